@@ -1,0 +1,114 @@
+//! The flow that proves a point closest: finding one, and checking one.
+//!
+//! Let `r_e = p_i - p_j` be what the point leaves of the target along edge `e`. The point is closest
+//! exactly when some flow with `|f_e| <= c_e` has the same net outflow as `2 c_e r_e` at every vertex:
+//! no cut can then be asked for more than its weight, so no step gains. Checking takes one pass over the
+//! edges and uses no engine.
+
+use alloc::vec::Vec;
+
+use super::engines::sparse::along;
+use super::{Decoder, Frame};
+use crate::error::{Error, Result, check_length};
+use crate::graph::blocks::Blocks;
+use crate::graph::limits::Unbounded;
+use crate::graph::sparse_flow::{self, Network, minimise};
+use crate::memory::{ALIGN, Memory, Scratch, with_capacity, zeros};
+use crate::numeric::kernels::check_finite;
+use crate::numeric::{dispatch, padded};
+
+/// The imbalances in a block may sum to this share of its squared distance. That sum bounds what any
+/// step could gain, so this is the promised accuracy.
+const ACCURACY: f64 = 1e-9;
+
+/// They may also hold this much rounding error, relative to the terms that they are summed from.
+const ROUNDING: f64 = 64.0 * f64::EPSILON;
+
+/// What the edges at one vertex add up to.
+#[derive(Clone, Copy, bytemuck::Zeroable)]
+struct Balance {
+    imbalance: f64,
+    allowance: f64,
+}
+
+impl Decoder<'_, f64> {
+    /// `r_e` for each edge, for the point with `values` at the vertices.
+    fn mismatches(&self, target: &[f64], values: &[f64]) -> Result<Vec<f64>> {
+        check_finite("target", target, self.m)?;
+        self.graph.check_listable()?;
+        let (mut residual, mut view) =
+            (zeros(padded::<f64>(self.m))?, zeros(padded::<f64>(self.view_length()))?);
+        self.residual(target, values, &mut residual);
+        dispatch!(self.level, |isa| self.view(isa, &residual[..self.m], &mut view));
+        super::solve::check_exact(&view)?;
+        if let Frame::Edges { .. } = self.frame {
+            view.truncate(self.m);
+            return Ok(view);
+        }
+        let mut mismatches = with_capacity(self.graph.edge_count())?;
+        self.graph.for_each_edge(|i, j, _| {
+            let [p_i, p_j] = self.blocks.ends(self.n, [i, j]).map(|end| end.map_or(0.0, |k| view[k]));
+            mismatches.push(p_i - p_j);
+        });
+        Ok(mismatches)
+    }
+
+    /// A flow for a closest point. Only two of the engines keep one, so it is found afresh.
+    pub fn certify(&self, target: &[f64], values: &[f64]) -> Result<Vec<f64>> {
+        let (mismatches, edges) = (self.mismatches(target, values)?, self.graph.to_edges(self.n + 1)?);
+        let (lists, mut blocks) = (edges.lists()?, Blocks::empty(self.n, &mut Memory::Heap)?);
+        blocks.find(&lists, &mut Memory::Heap)?;
+        let mut certificate = zeros(mismatches.len())?;
+        for block in blocks.of(&lists) {
+            let (vertices, mut count) = (block.dimension() + 1, 0);
+            block.for_each_edge(|_, _| count += 1);
+            let sizes = Network::<f64>::table_sizes(vertices, count);
+            let (mut reals, mut indices, mut moves) = (zeros(sizes.0)?, zeros(sizes.1)?, zeros(vertices)?);
+            let mut bytes = zeros(ALIGN + sparse_flow::scratch_bytes::<f64>(vertices, count))?;
+            Network::fill(&mut reals, &mut indices, |visit| block.for_each_edge(visit));
+            let network = Network::view(&reals, &indices);
+            let offset = |_, _, arc: usize| along(&mismatches, network.labels[arc]);
+            let flow = minimise(network, offset, &mut moves, Unbounded, Scratch::new(&mut bytes));
+            // In a tie the search may end at another closest point. Its flow, moved back, proves this one.
+            for tail in 0..vertices {
+                for arc in network.arcs(tail).filter(|&arc| network.labels[arc].is_multiple_of(2)) {
+                    let (c, moved) = (network.weights[arc], moves[tail] - moves[network.heads[arc] as usize]);
+                    certificate[network.labels[arc] as usize / 2] =
+                        (flow[arc] + 2.0 * c * moved).clamp(-c, c);
+                }
+            }
+        }
+        Ok(certificate)
+    }
+
+    /// Checks each block at its own scale.
+    pub fn verify(&self, target: &[f64], values: &[f64], flow: &[f64]) -> Result<()> {
+        let mismatches = self.mismatches(target, values)?;
+        check_length("the flow", flow.len(), mismatches.len())?;
+        check_finite("flow", flow, flow.len())?;
+        let (mut balances, mut edge, mut outcome) = (zeros::<Balance>(self.n)?, 0, Ok(()));
+        self.graph.for_each_edge(|i, j, c| {
+            let (r, f) = (mismatches[edge], flow[edge]);
+            if f.abs() > c * (1.0 + ROUNDING) {
+                outcome = outcome.and(Err(Error::OverCapacity { edge, flow: f, capacity: c }));
+            }
+            for (end, sign) in self.blocks.ends(self.n, [i, j]).into_iter().zip([1.0, -1.0]) {
+                if let Some(balance) = end.map(|k| &mut balances[k]) {
+                    balance.imbalance += sign * (f - 2.0 * c * r);
+                    balance.allowance += c * (0.5 * ACCURACY * r * r + ROUNDING * (1.0 + 2.0 * r.abs()));
+                }
+            }
+            edge += 1;
+        });
+        outcome?;
+        for span in self.blocks.spans(self.n) {
+            let off = |k: usize| balances[k].imbalance.abs();
+            if span.clone().map(|k| off(k) - balances[k].allowance).sum::<f64>() > 0.0 {
+                let k = span.max_by(|&a, &b| off(a).total_cmp(&off(b))).expect("a block has a member");
+                let vertex = if self.blocks.is_single() { k } else { self.blocks.link(k).0 };
+                return Err(Error::Unbalanced { vertex, imbalance: balances[k].imbalance });
+            }
+        }
+        Ok(())
+    }
+}

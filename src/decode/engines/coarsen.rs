@@ -1,0 +1,185 @@
+//! A start for a graph that has edge offsets but no coordinates, by contracting it level by level.
+//!
+//! At each level every cluster joins the neighbour whose relative integer it is surest of, as in
+//! Borůvka's spanning tree. Edges that become parallel merge into one, with their weights' sum and
+//! their offsets' mean. So large clusters are aligned on the evidence of their whole border, and noise
+//! leaves only local errors. Clusters at least halve at each level: O(edges log vertices) at worst,
+//! and O(edges) on a grid.
+
+use super::sparse::along;
+use crate::graph::sparse_flow::Network;
+use crate::memory::{Scratch, bytes_for};
+use crate::numeric::Real;
+
+const NONE: u32 = u32::MAX;
+
+/// The graph of clusters. Edge `e` asks that `ends[e][0]` exceed `ends[e][1]` by `offsets[e]`.
+struct Coarse<'a, T> {
+    ends: &'a mut [[u32; 2]],
+    weights: &'a mut [T],
+    offsets: &'a mut [T],
+    count: usize,
+}
+
+/// Clusters as trees of vertices, each vertex with its integer relative to its parent. Parents precede
+/// their children, so one ascending pass from grandparent to grandparent hangs all from their roots.
+struct Forest<'a, T> {
+    parents: &'a mut [u32],
+    heights: &'a mut [T],
+}
+
+pub(super) const fn scratch_bytes<T>(vertices: usize, edges: usize) -> usize {
+    let per_edge = bytes_for::<[u32; 2]>(edges) + 2 * bytes_for::<T>(edges) + bytes_for::<u32>(edges);
+    per_edge + 4 * bytes_for::<u32>(vertices) + bytes_for::<T>(vertices)
+}
+
+/// Sets `values` to integers whose differences are near the offsets.
+pub(super) fn start<T: Real>(
+    network: Network<'_, T>,
+    offsets: &[T],
+    values: &mut [T],
+    mut scratch: Scratch<'_>,
+) {
+    let (vertices, edges) = (values.len(), network.heads.len() / 2);
+    values.fill(T::ZERO);
+    let mut forest = Forest { parents: scratch.take(vertices), heights: values };
+    forest.parents.iter_mut().zip(0..).for_each(|(parent, vertex)| *parent = vertex);
+    let mut coarse = Coarse {
+        ends: scratch.take(edges),
+        weights: scratch.take(edges),
+        offsets: scratch.take(edges),
+        count: 0,
+    };
+
+    // The first level reads the network itself, and so never copies the edges that it contracts.
+    for tail in 0..vertices {
+        let (mut surest, mut choice) = (-T::ONE, 0);
+        for arc in network.arcs(tail) {
+            let sureness = sureness(network.weights[arc], offsets[network.labels[arc] as usize / 2]);
+            choice = core::hint::select_unpredictable(sureness > surest, arc, choice);
+            surest = sureness.greater(surest);
+        }
+        forest.join([tail as u32, network.heads[choice]], along(offsets, network.labels[choice]));
+    }
+    let mut clusters = scratch.take::<u32>(vertices);
+    clusters.iter_mut().zip(0..).for_each(|(cluster, vertex)| *cluster = vertex);
+    clusters = forest.flatten(clusters);
+    for tail in 0..vertices {
+        for arc in network.arcs(tail).filter(|&arc| network.heads[arc] as usize > tail) {
+            let offset = along(offsets, network.labels[arc]);
+            coarse.push(&forest, [tail as u32, network.heads[arc]], network.weights[arc], offset);
+        }
+    }
+
+    let (choices, surest) = (scratch.take::<u32>(vertices), scratch.take::<T>(vertices));
+    while coarse.count > 0 {
+        coarse.merge_parallel(clusters, choices, scratch.rest());
+        clusters.iter().for_each(|&cluster| surest[cluster as usize] = -T::ONE);
+        for edge in (0..coarse.count).filter(|&edge| coarse.weights[edge] > T::ZERO) {
+            let sureness = sureness(coarse.weights[edge], coarse.offsets[edge]);
+            for end in coarse.ends[edge].map(|end| end as usize) {
+                choices[end] =
+                    core::hint::select_unpredictable(sureness > surest[end], edge as u32, choices[end]);
+                surest[end] = sureness.greater(surest[end]);
+            }
+        }
+        for edge in clusters.iter().map(|&cluster| choices[cluster as usize] as usize) {
+            forest.join(coarse.ends[edge], coarse.offsets[edge]);
+        }
+        clusters = forest.flatten(clusters);
+        for edge in 0..core::mem::take(&mut coarse.count) {
+            coarse.push(&forest, coarse.ends[edge], coarse.weights[edge], coarse.offsets[edge]);
+        }
+    }
+    (0..vertices).for_each(|vertex| forest.hang_from_grandparent(vertex));
+}
+
+/// Half of what the second best integer would cost over the best.
+#[inline(always)]
+fn sureness<T: Real>(weight: T, offset: T) -> T {
+    weight * (T::HALF - (offset - offset.nearest()).abs()).greater(T::ZERO)
+}
+
+impl<T: Real> Forest<'_, T> {
+    /// The root above `vertex`, and the vertex's height over it. Halves the path.
+    #[inline(always)]
+    fn find(&mut self, vertex: u32) -> (u32, T) {
+        let (mut vertex, mut height) = (vertex as usize, T::ZERO);
+        while self.parents[vertex] as usize != vertex {
+            self.hang_from_grandparent(vertex);
+            height += self.heights[vertex];
+            vertex = self.parents[vertex] as usize;
+        }
+        (vertex as u32, height)
+    }
+
+    #[inline(always)]
+    fn hang_from_grandparent(&mut self, vertex: usize) {
+        let parent = self.parents[vertex] as usize;
+        self.heights[vertex] += self.heights[parent];
+        self.parents[vertex] = self.parents[parent];
+    }
+
+    /// Joins the clusters of an edge's ends, unless they are one, at the integer nearest its offset.
+    #[inline(always)]
+    fn join(&mut self, [tail, head]: [u32; 2], offset: T) {
+        let ((tail, tail_height), (head, head_height)) = (self.find(tail), self.find(head));
+        let height = offset.nearest() - (tail_height - head_height);
+        if tail != head {
+            let (child, height) = if tail > head { (tail, height) } else { (head, -height) };
+            (self.parents[child as usize], self.heights[child as usize]) = (tail.min(head), height);
+        }
+    }
+
+    /// Hangs each of `clusters` from its root, and returns those that are roots.
+    fn flatten<'c>(&mut self, clusters: &'c mut [u32]) -> &'c mut [u32] {
+        let mut roots = 0;
+        for index in 0..clusters.len() {
+            let cluster = clusters[index];
+            self.hang_from_grandparent(cluster as usize);
+            clusters[roots] = cluster;
+            roots += usize::from(self.parents[cluster as usize] == cluster);
+        }
+        &mut clusters[..roots]
+    }
+}
+
+impl<T: Real> Coarse<'_, T> {
+    /// Appends an edge as one between the roots of its ends, the lesser first, unless they are one.
+    #[inline(always)]
+    fn push(&mut self, forest: &Forest<'_, T>, ends: [u32; 2], weight: T, offset: T) {
+        let [tail, head] = ends.map(|end| forest.parents[end as usize]);
+        let offset = offset - (forest.heights[ends[0] as usize] - forest.heights[ends[1] as usize]);
+        self.ends[self.count] = [tail.min(head), tail.max(head)];
+        self.weights[self.count] = weight;
+        self.offsets[self.count] = offset * [T::ONE, -T::ONE][usize::from(tail > head)];
+        self.count += usize::from((tail != head) & (weight > T::ZERO));
+    }
+
+    /// Merges each bundle of parallel edges into one of them, and gives the others weight 0.
+    fn merge_parallel(&mut self, clusters: &[u32], latest: &mut [u32], mut scratch: Scratch<'_>) {
+        let (lists, next) = (scratch.take::<u32>(latest.len()), scratch.take::<u32>(self.count));
+        clusters
+            .iter()
+            .for_each(|&cluster| (lists[cluster as usize], latest[cluster as usize]) = (NONE, NONE));
+        for (edge, next) in next.iter_mut().enumerate() {
+            *next = core::mem::replace(&mut lists[self.ends[edge][0] as usize], edge as u32);
+        }
+        for &tail in clusters {
+            let mut link = lists[tail as usize];
+            while link != NONE {
+                let (edge, head) = (link as usize, self.ends[link as usize][1] as usize);
+                let kept = latest[head] as usize;
+                if self.ends.get(kept).is_some_and(|ends| ends[0] == tail) {
+                    let weight = core::mem::replace(&mut self.weights[edge], T::ZERO);
+                    self.weights[kept] += weight;
+                    self.offsets[kept] +=
+                        (self.offsets[edge] - self.offsets[kept]) * (weight / self.weights[kept]);
+                } else {
+                    latest[head] = link;
+                }
+                link = next[edge];
+            }
+        }
+    }
+}

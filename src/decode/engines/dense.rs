@@ -1,0 +1,156 @@
+//! Any block, held as a matrix: a good start, then [`DenseFlow`].
+//!
+//! The start and the first flow decide only the speed. There are two regimes. A channel target lies
+//! near a lattice point, where the flow `2 c_ij (p_i - p_j)` almost fits. A quantiser's target has
+//! fractional parts all round the circle, and lies near a vertex of the Voronoi cell, where every edge
+//! is saturated from the greater residual to the lesser; a steep flow is then almost right.
+//!
+//! The start has `max p - min p <= 1`, so a closest point is within `n` steps.
+
+use crate::graph::dense_flow::{self, DenseFlow};
+use crate::graph::limits::{Limits, Unbounded};
+use crate::memory::{Scratch, bytes_for};
+use crate::numeric::counting::{claim, running_totals};
+use crate::numeric::{Isa, Level, Real, Vector, dispatch, padded};
+
+/// Above this variance, halfway to the 1/12 of uniform fractions, a residual is a quantiser's.
+const SCATTERED_VARIANCE: f64 = 0.04;
+
+/// The steepness of a quantiser's first flow. From 16 to 100 the time is about the same.
+const SCATTERED_STEEPNESS: f64 = 24.0;
+
+pub(crate) const fn table_size<T: Real>(vertices: usize) -> usize {
+    vertices * padded::<T>(vertices)
+}
+
+#[inline]
+pub(crate) fn set_weight<T: Real>(table: &mut [T], vertices: usize, i: usize, j: usize, weight: T) {
+    table[i * padded::<T>(vertices) + j] = weight;
+    table[j * padded::<T>(vertices) + i] = weight;
+}
+
+pub(crate) const fn scratch_bytes<T: Real>(vertices: usize) -> usize {
+    bytes_for::<T>(2 * padded::<T>(vertices)) + descent_bytes::<T>(vertices)
+}
+
+pub(crate) const fn descent_bytes<T: Real>(vertices: usize) -> usize {
+    bytes_for::<u32>(2 * vertices + 2) + dense_flow::scratch_bytes::<T>(vertices)
+}
+
+pub(crate) fn improve<T: Real>(
+    level: Level,
+    weights: &[T],
+    residual: &[T],
+    coordinates: &mut [T],
+    mut scratch: Scratch<'_>,
+) {
+    let (root, stride) = (residual.len(), padded::<T>(residual.len() + 1));
+    let (p, values) = scratch.filled(2 * stride, T::ZERO).split_at_mut(stride);
+    p[..root].copy_from_slice(residual);
+    let values = &mut values[..=root];
+    descend(level, weights, p, values, Unbounded, scratch);
+    coordinates.iter_mut().zip(&*values).for_each(|(coordinate, &value)| *coordinate += value - values[root]);
+}
+
+/// Adds to `values` the integers within `limits` that are closest to the padded residual `p`.
+pub(crate) fn descend<T: Real, L: Limits<T>>(
+    level: Level,
+    weights: &[T],
+    p: &mut [T],
+    values: &mut [T],
+    limits: L,
+    scratch: Scratch<'_>,
+) {
+    match values.len() {
+        #[cfg(hosted)]
+        ..=64 => dispatch!(level, |isa| run::<T, _, L, 1>(isa, weights, p, values, limits, scratch)),
+        #[cfg(hosted)]
+        ..=128 => dispatch!(level, |isa| run::<T, _, L, 2>(isa, weights, p, values, limits, scratch)),
+        _ => dispatch!(level, |isa| run::<T, _, L, 0>(isa, weights, p, values, limits, scratch)),
+    }
+}
+
+#[inline(always)]
+fn run<T: Real, I: Isa, L: Limits<T>, const WORDS: usize>(
+    isa: I,
+    weights: &[T],
+    p: &mut [T],
+    values: &mut [T],
+    limits: L,
+    mut scratch: Scratch<'_>,
+) {
+    let vertices = values.len();
+    let (order, first) = scratch.take::<u32>(2 * vertices + 2).split_at_mut(vertices);
+    let mut steepness = T::TWO;
+    if is_scattered(isa, p, vertices) {
+        steepness = T::of(SCATTERED_STEEPNESS);
+        sort(&p[..vertices], order, first);
+        if !L::BOUNDED {
+            raise_to_threshold(isa, weights, p, values, order);
+        }
+    } else {
+        order.iter_mut().zip(0..).for_each(|(slot, vertex)| *slot = vertex);
+    }
+    let mut flow = DenseFlow::<T, L, WORDS>::new(isa, weights, (p, steepness), values, limits, scratch);
+    loop {
+        flow.drain(order.iter().map(|&vertex| vertex as usize));
+        if !L::BOUNDED || !flow.turn_to_deficits(isa) {
+            break;
+        }
+        order.reverse();
+    }
+}
+
+#[inline(always)]
+fn is_scattered<T: Real, I: Isa>(isa: I, p: &[T], vertices: usize) -> bool {
+    let (mut sums, mut squares) = (isa.splat(T::ZERO), isa.splat(T::ZERO));
+    for entries in p.chunks_exact(T::LANES) {
+        let entries = isa.load(entries);
+        (sums, squares) = (sums + entries, entries.mul_add(entries, squares));
+    }
+    let (sum, count) = (sums.sum(), T::from_count(vertices));
+    count * squares.sum() - sum * sum > T::of(SCATTERED_VARIANCE) * count * count
+}
+
+/// Orders the vertices by falling residual, to within one bucket of as many as there are vertices.
+#[inline(always)]
+fn sort<T: Real>(p: &[T], order: &mut [u32], first: &mut [u32]) {
+    let vertices = order.len();
+    let bucket = |p: T| ((T::HALF - p) * T::from_count(vertices)).to_count().min(vertices - 1);
+    first.fill(0);
+    p.iter().for_each(|&p| first[bucket(p) + 2] += 1);
+    running_totals(first);
+    p.iter().zip(0..).for_each(|(&p, vertex)| order[claim(&mut first[bucket(p) + 1])] = vertex);
+}
+
+/// Raises the best initial part of `order`, and moves it to the end.
+///
+/// In exact order, raising the next vertex gains `Σ_j c_ij (2 (p_i - p_j) - sign(p_i - p_j))`, whatever
+/// was raised before it.
+#[inline(always)]
+fn raise_to_threshold<T: Real, I: Isa>(
+    isa: I,
+    weights: &[T],
+    p: &mut [T],
+    values: &mut [T],
+    order: &mut [u32],
+) {
+    let (zero, half, minus_half) = (isa.splat(T::ZERO), isa.splat(T::HALF), isa.splat(-T::HALF));
+    let (mut gain, mut best_gain, mut raised) = (T::ZERO, T::ZERO, 0);
+    for (index, &vertex) in order.iter().enumerate() {
+        let (own, mut sum) = (isa.splat(p[vertex as usize]), zero);
+        let row = &weights[vertex as usize * p.len()..][..p.len()];
+        for (weight, other) in row.chunks_exact(T::LANES).zip(p.chunks_exact(T::LANES)) {
+            let difference = own - isa.load(other);
+            sum = isa.load(weight).mul_add(difference - difference.if_less(zero, minus_half, half), sum);
+        }
+        gain += sum.sum();
+        raised = core::hint::select_unpredictable(gain > best_gain, index + 1, raised);
+        best_gain = gain.greater(best_gain);
+    }
+    for &vertex in &order[..raised] {
+        p[vertex as usize] -= T::ONE;
+        values[vertex as usize] += T::ONE;
+    }
+    order.rotate_left(raised);
+}

@@ -1,0 +1,90 @@
+//! What a decode returns, and how it follows from the integers at the vertices.
+
+use super::Decoder;
+use crate::error::Result;
+#[cfg(hosted)]
+use crate::error::check_length;
+use crate::memory::Scratch;
+use crate::numeric::Real;
+use crate::numeric::kernels::dot;
+
+/// Where a decode puts its results, one target's after another's. What is `None` is not computed.
+#[derive(Debug)]
+pub struct Outputs<'a, T> {
+    /// `n` integers a target: the closest point in terms of the vectors that the caller gave.
+    pub coefficients: Option<&'a mut [i64]>,
+    /// `m` numbers a target: the closest point.
+    pub points: Option<&'a mut [T]>,
+    /// One number a target: its squared distance from that point.
+    pub distances_sq: Option<&'a mut [T]>,
+}
+
+impl<T> Default for Outputs<'_, T> {
+    fn default() -> Self {
+        Self { coefficients: None, points: None, distances_sq: None }
+    }
+}
+
+#[cfg(hosted)]
+impl<'a, T> Outputs<'a, T> {
+    #[inline]
+    pub(crate) fn check(&self, count: usize, n: usize, m: usize) -> Result<()> {
+        let check = |what, found: Option<usize>, each: usize| {
+            found.map_or(Ok(()), |found| check_length(what, found, count.saturating_mul(each)))
+        };
+        check("coefficients", self.coefficients.as_deref().map(<[i64]>::len), n)?;
+        check("points", self.points.as_deref().map(<[T]>::len), m)?;
+        check("distances_sq", self.distances_sq.as_deref().map(<[T]>::len), 1)
+    }
+
+    /// Removes and returns the part for the first `count` targets.
+    #[inline(always)]
+    pub(crate) fn split_off(&mut self, count: usize, n: usize, m: usize) -> Self {
+        #[inline(always)]
+        fn front<'a, S>(array: &mut Option<&'a mut [S]>, len: usize) -> Option<&'a mut [S]> {
+            array.as_mut().and_then(|array| array.split_off_mut(..len))
+        }
+        Self {
+            coefficients: front(&mut self.coefficients, count * n),
+            points: front(&mut self.points, count * m),
+            distances_sq: front(&mut self.distances_sq, count),
+        }
+    }
+}
+
+impl<T: Real> Decoder<'_, T> {
+    /// Writes the outputs for the point with `values` at the vertices. `buffer` is padded.
+    #[inline(always)]
+    pub fn emit(
+        &self,
+        target: &[T],
+        values: &[T],
+        outputs: &mut Outputs<'_, T>,
+        buffer: &mut [T],
+        scratch: Scratch<'_>,
+    ) -> Result<()> {
+        if let Some(coefficients) = &mut outputs.coefficients {
+            self.change.apply(values, coefficients, scratch)?;
+        }
+        if outputs.points.is_some() || outputs.distances_sq.is_some() {
+            self.emit_geometry(target, values, outputs, buffer);
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn emit_geometry(&self, target: &[T], values: &[T], outputs: &mut Outputs<'_, T>, buffer: &mut [T]) {
+        let uncertainty = self.point(values, buffer);
+        if let Some(point) = &mut outputs.points {
+            point.copy_from_slice(&buffer[..self.m]);
+        }
+        if let Some([distance_sq]) = &mut outputs.distances_sq {
+            buffer.iter_mut().zip(target).for_each(|(entry, &target)| *entry = target - *entry);
+            *distance_sq = dot(self.level, &buffer[..self.m], &buffer[..self.m]);
+            if uncertainty > T::ERROR_BUDGET * distance_sq.sqrt() {
+                self.residual(target, values, buffer);
+                *distance_sq = dot(self.level, &buffer[..self.m], &buffer[..self.m]);
+            }
+        }
+    }
+}

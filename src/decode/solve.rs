@@ -1,0 +1,144 @@
+//! The course of a decode: round, move a far target in, run each block's engine, and assemble.
+
+use super::{Decoder, Outputs, Work};
+use crate::error::{Error, Result};
+use crate::numeric::kernels::check_finite;
+use crate::numeric::{Isa, Real, Vector, dispatch};
+
+/// Each round of moving in leaves an error of about the unit roundoff times the condition number,
+/// relative to the last. More rounds than this help only a lattice beyond the stated precision.
+const MAX_ROUNDS: usize = 4;
+
+const TOO_FAR: Error = Error::TooFar { index: 0 };
+
+impl<T: Real> Decoder<'_, T> {
+    /// Completes a decode whose `work.view` is filled.
+    #[inline(always)]
+    pub(super) fn finish<I: Isa>(
+        &self,
+        isa: I,
+        target: &[T],
+        outputs: &mut Outputs<'_, T>,
+        work: &mut Work<'_, T>,
+    ) -> Result<()> {
+        let values = if !all_near(isa, work.view, self.frame.near()) {
+            self.solve_far(target, work)?;
+            &*work.vertices
+        } else {
+            self.solve_view(isa, work);
+            if self.blocks.is_single() {
+                &*work.coordinates
+            } else {
+                self.assemble(work)?;
+                &*work.vertices
+            }
+        };
+        self.emit(target, values, outputs, work.residual, work.engine.rest())
+    }
+
+    /// The integers at the vertices of the closest point, the last being 0.
+    #[cfg(hosted)]
+    pub fn solve<'w>(&self, target: &[T], work: &'w mut Work<'_, T>) -> Result<&'w [T]> {
+        dispatch!(self.level, |isa| self.view(isa, target, work.view));
+        self.solve_far(target, work)?;
+        Ok(&work.vertices[..=self.n])
+    }
+
+    /// Views the target, then moves it in.
+    #[cfg(hosted)]
+    pub(super) fn view_from_origin(&self, target: &[T], work: &mut Work<'_, T>) -> Result<()> {
+        dispatch!(self.level, |isa| self.view(isa, target, work.view));
+        self.move_in(target, work)
+    }
+
+    /// Solves for `work.coordinates`, given a view of modest size.
+    #[inline(always)]
+    fn solve_view<I: Isa>(&self, isa: I, work: &mut Work<'_, T>) {
+        work.coordinates[self.n] = T::ZERO;
+        #[cfg(hosted)]
+        if !self.frame.has_coordinates() {
+            return self.plan.solve_offsets(work.view, work.coordinates, work.engine.rest());
+        }
+        // If no two entries of p differ by more than 1/2, then f_ij = 2 c_ij (p_i - p_j) is a certificate.
+        if round(isa, work.view, work.coordinates) > T::HALF {
+            self.plan.improve(self.level, work.view, work.coordinates, work.engine.rest());
+        }
+    }
+
+    /// Sets `work.vertices` from `work.coordinates`.
+    #[inline(never)]
+    fn assemble(&self, work: &mut Work<'_, T>) -> Result<()> {
+        self.blocks.assemble(&work.coordinates[..self.n], work.vertices);
+        check_exact(&work.vertices[..self.n])
+    }
+
+    /// Solves for `work.vertices`, whatever the size of the view.
+    ///
+    /// The view of a far target has lost its last digits. So subtract a lattice point near it, in twice
+    /// the precision, and decode what is left.
+    #[cold]
+    fn solve_far(&self, target: &[T], work: &mut Work<'_, T>) -> Result<()> {
+        self.move_in(target, work)?;
+        dispatch!(self.level, |isa| self.solve_view(isa, work));
+        self.assemble(work)?;
+        work.vertices[..self.n].iter_mut().zip(&*work.origin).for_each(|(value, &origin)| *value += origin);
+        check_exact(&work.vertices[..self.n])
+    }
+
+    /// Finds a lattice point `work.origin` near the target, and the view of the target from there.
+    #[inline(never)]
+    pub(super) fn move_in(&self, target: &[T], work: &mut Work<'_, T>) -> Result<()> {
+        check_finite("target", target, self.m)?;
+        work.origin.fill(T::ZERO);
+        for _ in 0..if self.frame.has_coordinates() { MAX_ROUNDS } else { 1 } {
+            if work.view.iter().all(|entry| entry.within(self.frame.near())) {
+                break;
+            }
+            check_exact(work.view)?;
+            if self.frame.has_coordinates() {
+                work.coordinates
+                    .iter_mut()
+                    .zip(&*work.view)
+                    .for_each(|(integer, real)| *integer = real.nearest());
+            } else {
+                dispatch!(self.level, |isa| self.solve_view(isa, work));
+            }
+            self.assemble(work)?;
+            work.origin[..self.n].iter_mut().zip(&*work.vertices).for_each(|(origin, &step)| *origin += step);
+            self.residual(target, work.origin, work.residual);
+            dispatch!(self.level, |isa| self.view(isa, &work.residual[..self.m], work.view));
+        }
+        check_exact(work.view)
+    }
+}
+
+pub(super) fn check_exact<T: Real>(values: &[T]) -> Result<()> {
+    let exact = values.iter().fold(true, |exact, value| exact & value.within(T::COEFFICIENT_LIMIT));
+    if exact { Ok(()) } else { Err(TOO_FAR) }
+}
+
+/// Whether every magnitude in a padded array is below `near`, which NaN is not.
+#[inline(always)]
+fn all_near<T: Real, I: Isa>(isa: I, view: &[T], near: T) -> bool {
+    let every_lane = (1 << T::LANES) - 1;
+    let mut lanes = every_lane;
+    for entries in view.chunks_exact(T::LANES) {
+        lanes &= isa.load(entries).abs().less(isa.splat(near));
+    }
+    lanes == every_lane
+}
+
+/// Splits padded `reals` into nearest integers and what is left, the residual `p`. Returns the range
+/// of that, with the 0 of the last vertex.
+#[inline(always)]
+fn round<T: Real, I: Isa>(isa: I, reals: &mut [T], integers: &mut [T]) -> T {
+    let (rounder, mut above, mut below) = (isa.splat(T::ROUNDER), isa.splat(T::ZERO), isa.splat(T::ZERO));
+    for (reals, integers) in reals.chunks_exact_mut(T::LANES).zip(integers.chunks_exact_mut(T::LANES)) {
+        let real = isa.load(reals);
+        let integer = (real + rounder) - rounder;
+        integer.store(integers);
+        (real - integer).store(reals);
+        (above, below) = (above.max(real - integer), below.max(integer - real));
+    }
+    above.largest() + below.largest()
+}

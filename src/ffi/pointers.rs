@@ -1,0 +1,161 @@
+//! From C pointers to references and slices.
+//!
+//! An argument is declared as an [`In`] or an [`Out`], which C sees as a plain pointer. Only C can make
+//! one, and in doing so takes on the header's terms: the pointer is NULL, or valid for as many entries as
+//! its documentation states. So the methods here are safe, given that they are asked for that many.
+
+use core::slice;
+
+use crate::decode::Outputs;
+use crate::error::{Error, Result, check_limit};
+
+/// `const T *`
+#[repr(transparent)]
+pub struct In<T>(*const T);
+
+/// `T *`
+#[repr(transparent)]
+pub struct Out<T>(*mut T);
+
+/// `count * each`, if an array of so many 8-byte entries can exist.
+pub(super) fn entries(what: &'static str, count: usize, each: usize) -> Result<usize> {
+    check_limit(what, count, isize::MAX as usize / 8 / each.max(1))?;
+    Ok(count * each)
+}
+
+const MISALIGNED: Error = Error::InvalidArgument("a pointer is not aligned for its type");
+pub(super) const OVERLAP: Error = Error::InvalidArgument("an output or workspace overlaps another array");
+
+impl<T> In<T> {
+    #[inline(always)]
+    pub(super) fn optional<'a>(self, len: usize) -> Result<Option<&'a [T]>> {
+        if !self.0.is_aligned() {
+            return Err(MISALIGNED);
+        }
+        // SAFETY: the pointer is aligned and not NULL, so by the header's terms it has `len` entries.
+        Ok((!self.0.is_null()).then(|| unsafe { slice::from_raw_parts(self.0, len) }))
+    }
+
+    /// An empty array may be NULL.
+    #[inline(always)]
+    pub(super) fn required<'a>(self, name: &'static str, len: usize) -> Result<&'a [T]> {
+        self.optional(len)?.or((len == 0).then_some(&[])).ok_or(Error::Null(name))
+    }
+
+    #[cfg(hosted)]
+    pub(super) fn vector<'a>(self, name: &'static str, len: usize) -> Result<ndarray::ArrayView1<'a, T>> {
+        Ok(self.required(name, len)?.into())
+    }
+
+    /// The shape must be within the limits.
+    #[cfg(hosted)]
+    pub(super) fn matrix<'a>(
+        self,
+        name: &'static str,
+        shape: (usize, usize),
+    ) -> Result<ndarray::ArrayView2<'a, T>> {
+        Ok(ndarray::ArrayView2::from_shape(shape, self.required(name, shape.0 * shape.1)?)
+            .expect("the length fits"))
+    }
+}
+
+impl<T> Out<T> {
+    /// For an output that is written while inputs are still being read: it must overlap none of them.
+    #[inline(always)]
+    pub(super) fn optional<'a>(self, len: usize) -> Result<Option<&'a mut [T]>> {
+        if !self.0.is_aligned() {
+            return Err(MISALIGNED);
+        }
+        // SAFETY: as for `In`; and the callers check, or the header demands, that it overlaps nothing.
+        Ok((!self.0.is_null()).then(|| unsafe { slice::from_raw_parts_mut(self.0, len) }))
+    }
+
+    /// Fails if the pointer is NULL, before any work is done for it.
+    pub(super) fn required(self, name: &'static str) -> Result<Self> {
+        if self.0.is_null() { Err(Error::Null(name)) } else { Ok(self) }
+    }
+
+    /// Writes the entries, unless the pointer is NULL. Called once the inputs have been read, so the
+    /// array may be one of them.
+    pub(super) fn write_all(&self, values: impl IntoIterator<Item = T>) {
+        if !self.0.is_null() {
+            for (index, value) in values.into_iter().enumerate() {
+                // SAFETY: by the header's terms there is room for every value.
+                unsafe { self.0.add(index).write_unaligned(value) };
+            }
+        }
+    }
+
+    pub(super) fn write(&self, value: T) {
+        self.write_all([value]);
+    }
+
+    /// The addresses of `len` entries; none if the pointer is NULL.
+    #[inline(always)]
+    pub(super) fn span(&self, len: usize) -> Span {
+        Span(self.0.addr(), if self.0.is_null() { 0 } else { len.saturating_mul(size_of::<T>()) })
+    }
+}
+
+impl Out<core::ffi::c_void> {
+    /// `size` bytes that overlap none of `others`.
+    pub(super) fn bytes<'a>(self, name: &'static str, size: usize, others: &[Span]) -> Result<&'a mut [u8]> {
+        check_limit(name, size, isize::MAX as usize)?;
+        let bytes = Out(self.0.cast::<u8>());
+        if others.iter().any(|other| other.overlaps(bytes.span(size))) {
+            return Err(OVERLAP);
+        }
+        bytes.optional(size)?.ok_or(Error::Null(name))
+    }
+}
+
+/// An address and a number of bytes.
+#[derive(Clone, Copy)]
+pub(super) struct Span(usize, usize);
+
+impl Span {
+    #[inline(always)]
+    pub fn of<T>(array: &[T]) -> Self {
+        Self(array.as_ptr().addr(), size_of_val(array))
+    }
+
+    #[inline(always)]
+    fn overlaps(self, other: Self) -> bool {
+        self.0.max(other.0) < self.0.wrapping_add(self.1).min(other.0.wrapping_add(other.1))
+    }
+}
+
+/// The three outputs of a decode: coefficients, points and squared distances.
+pub(super) struct Results<T>(pub Out<i64>, pub Out<T>, pub Out<T>);
+
+impl<T: Copy> Results<T> {
+    /// The addresses of the outputs for `count` targets, and of the targets.
+    #[inline(always)]
+    pub fn spans(&self, targets: &[T], count: usize, n: usize) -> [Span; 4] {
+        [self.0.span(count * n), self.1.span(targets.len()), self.2.span(count), Span::of(targets)]
+    }
+
+    #[inline(always)]
+    pub fn outputs<'a>(self, targets: &[T], count: usize, n: usize) -> Result<Outputs<'a, T>> {
+        let [coefficients, points, distances, input] = self.spans(targets, count, n);
+        let geometry = points.1 | distances.1 != 0;
+        let clashes = |span: Span| span.overlaps(input) | span.overlaps(coefficients);
+        if coefficients.overlaps(input)
+            || geometry && clashes(points) | clashes(distances) | points.overlaps(distances)
+        {
+            return Err(OVERLAP);
+        }
+        Ok(Outputs {
+            coefficients: self.0.optional(count * n)?,
+            points: self.1.optional(targets.len())?,
+            distances_sq: self.2.optional(count)?,
+        })
+    }
+
+    #[cfg(hosted)]
+    pub fn write(&self, closest: &crate::Closest<T>) {
+        self.0.write_all(closest.coefficients.iter().copied());
+        self.1.write_all(closest.point.iter().copied());
+        self.2.write(closest.distance_sq);
+    }
+}

@@ -1,0 +1,35 @@
+//! Bounds on the integers that a flow network moves.
+//!
+//! A bound is an arc of infinite capacity to or from the last vertex. The networks leave such arcs
+//! implicit: a vertex that cannot rise may hold any excess, and one that cannot fall any deficit.
+
+use crate::numeric::Real;
+
+pub(crate) trait Limits<T>: Copy {
+    const BOUNDED: bool;
+
+    /// Whether `vertex`, now at `value`, is barred from a step of `direction`, which is 1 or -1.
+    fn bars(self, vertex: usize, value: T, direction: T) -> bool;
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Unbounded;
+
+impl<T> Limits<T> for Unbounded {
+    const BOUNDED: bool = false;
+
+    #[inline(always)]
+    fn bars(self, _: usize, _: T, _: T) -> bool {
+        false
+    }
+}
+
+/// A lower and an upper bound for each vertex. Both are 0 for the last.
+impl<T: Real> Limits<T> for &[[T; 2]] {
+    const BOUNDED: bool = true;
+
+    #[inline(always)]
+    fn bars(self, vertex: usize, value: T, direction: T) -> bool {
+        value == self[vertex][usize::from(direction > T::ZERO)]
+    }
+}

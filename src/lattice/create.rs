@@ -1,0 +1,190 @@
+//! Lattices from an obtuse superbasis, from Selling parameters and from a graph.
+
+use alloc::vec::Vec;
+
+use ndarray::ArrayView2;
+
+use super::{Lattice, flat};
+use crate::decode::plan::{Choice, Plan};
+use crate::decode::superbasis::{Given, Settings, check_shape};
+use crate::decode::{Change, Decoder, Frame};
+use crate::error::{Error, Result, check_length, check_limit};
+use crate::graph::blocks::Blocks;
+use crate::graph::edges::Edges;
+use crate::graph::triangle::Triangle;
+use crate::graph::{Graph, elimination, noise};
+use crate::memory::{Memory, collect, copy, zeros};
+use crate::numeric::kernels::check_finite;
+use crate::numeric::{Level, Real};
+use crate::{DEFAULT_TOLERANCE, MAX_EDGES};
+
+/// Choices for creating a lattice from numbers that may be inexact.
+///
+/// ```
+/// let typed = ndarray::array![[1.0, 0.0], [-0.5, 0.866], [-0.5, -0.8661]];
+/// assert!(vfk::Lattice::new(typed.view()).is_err());
+/// assert!(vfk::Options::new().tolerance(1e-3).superbasis(typed.view()).is_ok());
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct Options {
+    tolerance: f64,
+    portable: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Options {
+    /// [`DEFAULT_TOLERANCE`], and the best vector instructions that the processor has.
+    pub const fn new() -> Self {
+        Self { tolerance: DEFAULT_TOLERANCE, portable: false }
+    }
+
+    /// The largest cosine that passes for a right angle, and the largest relative error in a sum that
+    /// should be zero or in the symmetry of a matrix. From 0 to 0.1.
+    pub const fn tolerance(self, tolerance: f64) -> Self {
+        Self { tolerance, ..self }
+    }
+
+    /// Whether to use only instructions that every processor of this architecture has.
+    pub const fn portable(self, portable: bool) -> Self {
+        Self { portable, ..self }
+    }
+
+    pub(crate) fn settings(self) -> Result<Settings<f64>> {
+        let level = if self.portable { Level::Portable } else { Level::detect() };
+        Settings::new(self.tolerance, level, Choice::Coordinates)
+    }
+
+    /// [`Lattice::new`] with these options.
+    pub fn superbasis(self, superbasis: ArrayView2<'_, f64>) -> Result<Lattice> {
+        let (vectors, m) = superbasis.dim();
+        check_shape(vectors.saturating_sub(1), m)?;
+        let (memory, temporary) = (&mut Memory::Heap, &mut Memory::Heap);
+        Lattice::from_decoder(Decoder::from_superbasis(
+            &flat(superbasis)?,
+            m,
+            self.settings()?,
+            memory,
+            temporary,
+        )?)
+    }
+
+    /// [`Lattice::from_selling`] with these options.
+    pub fn selling(self, selling: ArrayView2<'_, f64>) -> Result<Lattice> {
+        let (n, settings) = (selling.nrows().saturating_sub(1), self.settings()?);
+        check_shape(n, n)?;
+        let allowed = settings.tolerance + noise::rounding::<f64>();
+        let q = symmetric(selling, allowed)?;
+        let (memory, temporary) = (&mut Memory::Heap, &mut Memory::Heap);
+
+        let (mut graph, mut lengths) = (Triangle::zeroed(n + 1, memory)?, zeros::<f64>(n + 1)?);
+        for (i, row) in q.chunks_exact(n + 1).enumerate() {
+            let size: f64 =
+                row.iter().enumerate().filter(|&(j, _)| j != i).map(|(_, entry)| entry.abs()).sum();
+            let sum: f64 = row.iter().sum();
+            if sum.abs() > (allowed + n as f64 * f64::EPSILON) * size {
+                return Err(Error::NonzeroRowSum { row: i, sum });
+            }
+            if !size.in_range() {
+                let scale = Error::Scale { what: "row", index: i, precision: f64::NAME };
+                return Err(if size == 0.0 { Error::Disconnected { vertex: i.min(n - 1) } } else { scale });
+            }
+            lengths[i] = size.sqrt();
+            (0..i).for_each(|j| graph[(i, j)] = -row[j]);
+        }
+        let (mut blocks, slack) = (Blocks::empty(n, memory)?, noise::Slack { rounding: 0.0, sum: 0.0 });
+        let deviation =
+            noise::clean(&mut graph, &lengths, (settings.tolerance, slack), &mut blocks, temporary)?;
+        let basis = elimination::cholesky(settings.level, &graph)?;
+        let given = Given { basis: &basis, lengths: &lengths, deviation, reweigh: false };
+        Lattice::from_decoder(Decoder::from_parts(given, graph, blocks, settings, memory, temporary)?)
+    }
+}
+
+/// The symmetric part of a square matrix whose other part is within `tolerance` of its diagonal.
+pub(super) fn symmetric(matrix: ArrayView2<'_, f64>, tolerance: f64) -> Result<Vec<f64>> {
+    let size = matrix.nrows();
+    check_length("each row of the matrix", matrix.ncols(), size)?;
+    let mut entries = collect(matrix.iter().copied())?;
+    check_finite("row", &entries, size)?;
+    for j in 0..size {
+        for i in 0..j {
+            let (ij, ji) = (entries[i * size + j], entries[j * size + i]);
+            if (ij - ji).abs() > tolerance * matrix[(i, i)].abs().sqrt() * matrix[(j, j)].abs().sqrt() {
+                return Err(Error::Asymmetric { i, j, ij, ji });
+            }
+            (entries[i * size + j], entries[j * size + i]) = (ij.midpoint(ji), ij.midpoint(ji));
+        }
+    }
+    Ok(entries)
+}
+
+/// Checks that a graph of this size is within the limits, and could be connected.
+pub(crate) fn check_graph_shape(vertices: usize, edges: usize) -> Result<()> {
+    check_limit("the number of edges", edges, MAX_EDGES)?;
+    check_limit("the number of vertices", vertices, MAX_EDGES + 1)?;
+    if vertices < 2 { Err(Error::Dimension { n: 0, m: edges }) } else { Ok(()) }
+}
+
+impl Lattice {
+    /// The lattice of an obtuse superbasis: `n + 1` rows of length `m >= n` that sum to zero, with no
+    /// positive inner product between two. Takes O(n² m).
+    pub fn new(superbasis: ArrayView2<'_, f64>) -> Result<Self> {
+        Options::new().superbasis(superbasis)
+    }
+
+    /// The lattice with these Selling parameters `q_ij = b_i · b_j`: a symmetric matrix of size `n + 1`
+    /// with no positive entry off the diagonal, whose rows sum to zero.
+    ///
+    /// `m = n`, and the first `n` vectors are the rows of the lower-triangular Cholesky factor.
+    pub fn from_selling(selling: ArrayView2<'_, f64>) -> Result<Self> {
+        Options::new().selling(selling)
+    }
+
+    /// The lattice of a connected graph with positive weights, in memory linear in its edges.
+    ///
+    /// `n = vertices - 1` and `m` is the number of edges. Entry `e` of the point with coefficients `u` is
+    /// `sqrt(weights[e]) (u[ends[e][0]] - u[ends[e][1]])`, where the last vertex has `u = 0`.
+    pub fn from_graph(vertices: usize, ends: &[[u32; 2]], weights: &[f64]) -> Result<Self> {
+        check_graph_shape(vertices, ends.len())?;
+        check_length("weights", weights.len(), ends.len())?;
+        Self::from_edges(Edges { vertices, ends: copy(ends)?, weights: copy(weights)? })
+    }
+
+    pub(crate) fn from_edges(edges: Edges<f64>) -> Result<Self> {
+        let vertices = edges.vertices;
+        for (edge, (from, to, weight)) in edges.iter().enumerate() {
+            if from.max(to) >= vertices {
+                return Err(Error::BadVertex { edge, vertex: from.max(to), vertices });
+            } else if from == to {
+                return Err(Error::Loop { edge, vertex: from });
+            } else if !(weight > 0.0 && weight.is_finite()) {
+                return Err(Error::BadWeight { index: edge, weight, rule: "positive and finite" });
+            } else if !weight.in_range() {
+                return Err(Error::Scale { what: "the weight of edge", index: edge, precision: f64::NAME });
+            }
+        }
+        let (n, m, heap) = (vertices - 1, edges.weights.len(), &mut Memory::Heap);
+        let (lists, mut blocks) = (edges.lists()?, Blocks::empty(n, heap)?);
+        blocks.find(&lists, heap)?;
+        let plan = Plan::new(&lists, &blocks, Choice::Offsets, heap)?;
+        drop(lists);
+        let frame = Frame::Edges { lengths: collect(edges.weights.iter().map(|weight| weight.sqrt()))? };
+        let (level, graph) = (Level::detect(), Graph::Edges(edges));
+        Self::from_decoder(Decoder {
+            n,
+            m,
+            level,
+            frame,
+            graph,
+            blocks,
+            plan,
+            change: Change::None,
+            deviation: 0.0,
+        })
+    }
+}

@@ -1,0 +1,80 @@
+//! What a lattice is made of: its superbasis and its Selling parameters.
+
+use alloc::vec::Vec;
+
+use ndarray::Array2;
+
+use super::{Lattice, rows};
+use crate::decode::Frame;
+use crate::decode::superbasis::check_shape;
+use crate::error::Result;
+use crate::graph::Graph;
+use crate::memory::{with_capacity, zeros};
+use crate::numeric::wide::Wide;
+
+/// An edge of the Selling graph: two vectors of the superbasis that are not at right angles.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct SellingEdge {
+    /// The numbers of the two vectors. A positive flow runs from the first to the second.
+    pub ends: [u32; 2],
+    /// Minus their inner product, which is positive.
+    pub weight: f64,
+}
+
+impl Lattice {
+    /// The obtuse superbasis, as `n + 1` rows. A graph or named lattice beyond the dense limits refuses.
+    pub fn superbasis(&self) -> Result<Array2<f64>> {
+        let (decoder, n, m) = (self.decoder(), self.dimension(), self.ambient_dimension());
+        check_shape(n, m)?;
+        let mut vectors = rows(zeros::<f64>((n + 1) * m)?, m);
+        match (&decoder.frame, &decoder.graph) {
+            (Frame::Vectors(given), _) => {
+                for axis in 0..m {
+                    (0..n).for_each(|i| vectors[(i, axis)] = given.basis.get(i, axis));
+                    vectors[(n, axis)] =
+                        (0..n).fold(Wide::new(0.0), |sum, i| sum - Wide::new(vectors[(i, axis)])).high;
+                }
+            }
+            (Frame::Edges { lengths }, Graph::Edges(edges)) => {
+                for (axis, (from, to, _)) in edges.iter().enumerate() {
+                    (vectors[(from, axis)], vectors[(to, axis)]) = (lengths[axis], -lengths[axis]);
+                }
+            }
+            (&Frame::Simplex { scale }, _) => {
+                vectors.fill(-scale / m as f64);
+                vectors.diag_mut().fill(scale * n as f64 / m as f64);
+            }
+            _ => unreachable!("an edge frame comes with an edge list"),
+        }
+        Ok(vectors)
+    }
+
+    /// The Selling parameters `q_ij = b_i · b_j`, as a matrix of size `n + 1`. A lattice beyond the dense
+    /// limit refuses: ask for its [`Lattice::selling_edges`].
+    pub fn selling(&self) -> Result<Array2<f64>> {
+        let n = self.dimension();
+        check_shape(n, n)?;
+        let mut q = rows(zeros::<f64>((n + 1) * (n + 1))?, n + 1);
+        self.decoder().graph.for_each_edge(|i, j, weight| {
+            for (a, b) in [(i, j), (j, i)] {
+                q[(a, a)] += weight;
+                q[(a, b)] -= weight;
+            }
+        });
+        Ok(q)
+    }
+
+    /// The number of [`Lattice::selling_edges`].
+    pub fn edge_count(&self) -> usize {
+        self.decoder().graph.edge_count()
+    }
+
+    /// The edges of the Selling graph. Those of a graph lattice are the ones it was given, in order.
+    pub fn selling_edges(&self) -> Result<Vec<SellingEdge>> {
+        let graph = &self.decoder().graph;
+        graph.check_listable()?;
+        let mut edges = with_capacity(graph.edge_count())?;
+        graph.for_each_edge(|i, j, weight| edges.push(SellingEdge { ends: [i as u32, j as u32], weight }));
+        Ok(edges)
+    }
+}

@@ -1,0 +1,103 @@
+//! Workspaces for calls that bring none, kept with the lattice and freed with it.
+
+use alloc::vec::Vec;
+use core::cell::Cell;
+use core::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, MutexGuard, OnceLock, TryLockError};
+
+use crate::error::Result;
+use crate::memory::{Scratch, collect, zeros};
+
+/// A workspace this small lives on the stack, where clearing it costs less than a lock.
+const STACK_BYTES: usize = 512;
+
+/// A decode that needs this much takes far longer than a contended lock. Such calls all start from the
+/// first slot, so that no more large workspaces are kept than were ever in use at once.
+const LARGE_BYTES: usize = 1 << 16;
+
+const SLOTS: usize = 16;
+
+/// One cache line or more to itself.
+#[derive(Default)]
+#[repr(align(128))]
+struct Slot(Mutex<Vec<u8>>);
+
+pub(super) struct Pool {
+    slots: Vec<Slot>,
+    /// One further pool, made when all these slots were first busy at once.
+    more: OnceLock<Vec<Pool>>,
+}
+
+impl Pool {
+    pub fn new() -> Result<Self> {
+        Ok(Self { slots: collect((0..SLOTS).map(|_| Slot::default()))?, more: OnceLock::new() })
+    }
+
+    /// Runs `work` in a workspace of `bytes`.
+    #[inline(always)]
+    pub fn with<R>(&self, bytes: usize, work: impl FnOnce(Scratch<'_>) -> Result<R>) -> Result<R> {
+        let (mut stack, mut lease);
+        work(if bytes <= STACK_BYTES {
+            stack = [0; STACK_BYTES];
+            Scratch::new(&mut stack)
+        } else {
+            lease = self.lease(bytes)?;
+            Scratch::new(&mut lease)
+        })
+    }
+
+    #[inline]
+    pub fn lease(&self, bytes: usize) -> Result<MutexGuard<'_, Vec<u8>>> {
+        let home = if bytes < LARGE_BYTES { thread_number() } else { 0 };
+        for slot in home..home + SLOTS {
+            let mut guard = match self.slots[slot % SLOTS].0.try_lock() {
+                Ok(guard) => guard,
+                // A workspace carries nothing from one call to the next, so a panic cannot spoil it.
+                Err(TryLockError::Poisoned(poisoned)) => poisoned.into_inner(),
+                Err(TryLockError::WouldBlock) => continue,
+            };
+            if guard.len() < bytes {
+                *guard = Vec::new();
+                *guard = zeros(bytes)?;
+            }
+            return Ok(guard);
+        }
+        self.lease_more(bytes)
+    }
+
+    #[cold]
+    fn lease_more(&self, bytes: usize) -> Result<MutexGuard<'_, Vec<u8>>> {
+        let fresh = if self.more.get().is_none() { collect([Self::new()?])? } else { Vec::new() };
+        self.more.get_or_init(|| fresh)[0].lease(bytes)
+    }
+}
+
+/// Successive threads get successive slots. The number has no destructor, so it holds no loaded code in place.
+#[inline]
+fn thread_number() -> usize {
+    static NEXT: AtomicUsize = AtomicUsize::new(1);
+    std::thread_local!(static NUMBER: Cell<usize> = const { Cell::new(0) });
+    NUMBER.with(|number| {
+        if number.get() == 0 {
+            number.set(NEXT.fetch_add(1, Ordering::Relaxed) % SLOTS + SLOTS);
+        }
+        number.get()
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn grows_when_every_slot_is_busy_and_keeps_what_it_lent() {
+        let pool = Pool::new().unwrap();
+        let addresses = || {
+            let leases: Vec<_> = (0..3 * SLOTS).map(|_| pool.lease(1000).unwrap()).collect();
+            leases.iter().map(|lease| lease.as_ptr()).collect::<std::collections::BTreeSet<_>>()
+        };
+        let first = addresses();
+        assert_eq!(first.len(), 3 * SLOTS);
+        assert_eq!(addresses(), first);
+    }
+}

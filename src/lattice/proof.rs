@@ -1,0 +1,52 @@
+//! Ways to trust an answer: its certificate, and the published iteration step by step.
+
+use alloc::vec::Vec;
+
+use ndarray::{Array1, ArrayView1};
+
+use super::{Closest, Lattice, flat};
+use crate::error::{Result, check_length};
+use crate::memory::push;
+
+/// A point that the reference engine visits.
+pub type Step = Closest<f64>;
+
+impl Lattice {
+    /// The closest point and its certificate: a flow along each of [`Lattice::selling_edges`], within the
+    /// edge's weight, whose net outflow at vertex `i` is `2 b_i · (target - point)`.
+    pub fn decode_certified(&self, target: ArrayView1<'_, f64>) -> Result<(Closest, Array1<f64>)> {
+        let (decoder, target) = (self.decoder(), flat(target)?);
+        decoder.graph.check_listable()?;
+        let values = self.solve(&target)?;
+        Ok((self.describe(&target, &values)?, decoder.certify(&target, &values)?.into()))
+    }
+
+    /// Succeeds if `flow` proves that the point with these coefficients is closest to `target`. It takes
+    /// one pass over the edges, and runs no decoder.
+    pub fn verify(
+        &self,
+        target: ArrayView1<'_, f64>,
+        coefficients: ArrayView1<'_, i64>,
+        flow: ArrayView1<'_, f64>,
+    ) -> Result<()> {
+        check_length("the target", target.len(), self.ambient_dimension())?;
+        self.decoder().verify(&flat(target)?, &self.values(&flat(coefficients)?)?, &flat(flow)?)
+    }
+
+    /// The published iteration, with one minimum cut a step: slow, but short enough to read.
+    ///
+    /// Returns the start and the point after each step, so the last is a closest point. From the paper's
+    /// start, `None`, there are at most `n` steps. Graph lattices are not supported.
+    pub fn decode_reference(
+        &self,
+        target: ArrayView1<'_, f64>,
+        start: Option<ArrayView1<'_, i64>>,
+    ) -> Result<Vec<Step>> {
+        check_length("the target", target.len(), self.ambient_dimension())?;
+        let (target, mut steps) = (flat(target)?, Vec::new());
+        let start = start.map(|start| self.values(&flat(start)?)).transpose()?;
+        self.decoder()
+            .iterate(&target, start.as_deref(), |values| push(&mut steps, self.describe(&target, values)?))?;
+        Ok(steps)
+    }
+}

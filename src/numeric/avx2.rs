@@ -1,0 +1,109 @@
+//! 256-bit registers with fused multiply-add. `pulp`'s token makes the intrinsics safe to call.
+
+use core::arch::x86_64::{__m256, __m256d, _CMP_LT_OQ};
+use core::ops::{Add, Mul, Sub};
+
+use bytemuck::cast;
+use pulp::x86::V3;
+
+use super::{Isa, Real, Vector};
+
+/// Runs `kernel` with the instructions enabled. The `FnOnce` bound matters: a closure that could be
+/// called twice is reached through a shim, which may stay out of line and without the instructions.
+#[inline(always)]
+pub(crate) fn run<R>(isa: V3, kernel: impl FnOnce(V3) -> R) -> R {
+    isa.vectorize(
+        #[inline(always)]
+        move || kernel(isa),
+    )
+}
+
+impl Isa for V3 {
+    type F64 = F64x4;
+    type F32 = F32x8;
+}
+
+macro_rules! operator {
+    ($vector:ident, $($name:ident $method:ident $intrinsic:ident),*) => {$(
+        impl $name for $vector {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                Self(self.0, self.0.avx.$intrinsic(self.1, other.1))
+            }
+        }
+    )*};
+}
+
+macro_rules! vector {
+    ($vector:ident($register:ty) of $t:ty: $add:ident $sub:ident $mul:ident $fmadd:ident $fmsub:ident
+     $min:ident $max:ident $andnot:ident $cmp:ident $movemask:ident $blend:ident $sum:ident $largest:ident) => {
+        #[derive(Clone, Copy)]
+        pub struct $vector(V3, $register);
+
+        operator!($vector, Add add $add, Sub sub $sub, Mul mul $mul);
+
+        impl Vector<$t, V3> for $vector {
+            #[inline(always)]
+            fn splat(isa: V3, value: $t) -> Self {
+                Self(isa, cast([value; <$t>::LANES]))
+            }
+            #[inline(always)]
+            fn load(isa: V3, values: &[$t]) -> Self {
+                Self(isa, bytemuck::pod_read_unaligned(bytemuck::cast_slice(&values[..<$t>::LANES])))
+            }
+            #[inline(always)]
+            fn from_fn(isa: V3, lane: impl FnMut(usize) -> $t) -> Self {
+                Self(isa, cast::<[$t; <$t>::LANES], _>(core::array::from_fn(lane)))
+            }
+            #[inline(always)]
+            fn store(self, values: &mut [$t]) {
+                values[..<$t>::LANES].copy_from_slice(&cast::<_, [$t; <$t>::LANES]>(self.1));
+            }
+            #[inline(always)]
+            fn mul_add(self, factor: Self, addend: Self) -> Self {
+                Self(self.0, self.0.fma.$fmadd(self.1, factor.1, addend.1))
+            }
+            #[inline(always)]
+            fn product_error(self, factor: Self, product: Self) -> Self {
+                Self(self.0, self.0.fma.$fmsub(self.1, factor.1, product.1))
+            }
+            #[inline(always)]
+            fn min(self, other: Self) -> Self {
+                Self(self.0, self.0.avx.$min(self.1, other.1))
+            }
+            #[inline(always)]
+            fn max(self, other: Self) -> Self {
+                Self(self.0, self.0.avx.$max(self.1, other.1))
+            }
+            #[inline(always)]
+            fn abs(self) -> Self {
+                Self(self.0, self.0.avx.$andnot(Self::splat(self.0, -0.0).1, self.1))
+            }
+            #[inline(always)]
+            fn less(self, other: Self) -> u32 {
+                self.0.avx.$movemask(self.0.avx.$cmp::<_CMP_LT_OQ>(self.1, other.1)) as u32
+            }
+            #[inline(always)]
+            fn if_less(self, other: Self, then: Self, otherwise: Self) -> Self {
+                let mask = self.0.avx.$cmp::<_CMP_LT_OQ>(self.1, other.1);
+                Self(self.0, self.0.avx.$blend(otherwise.1, then.1, mask))
+            }
+            #[inline(always)]
+            fn sum(self) -> $t {
+                pulp::Simd::$sum(self.0, cast(self.1))
+            }
+            #[inline(always)]
+            fn largest(self) -> $t {
+                pulp::Simd::$largest(self.0, cast(self.1))
+            }
+        }
+    };
+}
+
+vector!(F64x4(__m256d) of f64: _mm256_add_pd _mm256_sub_pd _mm256_mul_pd _mm256_fmadd_pd _mm256_fmsub_pd
+    _mm256_min_pd _mm256_max_pd _mm256_andnot_pd _mm256_cmp_pd _mm256_movemask_pd _mm256_blendv_pd
+    reduce_sum_f64s reduce_max_f64s);
+vector!(F32x8(__m256) of f32: _mm256_add_ps _mm256_sub_ps _mm256_mul_ps _mm256_fmadd_ps _mm256_fmsub_ps
+    _mm256_min_ps _mm256_max_ps _mm256_andnot_ps _mm256_cmp_ps _mm256_movemask_ps _mm256_blendv_ps
+    reduce_sum_f32s reduce_max_f32s);

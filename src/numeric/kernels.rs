@@ -1,0 +1,63 @@
+//! Operations on whole slices, of any length and alignment.
+
+use super::{Isa, Level, Real, Vector, dispatch};
+use crate::error::{Error, Result};
+
+/// The inner product of two slices of one length.
+pub(crate) fn dot<T: Real>(level: Level, a: &[T], b: &[T]) -> T {
+    dispatch!(level, |isa| dot_on(isa, a, b))
+}
+
+#[inline(always)]
+fn dot_on<T: Real, I: Isa>(isa: I, a: &[T], b: &[T]) -> T {
+    // Four sums hide the latency of the additions, and make the rounding error grow more slowly.
+    let (a, b) = (a.chunks_exact(4 * T::LANES), b.chunks_exact(4 * T::LANES));
+    let tail = a.remainder().iter().zip(b.remainder()).fold(T::ZERO, |sum, (&a, &b)| sum + a * b);
+    let mut sums = [isa.splat(T::ZERO); 4];
+    for (a, b) in a.zip(b) {
+        for k in 0..4 {
+            sums[k] = isa.load(&a[k * T::LANES..]).mul_add(isa.load(&b[k * T::LANES..]), sums[k]);
+        }
+    }
+    ((sums[0] + sums[1]) + (sums[2] + sums[3])).sum() + tail
+}
+
+/// `to += factor * from`.
+pub(crate) fn add_scaled<T: Real>(level: Level, to: &mut [T], factor: T, from: &[T]) {
+    if factor != T::ZERO {
+        dispatch!(level, |_isa| to.iter_mut().zip(from).for_each(|(to, &from)| *to += factor * from));
+    }
+}
+
+/// Whether every magnitude is below `limit`, which NaN is not.
+#[cfg(hosted)]
+pub(crate) fn all_below<T: Real>(level: Level, values: &[T], limit: T) -> bool {
+    dispatch!(level, |_isa| values.iter().fold(true, |all, value| all & (value.abs() < limit)))
+}
+
+/// The greatest magnitude, leaving NaN aside.
+pub(crate) fn largest_magnitude<T: Real>(values: &[T]) -> T {
+    values.iter().fold(T::ZERO, |largest, value| value.abs().greater(largest))
+}
+
+/// Fails at the first NaN or infinity in `rows`, each of which is a `what` of `width` entries.
+pub(crate) fn check_finite<T: Real>(what: &'static str, rows: &[T], width: usize) -> Result<()> {
+    match rows.iter().position(|value| !value.finite()) {
+        Some(at) => Err(Error::NotFinite { what, index: at / width, entry: at % width }),
+        None => Ok(()),
+    }
+}
+
+/// Calls `visit(i, j)` for every `j < i < count`, in an order that keeps rows `i` in the cache while
+/// rows `j` stream past. For each `i` the `j` ascend.
+pub(crate) fn for_each_pair(count: usize, mut visit: impl FnMut(usize, usize)) {
+    for first in (0..count).step_by(PANEL) {
+        let end = count.min(first + PANEL);
+        for j in 0..end {
+            (first.max(j + 1)..end).for_each(|i| visit(i, j));
+        }
+    }
+}
+
+/// Rows that a factorisation works on at once: 256 KiB at the largest dense size.
+pub(crate) const PANEL: usize = 8;

@@ -1,0 +1,129 @@
+//! A matrix laid out for products with row vectors.
+//!
+//! The columns are cut into strips of a few registers, and each strip is stored whole, so a product
+//! reads memory in order and keeps its sums in registers. Every entry of a product is summed in row
+//! order however many vectors are multiplied at once: a batch gets the very bits of a single call.
+
+use super::wide::two_sum;
+use super::{Isa, Real, Vector, padded};
+use crate::error::Result;
+use crate::memory::{Buffer, Memory, bytes_for};
+
+/// Registers in a strip.
+const STRIP: usize = if cfg!(hosted) { 4 } else { 1 };
+
+/// Vectors in a blocked product: `GROUP * STRIP` sums and their operands fill 16 registers.
+#[cfg(hosted)]
+pub(crate) const GROUP: usize = 3;
+
+pub(crate) struct Matrix<'a, T> {
+    rows: usize,
+    /// Columns, padded with zeros to whole registers.
+    width: usize,
+    entries: Buffer<'a, T>,
+}
+
+impl<'a, T: Real> Matrix<'a, T> {
+    pub const fn bytes(rows: usize, columns: usize) -> usize {
+        bytes_for::<T>(rows * padded::<T>(columns))
+    }
+
+    pub fn from_fn(
+        (rows, columns): (usize, usize),
+        memory: &mut Memory<'a>,
+        entry: impl Fn(usize, usize) -> T,
+    ) -> Result<Self> {
+        let width = padded::<T>(columns);
+        let mut matrix = Self { rows, width, entries: memory.take(rows * width)? };
+        for first in (0..columns).step_by(STRIP * T::LANES) {
+            for row in 0..rows {
+                for column in first..columns.min(first + STRIP * T::LANES) {
+                    let at = matrix.position(row, column);
+                    matrix.entries[at] = entry(row, column);
+                }
+            }
+        }
+        Ok(matrix)
+    }
+
+    #[inline(always)]
+    fn position(&self, row: usize, column: usize) -> usize {
+        let first = column - column % (STRIP * T::LANES);
+        first * self.rows + row * (self.width - first).min(STRIP * T::LANES) + (column - first)
+    }
+
+    #[cfg(hosted)]
+    pub fn get(&self, row: usize, column: usize) -> T {
+        self.entries[self.position(row, column)]
+    }
+
+    /// All entries, row after padded row if the matrix is no wider than one strip.
+    #[cfg(hosted)]
+    #[inline(always)]
+    pub fn entries(&self) -> &[T] {
+        &self.entries
+    }
+
+    /// Multiplies `G` consecutive vectors by the matrix, into `G` consecutive padded rows.
+    #[inline(always)]
+    pub fn multiply<const G: usize, I: Isa>(&self, isa: I, vectors: &[T], products: &mut [T]) {
+        let (mut entries, mut first) = (&*self.entries, 0);
+        while first < self.width {
+            let registers = ((self.width - first) / T::LANES).min(STRIP);
+            let strip;
+            (strip, entries) = entries.split_at(registers * T::LANES * self.rows);
+            let products = &mut products[first..];
+            match registers {
+                1 => self.multiply_strip::<G, 1, I>(isa, strip, vectors, products),
+                2 => self.multiply_strip::<G, 2, I>(isa, strip, vectors, products),
+                3 => self.multiply_strip::<G, 3, I>(isa, strip, vectors, products),
+                _ => self.multiply_strip::<G, STRIP, I>(isa, strip, vectors, products),
+            }
+            first += registers * T::LANES;
+        }
+    }
+
+    #[inline(always)]
+    fn multiply_strip<const G: usize, const R: usize, I: Isa>(
+        &self,
+        isa: I,
+        strip: &[T],
+        vectors: &[T],
+        products: &mut [T],
+    ) {
+        let vectors: [&[T]; G] = core::array::from_fn(|g| &vectors[g * self.rows..][..self.rows]);
+        let mut sums = [[isa.splat(T::ZERO); R]; G];
+        for (row, entries) in (0..self.rows).zip(strip.chunks_exact(R * T::LANES)) {
+            for g in 0..G {
+                let factor = isa.splat(vectors[g][row]);
+                for r in 0..R {
+                    sums[g][r] = factor.mul_add(isa.load(&entries[r * T::LANES..]), sums[g][r]);
+                }
+            }
+        }
+        for g in 0..G {
+            let products = &mut products[g * self.width..][..R * T::LANES];
+            for r in 0..R {
+                sums[g][r].store(&mut products[r * T::LANES..]);
+            }
+        }
+    }
+
+    /// Subtracts `vector` times the matrix from the padded row `from`, as if in twice the precision
+    /// (Ogita, Rump and Oishi, 2005).
+    #[inline(always)]
+    pub fn subtract_accurately<I: Isa>(&self, isa: I, vector: &[T], from: &mut [T]) {
+        let entries = &*self.entries;
+        for column in (0..self.width).step_by(T::LANES) {
+            let (mut sum, mut errors) = (isa.load(&from[column..]), isa.splat(T::ZERO));
+            for (row, &factor) in vector[..self.rows].iter().enumerate() {
+                let (factor, entry) = (isa.splat(-factor), isa.load(&entries[self.position(row, column)..]));
+                let product = factor * entry;
+                let lost;
+                (sum, lost) = two_sum(sum, product);
+                errors = errors + (lost + factor.product_error(entry, product));
+            }
+            (sum + errors).store(&mut from[column..]);
+        }
+    }
+}

@@ -1,0 +1,23 @@
+//! Arithmetic: the scalar trait, vector kernels, products and factorisations.
+
+#[cfg(all(hosted, target_arch = "x86_64"))]
+pub(crate) mod avx2;
+pub(crate) mod counting;
+pub(crate) mod dual;
+pub(crate) mod kernels;
+pub(crate) mod matrix;
+pub(crate) mod portable;
+#[cfg(hosted)]
+pub(crate) mod random;
+mod real;
+mod vector;
+pub(crate) mod wide;
+
+pub use real::Real;
+pub(crate) use vector::{Isa, Level, Vector, dispatch};
+
+/// `len` rounded up to whole vector registers.
+#[inline(always)]
+pub(crate) const fn padded<T: Real>(len: usize) -> usize {
+    len.next_multiple_of(T::LANES)
+}

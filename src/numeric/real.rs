@@ -1,0 +1,163 @@
+//! The scalar type of the engines: `f32` or `f64`.
+
+use core::fmt::Debug;
+use core::ops::{Add, AddAssign, Div, Mul, MulAssign, Neg, Sub, SubAssign};
+
+use super::vector::{Isa, Vector};
+
+/// What the engines need of a floating-point type. Nothing for `f32` passes through `f64` at run
+/// time, apart from the two conversions, because a Cortex-M4F has no double-precision unit.
+pub trait Real:
+    bytemuck::Pod
+    + Debug
+    + PartialOrd
+    + Send
+    + Sync
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
+    + Neg<Output = Self>
+    + AddAssign
+    + SubAssign
+    + MulAssign
+{
+    /// One register of `Self`.
+    type Vector<I: Isa>: Vector<Self, I>;
+
+    const NAME: &'static str;
+    const ZERO: Self;
+    const HALF: Self;
+    const ONE: Self;
+    const TWO: Self;
+    const EPSILON: Self;
+    const INFINITY: Self;
+    /// Scalars in a register. It is the same for every [`Isa`], so one layout serves them all.
+    const LANES: usize;
+    /// 1.5 / `EPSILON`. Added to a smaller number, it leaves that number's nearest integer in the
+    /// low bits.
+    const ROUNDER: Self;
+    /// The largest coefficient: 1 / (16 `EPSILON`), so that sums of a few stay exact integers.
+    const COEFFICIENT_LIMIT: Self;
+    /// The relative error that a short cut may add to a squared distance: about an eighth of the
+    /// accuracy that is promised, 1e-9 for `f64` and 1e-3 for `f32`.
+    const ERROR_BUDGET: Self;
+    /// Squared lengths lie within this factor of 1. The margin to overflow and underflow covers
+    /// sums over a large graph and the low halves of exact products.
+    const RANGE: Self;
+    /// 2^ceil(digits / 2) + 1, which splits a number into halves whose products are exact.
+    const SPLITTER: Self;
+
+    /// For constants, which fold at compile time, and for narrowing a lattice.
+    fn of(value: f64) -> Self;
+    fn to_f64(self) -> f64;
+    fn from_count(count: usize) -> Self;
+    /// Rounds towards zero and saturates.
+    fn to_count(self) -> usize;
+    /// Exact up to twice `COEFFICIENT_LIMIT`, where it saturates.
+    fn from_integer(value: i64) -> Self;
+    /// The nearest integer, for magnitudes up to 0.5 / `EPSILON`.
+    fn to_integer(self) -> i64;
+    fn abs(self) -> Self;
+    fn sqrt(self) -> Self;
+
+    /// The nearest integer, ties to even, for magnitudes up to 0.5 / `EPSILON`.
+    #[inline(always)]
+    fn nearest(self) -> Self {
+        (self + Self::ROUNDER) - Self::ROUNDER
+    }
+
+    /// The largest integer not above `self`, in the range of [`Real::nearest`].
+    #[inline(always)]
+    fn below(self) -> Self {
+        let nearest = self.nearest();
+        if nearest > self { nearest - Self::ONE } else { nearest }
+    }
+
+    /// `other` unless `self` is less: one instruction, unlike IEEE `min`.
+    #[inline(always)]
+    fn lesser(self, other: Self) -> Self {
+        if self < other { self } else { other }
+    }
+
+    /// `other` unless `self` is greater.
+    #[inline(always)]
+    fn greater(self, other: Self) -> Self {
+        if self > other { self } else { other }
+    }
+
+    /// Whether `|self| <= limit`, which NaN is not.
+    #[inline(always)]
+    fn within(self, limit: Self) -> bool {
+        self.abs() <= limit
+    }
+
+    #[inline(always)]
+    fn finite(self) -> bool {
+        self.abs() < Self::INFINITY
+    }
+
+    /// Whether `self` is a squared length that the engines can work with.
+    fn in_range(self) -> bool {
+        self <= Self::RANGE && self * Self::RANGE >= Self::ONE
+    }
+}
+
+macro_rules! real {
+    ($t:ident, $int:ident, $vector:ident, $name:literal, $sqrt:ident, budget: $budget:literal, range: $range:literal) => {
+        impl Real for $t {
+            type Vector<I: Isa> = I::$vector;
+
+            const NAME: &'static str = $name;
+            const ZERO: Self = 0.0;
+            const HALF: Self = 0.5;
+            const ONE: Self = 1.0;
+            const TWO: Self = 2.0;
+            const EPSILON: Self = $t::EPSILON;
+            const INFINITY: Self = $t::INFINITY;
+            const LANES: usize = if cfg!(hosted) { 32 / size_of::<$t>() } else { 1 };
+            const ROUNDER: Self = 1.5 / $t::EPSILON;
+            const COEFFICIENT_LIMIT: Self = 0.0625 / $t::EPSILON;
+            const ERROR_BUDGET: Self = $budget;
+            const RANGE: Self = $range;
+            const SPLITTER: Self = ((1 << $t::MANTISSA_DIGITS.div_ceil(2)) + 1) as $t;
+
+            #[inline(always)]
+            fn of(value: f64) -> Self {
+                value as $t
+            }
+            #[inline(always)]
+            fn to_f64(self) -> f64 {
+                self as f64
+            }
+            #[inline(always)]
+            fn from_count(count: usize) -> Self {
+                count as u32 as $t
+            }
+            #[inline(always)]
+            fn to_count(self) -> usize {
+                self as u32 as usize
+            }
+            #[inline(always)]
+            fn from_integer(value: i64) -> Self {
+                const LIMIT: i64 = 2 * <$t>::COEFFICIENT_LIMIT as i64;
+                value.clamp(-LIMIT, LIMIT) as $int as $t
+            }
+            #[inline(always)]
+            fn to_integer(self) -> i64 {
+                (self + Self::ROUNDER).to_bits().wrapping_sub(Self::ROUNDER.to_bits()) as $int as i64
+            }
+            #[inline(always)]
+            fn abs(self) -> Self {
+                $t::abs(self)
+            }
+            #[inline(always)]
+            fn sqrt(self) -> Self {
+                libm::$sqrt(self)
+            }
+        }
+    };
+}
+
+real!(f64, i64, F64, "double", sqrt, budget: 1.2e-10, range: 1e260);
+real!(f32, i32, F32, "single", sqrtf, budget: 1.2e-4, range: 1e28);
