@@ -17,12 +17,16 @@ pub(crate) enum Frame<'a, T> {
     #[cfg(hosted)]
     Simplex {
         scale: T,
+        /// What rounding to `T` took from `scale`.
+        low: T,
     },
     /// One axis for each edge of the graph, with the square roots of the weights as `lengths`. Targets
     /// are viewed as the differences that they ask of the edges, which needs no inverse.
     #[cfg(hosted)]
     Edges {
         lengths: Vec<T>,
+        /// What rounding to `T` took from each length; empty if nothing.
+        lows: Vec<T>,
     },
 }
 
@@ -66,10 +70,10 @@ impl<T: Real> Frame<'_, T> {
     pub fn near(&self) -> T {
         match self {
             Self::Vectors(vectors) => vectors.near,
-            // Two roundings move a difference of 1/2 by `EPSILON` times the view's size, and that
+            // Three roundings move a difference of 1/2 by 1.5 `EPSILON` times the view's size, and that
             // changes which of two squares is less by 8 times as much, relatively.
             #[cfg(hosted)]
-            _ => near(T::of(8.0)),
+            _ => near(T::of(12.0)),
         }
     }
 }
@@ -81,13 +85,13 @@ impl<T: Real> Decoder<'_, T> {
         match &self.frame {
             Frame::Vectors(vectors) => vectors.dual.multiply::<1, I>(isa, target, view),
             #[cfg(hosted)]
-            Frame::Simplex { scale } => {
+            Frame::Simplex { scale, .. } => {
                 view[self.n..].fill(T::ZERO);
                 let last = target[self.n];
                 view[..self.n].iter_mut().zip(target).for_each(|(z, &y)| *z = (y - last) / *scale);
             }
             #[cfg(hosted)]
-            Frame::Edges { lengths } => {
+            Frame::Edges { lengths, .. } => {
                 view[self.m..].fill(T::ZERO);
                 view.iter_mut()
                     .zip(target)
@@ -107,7 +111,7 @@ impl<T: Real> Decoder<'_, T> {
             }
             #[cfg(hosted)]
             _ => {
-                self.for_each_axis(values, |axis, length, steps, shift| {
+                self.for_each_axis(values, |axis, [length, _], steps, shift| {
                     point[axis] = length * (steps - shift)
                 });
                 largest_magnitude(&point[..self.m]) * T::from_count(self.m).sqrt()
@@ -130,29 +134,30 @@ impl<T: Real> Decoder<'_, T> {
                 vectors.low.iter().for_each(|low| subtract(low, residual));
             }
             #[cfg(hosted)]
-            _ => self.for_each_axis(values, |axis, length, steps, shift| {
-                residual[axis] = minus_product(target[axis], length, steps) + length * shift;
+            _ => self.for_each_axis(values, |axis, [length, low], steps, shift| {
+                residual[axis] = minus_product(target[axis], length, steps) - low * steps + length * shift;
             }),
         }
     }
 
-    /// For a frame without explicit vectors, calls `visit(axis, length, steps, shift)`, where the
-    /// point's entry is `length (steps - shift)`, `steps` is an integer and `|shift| < 1`.
+    /// For a frame without explicit vectors, calls `visit(axis, [length, low], steps, shift)`, where the
+    /// point's entry is `(length + low) (steps - shift)`, `steps` is an integer and `|shift| < 1`.
     #[cfg(hosted)]
-    fn for_each_axis(&self, values: &[T], mut visit: impl FnMut(usize, T, T, T)) {
+    fn for_each_axis(&self, values: &[T], mut visit: impl FnMut(usize, [T; 2], T, T)) {
         let value = |vertex: usize| if vertex < self.n { values[vertex] } else { T::ZERO };
         match (&self.frame, &self.graph) {
-            (Frame::Edges { lengths }, Graph::Edges(edges)) => {
+            (Frame::Edges { lengths, lows }, Graph::Edges(edges)) => {
                 for (axis, (&[from, to], &length)) in edges.ends.iter().zip(lengths).enumerate() {
-                    visit(axis, length, value(from as usize) - value(to as usize), T::ZERO);
+                    let low = lows.get(axis).copied().unwrap_or(T::ZERO);
+                    visit(axis, [length, low], value(from as usize) - value(to as usize), T::ZERO);
                 }
             }
-            (&Frame::Simplex { scale }, _) => {
+            (&Frame::Simplex { scale, low }, _) => {
                 let sum: i128 = values[..self.n].iter().map(|value| i128::from(value.to_integer())).sum();
                 let count = self.m as i128;
                 let whole = T::from_integer((sum / count) as i64);
                 let shift = T::of((sum % count) as f64 / count as f64);
-                (0..self.m).for_each(|axis| visit(axis, scale, value(axis) - whole, shift));
+                (0..self.m).for_each(|axis| visit(axis, [scale, low], value(axis) - whole, shift));
             }
             _ => unreachable!("an edge frame comes with an edge list"),
         }

@@ -97,9 +97,9 @@ pub(super) fn safe_magnitude<T: Real>(decoder: &Decoder<'_, T>) -> T {
     let (n, m) = (decoder.n as f64, decoder.m as f64);
     let gain = match &decoder.frame {
         Frame::Vectors(vectors) => m * largest_magnitude(vectors.dual.entries()).to_f64(),
-        Frame::Simplex { scale } => 2.0 / scale.to_f64(),
+        Frame::Simplex { scale, .. } => 2.0 / scale.to_f64(),
         // No edge is asked for more than the length of the whole target.
-        Frame::Edges { lengths } => {
+        Frame::Edges { lengths, .. } => {
             2.0 * m.sqrt() / lengths.iter().fold(T::INFINITY, |a, &b| a.lesser(b)).to_f64()
         }
     };

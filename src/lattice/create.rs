@@ -173,7 +173,10 @@ impl Lattice {
         blocks.find(&lists, heap)?;
         let plan = Plan::new(&lists, &blocks, Choice::Offsets, heap)?;
         drop(lists);
-        let frame = Frame::Edges { lengths: collect(edges.weights.iter().map(|weight| weight.sqrt()))? };
+        let frame = Frame::Edges {
+            lengths: collect(edges.weights.iter().map(|weight| weight.sqrt()))?,
+            lows: Vec::new(),
+        };
         let (level, graph) = (Level::detect(), Graph::Edges(edges));
         Self::from_decoder(Decoder {
             n,

@@ -35,12 +35,12 @@ impl Lattice {
                         (0..n).fold(Wide::new(0.0), |sum, i| sum - Wide::new(vectors[(i, axis)])).high;
                 }
             }
-            (Frame::Edges { lengths }, Graph::Edges(edges)) => {
+            (Frame::Edges { lengths, .. }, Graph::Edges(edges)) => {
                 for (axis, (from, to, _)) in edges.iter().enumerate() {
                     (vectors[(from, axis)], vectors[(to, axis)]) = (lengths[axis], -lengths[axis]);
                 }
             }
-            (&Frame::Simplex { scale }, _) => {
+            (&Frame::Simplex { scale, .. }, _) => {
                 vectors.fill(-scale / m as f64);
                 vectors.diag_mut().fill(scale * n as f64 / m as f64);
             }

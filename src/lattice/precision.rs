@@ -80,8 +80,10 @@ fn narrow(wide: &Decoder<'_, f64>) -> Result<Typed<f32>> {
     };
     let frame = match &wide.frame {
         Frame::Vectors(vectors) => Frame::Vectors(narrow_vectors(vectors, n, wide.m)?),
-        &Frame::Simplex { scale } => Frame::Simplex { scale: scale as f32 },
-        Frame::Edges { lengths } => Frame::Edges { lengths: rounded(lengths)? },
+        &Frame::Simplex { scale, .. } => Frame::Simplex { scale: scale as f32, low: lost(scale) },
+        Frame::Edges { lengths, .. } => {
+            Frame::Edges { lengths: rounded(lengths)?, lows: collect(lengths.iter().copied().map(lost))? }
+        }
     };
     let (change, deviation) = (wide.change.try_clone()?, wide.deviation as f32);
     Ok(Typed::new(Decoder { n, m: wide.m, level: wide.level, frame, graph, blocks, plan, change, deviation }))
@@ -91,10 +93,14 @@ fn rounded(values: &[f64]) -> Result<alloc::vec::Vec<f32>> {
     collect(values.iter().map(|&value| value as f32))
 }
 
-/// Keeps what rounding takes from the basis, so that far targets still meet the same lattice.
+/// What rounding takes from a number. Frames keep it, so that far targets still meet the same lattice.
+fn lost(value: f64) -> f32 {
+    (value - f64::from(value as f32)) as f32
+}
+
 fn narrow_vectors(wide: &Vectors<'_, f64>, n: usize, m: usize) -> Result<Vectors<'static, f32>> {
     let heap = &mut Memory::Heap;
-    let low = |i, axis| (wide.basis.get(i, axis) - f64::from(wide.basis.get(i, axis) as f32)) as f32;
+    let low = |i, axis| lost(wide.basis.get(i, axis));
     Ok(Vectors {
         basis: Matrix::from_fn((n, m), heap, |i, axis| wide.basis.get(i, axis) as f32)?,
         low: Some(Matrix::from_fn((n, m), heap, low)?),
