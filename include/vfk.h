@@ -1,0 +1,475 @@
+/* vfk: exact closest points in lattices of Voronoi's first kind.
+ * Generated from src/ffi/ by `make generate`. Do not edit.
+ *
+ * Terms that hold for every call:
+ *  - n is the lattice's dimension and m the length of its vectors. Vectors lie one after another, as in
+ *    C's `double b[n + 1][m]` and in the columns of a MATLAB matrix. Indices count from 0.
+ *  - A pointer is NULL, or has the number of entries that its call states. Outputs do not overlap inputs.
+ *  - Any output of a decode may be NULL, and then costs nothing.
+ *  - Coefficients refer to the vectors that the lattice was created from: the first n of a superbasis.
+ *  - A failed create sets *out to NULL. Any other failed call leaves its outputs as they were.
+ *  - No call prints or throws, and bad input is a status.
+ *
+ * The firmware library has the calls that need no allocator: see docs/firmware.md.
+ */
+#ifndef VFK_H
+#define VFK_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#define VFK_VERSION_MAJOR 1
+#define VFK_VERSION_MINOR 0
+#define VFK_VERSION_PATCH 0
+
+/* Limits: n, and (n + 1) m, of a lattice given by vectors or a matrix. */
+#define VFK_MAX_DENSE_DIMENSION 4096
+#define VFK_MAX_DENSE_ENTRIES 67108864
+
+/* The tolerance of the constructors that take none. It admits rounding to single precision. */
+#define VFK_DEFAULT_TOLERANCE 1e-6
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* ---- Statuses ------------------------------------------------------------------------------------------ */
+
+/**
+ * What a call returns: `VFK_OK`, or why it failed. It is 32 bits wide on every target.
+ */
+typedef int32_t vfk_status;
+
+/**
+ * Success.
+ */
+#define VFK_OK 0
+
+/**
+ * A pointer that the call needs is NULL.
+ */
+#define VFK_NULL_POINTER 1
+
+/**
+ * `n` is 0, or `m` is less than `n`.
+ */
+#define VFK_BAD_DIMENSION 2
+
+/**
+ * A size overflows, or passes a stated limit.
+ */
+#define VFK_TOO_LARGE 3
+
+/**
+ * An input is NaN or infinite.
+ */
+#define VFK_NOT_FINITE 4
+
+/**
+ * Two vectors of a superbasis make an acute angle.
+ */
+#define VFK_NOT_OBTUSE 5
+
+/**
+ * A superbasis, or a row of a Selling matrix, does not sum to zero.
+ */
+#define VFK_NONZERO_SUM 6
+
+/**
+ * The vectors are linearly dependent, or a Gram matrix is not positive definite.
+ */
+#define VFK_DEPENDENT 7
+
+/**
+ * A Selling or Gram matrix is not symmetric.
+ */
+#define VFK_ASYMMETRIC 8
+
+/**
+ * A Selling matrix or a graph falls into parts.
+ */
+#define VFK_DISCONNECTED 9
+
+/**
+ * A target is too far out for exact coefficients.
+ */
+#define VFK_TOO_FAR 10
+
+/**
+ * A length or a weight is too large or too small for the precision.
+ */
+#define VFK_BAD_SCALE 11
+
+/**
+ * An allocation failed.
+ */
+#define VFK_OUT_OF_MEMORY 12
+
+/**
+ * The memory or workspace that the caller gave is too small.
+ */
+#define VFK_BUFFER_TOO_SMALL 13
+
+/**
+ * An argument is outside its range, or two arrays overlap.
+ */
+#define VFK_INVALID_ARGUMENT 14
+
+/**
+ * The flow does not prove the point closest.
+ */
+#define VFK_BAD_CERTIFICATE 15
+
+/**
+ * The lattice has no obtuse superbasis.
+ */
+#define VFK_NOT_FIRST_KIND 16
+
+/**
+ * The search for an obtuse superbasis gave up. The lattice may still have one.
+ */
+#define VFK_NOT_FOUND 17
+
+/**
+ * An edge is a loop, or ends at a vertex that does not exist.
+ */
+#define VFK_BAD_EDGE 18
+
+/**
+ * A weight is negative, not finite, or zero where it must be positive.
+ */
+#define VFK_BAD_WEIGHT 19
+
+/**
+ * A lower bound is above its upper bound.
+ */
+#define VFK_EMPTY_RANGE 20
+
+/**
+ * Bounds were given for a basis that is not obtuse up to signs.
+ */
+#define VFK_BASIS_NOT_OBTUSE 21
+
+/**
+ * The call does not apply to this kind of lattice.
+ */
+#define VFK_UNSUPPORTED 22
+
+/**
+ * A bug in vfk was caught. The outputs may be partly written.
+ */
+#define VFK_INTERNAL_ERROR 23
+
+/**
+ * What a status means, as static text. Never NULL, whatever the value.
+ */
+const char *vfk_status_message(vfk_status status);
+
+/**
+ * The library's version, "major.minor.patch", as static text.
+ */
+const char *vfk_version(void);
+
+/* ---- The last error ------------------------------------------------------------------------------------ */
+
+/**
+ * This thread's last failure, with indices (from 0) and values; "" if it has had none. The text lasts
+ * until the thread's next failure. Firmware has no threads, so there it is `vfk_status_message` of the
+ * last failure anywhere.
+ */
+const char *vfk_last_error(void);
+
+/* ---- Lattices ------------------------------------------------------------------------------------------ */
+
+/**
+ * A lattice. It is immutable, and any number of threads may use it at once.
+ */
+typedef struct vfk_lattice vfk_lattice;
+
+/**
+ * Frees a lattice that no call is using. NULL is fine, and so is a lattice in the caller's memory.
+ */
+void vfk_free(vfk_lattice *lattice);
+
+/**
+ * `n`, the number of coefficients; 0 for NULL.
+ */
+size_t vfk_dimension(const vfk_lattice *lattice);
+
+/**
+ * `m`, the length of a target; 0 for NULL.
+ */
+size_t vfk_ambient_dimension(const vfk_lattice *lattice);
+
+/* ---- Creating a lattice -------------------------------------------------------------------------------- */
+
+/**
+ * The lattice of an obtuse superbasis, `double superbasis[n + 1][m]` with m >= n >= 1: vectors that sum
+ * to zero, with no positive inner product between two. Takes O(n^2 m).
+ */
+vfk_status vfk_create(const double *superbasis, size_t n, size_t m, vfk_lattice **out);
+
+/**
+ * `vfk_create` for inexact numbers. `tolerance`, from 0 to 0.1, is the largest cosine that passes for a
+ * right angle, and the largest relative error in the sum. 1e-3 suits numbers near 1 typed to four
+ * decimals. `vfk_deviation` tells how much of it was used.
+ */
+vfk_status vfk_create_with_tolerance(const double *superbasis,
+                                     size_t n,
+                                     size_t m,
+                                     double tolerance,
+                                     vfk_lattice **out);
+
+/**
+ * The lattice with the Selling parameters `q[i][j] = b_i . b_j`: a symmetric matrix of size n + 1 with no
+ * positive entry off the diagonal, whose rows sum to zero. Then m = n, and the first n vectors are the
+ * rows of the lower-triangular Cholesky factor, which `vfk_superbasis` returns.
+ */
+vfk_status vfk_create_from_selling(const double *q, size_t n, vfk_lattice **out);
+
+/**
+ * `vfk_create_from_selling` for inexact numbers; see `vfk_create_with_tolerance`.
+ */
+vfk_status vfk_create_from_selling_with_tolerance(const double *q,
+                                                  size_t n,
+                                                  double tolerance,
+                                                  vfk_lattice **out);
+
+/**
+ * The lattice of a connected graph with positive weights, in memory linear in its edges.
+ *
+ * n = vertices - 1 and m = edges. Edge e joins `ends[2e]` to `ends[2e + 1]`, and may be parallel to
+ * another. Entry e of the point with coefficients u is
+ * `sqrt(weights[e]) * (u[ends[2e]] - u[ends[2e + 1]])`, where the last vertex has u = 0.
+ */
+vfk_status vfk_create_from_graph(size_t vertices,
+                                 size_t edges,
+                                 const uint32_t *ends,
+                                 const double *weights,
+                                 vfk_lattice **out);
+
+/* ---- Decoding ------------------------------------------------------------------------------------------ */
+
+/**
+ * Finds the lattice point closest to `target` (m): its `coefficients` (n), the `point` (m), and
+ * `distance_sq`, which includes the part of the target outside the lattice's span.
+ *
+ * The squared distance is within 1e-9, relative, of the least. Once warm, the call does not allocate.
+ */
+vfk_status vfk_decode(const vfk_lattice *lattice,
+                      const double *target,
+                      int64_t *coefficients,
+                      double *point,
+                      double *distance_sq);
+
+/**
+ * `vfk_decode`, computed in single precision: within 1e-3, relative, of the least squared distance.
+ */
+vfk_status vfk_decode_f32(const vfk_lattice *lattice,
+                          const float *target,
+                          int64_t *coefficients,
+                          float *point,
+                          float *distance_sq);
+
+/**
+ * Decodes `count` targets, one after another, on at most `threads` threads (0: one for each core).
+ *
+ * The results are those of `vfk_decode`, bit for bit, whatever the number of threads. A small batch, or
+ * `threads` = 1, starts no thread. If any target fails, nothing is written and the error names it.
+ */
+vfk_status vfk_decode_batch(const vfk_lattice *lattice,
+                            const double *targets,
+                            size_t count,
+                            int64_t *coefficients,
+                            double *points,
+                            double *distances_sq,
+                            size_t threads);
+
+/**
+ * `vfk_decode_batch` in single precision.
+ */
+vfk_status vfk_decode_batch_f32(const vfk_lattice *lattice,
+                                const float *targets,
+                                size_t count,
+                                int64_t *coefficients,
+                                float *points,
+                                float *distances_sq,
+                                size_t threads);
+
+/**
+ * Stops and joins the worker threads of batches; a later batch starts them again. A plug-in that links
+ * vfk statically calls this before it is unloaded.
+ */
+void vfk_release_threads(void);
+
+/**
+ * The bytes that `vfk_decode_with_workspace` needs.
+ */
+vfk_status vfk_workspace_size(const vfk_lattice *lattice, size_t *size);
+
+/**
+ * The bytes that `vfk_decode_with_workspace_f32` needs. The first call in single precision, which this
+ * may be, makes the lattice's single-precision tables.
+ */
+vfk_status vfk_workspace_size_f32(const vfk_lattice *lattice, size_t *size);
+
+/**
+ * `vfk_decode` in the caller's workspace, of any alignment and contents. It never allocates and takes no
+ * lock. Calls that run at once need a workspace each.
+ */
+vfk_status vfk_decode_with_workspace(const vfk_lattice *lattice,
+                                     const double *target,
+                                     int64_t *coefficients,
+                                     double *point,
+                                     double *distance_sq,
+                                     void *workspace,
+                                     size_t workspace_size);
+
+/**
+ * `vfk_decode_with_workspace` in single precision.
+ */
+vfk_status vfk_decode_with_workspace_f32(const vfk_lattice *lattice,
+                                         const float *target,
+                                         int64_t *coefficients,
+                                         float *point,
+                                         float *distance_sq,
+                                         void *workspace,
+                                         size_t workspace_size);
+
+/* ---- Reading a lattice back ---------------------------------------------------------------------------- */
+
+/**
+ * Writes the obtuse superbasis, `double superbasis[n + 1][m]`. A graph or named lattice beyond the dense
+ * limits gives `VFK_TOO_LARGE` at once.
+ */
+vfk_status vfk_superbasis(const vfk_lattice *lattice, double *superbasis);
+
+/**
+ * Writes the Selling parameters, `double q[n + 1][n + 1]`. Beyond the dense limit, use
+ * `vfk_selling_edges`.
+ */
+vfk_status vfk_selling(const vfk_lattice *lattice, double *q);
+
+/**
+ * The number of edges in the Selling graph: pairs of vectors that are not at right angles.
+ */
+vfk_status vfk_edge_count(const vfk_lattice *lattice, size_t *count);
+
+/**
+ * Writes the Selling graph in the form that `vfk_create_from_graph` takes: two `ends` and one weight,
+ * minus their inner product, for each edge. Either output may be NULL.
+ */
+vfk_status vfk_selling_edges(const vfk_lattice *lattice, uint32_t *ends, double *weights);
+
+/**
+ * How far the vectors were from obtuse: the largest cosine that was taken for a right angle, or 0 if none
+ * was more than rounding. Decoding is exact for the Selling parameters with those angles made right.
+ */
+vfk_status vfk_deviation(const vfk_lattice *lattice, double *deviation);
+
+/**
+ * The engine that decodes the largest block of the Selling graph, as static text for logs; "" for NULL
+ * or a lattice in the caller's memory. The choice may differ between releases.
+ */
+const char *vfk_engine_name(const vfk_lattice *lattice);
+
+/* ---- Certificates and the reference engine ------------------------------------------------------------- */
+
+/**
+ * Receives a lattice point: its coefficients (n), the point (m) and a squared distance or length. The
+ * arrays last until it returns. It returns 0 for more and anything else to stop, and must not throw or
+ * jump out.
+ */
+typedef int (*vfk_visitor)(void *context, const int64_t *coefficients, const double *point, double distance_sq);
+
+/**
+ * `vfk_decode` with its certificate: a `flow` along each of the `vfk_edge_count` edges, from its first end
+ * to its second and within its weight, whose net outflow at vertex i is `2 b_i . (target - point)`.
+ * Such a flow exists exactly when the point is closest. This call allocates.
+ */
+vfk_status vfk_decode_certified(const vfk_lattice *lattice,
+                                const double *target,
+                                int64_t *coefficients,
+                                double *point,
+                                double *distance_sq,
+                                double *flow);
+
+/**
+ * Returns `VFK_OK` if `flow` proves that the point with these coefficients is closest to `target`, and
+ * `VFK_BAD_CERTIFICATE` if not. It takes one pass over the edges, and runs no decoder.
+ */
+vfk_status vfk_verify(const vfk_lattice *lattice,
+                      const double *target,
+                      const int64_t *coefficients,
+                      const double *flow);
+
+/**
+ * The iteration of McKilliam, Grant and Clarkson as published, with one minimum cut a step: slow, and
+ * meant for study. Graph lattices, Z^n and A_n among them, give `VFK_UNSUPPORTED`.
+ *
+ * It starts at the coefficients `start` or, if that is NULL, at the floor of the target's, from where it
+ * takes at most n steps. `visitor` sees the start and the point after each step, and may be NULL, as may
+ * the outputs: the closest point's `coefficients` and the number of `steps`.
+ */
+vfk_status vfk_decode_reference(const vfk_lattice *lattice,
+                                const double *target,
+                                const int64_t *start,
+                                vfk_visitor visitor,
+                                void *context,
+                                int64_t *coefficients,
+                                size_t *steps);
+
+/* ---- Lattices in the caller's memory ------------------------------------------------------------------- */
+
+/**
+ * The workspace that a decode takes from the stack, when its lattice is in the caller's memory and it
+ * was given none. It is enough for n = m = 16.
+ */
+#define VFK_STACK_WORKSPACE_SIZE 8192
+
+/**
+ * The bytes that `vfk_create_in` needs for any lattice of this shape. A workspace of that size serves
+ * `vfk_decode_with_workspace` too. Either output may be NULL.
+ */
+vfk_status vfk_create_in_sizes(size_t n, size_t m, size_t *memory_size, size_t *workspace_size);
+
+/**
+ * The same for `vfk_create_in_f32`.
+ */
+vfk_status vfk_create_in_sizes_f32(size_t n, size_t m, size_t *memory_size, size_t *workspace_size);
+
+/**
+ * `vfk_create_with_tolerance` without an allocator. The lattice lives in `memory`, which must stay where
+ * it is, unchanged, while the lattice is in use. `workspace` is free again on return. Both may have any
+ * alignment, and a failure may overwrite them.
+ *
+ * Such a lattice decodes one target at a time, in double precision, bounded or not.
+ */
+vfk_status vfk_create_in(const double *superbasis,
+                         size_t n,
+                         size_t m,
+                         double tolerance,
+                         void *memory,
+                         size_t memory_size,
+                         void *workspace,
+                         size_t workspace_size,
+                         vfk_lattice **out);
+
+/**
+ * `vfk_create_in` for a lattice that is held, and decodes, in single precision only.
+ */
+vfk_status vfk_create_in_f32(const float *superbasis,
+                             size_t n,
+                             size_t m,
+                             float tolerance,
+                             void *memory,
+                             size_t memory_size,
+                             void *workspace,
+                             size_t workspace_size,
+                             vfk_lattice **out);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif /* VFK_H */

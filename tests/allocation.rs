@@ -1,0 +1,130 @@
+//! What allocates, and what happens when allocation fails. A program of its own, for its allocator.
+
+#![allow(unsafe_code)]
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+
+use ndarray::{Array1, Array2};
+use vfk::{Error, Lattice, Outputs, Result, Scalar};
+
+thread_local! {
+    static COUNT: Cell<usize> = const { Cell::new(0) };
+    /// The value of `COUNT` from which this thread's allocations fail.
+    static LIMIT: Cell<usize> = const { Cell::new(usize::MAX) };
+}
+
+struct Counting;
+
+// SAFETY: every block comes from the system's allocator, and goes back to it.
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        if COUNT.replace(COUNT.get() + 1) >= LIMIT.get() {
+            return std::ptr::null_mut();
+        }
+        // SAFETY: the caller's terms are passed on unchanged.
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        // SAFETY: as above.
+        unsafe { System.dealloc(block, layout) }
+    }
+}
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+fn allocations(call: impl FnOnce()) -> usize {
+    let before = COUNT.get();
+    call();
+    COUNT.get() - before
+}
+
+/// A ring of `n + 1` vertices with `chords` more edges at each.
+fn graph(n: u32, chords: u32) -> (Vec<[u32; 2]>, Vec<f64>) {
+    let ends: Vec<_> =
+        (0..=n).flat_map(|i| (0..=chords).map(move |k| [i, (i + 1 + k * 3 % n) % (n + 1)])).collect();
+    let weights = (0..ends.len()).map(|edge| 1.5 + (edge as f64).sin()).collect();
+    (ends, weights)
+}
+
+fn scattered(len: usize) -> Array1<f64> {
+    Array1::from_shape_fn(len, |index| 40.0 * (index as f64 * 1.7 + 0.3).sin())
+}
+
+fn assert_no_allocation<T: Scalar>(lattice: &Lattice, target: &[T]) {
+    let (mut coefficients, mut point, mut distance) =
+        (vec![0; lattice.dimension()], target.to_vec(), [target[0]]);
+    let mut workspace = vec![0xa5; lattice.workspace_size::<T>().unwrap() + 1];
+    let mut decode = |workspace: Option<&mut [u8]>| {
+        let outputs = Outputs {
+            coefficients: Some(&mut coefficients),
+            points: Some(&mut point),
+            distances_sq: Some(&mut distance),
+        };
+        match workspace {
+            Some(workspace) => lattice.decode_with_workspace(target, outputs, workspace).unwrap(),
+            None => lattice.decode_into(target, outputs).unwrap(),
+        }
+        distance[0]
+    };
+    let mut results = [target[0]; 2];
+    assert_eq!(allocations(|| results[0] = decode(Some(&mut workspace[1..]))), 0, "{lattice:?}");
+    decode(None);
+    assert_eq!(allocations(|| results[1] = decode(None)), 0, "{lattice:?}");
+    assert_eq!(results[0], results[1]);
+}
+
+#[test]
+fn decoding_does_not_allocate() {
+    assert_eq!(allocations(|| drop(std::hint::black_box(vec![1]))), 1);
+    for (n, chords) in [(3, 2), (8, 3), (30, 0), (30, 12), (200, 1)] {
+        let (ends, weights) = graph(n, chords);
+        let sparse = Lattice::from_graph(n as usize + 1, &ends, &weights).unwrap();
+        for lattice in [&Lattice::from_selling(sparse.selling().unwrap().view()).unwrap(), &sparse] {
+            let target = scattered(lattice.ambient_dimension());
+            assert_no_allocation(lattice, target.as_slice().unwrap());
+            assert_no_allocation(lattice, (&target * 1e8).as_slice().unwrap());
+            assert_no_allocation(lattice, target.mapv(|entry| entry as f32).as_slice().unwrap());
+        }
+    }
+}
+
+/// Lets each allocation of `call` be the first to fail, in turn.
+fn assert_survives(call: impl Fn() -> Result<()>) {
+    let total = allocations(|| call().unwrap());
+    assert!(total > 0);
+    for allowed in 0..total {
+        LIMIT.set(COUNT.get() + allowed);
+        let outcome = call();
+        LIMIT.set(usize::MAX);
+        assert!(
+            matches!(outcome, Err(Error::OutOfMemory { .. })),
+            "allocation {allowed} of {total}: {outcome:?}"
+        );
+    }
+}
+
+#[test]
+fn a_failed_allocation_is_an_error() {
+    let (ends, weights) = graph(14, 2);
+    let sparse = Lattice::from_graph(15, &ends, &weights).unwrap();
+    let (q, superbasis, target) = (sparse.selling().unwrap(), sparse.superbasis().unwrap(), scattered(45));
+    let (narrow, batch) = (target.mapv(|entry| entry as f32), Array2::<f64>::ones((5, 45)));
+    assert_survives(|| Lattice::from_selling(q.view())?.superbasis().map(drop));
+    assert_survives(|| Lattice::new(superbasis.view())?.decode_reference(target.view(), None).map(drop));
+    for from_graph in [false, true] {
+        assert_survives(|| {
+            let lattice = if from_graph {
+                Lattice::from_graph(15, &ends, &weights)
+            } else {
+                Lattice::new(superbasis.view())
+            }?;
+            lattice.decode(narrow.view())?;
+            lattice.decode_batch(batch.view(), 1)?;
+            let (closest, flow) = lattice.decode_certified(target.view())?;
+            lattice.verify(target.view(), closest.coefficients.view(), flow.view())
+        });
+    }
+}

@@ -1,0 +1,82 @@
+//! Batches and threads: the same bits as single calls, and all or nothing.
+
+use ndarray::{Array2, ArrayView2};
+use vfk::{Error, Lattice, Options, Outputs, Scalar};
+
+use crate::support::lattices::{FAMILIES, Family, Graph, basis, targets};
+use crate::support::random::Random;
+
+fn assert_same_as_single<T: Scalar>(lattice: &Lattice, targets: ArrayView2<T>) {
+    let batch = lattice.decode_batch(targets, 1).unwrap();
+    for (index, target) in targets.rows().into_iter().enumerate() {
+        let single = lattice.decode(target).unwrap();
+        assert_eq!(single.coefficients, batch.coefficients.row(index), "{lattice:?}");
+        assert_eq!(
+            (single.point.view(), single.distance_sq),
+            (batch.points.row(index), batch.distances_sq[index])
+        );
+    }
+    let mut alone = vec![0; batch.coefficients.len()];
+    let outputs = Outputs { coefficients: Some(&mut alone), ..Outputs::default() };
+    lattice.decode_batch_into(targets.as_slice().unwrap(), outputs, 0).unwrap();
+    assert_eq!(alone, batch.coefficients.as_slice().unwrap());
+}
+
+#[test]
+fn a_batch_has_the_bits_of_single_calls() {
+    let random = &mut Random(40);
+    for (family, n) in FAMILIES.into_iter().flat_map(|family| [1, 2, 3, 4, 5, 8, 13, 37].map(|n| (family, n)))
+    {
+        let graph = Graph::new(family, n, (n % 2) as f64, random);
+        let superbasis = graph.superbasis(n + random.below(3), random);
+        let explicit = |portable| Options::new().portable(portable).superbasis(superbasis.view()).unwrap();
+        for lattice in [explicit(false), explicit(true), graph.lattice()] {
+            let mut targets = targets(basis(&lattice.superbasis().unwrap()), 53, random);
+            assert_same_as_single(&lattice, targets.mapv(|entry| entry as f32).view());
+            targets.row_mut(9).mapv_inplace(|entry| entry * 1e9);
+            assert_same_as_single(&lattice, targets.view());
+        }
+    }
+}
+
+#[test]
+fn the_number_of_threads_changes_nothing() {
+    let random = &mut Random(41);
+    for (n, count) in [(3, 40_001), (24, 2_003)] {
+        let superbasis = Graph::new(Family::Dense, n, 1.0, random).superbasis(n, random);
+        let (lattice, targets) =
+            (Lattice::new(superbasis.view()).unwrap(), targets(basis(&superbasis), count, random));
+        let expected = lattice.decode_batch(targets.view(), 1).unwrap();
+        for threads in [0, 2, 3, usize::MAX] {
+            assert_eq!(lattice.decode_batch(targets.view(), threads).unwrap(), expected);
+            vfk::release_threads();
+        }
+        std::thread::scope(|scope| {
+            for threads in [0, 1].into_iter().cycle().take(20) {
+                let (lattice, targets, expected) = (&lattice, &targets, &expected);
+                scope.spawn(move || {
+                    assert_eq!(&lattice.decode_batch(targets.view(), threads).unwrap(), expected)
+                });
+            }
+        });
+    }
+}
+
+#[test]
+fn a_failed_batch_names_its_target_and_writes_nothing() {
+    let random = &mut Random(42);
+    let graph = Graph::new(Family::Cactus, 9, 1.0, random);
+    for lattice in [graph.lattice(), Lattice::new(graph.superbasis(9, random).view()).unwrap()] {
+        let not_finite = Error::NotFinite { what: "target", index: 70, entry: 2 };
+        for (entry, error) in [(1e30, Error::TooFar { index: 70 }), (f64::NAN, not_finite)] {
+            let mut targets = Array2::zeros((100, lattice.ambient_dimension()));
+            targets[(70, 2)] = entry;
+            let mut coefficients = vec![-7; 900];
+            let outputs = Outputs { coefficients: Some(&mut coefficients), ..Outputs::default() };
+            assert_eq!(lattice.decode_batch_into(targets.as_slice().unwrap(), outputs, 2), Err(error));
+            assert_eq!(coefficients, vec![-7; 900]);
+        }
+        let none = Array2::<f64>::zeros((0, lattice.ambient_dimension()));
+        assert_eq!(lattice.decode_batch(none.view(), 0).unwrap().coefficients.dim(), (0, 9));
+    }
+}

@@ -1,0 +1,94 @@
+//! Generates `include/vfk.h` with cbindgen, one section for each file of `src/ffi/`.
+
+use std::fmt::Write;
+
+use crate::support::{assert_current, in_project};
+
+const SECTIONS: [(&str, &str); 8] = [
+    ("status", "Statuses"),
+    ("guard", "The last error"),
+    ("handle", "Lattices"),
+    ("create", "Creating a lattice"),
+    ("decode", "Decoding"),
+    ("inspect", "Reading a lattice back"),
+    ("proof", "Certificates and the reference engine"),
+    ("placed", "Lattices in the caller's memory"),
+];
+
+const PREAMBLE: &str = "\
+/* vfk: exact closest points in lattices of Voronoi's first kind.
+ * Generated from src/ffi/ by `make generate`. Do not edit.
+ *
+ * Terms that hold for every call:
+ *  - n is the lattice's dimension and m the length of its vectors. Vectors lie one after another, as in
+ *    C's `double b[n + 1][m]` and in the columns of a MATLAB matrix. Indices count from 0.
+ *  - A pointer is NULL, or has the number of entries that its call states. Outputs do not overlap inputs.
+ *  - Any output of a decode may be NULL, and then costs nothing.
+ *  - Coefficients refer to the vectors that the lattice was created from: the first n of a superbasis.
+ *  - A failed create sets *out to NULL. Any other failed call leaves its outputs as they were.
+ *  - No call prints or throws, and bad input is a status.
+ *
+ * The firmware library has the calls that need no allocator: see docs/firmware.md.
+ */
+#ifndef VFK_H
+#define VFK_H
+
+#include <stddef.h>
+#include <stdint.h>
+";
+
+/// Rewrites `In<T>` and `Out<T>` as the pointers that they are.
+fn with_plain_pointers(mut source: String) -> String {
+    for (wrapper, pointer) in [(": In<", ": *const "), (": Out<", ": *mut ")] {
+        while let Some(at) = source.find(wrapper) {
+            source.remove(at + source[at..].find('>').unwrap());
+            source.replace_range(at..at + wrapper.len(), pointer);
+        }
+    }
+    source.replace("#[cfg(hosted)]\n#[unsafe(no_mangle)]", "#[unsafe(no_mangle)]")
+}
+
+fn declarations(file: &str) -> String {
+    let source = std::fs::read_to_string(in_project(&format!("src/ffi/{file}.rs"))).unwrap();
+    let copy = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("header_{file}.rs"));
+    std::fs::write(&copy, with_plain_pointers(source)).unwrap();
+    let mut config = cbindgen::Config::default();
+    (config.language, config.style) = (cbindgen::Language::C, cbindgen::Style::Both);
+    (config.no_includes, config.line_length) = (true, 110);
+    let mut text = Vec::new();
+    cbindgen::Builder::new().with_config(config).with_src(copy).generate().unwrap().write(&mut text);
+    String::from_utf8(text).unwrap().replace("struct vfk_lattice *", "vfk_lattice *")
+}
+
+pub fn generate() -> String {
+    let mut header = format!("{PREAMBLE}\n");
+    let version = ["MAJOR", "MINOR", "PATCH"].into_iter().zip(env!("CARGO_PKG_VERSION").split('.'));
+    version.for_each(|(part, number)| writeln!(header, "#define VFK_VERSION_{part} {number}").unwrap());
+    writeln!(
+        header,
+        "\n/* Limits: n, and (n + 1) m, of a lattice given by vectors or a matrix. */\n\
+         #define VFK_MAX_DENSE_DIMENSION {}\n#define VFK_MAX_DENSE_ENTRIES {}\n\n\
+         /* The tolerance of the constructors that take none. It admits rounding to single precision. */\n\
+         #define VFK_DEFAULT_TOLERANCE {:e}\n\n#ifdef __cplusplus\nextern \"C\" {{\n#endif",
+        vfk::MAX_DENSE_DIMENSION,
+        vfk::MAX_DENSE_ENTRIES,
+        vfk::DEFAULT_TOLERANCE
+    )
+    .unwrap();
+    for (file, title) in SECTIONS {
+        writeln!(
+            header,
+            "\n/* ---- {title} {:-<1$} */\n\n{2}",
+            "",
+            98 - title.len(),
+            declarations(file).trim()
+        )
+        .unwrap();
+    }
+    header + "\n#ifdef __cplusplus\n}\n#endif\n\n#endif /* VFK_H */\n"
+}
+
+#[test]
+fn the_committed_header_is_current() {
+    assert_current("include/vfk.h", &generate());
+}

@@ -1,0 +1,10 @@
+//! The tests of the public Rust and C interfaces, in one program so that they link once.
+
+mod bad_input;
+mod batches;
+mod certificates;
+mod exactness;
+mod header;
+mod reference;
+mod support;
+mod vectors;
