@@ -1,0 +1,40 @@
+# Each goal installs the Debian packages that it lacks, and says so.
+BUILD := build/host
+.NOTPARALLEL:
+.PHONY: demo test lint rust-test c-test packaging-test generate clean
+
+## Build and run the C example.
+demo:
+	@tools/need cmake
+	cmake -S . -B build/demo -DVFK_CARGO_TARGET_DIR=$(CURDIR)/$(BUILD)/cargo --log-level=WARNING
+	cmake --build build/demo --target decode_128
+	build/demo/c_examples/decode_128
+
+## Run every check and every test.
+test: lint rust-test c-test packaging-test
+
+lint:
+	cargo fmt --check
+	cargo clippy --locked --all-targets -- -D warnings
+	cargo clippy --locked --no-default-features -- -D warnings
+	RUSTDOCFLAGS="-D warnings" cargo doc --locked --no-deps
+
+rust-test:
+	cargo test --locked --quiet
+
+c-test:
+	@tools/need cmake g++ valgrind
+	cmake -S . -B $(BUILD) -DVFK_STRICT=ON
+	cmake --build $(BUILD) --parallel 2
+	ctest --test-dir $(BUILD) --parallel 2 --timeout 300 --output-on-failure
+
+packaging-test: c-test
+	@tools/need git pkg-config binutils
+	tests/packaging/run $(BUILD)
+
+## Rewrite the committed files that programs write: the header and the test vectors.
+generate:
+	VFK_GENERATE=1 cargo test --locked --quiet --test suite committed
+
+clean:
+	rm -rf build target

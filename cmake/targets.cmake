@@ -1,0 +1,14 @@
+# The imported targets, the same in a build tree and in an installation. Bare metal has no shared library.
+add_library(vfk::vfk_static STATIC IMPORTED ${VFK_SCOPE})
+set_target_properties(vfk::vfk_static PROPERTIES
+  IMPORTED_LOCATION "${VFK_LIBRARY_DIR}/${VFK_STATIC_NAME}"
+  INTERFACE_INCLUDE_DIRECTORIES "${VFK_INCLUDE_DIR}"
+  INTERFACE_LINK_LIBRARIES "${VFK_SYSTEM_LIBRARIES}")
+
+if(VFK_SONAME)
+  add_library(vfk::vfk SHARED IMPORTED ${VFK_SCOPE})
+  set_target_properties(vfk::vfk PROPERTIES
+    IMPORTED_LOCATION "${VFK_LIBRARY_DIR}/${VFK_SHARED_NAME}"
+    IMPORTED_SONAME "${VFK_SONAME}"
+    INTERFACE_INCLUDE_DIRECTORIES "${VFK_INCLUDE_DIR}")
+endif()
