@@ -13,11 +13,19 @@ function(vfk_test name)
   endif()
 endfunction()
 
-foreach(name hello decode_128)
+foreach(name hello decode_128 figure_2 geometry)
   vfk_program(${name} ${name}.c vfk::vfk)
   vfk_test(${name})
 endforeach()
 set_tests_properties(hello PROPERTIES PASS_REGULAR_EXPRESSION "^3 b0 \\+ 1 b1 = \\(5, 2\\), at 0.25\n")
+
+# Registers a program whose output is a committed file. `make generate` rewrites the file.
+function(vfk_writes name file)
+  add_test(NAME ${name} COMMAND sh -c "$<TARGET_FILE:${name}> | cmp - '${PROJECT_SOURCE_DIR}/${file}'")
+endfunction()
+
+vfk_program(picture picture.c vfk::vfk)
+vfk_writes(picture docs/lattice.svg)
 
 file(GLOB vectors CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/tests/vectors/*.txt")
 vfk_program(vectors_shared vectors.c vfk::vfk)

@@ -50,12 +50,23 @@ static inline void read_vector_file(const char *path, vector_file *file) {
     fclose(stream);
 }
 
-/* Stops unless a decode agrees with the case, to the accuracy of its precision. */
+/* Stops unless a decode agrees with the case, to the accuracy of its precision. Within that accuracy
+ * another point may do, so the coefficients are judged by their distance. */
 static inline void expect_case(const vector_file *file, const vector_case *expected,
                                const int64_t *coefficients, double distance_sq, double accuracy) {
     EXPECT(is_close(distance_sq, expected->distance_sq, accuracy));
-    for (size_t i = 0; file->unique && i < file->n; i++)
+    double loss = 0;
+    for (size_t i = 0; file->unique && accuracy < 1e-6 && i < file->n; i++)
         EXPECT((double)coefficients[i] == expected->coefficients[i]);
+    for (size_t axis = 0; axis < file->m; axis++) {
+        double residual = expected->target[axis], moved = 0;
+        for (size_t i = 0; i < file->n; i++) {
+            residual -= expected->coefficients[i] * file->superbasis[i * file->m + axis];
+            moved += ((double)coefficients[i] - expected->coefficients[i]) * file->superbasis[i * file->m + axis];
+        }
+        loss += moved * (moved - 2 * residual);
+    }
+    EXPECT(loss <= accuracy * expected->distance_sq);
 }
 
 static inline void narrow(const double *from, float *to, size_t count) {

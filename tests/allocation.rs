@@ -128,3 +128,25 @@ fn a_failed_allocation_is_an_error() {
         });
     }
 }
+
+#[test]
+fn a_failed_allocation_in_reduction_or_geometry_is_an_error() {
+    let (ends, weights) = graph(5, 1);
+    let mut basis = Lattice::from_graph(6, &ends, &weights).unwrap().basis().unwrap();
+    let sum = &basis.row(0) * 3.0 + basis.row(1);
+    basis.row_mut(1).assign(&sum);
+    let (gram, point) = (basis.dot(&basis.t()), scattered(5));
+    assert_survives(|| Lattice::from_basis(basis.view())?.basis().map(drop));
+    assert_survives(|| {
+        let lattice = Lattice::from_gram(gram.view())?;
+        lattice.coding_gain()?;
+        lattice.modulo(point.view())?;
+        lattice.second_moment(2, 0)?;
+        lattice.relevant_vectors()?.try_for_each(|vector| vector.map(drop))
+    });
+    let d4 = ndarray::array![[2., -1., 0., 0.], [-1., 2., -1., -1.], [0., -1., 2., 0.], [0., -1., 0., 2.]];
+    assert_survives(|| match Lattice::from_gram(d4.view()) {
+        Err(Error::NotFirstKind(_)) => Lattice::an(4, 1.0).and(Lattice::random(4, 1)).map(drop),
+        other => other.map(drop),
+    });
+}

@@ -11,8 +11,12 @@ mod pointers;
 mod status;
 
 #[cfg(hosted)]
+mod basis;
+#[cfg(hosted)]
 mod create;
 mod decode;
+#[cfg(hosted)]
+mod geometry;
 mod handle;
 #[cfg(hosted)]
 mod inspect;

@@ -6,17 +6,25 @@
 
 pub(crate) mod bits;
 pub(crate) mod blocks;
+#[cfg(hosted)]
+pub(crate) mod bonds;
 pub(crate) mod dense_flow;
 #[cfg(hosted)]
 pub(crate) mod edges;
 #[cfg(hosted)]
 pub(crate) mod elimination;
+#[cfg(hosted)]
+pub(crate) mod global_cut;
 pub(crate) mod limits;
 #[cfg(hosted)]
 pub(crate) mod min_cut;
 pub(crate) mod noise;
 #[cfg(hosted)]
+pub(crate) mod sets;
+#[cfg(hosted)]
 pub(crate) mod sparse_flow;
+#[cfg(hosted)]
+pub(crate) mod trees;
 pub(crate) mod triangle;
 
 use core::ops::Range;

@@ -1,11 +1,15 @@
 //! The [`Lattice`] type: its constructors, its decoding calls and its geometry.
 
+mod basis;
 mod batch;
 mod create;
+mod geometry;
 mod inspect;
+mod named;
 mod pool;
 mod precision;
 mod proof;
+mod reduce;
 pub(crate) mod threads;
 
 use alloc::vec::Vec;
@@ -19,6 +23,7 @@ use crate::error::{Result, check_length};
 use crate::memory::{Scratch, collect, copy, zeros};
 pub use create::Options;
 pub(crate) use create::check_graph_shape;
+pub use geometry::{Estimate, LatticeVector};
 pub use inspect::SellingEdge;
 use pool::Pool;
 pub use precision::Scalar;
@@ -185,6 +190,14 @@ impl Lattice {
     pub(crate) fn values(&self, coefficients: &[i64]) -> Result<Vec<f64>> {
         check_length("coefficients", coefficients.len(), self.dimension())?;
         self.decoder().change.invert(coefficients)
+    }
+
+    /// `target` minus the point with `values` at the vertices, to full precision.
+    pub(crate) fn residual(&self, target: &[f64], values: &[f64]) -> Result<Vec<f64>> {
+        let mut residual = zeros(crate::numeric::padded::<f64>(target.len()))?;
+        self.decoder().residual(target, values, &mut residual);
+        residual.truncate(target.len());
+        Ok(residual)
     }
 
     /// The point with `values` at the vertices, and its distance from `target`.

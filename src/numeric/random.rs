@@ -13,9 +13,4 @@ impl Random {
     pub fn unit(&mut self) -> f64 {
         (self.0.next_u64() >> 11) as f64 * (f64::EPSILON / 2.0)
     }
-
-    /// Uniform on `0..count`.
-    pub fn index(&mut self, count: usize) -> usize {
-        (self.unit() * count as f64) as usize
-    }
 }

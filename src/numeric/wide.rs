@@ -107,3 +107,20 @@ pub(crate) fn minus_product<T: Real>(minuend: T, a: T, b: T) -> T {
     let product = a * b;
     (minuend - product) - product_error(a, b, product)
 }
+
+/// `row += times * source`, for rows that are each a slice of high and a slice of low parts.
+#[cfg(hosted)]
+pub(crate) fn add_multiple(
+    level: super::Level,
+    [high, low]: [&mut [f64]; 2],
+    times: f64,
+    source: [&[f64]; 2],
+) {
+    let entries = high.iter_mut().zip(low).zip(source[0].iter().zip(source[1]));
+    super::dispatch!(level, |_isa| {
+        for ((high, low), (&source_high, &source_low)) in entries {
+            let term = Wide::new(times) * Wide { high: source_high, low: source_low };
+            Wide { high: *high, low: *low } = Wide { high: *high, low: *low } + term;
+        }
+    });
+}

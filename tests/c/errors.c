@@ -29,6 +29,16 @@ static void constructors(void) {
     REFUSES(vfk_create_from_selling(lopsided, 2, &out), VFK_ASYMMETRIC, "(0, 1)");
     REFUSES(vfk_create_from_selling(apart, 2, &out), VFK_DISCONNECTED, "vertex 0");
 
+    const double d4[] = {2, -1, 0, 0, -1, 2, -1, -1, 0, -1, 2, 0, 0, -1, 0, 2}, parallel[] = {1, 2, 2, 4};
+    REFUSES(vfk_create_from_basis(NULL, 2, 2, &out), VFK_NULL_POINTER, "basis is NULL");
+    REFUSES(vfk_create_from_basis(parallel, 2, SIZE_MAX, &out), VFK_TOO_LARGE, "the length m");
+    REFUSES(vfk_create_from_basis(parallel, 2, 2, &out), VFK_DEPENDENT, "vector 1");
+    REFUSES(vfk_create_from_gram(d4, 4, &out), VFK_NOT_FIRST_KIND, "not of Voronoi's first kind");
+    REFUSES(vfk_create_zn(0, 1, &out), VFK_BAD_DIMENSION, "n = 0");
+    REFUSES(vfk_create_an(SIZE_MAX, 1, &out), VFK_TOO_LARGE, "dimension");
+    REFUSES(vfk_create_an_star(3, NAN, &out), VFK_INVALID_ARGUMENT, "scale");
+    REFUSES(vfk_create_random(SIZE_MAX, 1, &out), VFK_TOO_LARGE, "dimension");
+
     const uint32_t path[] = {0, 1, 1, 2}, loop[] = {0, 1, 2, 2};
     const double ones[] = {1, 1}, zero[] = {1, 0};
     REFUSES(vfk_create_from_graph(3, 2, NULL, ones, &out), VFK_NULL_POINTER, "ends");

@@ -4,13 +4,15 @@ use std::fmt::Write;
 
 use crate::support::{assert_current, in_project};
 
-const SECTIONS: [(&str, &str); 8] = [
+const SECTIONS: &[(&str, &str)] = &[
     ("status", "Statuses"),
     ("guard", "The last error"),
     ("handle", "Lattices"),
     ("create", "Creating a lattice"),
+    ("basis", "Creating a lattice from a basis or a name"),
     ("decode", "Decoding"),
     ("inspect", "Reading a lattice back"),
+    ("geometry", "Geometry"),
     ("proof", "Certificates and the reference engine"),
     ("placed", "Lattices in the caller's memory"),
 ];
@@ -57,7 +59,17 @@ fn declarations(file: &str) -> String {
     (config.no_includes, config.line_length) = (true, 110);
     let mut text = Vec::new();
     cbindgen::Builder::new().with_config(config).with_src(copy).generate().unwrap().write(&mut text);
-    String::from_utf8(text).unwrap().replace("struct vfk_lattice *", "vfk_lattice *")
+    with_short_comments(&String::from_utf8(text).unwrap().replace("struct vfk_lattice *", "vfk_lattice *"))
+}
+
+/// Puts a comment that has one line on one line, and lets the statuses stand close.
+fn with_short_comments(text: &str) -> String {
+    let shorten = |item: &str| match item.lines().collect::<Vec<_>>()[..] {
+        ["/**", comment, " */", ref rest @ ..] => format!("/** {} */\n{}", &comment[3..], rest.join("\n")),
+        _ => item.to_owned(),
+    };
+    let items = text.trim().split("\n\n").map(shorten);
+    items.map(|item| if item.contains("#define") { item + "\n" } else { item + "\n\n" }).collect()
 }
 
 pub fn generate() -> String {

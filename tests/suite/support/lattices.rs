@@ -120,6 +120,17 @@ pub fn orthonormal(rows: usize, columns: usize, random: &mut Random) -> Array2<f
     vectors
 }
 
+/// The same lattice after random additions and subtractions of one row to another.
+pub fn scrambled(basis: ArrayView2<f64>, additions: usize, random: &mut Random) -> Array2<f64> {
+    let (n, mut change) = (basis.nrows(), Array2::<f64>::eye(basis.nrows()));
+    for _ in 0..if n > 1 { additions } else { 0 } {
+        let to = random.below(n);
+        let source = change.row((to + 1 + random.below(n - 1)) % n).to_owned();
+        change.row_mut(to).scaled_add([1.0, -1.0][random.below(2)], &source);
+    }
+    product(change.view(), basis)
+}
+
 /// The first `n` rows of a superbasis.
 pub fn basis(superbasis: &Array2<f64>) -> ArrayView2<'_, f64> {
     superbasis.slice(s![..-1, ..])

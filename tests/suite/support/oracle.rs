@@ -75,6 +75,10 @@ fn enumerate(
     }
 }
 
+pub fn volume(basis: ArrayView2<f64>) -> f64 {
+    orthogonalised(&basis.to_owned()).rows().into_iter().map(|row| row.dot(&row).sqrt()).product()
+}
+
 fn orthogonalised(basis: &Array2<f64>) -> Array2<f64> {
     let mut rows = basis.clone();
     for i in 0..rows.nrows() {

@@ -1,0 +1,95 @@
+//! A global minimum cut, by Nagamochi and Ibaraki's contractions.
+//!
+//! Each round notes the lightest cut around one vertex, then contracts edges that no lighter cut needs.
+//! Scan the vertices, always taking the one most tightly joined to those scanned. An edge that brings a
+//! vertex's tie to `r` joins two vertices that no cut below `r` parts. A round takes O(E log V) and
+//! contracts one edge at least, and on most graphs a good share of them.
+
+use alloc::collections::BinaryHeap;
+use alloc::vec::Vec;
+
+use super::Adjacency;
+use super::edges::Edges;
+use super::sets::Sets;
+use crate::error::Result;
+use crate::memory::{collect, with_capacity, zeros};
+
+/// For each vertex of a connected graph, its side of a least cut.
+pub(crate) fn least(mut graph: Edges<f64>) -> Result<Vec<bool>> {
+    // The vertex of the contracted graph that holds each of the first.
+    let mut holders = collect(0..graph.vertices as u32)?;
+    let (mut side, mut lightest) = (zeros(graph.vertices)?, f64::INFINITY);
+    while graph.vertices > 1 {
+        let (lists, mut sets) = (graph.lists()?, Sets::new(graph.vertices)?);
+        let degrees = collect((0..graph.vertices).map(|v| lists.arcs(v).map(|arc| arc.weight).sum::<f64>()))?;
+        let loosest = (0..graph.vertices).min_by(|&v, &w| degrees[v].total_cmp(&degrees[w])).unwrap_or(0);
+        if degrees[loosest] < lightest {
+            lightest = degrees[loosest];
+            side.iter_mut().zip(&holders).for_each(|(side, &holder)| *side = holder as usize == loosest);
+        }
+
+        // A lone vertex loses nothing by following an edge that carries half its weight (Padberg and
+        // Rinaldi). That halves chains and cycles, which a scan would shorten by one edge a round.
+        let mut joined = zeros::<bool>(graph.vertices)?;
+        for vertex in 0..graph.vertices {
+            if let Some(arc) =
+                lists.arcs(vertex).find(|arc| !joined[vertex] && 2.0 * arc.weight >= degrees[vertex])
+            {
+                (joined[vertex], joined[arc.head]) = (true, true);
+                sets.join(vertex, arc.head);
+            }
+        }
+        scan(&lists, graph.ends.len(), lightest, &mut sets)?;
+
+        let (names, vertices) = sets.into_names();
+        holders.iter_mut().for_each(|holder| *holder = names[*holder as usize]);
+        drop(lists);
+        graph = contracted(graph, &names, vertices)?;
+    }
+    Ok(side)
+}
+
+fn scan(graph: &impl Adjacency<f64>, edges: usize, lightest: f64, sets: &mut Sets) -> Result<()> {
+    let (mut ties, mut scanned) = (zeros::<f64>(graph.vertices())?, zeros::<bool>(graph.vertices())?);
+    // Positive numbers are ordered as their bits are. Each edge adds one entry, so the heap never grows.
+    let (mut heap, mut last_edge) = (BinaryHeap::from(with_capacity(edges + 1)?), (0, 0));
+    heap.push((0_u64, 0_u32));
+    for _ in 0..graph.vertices() {
+        let fresh = core::iter::from_fn(|| heap.pop()).find(|&(_, vertex)| !scanned[vertex as usize]);
+        let vertex = fresh.expect("the graph is connected").1 as usize;
+        scanned[vertex] = true;
+        for arc in graph.arcs(vertex).filter(|arc| !scanned[arc.head]) {
+            ties[arc.head] += arc.weight;
+            heap.push((ties[arc.head].to_bits(), arc.head as u32));
+            last_edge = (vertex, arc.head);
+            if ties[arc.head] >= lightest {
+                sets.join(vertex, arc.head);
+            }
+        }
+    }
+    // This edge completed a vertex's whole degree, even if rounding says that it fell short.
+    sets.join(last_edge.0, last_edge.1);
+    Ok(())
+}
+
+/// The graph with its vertices renamed, loops dropped and parallel edges merged.
+fn contracted(mut graph: Edges<f64>, names: &[u32], vertices: usize) -> Result<Edges<f64>> {
+    graph.ends.as_flattened_mut().iter_mut().for_each(|end| *end = names[*end as usize]);
+    graph.vertices = vertices;
+    let (lists, count) = (graph.lists()?, graph.ends.len());
+    let mut merged = Edges { vertices, ends: with_capacity(count)?, weights: with_capacity(count)? };
+    let mut latest = zeros::<usize>(vertices)?;
+    for tail in 0..vertices {
+        for arc in lists.arcs(tail).filter(|arc| arc.head > tail) {
+            let ends = [tail as u32, arc.head as u32];
+            if merged.ends.get(latest[arc.head]) == Some(&ends) {
+                merged.weights[latest[arc.head]] += arc.weight;
+            } else {
+                latest[arc.head] = merged.ends.len();
+                merged.ends.push(ends);
+                merged.weights.push(arc.weight);
+            }
+        }
+    }
+    Ok(merged)
+}

@@ -1,0 +1,41 @@
+//! Disjoint sets of vertices, as trees in which parents precede their children.
+
+use alloc::vec::Vec;
+
+use crate::error::Result;
+use crate::memory::collect;
+
+pub(crate) struct Sets(Vec<u32>);
+
+impl Sets {
+    pub fn new(vertices: usize) -> Result<Self> {
+        collect(0..vertices as u32).map(Self)
+    }
+
+    /// The least vertex of the set that holds `vertex`. Halves the path.
+    #[inline]
+    pub fn find(&mut self, mut vertex: usize) -> usize {
+        while self.0[vertex] as usize != vertex {
+            self.0[vertex] = self.0[self.0[vertex] as usize];
+            vertex = self.0[vertex] as usize;
+        }
+        vertex
+    }
+
+    #[inline]
+    pub fn join(&mut self, a: usize, b: usize) {
+        let (a, b) = (self.find(a), self.find(b));
+        self.0[a.max(b)] = a.min(b) as u32;
+    }
+
+    /// Numbers the sets in the order of their least vertices. Returns each vertex's number, and the count.
+    pub fn into_names(self) -> (Vec<u32>, usize) {
+        let (mut names, mut count) = (self.0, 0);
+        for vertex in 0..names.len() {
+            let is_root = names[vertex] as usize == vertex;
+            names[vertex] = if is_root { count as u32 } else { names[names[vertex] as usize] };
+            count += usize::from(is_root);
+        }
+        (names, count)
+    }
+}

@@ -1,0 +1,41 @@
+//! The weighted count of spanning trees, which is the lattice's determinant (Kirchhoff). It is the
+//! product of the blocks' counts.
+
+use super::Adjacency;
+use super::blocks::{Block, Blocks};
+use super::elimination::{eliminate, position};
+use crate::MAX_DENSE_DIMENSION;
+use crate::error::{Result, check_limit};
+use crate::memory::zeros;
+use crate::numeric::Level;
+
+/// The count's natural logarithm. A bridge or a cycle takes linear time, and any other block a matrix.
+pub(crate) fn log_count(level: Level, graph: &impl Adjacency<f64>, blocks: &Blocks<'_>) -> Result<f64> {
+    for block in blocks.of(graph).filter(|block| log_count_of_cycle(block).is_none()) {
+        check_limit(
+            "the dimension of a block, whose volume takes a matrix,",
+            block.dimension(),
+            MAX_DENSE_DIMENSION,
+        )?;
+    }
+    blocks.of(graph).try_fold(0.0, |mut sum, block| {
+        if let Some(log_count) = log_count_of_cycle(&block) {
+            return Ok(sum + log_count);
+        }
+        let n = block.dimension();
+        let mut rows = zeros(n * (n + 1) / 2)?;
+        block.for_each_edge(|tail, arc| rows[position(n, tail, arc.head)] += arc.weight);
+        eliminate(level, n, &mut rows, |_, pivot, _| sum += pivot.ln());
+        Ok(sum)
+    })
+}
+
+/// For a bridge, its weight. For a cycle, the sum over edges of the product of the other weights.
+fn log_count_of_cycle(block: &Block<'_, impl Adjacency<f64>>) -> Option<f64> {
+    let (mut edges, mut log_product, mut resistance) = (0, 0.0, 0.0);
+    block.for_each_edge(|_, arc| {
+        (edges, log_product, resistance) =
+            (edges + 1, log_product + arc.weight.ln(), resistance + arc.weight.recip());
+    });
+    (edges <= block.dimension() + 1).then(|| log_product + if edges == 1 { 0.0 } else { resistance.ln() })
+}

@@ -1,0 +1,160 @@
+//! What the Selling graph says of a lattice's shape. The squared length of the sum of a subset of the
+//! superbasis is the weight of that subset's cut, and the squared volume counts spanning trees.
+
+use alloc::vec::Vec;
+
+use ndarray::{Array1, ArrayView1};
+
+use super::{Closest, Lattice, flat};
+use crate::decode::Frame;
+use crate::error::{Error, Result};
+use crate::graph::bonds::Bonds;
+use crate::graph::{Graph, global_cut, trees};
+use crate::memory::{collect, zeros};
+use crate::numeric::padded;
+use crate::numeric::random::Random;
+
+/// A point within this share of its length of the Voronoi cell counts as on the boundary.
+const BOUNDARY: f64 = 1e-9;
+
+/// A vector of the lattice.
+#[derive(Clone, Debug, PartialEq)]
+pub struct LatticeVector {
+    /// Its `n` integer coefficients.
+    pub coefficients: Array1<i64>,
+    /// Its `m` entries.
+    pub point: Array1<f64>,
+    /// Its squared length.
+    pub norm_sq: f64,
+}
+
+/// The result of a Monte Carlo method.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Estimate {
+    /// The mean of the samples.
+    pub value: f64,
+    /// The standard deviation of that mean.
+    pub standard_error: f64,
+}
+
+impl Lattice {
+    /// A shortest vector other than zero, by a global minimum cut.
+    pub fn shortest_vector(&self) -> Result<LatticeVector> {
+        let vertices = self.dimension() + 1;
+        let side = match &self.decoder().graph {
+            Graph::Complete { .. } => collect((0..vertices).map(|vertex| vertex == 0))?,
+            graph => global_cut::least(graph.to_edges(vertices)?)?,
+        };
+        self.sum_of(|vertex| side[vertex])
+    }
+
+    /// Half the length of a shortest vector: any target that near a lattice point decodes to it.
+    pub fn packing_radius(&self) -> Result<f64> {
+        Ok(self.shortest_vector()?.norm_sq.sqrt() / 2.0)
+    }
+
+    /// The natural logarithm of [`Lattice::volume`], which neither overflows nor underflows.
+    ///
+    /// A graph lattice refuses if a 2-connected block other than a cycle is beyond the dense limit.
+    pub fn log_volume(&self) -> Result<f64> {
+        let (decoder, n) = (self.decoder(), self.dimension());
+        let log_determinant = match &decoder.graph {
+            Graph::Triangle(triangle) => trees::log_count(decoder.level, triangle, &decoder.blocks)?,
+            Graph::Edges(edges) => trees::log_count(decoder.level, &edges.lists()?, &decoder.blocks)?,
+            &Graph::Complete { vertices, weight } => {
+                n as f64 * (weight * vertices as f64).ln() - (vertices as f64).ln()
+            }
+        };
+        Ok(log_determinant / 2.0)
+    }
+
+    /// The `n`-dimensional volume of the Voronoi cell. It may overflow to infinity or underflow to 0.
+    pub fn volume(&self) -> Result<f64> {
+        Ok(self.log_volume()?.exp())
+    }
+
+    /// `packing_radius^n / volume`.
+    pub fn centre_density(&self) -> Result<f64> {
+        let log_volume = self.log_volume()?;
+        Ok((self.dimension() as f64 * self.packing_radius()?.ln() - log_volume).exp())
+    }
+
+    /// The nominal coding gain over Z^n, as a ratio: the least squared length over `volume^(2/n)`.
+    pub fn coding_gain(&self) -> Result<f64> {
+        let unit = self.unit_area()?;
+        Ok(self.shortest_vector()?.norm_sq / unit)
+    }
+
+    /// The relevant vectors, one for each facet of the Voronoi cell, each followed by its negative.
+    /// There are up to `2^(n+1) - 2`, and each takes polynomial time.
+    pub fn relevant_vectors(&self) -> Result<impl Iterator<Item = Result<LatticeVector>>> {
+        let mut bonds = Bonds::new(&self.decoder().graph.to_edges(self.dimension() + 1)?)?;
+        let mut negative = true;
+        Ok(core::iter::from_fn(move || {
+            negative = !negative;
+            (negative || bonds.advance()).then(|| self.sum_of(|vertex| bonds.is_inside(vertex) != negative))
+        }))
+    }
+
+    /// Whether no lattice point is closer to `point` than the origin. The boundary belongs to the cell.
+    pub fn in_voronoi_cell(&self, point: ArrayView1<'_, f64>) -> Result<bool> {
+        // The cell is convex, so drawing the point in settles a tie on each facet at that facet's scale.
+        match self.solve(&collect(point.iter().map(|entry| entry * (1.0 - BOUNDARY)))?) {
+            Err(Error::TooFar { .. }) => Ok(false),
+            outcome => Ok(outcome?.iter().all(|&value| value == 0.0)),
+        }
+    }
+
+    /// `point` minus its closest lattice point, to full precision however far out it is.
+    pub fn modulo(&self, point: ArrayView1<'_, f64>) -> Result<Array1<f64>> {
+        let point = flat(point)?;
+        Ok(self.residual(&point, &self.solve(&point)?)?.into())
+    }
+
+    /// Estimates the normalised second moment, a quantiser's mean squared error for each dimension at unit
+    /// volume, from `samples` decodes (2 or more). The same seed gives the same estimate.
+    pub fn second_moment(&self, samples: usize, seed: u64) -> Result<Estimate> {
+        if samples < 2 {
+            return Err(Error::InvalidArgument("a standard error takes 2 samples or more"));
+        }
+        let (decoder, unit) = (self.decoder(), self.dimension() as f64 * self.unit_area()?);
+        let (m, mut random) = (decoder.m, Random::new(seed));
+        let (mut fractions, mut target) = (zeros(decoder.n + 1)?, zeros(padded::<f64>(m))?);
+        let (mut mean, mut squares) = (0.0, 0.0);
+        for count in 1..=samples {
+            fractions[..decoder.n].fill_with(|| random.unit());
+            if let Frame::Simplex { scale, .. } = decoder.frame {
+                let centre = fractions.iter().sum::<f64>() / m as f64;
+                target
+                    .iter_mut()
+                    .zip(&fractions)
+                    .for_each(|(entry, fraction)| *entry = scale * (fraction - centre));
+            } else {
+                decoder.point(&fractions, &mut target);
+            }
+            let mut distance_sq = [0.0];
+            self.decode_into(
+                &target[..m],
+                crate::Outputs { distances_sq: Some(&mut distance_sq), ..Default::default() },
+            )?;
+            let (sample, before) = (distance_sq[0] / unit, mean);
+            mean += (sample - before) / count as f64;
+            squares += (sample - before) * (sample - mean);
+        }
+        Ok(Estimate { value: mean, standard_error: (squares / (samples - 1) as f64 / samples as f64).sqrt() })
+    }
+
+    /// `volume^(2/n)`.
+    fn unit_area(&self) -> Result<f64> {
+        Ok((2.0 * self.log_volume()? / self.dimension() as f64).exp())
+    }
+
+    /// The sum of a subset of the superbasis.
+    fn sum_of(&self, has: impl Fn(usize) -> bool) -> Result<LatticeVector> {
+        let n = self.dimension();
+        let values: Vec<f64> = collect((0..n + 1).map(|vertex| f64::from(has(vertex)) - f64::from(has(n))))?;
+        let Closest { coefficients, point, distance_sq } =
+            self.describe(&zeros(self.ambient_dimension())?, &values)?;
+        Ok(LatticeVector { coefficients, point, norm_sq: distance_sq })
+    }
+}

@@ -1,0 +1,77 @@
+//! Lattices by name. Z^n, A_n and A_n* take O(n) memory, and no matrix.
+
+use super::{Lattice, rows};
+use crate::MAX_EDGES;
+use crate::decode::plan::Plan;
+use crate::decode::superbasis::check_shape;
+use crate::decode::{Change, Decoder, Frame};
+use crate::error::{Error, Result, check_limit};
+use crate::graph::Graph;
+use crate::graph::blocks::Blocks;
+use crate::graph::edges::Edges;
+use crate::memory::{collect, zeros};
+use crate::numeric::random::Random;
+use crate::numeric::{Level, Real};
+
+fn check(n: usize, scale: f64) -> Result<()> {
+    check_limit("the dimension n", n, MAX_EDGES - 1)?;
+    if n == 0 {
+        Err(Error::Dimension { n, m: 0 })
+    } else if !(scale > 0.0 && scale.is_finite()) {
+        Err(Error::InvalidArgument("the scale must be positive and finite"))
+    } else if !(scale * scale).in_range() {
+        Err(Error::Scale { what: "vector", index: 0, precision: f64::NAME })
+    } else {
+        Ok(())
+    }
+}
+
+impl Lattice {
+    /// Z^n, with the basis `scale e_i` and `m = n`. Decodes in O(n).
+    pub fn zn(n: usize, scale: f64) -> Result<Self> {
+        check(n, scale)?;
+        Self::from_equal_edges(n, scale, (0..n).map(|i| [i, n]))
+    }
+
+    /// A_n, with the basis `scale (e_i - e_(i+1))` and `m = n + 1`. Decodes in O(n log n).
+    pub fn an(n: usize, scale: f64) -> Result<Self> {
+        check(n, scale)?;
+        Self::from_equal_edges(n, scale, (0..n + 1).map(|i| [i, (i + n) % (n + 1)]))
+    }
+
+    /// A_n*, with the basis `scale (e_i - (1, …, 1) / (n + 1))` and `m = n + 1`. Decodes in O(n).
+    pub fn an_star(n: usize, scale: f64) -> Result<Self> {
+        check(n, scale)?;
+        Self::from_decoder(Decoder {
+            n,
+            m: n + 1,
+            level: Level::detect(),
+            frame: Frame::Simplex { scale, low: 0.0 },
+            graph: Graph::Complete { vertices: n + 1, weight: scale * scale / (n + 1) as f64 },
+            blocks: Blocks::single(),
+            plan: Plan::simplex(n)?,
+            change: Change::None,
+            deviation: 0.0,
+        })
+    }
+
+    /// [`Lattice::from_selling`] for independent parameters `-q_ij`, uniform on (0, 1]. A seed gives the
+    /// same parameters on every platform and in every release.
+    pub fn random(n: usize, seed: u64) -> Result<Self> {
+        check_shape(n, n)?;
+        let (mut random, mut q) = (Random::new(seed), rows(zeros::<f64>((n + 1) * (n + 1))?, n + 1));
+        for (i, j) in (0..=n).flat_map(|j| (0..j).map(move |i| (i, j))) {
+            let weight = 1.0 - random.unit();
+            (q[(i, j)], q[(j, i)]) = (-weight, -weight);
+            q[(i, i)] += weight;
+            q[(j, j)] += weight;
+        }
+        Self::from_selling(q.view())
+    }
+
+    fn from_equal_edges(n: usize, scale: f64, ends: impl Iterator<Item = [usize; 2]>) -> Result<Self> {
+        let ends = collect(ends.map(|ends| ends.map(|end| end as u32)))?;
+        let weights = collect(ends.iter().map(|_| scale * scale))?;
+        Self::from_edges(Edges { vertices: n + 1, ends, weights })
+    }
+}
