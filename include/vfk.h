@@ -35,139 +35,61 @@ extern "C" {
 
 /* ---- Statuses ------------------------------------------------------------------------------------------ */
 
-/**
- * What a call returns: `VFK_OK`, or why it failed. It is 32 bits wide on every target.
- */
+/** What a call returns: `VFK_OK`, or why it failed. It is 32 bits wide on every target. */
 typedef int32_t vfk_status;
 
-/**
- * Success.
- */
+/** Success. */
 #define VFK_OK 0
-
-/**
- * A pointer that the call needs is NULL.
- */
+/** A pointer that the call needs is NULL. */
 #define VFK_NULL_POINTER 1
-
-/**
- * `n` is 0, or `m` is less than `n`.
- */
+/** `n` is 0, or `m` is less than `n`. */
 #define VFK_BAD_DIMENSION 2
-
-/**
- * A size overflows, or passes a stated limit.
- */
+/** A size overflows, or passes a stated limit. */
 #define VFK_TOO_LARGE 3
-
-/**
- * An input is NaN or infinite.
- */
+/** An input is NaN or infinite. */
 #define VFK_NOT_FINITE 4
-
-/**
- * Two vectors of a superbasis make an acute angle.
- */
+/** Two vectors of a superbasis make an acute angle. */
 #define VFK_NOT_OBTUSE 5
-
-/**
- * A superbasis, or a row of a Selling matrix, does not sum to zero.
- */
+/** A superbasis, or a row of a Selling matrix, does not sum to zero. */
 #define VFK_NONZERO_SUM 6
-
-/**
- * The vectors are linearly dependent, or a Gram matrix is not positive definite.
- */
+/** The vectors are linearly dependent, or a Gram matrix is not positive definite. */
 #define VFK_DEPENDENT 7
-
-/**
- * A Selling or Gram matrix is not symmetric.
- */
+/** A Selling or Gram matrix is not symmetric. */
 #define VFK_ASYMMETRIC 8
-
-/**
- * A Selling matrix or a graph falls into parts.
- */
+/** A Selling matrix or a graph falls into parts. */
 #define VFK_DISCONNECTED 9
-
-/**
- * A target is too far out for exact coefficients.
- */
+/** A target is too far out for exact coefficients. */
 #define VFK_TOO_FAR 10
-
-/**
- * A length or a weight is too large or too small for the precision.
- */
+/** A length or a weight is too large or too small for the precision. */
 #define VFK_BAD_SCALE 11
-
-/**
- * An allocation failed.
- */
+/** An allocation failed. */
 #define VFK_OUT_OF_MEMORY 12
-
-/**
- * The memory or workspace that the caller gave is too small.
- */
+/** The memory or workspace that the caller gave is too small. */
 #define VFK_BUFFER_TOO_SMALL 13
-
-/**
- * An argument is outside its range, or two arrays overlap.
- */
+/** An argument is outside its range, or two arrays overlap. */
 #define VFK_INVALID_ARGUMENT 14
-
-/**
- * The flow does not prove the point closest.
- */
+/** The flow does not prove the point closest. */
 #define VFK_BAD_CERTIFICATE 15
-
-/**
- * The lattice has no obtuse superbasis.
- */
+/** The lattice has no obtuse superbasis. */
 #define VFK_NOT_FIRST_KIND 16
-
-/**
- * The search for an obtuse superbasis gave up. The lattice may still have one.
- */
+/** The search for an obtuse superbasis gave up. The lattice may still have one. */
 #define VFK_NOT_FOUND 17
-
-/**
- * An edge is a loop, or ends at a vertex that does not exist.
- */
+/** An edge is a loop, or ends at a vertex that does not exist. */
 #define VFK_BAD_EDGE 18
-
-/**
- * A weight is negative, not finite, or zero where it must be positive.
- */
+/** A weight is negative, not finite, or zero where it must be positive. */
 #define VFK_BAD_WEIGHT 19
-
-/**
- * A lower bound is above its upper bound.
- */
+/** A lower bound is above its upper bound. */
 #define VFK_EMPTY_RANGE 20
-
-/**
- * Bounds were given for a basis that is not obtuse up to signs.
- */
+/** Bounds were given for a basis that is not obtuse up to signs. */
 #define VFK_BASIS_NOT_OBTUSE 21
-
-/**
- * The call does not apply to this kind of lattice.
- */
+/** The call does not apply to this kind of lattice. */
 #define VFK_UNSUPPORTED 22
-
-/**
- * A bug in vfk was caught. The outputs may be partly written.
- */
+/** A bug in vfk was caught. The outputs may be partly written. */
 #define VFK_INTERNAL_ERROR 23
-
-/**
- * What a status means, as static text. Never NULL, whatever the value.
- */
+/** What a status means, as static text. Never NULL, whatever the value. */
 const char *vfk_status_message(vfk_status status);
 
-/**
- * The library's version, "major.minor.patch", as static text.
- */
+/** The library's version, "major.minor.patch", as static text. */
 const char *vfk_version(void);
 
 /* ---- The last error ------------------------------------------------------------------------------------ */
@@ -181,24 +103,16 @@ const char *vfk_last_error(void);
 
 /* ---- Lattices ------------------------------------------------------------------------------------------ */
 
-/**
- * A lattice. It is immutable, and any number of threads may use it at once.
- */
+/** A lattice. It is immutable, and any number of threads may use it at once. */
 typedef struct vfk_lattice vfk_lattice;
 
-/**
- * Frees a lattice that no call is using. NULL is fine, and so is a lattice in the caller's memory.
- */
+/** Frees a lattice that no call is using. NULL is fine, and so is a lattice in the caller's memory. */
 void vfk_free(vfk_lattice *lattice);
 
-/**
- * `n`, the number of coefficients; 0 for NULL.
- */
+/** `n`, the number of coefficients; 0 for NULL. */
 size_t vfk_dimension(const vfk_lattice *lattice);
 
-/**
- * `m`, the length of a target; 0 for NULL.
- */
+/** `m`, the length of a target; 0 for NULL. */
 size_t vfk_ambient_dimension(const vfk_lattice *lattice);
 
 /* ---- Creating a lattice -------------------------------------------------------------------------------- */
@@ -227,9 +141,7 @@ vfk_status vfk_create_with_tolerance(const double *superbasis,
  */
 vfk_status vfk_create_from_selling(const double *q, size_t n, vfk_lattice **out);
 
-/**
- * `vfk_create_from_selling` for inexact numbers; see `vfk_create_with_tolerance`.
- */
+/** `vfk_create_from_selling` for inexact numbers; see `vfk_create_with_tolerance`. */
 vfk_status vfk_create_from_selling_with_tolerance(const double *q,
                                                   size_t n,
                                                   double tolerance,
@@ -248,6 +160,63 @@ vfk_status vfk_create_from_graph(size_t vertices,
                                  const double *weights,
                                  vfk_lattice **out);
 
+/* ---- Creating a lattice from a basis or a name --------------------------------------------------------- */
+
+/**
+ * The lattice of any independent vectors, `double basis[n][m]`. Coefficients refer to them.
+ *
+ * A basis that is obtuse up to signs is taken at once, and any other is reduced. For n <= 3 that always
+ * succeeds. For n <= 12 it succeeds or gives `VFK_NOT_FIRST_KIND`. Beyond that it is a search of a few
+ * seconds at most, which may give `VFK_NOT_FOUND`.
+ */
+vfk_status vfk_create_from_basis(const double *basis, size_t n, size_t m, vfk_lattice **out);
+
+/** `vfk_create_from_basis` for inexact numbers; see `vfk_create_with_tolerance`. */
+vfk_status vfk_create_from_basis_with_tolerance(const double *basis,
+                                                size_t n,
+                                                size_t m,
+                                                double tolerance,
+                                                vfk_lattice **out);
+
+/**
+ * `vfk_create_from_basis` for the rows of the lower-triangular Cholesky factor of `double gram[n][n]`.
+ * Then m = n, and `vfk_basis` returns those rows.
+ */
+vfk_status vfk_create_from_gram(const double *gram, size_t n, vfk_lattice **out);
+
+/** `vfk_create_from_gram` for inexact numbers; see `vfk_create_with_tolerance`. */
+vfk_status vfk_create_from_gram_with_tolerance(const double *gram,
+                                               size_t n,
+                                               double tolerance,
+                                               vfk_lattice **out);
+
+/** Z^n in O(n) memory, with the basis `scale e_i` and m = n. */
+vfk_status vfk_create_zn(size_t n, double scale, vfk_lattice **out);
+
+/** A_n in O(n) memory, with the basis `scale (e_i - e_(i+1))` and m = n + 1. */
+vfk_status vfk_create_an(size_t n, double scale, vfk_lattice **out);
+
+/** The dual of A_n in O(n) memory, with the basis `scale (e_i - (1, ..., 1) / (n + 1))` and m = n + 1. */
+vfk_status vfk_create_an_star(size_t n, double scale, vfk_lattice **out);
+
+/**
+ * `vfk_create_from_selling` for independent parameters `-q[i][j]`, uniform on (0, 1]. A seed gives the
+ * same parameters on every platform and in every release.
+ */
+vfk_status vfk_create_random(size_t n, uint64_t seed, vfk_lattice **out);
+
+/** Writes the vectors that coefficients refer to, `double basis[n][m]`. */
+vfk_status vfk_basis(const vfk_lattice *lattice, double *basis);
+
+/**
+ * Writes `int64_t change[n][n]`, of determinant 1 or -1: vector i of the superbasis is the sum over j of
+ * `change[i][j]` times vector j of the basis.
+ */
+vfk_status vfk_basis_change(const vfk_lattice *lattice, int64_t *change);
+
+/** Writes the lattice `point` (m) that has these `coefficients` (n). */
+vfk_status vfk_point(const vfk_lattice *lattice, const int64_t *coefficients, double *point);
+
 /* ---- Decoding ------------------------------------------------------------------------------------------ */
 
 /**
@@ -262,9 +231,7 @@ vfk_status vfk_decode(const vfk_lattice *lattice,
                       double *point,
                       double *distance_sq);
 
-/**
- * `vfk_decode`, computed in single precision: within 1e-3, relative, of the least squared distance.
- */
+/** `vfk_decode`, computed in single precision: within 1e-3, relative, of the least squared distance. */
 vfk_status vfk_decode_f32(const vfk_lattice *lattice,
                           const float *target,
                           int64_t *coefficients,
@@ -285,9 +252,7 @@ vfk_status vfk_decode_batch(const vfk_lattice *lattice,
                             double *distances_sq,
                             size_t threads);
 
-/**
- * `vfk_decode_batch` in single precision.
- */
+/** `vfk_decode_batch` in single precision. */
 vfk_status vfk_decode_batch_f32(const vfk_lattice *lattice,
                                 const float *targets,
                                 size_t count,
@@ -302,9 +267,7 @@ vfk_status vfk_decode_batch_f32(const vfk_lattice *lattice,
  */
 void vfk_release_threads(void);
 
-/**
- * The bytes that `vfk_decode_with_workspace` needs.
- */
+/** The bytes that `vfk_decode_with_workspace` needs. */
 vfk_status vfk_workspace_size(const vfk_lattice *lattice, size_t *size);
 
 /**
@@ -325,9 +288,7 @@ vfk_status vfk_decode_with_workspace(const vfk_lattice *lattice,
                                      void *workspace,
                                      size_t workspace_size);
 
-/**
- * `vfk_decode_with_workspace` in single precision.
- */
+/** `vfk_decode_with_workspace` in single precision. */
 vfk_status vfk_decode_with_workspace_f32(const vfk_lattice *lattice,
                                          const float *target,
                                          int64_t *coefficients,
@@ -350,9 +311,7 @@ vfk_status vfk_superbasis(const vfk_lattice *lattice, double *superbasis);
  */
 vfk_status vfk_selling(const vfk_lattice *lattice, double *q);
 
-/**
- * The number of edges in the Selling graph: pairs of vectors that are not at right angles.
- */
+/** The number of edges in the Selling graph: pairs of vectors that are not at right angles. */
 vfk_status vfk_edge_count(const vfk_lattice *lattice, size_t *count);
 
 /**
@@ -372,6 +331,63 @@ vfk_status vfk_deviation(const vfk_lattice *lattice, double *deviation);
  * or a lattice in the caller's memory. The choice may differ between releases.
  */
 const char *vfk_engine_name(const vfk_lattice *lattice);
+
+/* ---- Geometry ------------------------------------------------------------------------------------------ */
+
+/**
+ * A shortest vector other than zero, by a global minimum cut: its `coefficients` (n), the `point` (m) and
+ * its squared length. Any output may be NULL.
+ */
+vfk_status vfk_shortest_vector(const vfk_lattice *lattice,
+                               int64_t *coefficients,
+                               double *point,
+                               double *norm_sq);
+
+/** Half the length of a shortest vector: any target that near a lattice point decodes to it. */
+vfk_status vfk_packing_radius(const vfk_lattice *lattice, double *radius);
+
+/**
+ * The n-dimensional volume of the Voronoi cell. It may overflow to infinity or underflow to 0.
+ *
+ * For this and all that follows from it, a graph lattice gives `VFK_TOO_LARGE` at once if a 2-connected
+ * block other than a cycle is beyond the dense limit.
+ */
+vfk_status vfk_volume(const vfk_lattice *lattice, double *volume);
+
+/** The natural logarithm of the volume, which neither overflows nor underflows. */
+vfk_status vfk_log_volume(const vfk_lattice *lattice, double *log_volume);
+
+/** `packing_radius^n / volume`. */
+vfk_status vfk_centre_density(const vfk_lattice *lattice, double *density);
+
+/** The nominal coding gain over Z^n, as a ratio: the least squared length over `volume^(2/n)`. */
+vfk_status vfk_coding_gain(const vfk_lattice *lattice, double *gain);
+
+/**
+ * Shows `visitor` the relevant vectors, one for each facet of the Voronoi cell, each followed by its
+ * negative, until it says to stop. There are up to 2^(n+1) - 2, and each takes polynomial time.
+ */
+vfk_status vfk_relevant_vectors(const vfk_lattice *lattice, vfk_visitor visitor, void *context);
+
+/**
+ * Sets `inside` to 1 if no lattice point is closer to `point` (m) than the origin, and to 0 otherwise. The
+ * boundary, to within 1e-9 of the point's length, belongs to the cell.
+ */
+vfk_status vfk_in_voronoi_cell(const vfk_lattice *lattice, const double *point, int *inside);
+
+/** Writes `point` (m) minus its closest lattice point, to full precision. `residual` (m) may be `point`. */
+vfk_status vfk_modulo(const vfk_lattice *lattice, const double *point, double *residual);
+
+/**
+ * Estimates the normalised second moment, a quantiser's mean squared error for each dimension at unit
+ * volume, from `samples` decodes (2 or more). The same seed gives the same estimate. Either output may be
+ * NULL.
+ */
+vfk_status vfk_second_moment(const vfk_lattice *lattice,
+                             size_t samples,
+                             uint64_t seed,
+                             double *moment,
+                             double *standard_error);
 
 /* ---- Certificates and the reference engine ------------------------------------------------------------- */
 
@@ -426,16 +442,13 @@ vfk_status vfk_decode_reference(const vfk_lattice *lattice,
  * was given none. It is enough for n = m = 16.
  */
 #define VFK_STACK_WORKSPACE_SIZE 8192
-
 /**
  * The bytes that `vfk_create_in` needs for any lattice of this shape. A workspace of that size serves
  * `vfk_decode_with_workspace` too. Either output may be NULL.
  */
 vfk_status vfk_create_in_sizes(size_t n, size_t m, size_t *memory_size, size_t *workspace_size);
 
-/**
- * The same for `vfk_create_in_f32`.
- */
+/** The same for `vfk_create_in_f32`. */
 vfk_status vfk_create_in_sizes_f32(size_t n, size_t m, size_t *memory_size, size_t *workspace_size);
 
 /**
@@ -455,9 +468,7 @@ vfk_status vfk_create_in(const double *superbasis,
                          size_t workspace_size,
                          vfk_lattice **out);
 
-/**
- * `vfk_create_in` for a lattice that is held, and decodes, in single precision only.
- */
+/** `vfk_create_in` for a lattice that is held, and decodes, in single precision only. */
 vfk_status vfk_create_in_f32(const float *superbasis,
                              size_t n,
                              size_t m,

@@ -14,7 +14,7 @@ use crate::graph::blocks::Blocks;
 use crate::graph::limits::Unbounded;
 use crate::graph::sparse_flow::{self, Network, minimise};
 use crate::memory::{ALIGN, Memory, Scratch, with_capacity, zeros};
-use crate::numeric::kernels::check_finite;
+use crate::numeric::kernels::{check_finite, dot};
 use crate::numeric::{dispatch, padded};
 
 /// The imbalances in a block may sum to this share of its squared distance. That sum bounds what any
@@ -32,8 +32,9 @@ struct Balance {
 }
 
 impl Decoder<'_, f64> {
-    /// `r_e` for each edge, for the point with `values` at the vertices.
-    fn mismatches(&self, target: &[f64], values: &[f64]) -> Result<Vec<f64>> {
+    /// `r_e` for each edge, for the point with `values` at the vertices. Also the length of the target's part
+    /// outside the span, where that had to cancel and so has left its rounding in them.
+    fn mismatches(&self, target: &[f64], values: &[f64]) -> Result<(Vec<f64>, f64)> {
         check_finite("target", target, self.m)?;
         self.graph.check_listable()?;
         let (mut residual, mut view) =
@@ -43,19 +44,21 @@ impl Decoder<'_, f64> {
         super::solve::check_exact(&view)?;
         if let Frame::Edges { .. } = self.frame {
             view.truncate(self.m);
-            return Ok(view);
+            return Ok((view, 0.0));
         }
         let mut mismatches = with_capacity(self.graph.edge_count())?;
-        self.graph.for_each_edge(|i, j, _| {
+        let mut outside_sq = dot(self.level, &residual, &residual);
+        self.graph.for_each_edge(|i, j, c| {
             let [p_i, p_j] = self.blocks.ends(self.n, [i, j]).map(|end| end.map_or(0.0, |k| view[k]));
             mismatches.push(p_i - p_j);
+            outside_sq -= c * (p_i - p_j) * (p_i - p_j);
         });
-        Ok(mismatches)
+        Ok((mismatches, if self.m > self.n { outside_sq.max(0.0).sqrt() } else { 0.0 }))
     }
 
     /// A flow for a closest point. Only two of the engines keep one, so it is found afresh.
     pub fn certify(&self, target: &[f64], values: &[f64]) -> Result<Vec<f64>> {
-        let (mismatches, edges) = (self.mismatches(target, values)?, self.graph.to_edges(self.n + 1)?);
+        let (mismatches, edges) = (self.mismatches(target, values)?.0, self.graph.to_edges(self.n + 1)?);
         let (lists, mut blocks) = (edges.lists()?, Blocks::empty(self.n, &mut Memory::Heap)?);
         blocks.find(&lists, &mut Memory::Heap)?;
         let mut certificate = zeros(mismatches.len())?;
@@ -83,7 +86,7 @@ impl Decoder<'_, f64> {
 
     /// Checks each block at its own scale.
     pub fn verify(&self, target: &[f64], values: &[f64], flow: &[f64]) -> Result<()> {
-        let mismatches = self.mismatches(target, values)?;
+        let (mismatches, outside) = self.mismatches(target, values)?;
         check_length("the flow", flow.len(), mismatches.len())?;
         check_finite("flow", flow, flow.len())?;
         let (mut balances, mut edge, mut outcome) = (zeros::<Balance>(self.n)?, 0, Ok(()));
@@ -96,6 +99,7 @@ impl Decoder<'_, f64> {
                 if let Some(balance) = end.map(|k| &mut balances[k]) {
                     balance.imbalance += sign * (f - 2.0 * c * r);
                     balance.allowance += c * (0.5 * ACCURACY * r * r + ROUNDING * (1.0 + 2.0 * r.abs()));
+                    balance.allowance += ROUNDING * c.sqrt() * outside;
                 }
             }
             edge += 1;

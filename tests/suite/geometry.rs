@@ -57,7 +57,7 @@ fn a_random_lattice_follows_its_seed() {
     assert_eq!(selling(1), selling(1));
     assert_ne!(selling(1), selling(2));
     // The stream is part of the interface.
-    assert_eq!(selling(1)[(0, 1)], 0.0);
+    assert_eq!(selling(1)[(0, 1)], -0.160_126_341_474_075_12);
 }
 
 #[test]

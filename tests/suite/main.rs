@@ -4,6 +4,7 @@ mod bad_input;
 mod batches;
 mod certificates;
 mod exactness;
+mod findings;
 mod geometry;
 mod header;
 mod reduction;

@@ -15,7 +15,7 @@ use crate::support::{assert_close, assert_exact, oracle};
 #[track_caller]
 fn assert_found(given: ArrayView2<f64>, random: &mut Random) -> Lattice {
     let lattice = Lattice::from_basis(given).unwrap_or_else(|error| panic!("{error}: {given}"));
-    let (superbasis, origin) = (lattice.superbasis().unwrap(), ndarray::Array1::zeros(given.ncols()));
+    let superbasis = lattice.superbasis().unwrap();
     for (change, vector) in lattice.basis_change().unwrap().rows().into_iter().zip(superbasis.rows()) {
         let error = oracle::residual(given, vector, change);
         assert!(error.dot(&error) <= 1e-28 * vector.dot(&vector));
@@ -25,7 +25,7 @@ fn assert_found(given: ArrayView2<f64>, random: &mut Random) -> Lattice {
         assert!(error.dot(&error) <= 1e-24 * vector.dot(&vector), "vector {i} does not come back");
     }
     for kind in TARGETS {
-        let target = &origin + target(basis(&superbasis), kind, 5.0, random);
+        let target = target(basis(&superbasis), kind, 5.0, random);
         let closest = lattice.decode(target.view()).unwrap();
         let residual = oracle::residual(given, target.view(), closest.coefficients.view());
         assert_close(closest.distance_sq, residual.dot(&residual), 1e-9);

@@ -6,9 +6,10 @@
 use alloc::vec::Vec;
 
 use super::Rows;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::graph::noise;
 use crate::memory::zeros;
+use crate::numeric::Real;
 use crate::numeric::kernels::{add_scaled, dot};
 
 /// Lovász's constant. Near 1, the vectors come out shortest.
@@ -29,6 +30,9 @@ impl Orthogonal {
     fn fill(&mut self, rows: &mut Rows, k: usize) -> Result<()> {
         let n = rows.n;
         rows.spend((k + 1) * (rows.width() + k / 2 + 40))?;
+        if !rows.dot(k, k).in_range() {
+            return Err(Error::Scale { what: "the reduced vector", index: k, precision: f64::NAME });
+        }
         for j in 0..=k {
             self.products[j] = rows.dot(k, j) - dot(rows.level, &self.mu[j * n..][..j], &self.products[..j]);
             self.mu[k * n + j] = if j < k { self.products[j] / self.heights_sq[j] } else { 1.0 };

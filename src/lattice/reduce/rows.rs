@@ -77,6 +77,9 @@ impl Precise {
 /// The multiply-adds that a reduction may take: a few seconds.
 const EFFORT: usize = 6_000_000_000_u64 as usize;
 
+/// What any step costs, however short its vectors.
+const CALL_COST: usize = 200;
+
 /// What an entry of an operation on vectors costs, in multiply-adds.
 const OPERATION_COST: usize = 12;
 
@@ -114,7 +117,7 @@ impl Rows {
 
     /// Accounts for work, and gives up once the effort is spent.
     pub fn spend(&mut self, multiply_adds: usize) -> Result<()> {
-        self.effort = self.effort.checked_sub(multiply_adds).ok_or(Error::NotFound)?;
+        self.effort = self.effort.checked_sub(CALL_COST + multiply_adds).ok_or(Error::NotFound)?;
         Ok(())
     }
 

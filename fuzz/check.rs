@@ -1,0 +1,94 @@
+//! Reads bytes as a lattice and targets. Any call may refuse, but none may panic or hang, and within the
+//! stated precision every answer must have a certificate.
+
+use vfk::ndarray::{Array1, Array2};
+use vfk::{Lattice, Result};
+
+/// The documented range of weights within which answers are exact.
+const WEIGHT_RANGE: f64 = 1e9;
+
+/// Past its end, the input reads as zeros.
+struct Input<'a>(&'a [u8]);
+
+impl Input<'_> {
+    fn byte(&mut self) -> u8 {
+        self.0.split_off_first().copied().unwrap_or(0)
+    }
+
+    fn below(&mut self, count: usize) -> usize {
+        usize::from(self.byte()) % count
+    }
+
+    /// Mostly small fractions, which make ties and right angles; sometimes any bits at all.
+    fn number(&mut self) -> f64 {
+        match self.byte() {
+            byte @ ..128 => f64::from((byte << 1) as i8) / 16.0,
+            128..192 => f64::from(self.byte() as i8) / 3.0,
+            192..240 => f64::from(self.byte() as i8) * 10_f64.powi(i32::from(self.byte() as i8) / 12),
+            _ => f64::from_le_bytes(std::array::from_fn(|_| self.byte())),
+        }
+    }
+
+    fn matrix(&mut self, rows: usize, columns: usize) -> Array2<f64> {
+        Array2::from_shape_simple_fn((rows, columns), || self.number())
+    }
+
+    /// A path through all the vertices, and some more edges.
+    fn graph(&mut self, n: usize) -> Result<Lattice> {
+        let mut ends: Vec<_> = (0..n as u32).map(|i| [i, i + 1]).collect();
+        ends.extend(
+            (0..self.below(60)).map(|_| [0, 1].map(|_| self.below(n + 1) as u32)).filter(|[i, j]| i != j),
+        );
+        let weights: Vec<_> = ends.iter().map(|_| 1.0 / (0.0625 + self.number().abs())).collect();
+        Lattice::from_graph(n + 1, &ends, &weights)
+    }
+
+    fn lattice(&mut self) -> Result<Lattice> {
+        let (kind, n, small) = (self.below(9), 1 + self.below(24), 1 + self.below(6));
+        match kind {
+            0 => self.graph(n),
+            1 => Lattice::from_selling(self.graph(n)?.selling()?.view()),
+            2 => Lattice::new((self.graph(n)?.superbasis()? * self.number()).view()),
+            3 => Lattice::new(self.matrix(small + 1, small + n % 2).view()),
+            4 => Lattice::from_basis(self.matrix(small, small + n % 2).view()),
+            5 => Lattice::from_gram(
+                Some(self.matrix(small, small)).map(|half| &half + &half.t()).unwrap().view(),
+            ),
+            6 => {
+                let mut basis = self.graph(small + n % 4)?.basis()?;
+                for _ in 0..self.below(20) {
+                    let (source, to) =
+                        (basis.row(self.below(basis.nrows())).to_owned(), self.below(basis.nrows()));
+                    basis.row_mut(to).scaled_add(f64::from(self.byte() as i8 / 16), &source);
+                }
+                Lattice::from_basis(basis.view())
+            }
+            7 => Lattice::an_star(n, self.number()),
+            _ => Lattice::an(n, self.number()),
+        }
+    }
+}
+
+pub fn check(bytes: &[u8]) {
+    let mut input = Input(bytes);
+    let Ok(lattice) = input.lattice() else { return };
+    let weights = || lattice.selling_edges().unwrap().into_iter().map(|edge| edge.weight);
+    let precise = weights().fold(0.0, f64::max) <= WEIGHT_RANGE * weights().fold(f64::INFINITY, f64::min);
+    assert!(lattice.log_volume().unwrap().is_finite());
+
+    let targets = input.matrix(5, lattice.ambient_dimension());
+    let batch = lattice.decode_batch(targets.view(), 1);
+    for (index, target) in targets.rows().into_iter().enumerate() {
+        let narrow: Array1<f32> = target.mapv(|entry| entry as f32);
+        assert!(lattice.decode(narrow.view()).map_or(true, |closest| !closest.distance_sq.is_nan()));
+        let Ok(closest) = lattice.decode(target) else {
+            assert!(batch.is_err());
+            continue;
+        };
+        assert!(batch.as_ref().map_or(true, |batch| batch.coefficients.row(index) == closest.coefficients));
+        let certified = lattice.decode_certified(target);
+        let verdict =
+            certified.and_then(|(_, flow)| lattice.verify(target, closest.coefficients.view(), flow.view()));
+        assert!(verdict.is_ok() || !precise, "{verdict:?} for {target} in {:?}", lattice.superbasis());
+    }
+}
