@@ -12,7 +12,8 @@ use super::{Decoder, Frame};
 use crate::error::{Error, Result, check_length};
 use crate::graph::blocks::Blocks;
 use crate::graph::limits::Unbounded;
-use crate::graph::sparse_flow::{self, Network, minimise};
+use crate::graph::network::Network;
+use crate::graph::sparse_flow::{self, minimise};
 use crate::memory::{ALIGN, Memory, Scratch, with_capacity, zeros};
 use crate::numeric::kernels::{check_finite, dot};
 use crate::numeric::{dispatch, padded};
@@ -58,27 +59,20 @@ impl Decoder<'_, f64> {
 
     /// A flow for a closest point. Only two of the engines keep one, so it is found afresh.
     pub fn certify(&self, target: &[f64], values: &[f64]) -> Result<Vec<f64>> {
-        let (mismatches, edges) = (self.mismatches(target, values)?.0, self.graph.to_edges(self.n + 1)?);
-        let (lists, mut blocks) = (edges.lists()?, Blocks::empty(self.n, &mut Memory::Heap)?);
-        blocks.find(&lists, &mut Memory::Heap)?;
-        let mut certificate = zeros(mismatches.len())?;
-        for block in blocks.of(&lists) {
-            let (vertices, mut count) = (block.dimension() + 1, 0);
-            block.for_each_edge(|_, _| count += 1);
-            let sizes = Network::<f64>::table_sizes(vertices, count);
-            let (mut reals, mut indices, mut moves) = (zeros(sizes.0)?, zeros(sizes.1)?, zeros(vertices)?);
-            let mut bytes = zeros(ALIGN + sparse_flow::scratch_bytes::<f64>(vertices, count))?;
-            Network::fill(&mut reals, &mut indices, |visit| block.for_each_edge(visit));
-            let network = Network::view(&reals, &indices);
-            let offset = |_, _, arc: usize| along(&mismatches, network.labels[arc]);
-            let flow = minimise(network, offset, &mut moves, Unbounded, Scratch::new(&mut bytes));
+        let (mismatches, _) = self.mismatches(target, values)?;
+        let graph = Network::new(self.graph.to_edges(self.n + 1)?)?;
+        let (mut blocks, mut certificate) =
+            (Blocks::empty(self.n, &mut Memory::Heap)?, zeros(mismatches.len())?);
+        blocks.find(&graph, &mut Memory::Heap)?;
+        for block in blocks.of(&graph) {
+            let ((network, labels), mut moves) = (Network::of_block(&block)?, zeros(block.dimension() + 1)?);
+            let mut bytes = zeros(ALIGN + sparse_flow::scratch_bytes::<f64>(moves.len(), labels.len()))?;
+            let offset = |edge: usize, _, _| along(&mismatches, labels[edge]);
+            let flow = minimise(&network, (offset, 2.0), &mut moves, Unbounded, Scratch::new(&mut bytes));
             // In a tie the search may end at another closest point. Its flow, moved back, proves this one.
-            for tail in 0..vertices {
-                for arc in network.arcs(tail).filter(|&arc| network.labels[arc].is_multiple_of(2)) {
-                    let (c, moved) = (network.weights[arc], moves[tail] - moves[network.heads[arc] as usize]);
-                    certificate[network.labels[arc] as usize / 2] =
-                        (flow[arc] + 2.0 * c * moved).clamp(-c, c);
-                }
+            for (edge, ((from, to, c), label)) in network.edges.iter().zip(&labels).enumerate() {
+                let carried = (flow.along(edge) + 2.0 * c * (moves[from] - moves[to])).clamp(-c, c);
+                certificate[*label as usize / 2] = if label % 2 == 0 { carried } else { -carried };
             }
         }
         Ok(certificate)

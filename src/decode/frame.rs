@@ -146,8 +146,8 @@ impl<T: Real> Decoder<'_, T> {
     fn for_each_axis(&self, values: &[T], mut visit: impl FnMut(usize, [T; 2], T, T)) {
         let value = |vertex: usize| if vertex < self.n { values[vertex] } else { T::ZERO };
         match (&self.frame, &self.graph) {
-            (Frame::Edges { lengths, lows }, Graph::Edges(edges)) => {
-                for (axis, (&[from, to], &length)) in edges.ends.iter().zip(lengths).enumerate() {
+            (Frame::Edges { lengths, lows }, Graph::Edges(network)) => {
+                for (axis, (&[from, to], &length)) in network.edges.ends.iter().zip(lengths).enumerate() {
                     let low = lows.get(axis).copied().unwrap_or(T::ZERO);
                     visit(axis, [length, low], value(from as usize) - value(to as usize), T::ZERO);
                 }

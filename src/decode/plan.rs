@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::graph::Adjacency;
 use crate::graph::blocks::{Block, Blocks};
 #[cfg(hosted)]
-use crate::graph::sparse_flow::Network;
+use crate::graph::network::Network;
 use crate::memory::{Buffer, Memory, Scratch, bytes_for};
 use crate::numeric::{Level, Real, padded};
 
@@ -86,6 +86,10 @@ pub(crate) struct Plan<'a, T> {
     reals: Buffer<'a, T>,
     #[cfg(hosted)]
     indices: Buffer<'a, u32>,
+    /// The blocks of [`Engine::SparseFlow`], each with its edges' labels in the whole graph. Empty if the
+    /// one block is that graph itself.
+    #[cfg(hosted)]
+    networks: alloc::vec::Vec<(Network<T>, alloc::vec::Vec<u32>)>,
     /// The most that any step needs.
     pub scratch_bytes: usize,
 }
@@ -129,8 +133,6 @@ impl Step {
         match self.engine() {
             Engine::DenseFlow => (dense::table_size::<T>(vertices), 0),
             #[cfg(hosted)]
-            Engine::SparseFlow => Network::<T>::table_sizes(vertices, self.edges as usize),
-            #[cfg(hosted)]
             Engine::Lanes | Engine::Subsets => (subsets::table_size::<T>(vertices - 1), 0),
             #[cfg(hosted)]
             Engine::Cycle => cycle::table_sizes(vertices),
@@ -143,7 +145,10 @@ impl Step {
         match self.engine() {
             Engine::DenseFlow => dense::scratch_bytes::<T>(vertices),
             #[cfg(hosted)]
-            Engine::SparseFlow => sparse::scratch_bytes::<T>(vertices, self.edges as usize),
+            Engine::SparseFlow => {
+                bytes_for::<T>(self.edges as usize)
+                    + sparse::scratch_bytes::<T>(vertices, self.edges as usize)
+            }
             #[cfg(hosted)]
             Engine::Cycle => cycle::scratch_bytes::<T>(vertices),
             #[cfg(hosted)]
@@ -193,8 +198,8 @@ impl<'a, T: Real> Plan<'a, T> {
 
         let mut reals = memory.take::<T>(real_count)?;
         #[cfg(hosted)]
-        let mut indices = memory.take::<u32>(index_count)?;
-        for (step, block) in steps.iter().zip(blocks.of(graph).filter(is_step)) {
+        let (mut indices, mut networks) = (memory.take::<u32>(index_count)?, alloc::vec::Vec::new());
+        for (step, block) in steps.iter_mut().zip(blocks.of(graph).filter(is_step)) {
             let sizes = step.table_sizes::<T>();
             let reals = &mut reals[step.reals..][..sizes.0];
             #[cfg(hosted)]
@@ -206,7 +211,10 @@ impl<'a, T: Real> Plan<'a, T> {
                     });
                 }
                 #[cfg(hosted)]
-                Engine::SparseFlow => Network::fill(reals, indices, |visit| block.for_each_edge(visit)),
+                Engine::SparseFlow => {
+                    step.indices = networks.len();
+                    crate::memory::push(&mut networks, Network::of_block(&block)?)?;
+                }
                 #[cfg(hosted)]
                 Engine::Lanes | Engine::Subsets => subsets::fill(&block, reals),
                 #[cfg(hosted)]
@@ -231,6 +239,8 @@ impl<'a, T: Real> Plan<'a, T> {
             reals,
             #[cfg(hosted)]
             indices,
+            #[cfg(hosted)]
+            networks,
             scratch_bytes,
         })
     }
@@ -258,7 +268,9 @@ impl<'a, T: Real> Plan<'a, T> {
                 #[cfg(hosted)]
                 Engine::Simplex => simplex::improve(residual, coordinates, scratch),
                 #[cfg(hosted)]
-                Engine::SparseFlow => sparse::improve(self.network(step), residual, coordinates, scratch),
+                Engine::SparseFlow => {
+                    sparse::improve(&self.networks[step.indices].0, residual, coordinates, scratch)
+                }
                 _ => dense::improve(level, reals, residual, coordinates, scratch),
             }
         }
@@ -269,22 +281,26 @@ impl<'a, T: Real> Plan<'a, T> {
 impl<T: Real> Plan<'_, T> {
     /// The plan for A_n*, whose graph is never listed.
     pub fn simplex(n: usize) -> Result<Self> {
-        let step = Step {
-            reals: 0,
-            indices: 0,
-            engine: Engine::Simplex as u32,
-            first: 0,
-            dimension: n as u32,
-            edges: 0,
-        };
-        let (bridges, reals, indices) = Default::default();
-        Ok(Self {
-            steps: Buffer::copied(&[step])?,
-            bridges,
-            reals,
-            indices,
-            scratch_bytes: step.scratch_bytes::<T>(),
-        })
+        Self::without_tables(Engine::Simplex, n, simplex::scratch_bytes(n + 1))
+    }
+
+    /// The plan for a graph lattice, whose targets are edge offsets.
+    pub fn for_offsets(graph: &Network<T>, blocks: &Blocks<'_>) -> Result<Self> {
+        let (vertices, edges) = (graph.vertices(), graph.edges.len());
+        if blocks.is_single() && edges > vertices {
+            return Self::without_tables(
+                Engine::SparseFlow,
+                vertices - 1,
+                sparse::scratch_bytes::<T>(vertices, edges),
+            );
+        }
+        Self::new(graph, blocks, Choice::Offsets, &mut Memory::Heap)
+    }
+
+    fn without_tables(engine: Engine, n: usize, scratch_bytes: usize) -> Result<Self> {
+        let step = Step { engine: engine as u32, dimension: n as u32, ..bytemuck::Zeroable::zeroed() };
+        let (bridges, reals, indices, networks) = Default::default();
+        Ok(Self { steps: Buffer::copied(&[step])?, bridges, reals, indices, networks, scratch_bytes })
     }
 
     /// The engine of the largest block.
@@ -301,21 +317,30 @@ impl<T: Real> Plan<'_, T> {
         (&self.reals[step.reals..][..reals], &self.indices[step.indices..][..indices])
     }
 
-    fn network(&self, step: &Step) -> Network<'_, T> {
-        let (reals, indices) = self.tables(step);
-        Network::view(reals, indices)
-    }
-
     /// Finds the coordinates whose differences best match the edges' `offsets`.
-    pub fn solve_offsets(&self, offsets: &[T], coordinates: &mut [T], mut scratch: Scratch<'_>) {
+    pub fn solve_offsets(
+        &self,
+        graph: &Network<T>,
+        offsets: &[T],
+        coordinates: &mut [T],
+        mut scratch: Scratch<'_>,
+    ) {
         for &[coordinate, label] in self.bridges.iter() {
             coordinates[coordinate as usize] = sparse::along(offsets, label).nearest();
         }
         for step in self.steps.iter() {
             let coordinates = &mut coordinates[step.range()];
-            match step.engine() {
-                Engine::Cycle => cycle::solve(self.tables(step), offsets, coordinates, scratch.rest()),
-                _ => sparse::solve(self.network(step), offsets, coordinates, scratch.rest()),
+            let mut scratch = scratch.rest();
+            if step.engine() == Engine::Cycle {
+                cycle::solve(self.tables(step), offsets, coordinates, scratch);
+            } else if let Some((network, labels)) = self.networks.get(step.indices) {
+                let own = scratch.take::<T>(labels.len());
+                own.iter_mut()
+                    .zip(labels)
+                    .for_each(|(offset, &label)| *offset = sparse::along(offsets, label));
+                sparse::solve(network, own, coordinates, scratch);
+            } else {
+                sparse::solve(graph, offsets, coordinates, scratch);
             }
         }
     }

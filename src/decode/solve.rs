@@ -56,8 +56,8 @@ impl<T: Real> Decoder<'_, T> {
     fn solve_view<I: Isa>(&self, isa: I, work: &mut Work<'_, T>) {
         work.coordinates[self.n] = T::ZERO;
         #[cfg(hosted)]
-        if !self.frame.has_coordinates() {
-            return self.plan.solve_offsets(work.view, work.coordinates, work.engine.rest());
+        if let crate::graph::Graph::Edges(network) = &self.graph {
+            return self.plan.solve_offsets(network, work.view, work.coordinates, work.engine.rest());
         }
         // If no two entries of p differ by more than 1/2, then f_ij = 2 c_ij (p_i - p_j) is a certificate.
         if round(isa, work.view, work.coordinates) > T::HALF {

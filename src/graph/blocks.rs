@@ -175,21 +175,21 @@ fn search<T>(graph: &impl Adjacency<T>, visits: &mut [Visit], order: &mut [u32])
     let mut vertex = last;
     enter(visits, last, last);
     loop {
-        if (visits[vertex].cursor as usize) < graph.slots(vertex).end {
-            let Some(Arc { head, .. }) = graph.arc(vertex, claim(&mut visits[vertex].cursor)) else {
-                continue;
-            };
-            if visits[head].time == 0 {
-                enter(visits, head, vertex);
-                vertex = head;
-            } else {
-                visits[vertex].low = visits[vertex].low.min(visits[head].time);
-            }
+        let mut slots = visits[vertex].cursor as usize..graph.slots(vertex).end;
+        let mut low = visits[vertex].low;
+        let unvisited = slots.by_ref().filter_map(|slot| graph.arc(vertex, slot)).find(|arc| {
+            let time = visits[arc.head].time;
+            low = if time == 0 { low } else { low.min(time) };
+            time == 0
+        });
+        (visits[vertex].cursor, visits[vertex].low) = (slots.start as u32, low);
+        if let Some(Arc { head, .. }) = unvisited {
+            enter(visits, head, vertex);
+            vertex = head;
         } else if vertex == last {
             return;
         } else {
-            let Visit { low, parent, .. } = visits[vertex];
-            vertex = parent as usize;
+            vertex = visits[vertex].parent as usize;
             visits[vertex].low = visits[vertex].low.min(low);
         }
     }

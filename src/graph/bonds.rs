@@ -7,8 +7,8 @@
 
 use alloc::vec::Vec;
 
-use super::Adjacency;
 use super::edges::Edges;
+use super::network::Network;
 use crate::error::Result;
 use crate::memory::{collect, with_capacity, zeros};
 
@@ -20,9 +20,7 @@ enum Side {
 }
 
 pub(crate) struct Bonds {
-    /// The neighbours of `v` are `heads[first[v]..first[v + 1]]`.
-    first: Vec<usize>,
-    heads: Vec<u32>,
+    graph: Network<f64>,
     sides: Vec<Side>,
     /// The vertices that have a side, in the order that they got it.
     trail: Vec<u32>,
@@ -34,12 +32,11 @@ pub(crate) struct Bonds {
 }
 
 impl Bonds {
-    pub fn new(graph: &Edges<f64>) -> Result<Self> {
-        let (vertices, lists) = (graph.vertices, graph.lists()?);
+    pub fn new(graph: Edges<f64>) -> Result<Self> {
+        let vertices = graph.vertices;
         let side = |vertex: usize| if vertex + 1 == vertices { Side::Outside } else { Side::Open };
         Ok(Self {
-            first: collect((0..vertices).map(|v| lists.slots(v).start).chain([2 * graph.ends.len()]))?,
-            heads: collect((0..vertices).flat_map(|v| lists.arcs(v)).map(|arc| arc.head as u32))?,
+            graph: Network::new(graph)?,
             sides: collect((0..vertices).map(side))?,
             trail: with_capacity(vertices)?,
             choices: with_capacity(vertices)?,
@@ -73,10 +70,7 @@ impl Bonds {
         let Some(&start) = self.choices.first() else { return (0..self.sides.len()).find(is_open) };
         let inside =
             self.trail[start as usize..].iter().map(|&vertex| vertex as usize).filter(|&v| self.is_inside(v));
-        inside
-            .flat_map(|v| &self.heads[self.first[v]..self.first[v + 1]])
-            .map(|&head| head as usize)
-            .find(is_open)
+        inside.flat_map(|v| self.graph.out_of(v)).map(|&[head, _]| head as usize).find(is_open)
     }
 
     /// Puts `vertex` inside if the outside can stay connected, and outside if not.
@@ -88,7 +82,7 @@ impl Bonds {
         self.reached[last] = true;
         self.queue.push(last as u32);
         while let Some(tail) = self.queue.pop() {
-            for &head in &self.heads[self.first[tail as usize]..self.first[tail as usize + 1]] {
+            for &[head, _] in self.graph.out_of(tail as usize) {
                 if self.sides[head as usize] != Side::Inside
                     && !core::mem::replace(&mut self.reached[head as usize], true)
                 {

@@ -10,6 +10,7 @@ use alloc::vec::Vec;
 
 use super::Adjacency;
 use super::edges::Edges;
+use super::network::Network;
 use super::sets::Sets;
 use crate::error::Result;
 use crate::memory::{collect, with_capacity, zeros};
@@ -20,9 +21,10 @@ pub(crate) fn least(mut graph: Edges<f64>) -> Result<Vec<bool>> {
     let mut holders = collect(0..graph.vertices as u32)?;
     let (mut side, mut lightest) = (zeros(graph.vertices)?, f64::INFINITY);
     while graph.vertices > 1 {
-        let (lists, mut sets) = (graph.lists()?, Sets::new(graph.vertices)?);
-        let degrees = collect((0..graph.vertices).map(|v| lists.arcs(v).map(|arc| arc.weight).sum::<f64>()))?;
-        let loosest = (0..graph.vertices).min_by(|&v, &w| degrees[v].total_cmp(&degrees[w])).unwrap_or(0);
+        let (count, lists) = (graph.vertices, Network::new(graph)?);
+        let mut sets = Sets::new(count)?;
+        let degrees = collect((0..count).map(|v| lists.arcs(v).map(|arc| arc.weight).sum::<f64>()))?;
+        let loosest = (0..count).min_by(|&v, &w| degrees[v].total_cmp(&degrees[w])).unwrap_or(0);
         if degrees[loosest] < lightest {
             lightest = degrees[loosest];
             side.iter_mut().zip(&holders).for_each(|(side, &holder)| *side = holder as usize == loosest);
@@ -30,8 +32,8 @@ pub(crate) fn least(mut graph: Edges<f64>) -> Result<Vec<bool>> {
 
         // A lone vertex loses nothing by following an edge that carries half its weight (Padberg and
         // Rinaldi). That halves chains and cycles, which a scan would shorten by one edge a round.
-        let mut joined = zeros::<bool>(graph.vertices)?;
-        for vertex in 0..graph.vertices {
+        let mut joined = zeros::<bool>(count)?;
+        for vertex in 0..count {
             if let Some(arc) =
                 lists.arcs(vertex).find(|arc| !joined[vertex] && 2.0 * arc.weight >= degrees[vertex])
             {
@@ -39,12 +41,11 @@ pub(crate) fn least(mut graph: Edges<f64>) -> Result<Vec<bool>> {
                 sets.join(vertex, arc.head);
             }
         }
-        scan(&lists, graph.ends.len(), lightest, &mut sets)?;
+        scan(&lists, lists.edges.len(), lightest, &mut sets)?;
 
         let (names, vertices) = sets.into_names();
         holders.iter_mut().for_each(|holder| *holder = names[*holder as usize]);
-        drop(lists);
-        graph = contracted(graph, &names, vertices)?;
+        graph = contracted(lists.edges, &names, vertices)?;
     }
     Ok(side)
 }
@@ -76,8 +77,7 @@ fn scan(graph: &impl Adjacency<f64>, edges: usize, lightest: f64, sets: &mut Set
 fn contracted(mut graph: Edges<f64>, names: &[u32], vertices: usize) -> Result<Edges<f64>> {
     graph.ends.as_flattened_mut().iter_mut().for_each(|end| *end = names[*end as usize]);
     graph.vertices = vertices;
-    let (lists, count) = (graph.lists()?, graph.ends.len());
-    let mut merged = Edges { vertices, ends: with_capacity(count)?, weights: with_capacity(count)? };
+    let (mut merged, lists) = (Edges::with_capacity(vertices, graph.len())?, Network::new(graph)?);
     let mut latest = zeros::<usize>(vertices)?;
     for tail in 0..vertices {
         for arc in lists.arcs(tail).filter(|arc| arc.head > tail) {
@@ -86,8 +86,7 @@ fn contracted(mut graph: Edges<f64>, names: &[u32], vertices: usize) -> Result<E
                 merged.weights[latest[arc.head]] += arc.weight;
             } else {
                 latest[arc.head] = merged.ends.len();
-                merged.ends.push(ends);
-                merged.weights.push(arc.weight);
+                merged.push(tail, arc.head, arc.weight);
             }
         }
     }

@@ -33,3 +33,16 @@ impl<T: Real> Limits<T> for &[[T; 2]] {
         value == self[vertex][usize::from(direction > T::ZERO)]
     }
 }
+
+/// Up to this many steps are cheaper to walk than to scale down.
+const UNSCALED_STEPS: f64 = 4.0;
+
+/// Falling powers of two, down to 1, for a start that is about `distance` off. Each size leaves the next
+/// within O(n) steps of its own optimum (Murota's proximity theorem), so the worst case stays polynomial.
+pub(crate) fn step_sizes<T: Real>(distance: T) -> impl Iterator<Item = T> {
+    let mut size = T::ONE;
+    while size * T::of(UNSCALED_STEPS) < distance {
+        size *= T::TWO;
+    }
+    core::iter::successors(Some(size), |&size| (size > T::ONE).then(|| size * T::HALF))
+}

@@ -18,6 +18,8 @@ pub(crate) mod global_cut;
 pub(crate) mod limits;
 #[cfg(hosted)]
 pub(crate) mod min_cut;
+#[cfg(hosted)]
+pub(crate) mod network;
 pub(crate) mod noise;
 #[cfg(hosted)]
 pub(crate) mod sets;
@@ -31,9 +33,9 @@ use core::ops::Range;
 
 #[cfg(hosted)]
 use crate::error::Result;
-#[cfg(hosted)]
-use edges::Edges;
 use triangle::Triangle;
+#[cfg(hosted)]
+use {edges::Edges, network::Network};
 
 /// One direction of an edge.
 #[derive(Clone, Copy)]
@@ -60,7 +62,7 @@ pub(crate) trait Adjacency<T> {
 pub(crate) enum Graph<'a, T> {
     Triangle(Triangle<'a, T>),
     #[cfg(hosted)]
-    Edges(Edges<T>),
+    Edges(Network<T>),
     /// Every pair of vertices, with one weight: the graph of A_n*.
     #[cfg(hosted)]
     Complete {
@@ -75,7 +77,7 @@ impl<T: crate::numeric::Real> Graph<'_, T> {
         match self {
             Self::Triangle(triangle) => triangle.for_each_edge(&mut visit),
             #[cfg(hosted)]
-            Self::Edges(edges) => edges.iter().for_each(|(i, j, weight)| visit(i, j, weight)),
+            Self::Edges(network) => network.edges.iter().for_each(|(i, j, weight)| visit(i, j, weight)),
             #[cfg(hosted)]
             &Self::Complete { vertices, weight } => {
                 (0..vertices).for_each(|j| (0..j).for_each(|i| visit(i, j, weight)));
@@ -88,7 +90,7 @@ impl<T: crate::numeric::Real> Graph<'_, T> {
     pub fn edge_count(&self) -> usize {
         match self {
             Self::Triangle(triangle) => triangle.weights().iter().filter(|&&c| c > T::ZERO).count(),
-            Self::Edges(edges) => edges.weights.len(),
+            Self::Edges(network) => network.edges.len(),
             Self::Complete { vertices, .. } => vertices.saturating_mul(vertices - 1) / 2,
         }
     }
@@ -105,12 +107,8 @@ impl<T: crate::numeric::Real> Graph<'_, T> {
     #[cfg(hosted)]
     pub fn to_edges(&self, vertices: usize) -> Result<Edges<T>> {
         self.check_listable()?;
-        let mut edges = Edges::zeroed(vertices, self.edge_count())?;
-        let mut next = 0;
-        self.for_each_edge(|i, j, weight| {
-            (edges.ends[next], edges.weights[next]) = ([i as u32, j as u32], weight);
-            next += 1;
-        });
+        let mut edges = Edges::with_capacity(vertices, self.edge_count())?;
+        self.for_each_edge(|i, j, weight| edges.push(i, j, weight));
         Ok(edges)
     }
 }

@@ -11,6 +11,7 @@ use crate::decode::{Change, Decoder, Frame};
 use crate::error::{Error, Result, check_length, check_limit};
 use crate::graph::blocks::Blocks;
 use crate::graph::edges::Edges;
+use crate::graph::network::Network;
 use crate::graph::triangle::Triangle;
 use crate::graph::{Graph, elimination, noise};
 use crate::memory::{Memory, collect, copy, zeros};
@@ -169,15 +170,12 @@ impl Lattice {
             }
         }
         let (n, m, heap) = (vertices - 1, edges.weights.len(), &mut Memory::Heap);
-        let (lists, mut blocks) = (edges.lists()?, Blocks::empty(n, heap)?);
-        blocks.find(&lists, heap)?;
-        let plan = Plan::new(&lists, &blocks, Choice::Offsets, heap)?;
-        drop(lists);
-        let frame = Frame::Edges {
-            lengths: collect(edges.weights.iter().map(|weight| weight.sqrt()))?,
-            lows: Vec::new(),
-        };
-        let (level, graph) = (Level::detect(), Graph::Edges(edges));
+        let lengths = collect(edges.weights.iter().map(|weight| weight.sqrt()))?;
+        let (network, mut blocks) = (Network::new(edges)?, Blocks::empty(n, heap)?);
+        blocks.find(&network, heap)?;
+        let (plan, frame) =
+            (Plan::for_offsets(&network, &blocks)?, Frame::Edges { lengths, lows: Vec::new() });
+        let (level, graph) = (Level::detect(), Graph::Edges(network));
         Self::from_decoder(Decoder {
             n,
             m,

@@ -60,7 +60,7 @@ impl Lattice {
         let (decoder, n) = (self.decoder(), self.dimension());
         let log_determinant = match &decoder.graph {
             Graph::Triangle(triangle) => trees::log_count(decoder.level, triangle, &decoder.blocks)?,
-            Graph::Edges(edges) => trees::log_count(decoder.level, &edges.lists()?, &decoder.blocks)?,
+            Graph::Edges(network) => trees::log_count(decoder.level, network, &decoder.blocks)?,
             &Graph::Complete { vertices, weight } => {
                 n as f64 * (weight * vertices as f64).ln() - (vertices as f64).ln()
             }
@@ -88,7 +88,7 @@ impl Lattice {
     /// The relevant vectors, one for each facet of the Voronoi cell, each followed by its negative.
     /// There are up to `2^(n+1) - 2`, and each takes polynomial time.
     pub fn relevant_vectors(&self) -> Result<impl Iterator<Item = Result<LatticeVector>>> {
-        let mut bonds = Bonds::new(&self.decoder().graph.to_edges(self.dimension() + 1)?)?;
+        let mut bonds = Bonds::new(self.decoder().graph.to_edges(self.dimension() + 1)?)?;
         let mut negative = true;
         Ok(core::iter::from_fn(move || {
             negative = !negative;

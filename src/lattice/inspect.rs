@@ -35,8 +35,8 @@ impl Lattice {
                         (0..n).fold(Wide::new(0.0), |sum, i| sum - Wide::new(vectors[(i, axis)])).high;
                 }
             }
-            (Frame::Edges { lengths, .. }, Graph::Edges(edges)) => {
-                for (axis, (from, to, _)) in edges.iter().enumerate() {
+            (Frame::Edges { lengths, .. }, Graph::Edges(network)) => {
+                for (axis, (from, to, _)) in network.edges.iter().enumerate() {
                     (vectors[(from, axis)], vectors[(to, axis)]) = (lengths[axis], -lengths[axis]);
                 }
             }

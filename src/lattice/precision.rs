@@ -6,8 +6,8 @@ use crate::decode::plan::{Choice, Plan};
 use crate::decode::{Decoder, Frame};
 use crate::error::{Error, Result};
 use crate::graph::Graph;
-use crate::graph::edges::Edges;
-use crate::memory::{Memory, collect, copy};
+use crate::graph::network::Network;
+use crate::memory::{Memory, collect};
 use crate::numeric::Real;
 use crate::numeric::matrix::Matrix;
 
@@ -66,12 +66,10 @@ fn narrow(wide: &Decoder<'_, f64>) -> Result<Typed<f32>> {
             let triangle = triangle.map(f32::of)?;
             (Plan::new(&triangle, &blocks, Choice::Coordinates, heap)?, Graph::Triangle(triangle))
         }
-        Graph::Edges(edges) => {
+        Graph::Edges(Network { edges, .. }) => {
             check(&edges.weights)?;
-            let edges =
-                Edges { vertices: n + 1, ends: copy(&edges.ends)?, weights: rounded(&edges.weights)? };
-            let plan = Plan::new(&edges.lists()?, &blocks, Choice::Offsets, heap)?;
-            (plan, Graph::Edges(edges))
+            let network = Network::new(edges.with_weights(rounded(&edges.weights)?)?)?;
+            (Plan::for_offsets(&network, &blocks)?, Graph::Edges(network))
         }
         &Graph::Complete { vertices, weight } => {
             check(&[weight])?;

@@ -5,13 +5,21 @@
 //! their offsets' mean. So large clusters are aligned on the evidence of their whole border, and noise
 //! leaves only local errors. Clusters at least halve at each level: O(edges log vertices) at worst,
 //! and O(edges) on a grid.
+//!
+//! A clean target needs less care. So one pass first joins along every edge whose offset is nearly whole,
+//! and is undone if those edges contradict one another.
 
-use super::sparse::along;
-use crate::graph::sparse_flow::Network;
+use crate::graph::edges::Edges;
 use crate::memory::{Scratch, bytes_for};
 use crate::numeric::Real;
 
 const NONE: u32 = u32::MAX;
+
+/// An offset this near an integer is nearly whole.
+const NEARLY_WHOLE: f64 = 0.25;
+
+/// The first pass is undone if more than one edge in this many contradicts it.
+const EDGES_PER_CONFLICT: usize = 2048;
 
 /// The graph of clusters. Edge `e` asks that `ends[e][0]` exceed `ends[e][1]` by `offsets[e]`.
 struct Coarse<'a, T> {
@@ -34,40 +42,31 @@ pub(super) const fn scratch_bytes<T>(vertices: usize, edges: usize) -> usize {
 }
 
 /// Sets `values` to integers whose differences are near the offsets.
-pub(super) fn start<T: Real>(
-    network: Network<'_, T>,
-    offsets: &[T],
-    values: &mut [T],
-    mut scratch: Scratch<'_>,
-) {
-    let (vertices, edges) = (values.len(), network.heads.len() / 2);
-    values.fill(T::ZERO);
+pub(super) fn start<T: Real>(graph: &Edges<T>, offsets: &[T], values: &mut [T], mut scratch: Scratch<'_>) {
+    let (vertices, edges) = (values.len(), graph.len());
     let mut forest = Forest { parents: scratch.take(vertices), heights: values };
-    forest.parents.iter_mut().zip(0..).for_each(|(parent, vertex)| *parent = vertex);
+    forest.reset();
+    let clear = graph
+        .ends
+        .iter()
+        .zip(offsets)
+        .filter(|&(_, &offset)| (offset - offset.nearest()).within(T::of(NEARLY_WHOLE)));
+    if clear.filter(|&(&ends, &offset)| !forest.join(ends, offset)).nth(edges / EDGES_PER_CONFLICT).is_some()
+    {
+        forest.reset();
+    }
+    let mut clusters = scratch.take::<u32>(vertices);
+    clusters.iter_mut().zip(0..).for_each(|(cluster, vertex)| *cluster = vertex);
+    clusters = forest.flatten(clusters);
     let mut coarse = Coarse {
         ends: scratch.take(edges),
         weights: scratch.take(edges),
         offsets: scratch.take(edges),
         count: 0,
     };
-
-    // The first level reads the network itself, and so never copies the edges that it contracts.
-    for tail in 0..vertices {
-        let (mut surest, mut choice) = (-T::ONE, 0);
-        for arc in network.arcs(tail) {
-            let sureness = sureness(network.weights[arc], offsets[network.labels[arc] as usize / 2]);
-            choice = core::hint::select_unpredictable(sureness > surest, arc, choice);
-            surest = sureness.greater(surest);
-        }
-        forest.join([tail as u32, network.heads[choice]], along(offsets, network.labels[choice]));
-    }
-    let mut clusters = scratch.take::<u32>(vertices);
-    clusters.iter_mut().zip(0..).for_each(|(cluster, vertex)| *cluster = vertex);
-    clusters = forest.flatten(clusters);
-    for tail in 0..vertices {
-        for arc in network.arcs(tail).filter(|&arc| network.heads[arc] as usize > tail) {
-            let offset = along(offsets, network.labels[arc]);
-            coarse.push(&forest, [tail as u32, network.heads[arc]], network.weights[arc], offset);
+    for ((&ends, &weight), &offset) in graph.ends.iter().zip(&graph.weights).zip(offsets) {
+        if forest.parents[ends[0] as usize] != forest.parents[ends[1] as usize] {
+            coarse.push(&forest, ends, weight, offset);
         }
     }
 
@@ -101,6 +100,11 @@ fn sureness<T: Real>(weight: T, offset: T) -> T {
 }
 
 impl<T: Real> Forest<'_, T> {
+    fn reset(&mut self) {
+        self.parents.iter_mut().zip(0..).for_each(|(parent, vertex)| *parent = vertex);
+        self.heights.fill(T::ZERO);
+    }
+
     /// The root above `vertex`, and the vertex's height over it. Halves the path.
     #[inline(always)]
     fn find(&mut self, vertex: u32) -> (u32, T) {
@@ -120,15 +124,17 @@ impl<T: Real> Forest<'_, T> {
         self.parents[vertex] = self.parents[parent];
     }
 
-    /// Joins the clusters of an edge's ends, unless they are one, at the integer nearest its offset.
+    /// Joins the clusters of an edge's ends at the integer nearest its offset. Returns false if they are
+    /// one already, at another integer.
     #[inline(always)]
-    fn join(&mut self, [tail, head]: [u32; 2], offset: T) {
+    fn join(&mut self, [tail, head]: [u32; 2], offset: T) -> bool {
         let ((tail, tail_height), (head, head_height)) = (self.find(tail), self.find(head));
         let height = offset.nearest() - (tail_height - head_height);
         if tail != head {
             let (child, height) = if tail > head { (tail, height) } else { (head, -height) };
             (self.parents[child as usize], self.heights[child as usize]) = (tail.min(head), height);
         }
+        tail != head || height == T::ZERO
     }
 
     /// Hangs each of `clusters` from its root, and returns those that are roots.

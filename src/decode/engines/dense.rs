@@ -14,7 +14,7 @@ use crate::numeric::counting::{claim, running_totals};
 use crate::numeric::{Isa, Level, Real, Vector, dispatch, padded};
 
 /// Above this variance, halfway to the 1/12 of uniform fractions, a residual is a quantiser's.
-const SCATTERED_VARIANCE: f64 = 0.04;
+pub(super) const SCATTERED_VARIANCE: f64 = 0.04;
 
 /// The steepness of a quantiser's first flow. From 16 to 100 the time is about the same.
 const SCATTERED_STEEPNESS: f64 = 24.0;

@@ -1,18 +1,20 @@
 //! Any block, held as adjacency lists, in memory linear in its edges: a start, then [`minimise`].
 //!
-//! Given coordinates, the start is their rounding, within `n` steps of a closest point. Given only edge
+//! Given coordinates, the start is their rounding or one step from it, within `n + 2` steps of a closest point. Given only edge
 //! offsets, the start comes from [`super::coarsen`], and may be any distance off. So steps begin at the
-//! size of the worst mismatch and halve. Each size leaves the next within `O(n)` steps of its own
-//! optimum (Murota's proximity theorem), which keeps the worst case polynomial.
+//! size of the worst mismatch and halve.
 
 use super::coarsen;
-use crate::graph::limits::Unbounded;
-use crate::graph::sparse_flow::{self, Network, minimise};
+use super::dense::SCATTERED_VARIANCE;
+use crate::graph::Adjacency;
+use crate::graph::limits::{Unbounded, step_sizes};
+use crate::graph::network::Network;
+use crate::graph::sparse_flow::{self, minimise};
 use crate::memory::{Scratch, bytes_for};
 use crate::numeric::Real;
 
-/// Mismatches up to this many steps are cheaper to walk off than to scale down.
-const UNSCALED_STEPS: f64 = 4.0;
+/// The steepness of a quantiser's first flow. From 3 to 10 the time is about the same.
+const SCATTERED_STEEPNESS: f64 = 6.0;
 
 pub(crate) fn scratch_bytes<T: Real>(vertices: usize, edges: usize) -> usize {
     let flow = bytes_for::<T>(vertices) + sparse_flow::scratch_bytes::<T>(vertices, edges);
@@ -26,7 +28,7 @@ pub(crate) fn along<T: Real>(offsets: &[T], label: u32) -> T {
 }
 
 pub(crate) fn improve<T: Real>(
-    network: Network<'_, T>,
+    network: &Network<T>,
     residual: &[T],
     coordinates: &mut [T],
     mut scratch: Scratch<'_>,
@@ -35,47 +37,56 @@ pub(crate) fn improve<T: Real>(
     let (p, values) = (scratch.take::<T>(root + 1), scratch.filled(root + 1, T::ZERO));
     p[..root].copy_from_slice(residual);
     p[root] = T::ZERO;
-    minimise(network, |tail, head, _| p[tail] - p[head], values, Unbounded, scratch);
+    let (sum, squares) = p.iter().fold((T::ZERO, T::ZERO), |(sum, squares), &p| (sum + p, squares + p * p));
+    let (count, mut steepness) = (T::from_count(root + 1), T::TWO);
+    if count * squares - sum * sum > T::of(SCATTERED_VARIANCE) * count * count {
+        move_singly(network, p, values);
+        steepness = T::of(SCATTERED_STEEPNESS);
+    }
+    minimise(network, (|_, from, to| p[from] - p[to], steepness), values, Unbounded, scratch);
     coordinates.iter_mut().zip(&*values).for_each(|(coordinate, &value)| *coordinate += value - values[root]);
 }
 
+/// Gives each vertex in turn the integer that suits its neighbours best, within one step.
+fn move_singly<T: Real>(network: &Network<T>, p: &[T], values: &mut [T]) {
+    for vertex in 0..values.len() {
+        let (mut pull, mut degree) = (T::ZERO, T::ZERO);
+        for arc in network.arcs(vertex) {
+            (pull, degree) = (pull + arc.weight * (p[arc.head] - values[arc.head]), degree + arc.weight);
+        }
+        values[vertex] = (p[vertex] - pull / degree).nearest().lesser(T::ONE).greater(-T::ONE);
+    }
+}
+
+/// `offsets` holds one for each edge of the network.
 pub(crate) fn solve<T: Real>(
-    network: Network<'_, T>,
+    network: &Network<T>,
     offsets: &[T],
     coordinates: &mut [T],
     mut scratch: Scratch<'_>,
 ) {
     let values = scratch.take::<T>(network.vertices());
-    coarsen::start(network, offsets, values, scratch.rest());
-    let steps = scratch.take::<T>(values.len());
-    let mismatch = |values: &[T], tail: usize, head: usize, arc: usize| {
-        along(offsets, network.labels[arc]) - (values[tail] - values[head])
-    };
-
-    let mut worst = T::ZERO;
-    for tail in 0..values.len() {
-        for arc in network.arcs(tail) {
-            worst = worst.greater(mismatch(values, tail, network.heads[arc] as usize, arc));
-        }
+    coarsen::start(&network.edges, offsets, values, scratch.rest());
+    let mismatch =
+        |values: &[T], edge: usize, from: usize, to: usize| offsets[edge] - (values[from] - values[to]);
+    let edges = network.edges.iter().enumerate();
+    let worst = edges
+        .fold(T::ZERO, |worst, (edge, (from, to, _))| mismatch(values, edge, from, to).abs().greater(worst));
+    for size in step_sizes(worst).take_while(|&size| size > T::ONE) {
+        let mut scratch = scratch.rest();
+        let steps = scratch.filled(values.len(), T::ZERO);
+        minimise(
+            network,
+            (|edge, from, to| mismatch(values, edge, from, to) / size, T::TWO),
+            steps,
+            Unbounded,
+            scratch,
+        );
+        values.iter_mut().zip(&*steps).for_each(|(value, &step)| *value += size * step);
     }
     if worst > T::HALF {
-        for size in step_sizes(worst) {
-            let (inverse, start) = (T::ONE / size, &*values);
-            steps.fill(T::ZERO);
-            let scaled = |tail, head, arc| mismatch(start, tail, head, arc) * inverse;
-            minimise(network, scaled, steps, Unbounded, scratch.rest());
-            values.iter_mut().zip(&*steps).for_each(|(value, &step)| *value += size * step);
-        }
+        minimise(network, (|edge: usize, _, _| offsets[edge], T::TWO), values, Unbounded, scratch);
     }
     let root = values[coordinates.len()];
     coordinates.iter_mut().zip(&*values).for_each(|(coordinate, &value)| *coordinate = value - root);
-}
-
-/// Falling powers of two, down to 1, for a start that is about `distance` off.
-pub(crate) fn step_sizes<T: Real>(distance: T) -> impl Iterator<Item = T> {
-    let mut size = T::ONE;
-    while size * T::of(UNSCALED_STEPS) < distance {
-        size *= T::TWO;
-    }
-    core::iter::successors(Some(size), |&size| (size > T::ONE).then(|| size * T::HALF))
 }

@@ -1,0 +1,162 @@
+//! The first stage: a search from each excess or deficit, as in [`crate::graph::dense_flow`].
+//!
+//! Searches run in both directions: a deficit draws flow in, and its closed set steps down. They run in
+//! rounds under a growing budget, so that every small set has stepped, and every near pair has cancelled,
+//! before any search goes far.
+
+use super::{SparseFlow, signed};
+use crate::graph::limits::Limits;
+use crate::memory::Scratch;
+use crate::numeric::Real;
+
+/// Vertices that a search may visit in the first round, and the factor from one round to the next.
+const FIRST_BUDGET: usize = 32;
+const BUDGET_GROWTH: usize = 4;
+
+/// The stage gives up after this many visits for each vertex, which is about what waves would cost.
+const VISITS_PER_VERTEX: usize = 24;
+
+/// A vertex's place in the search trees.
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+struct Node {
+    /// The number of the last search that reached it.
+    search: u32,
+    /// The label of the tree arc into it.
+    arc: u32,
+    /// The last round in which a search gave up around it.
+    round: u32,
+}
+
+enum Outcome {
+    /// Flow was sent, and the tree is spent.
+    Progress,
+    /// The tree has this many vertices, and no way out.
+    Closed(usize),
+    /// The tree has this many vertices, which is over the budget.
+    GaveUp(usize),
+}
+
+struct Searches<'s, 'a, T, L> {
+    flow: &'s mut SparseFlow<'a, T, L>,
+    nodes: &'s mut [Node],
+    queue: &'s mut [u32],
+    /// The number of the current search. Each takes a visit, so it cannot wrap.
+    search: u32,
+    visits_left: usize,
+}
+
+/// Returns whether it cleared everything. It does not try where half the vertices have work to do.
+pub(super) fn clear<T: Real, L: Limits<T>>(
+    flow: &mut SparseFlow<'_, T, L>,
+    mut scratch: Scratch<'_>,
+) -> bool {
+    let vertices = flow.values.len();
+    let (mut sources, mut count) = (scratch.take::<u32>(vertices), 0);
+    for (vertex, excess) in flow.excess.iter().enumerate() {
+        sources[count] = vertex as u32;
+        count += usize::from(excess.abs() > flow.crumb);
+    }
+    if count == 0 || 2 * count > vertices {
+        return count == 0;
+    }
+    let (nodes, queue) = (scratch.filled(vertices, bytemuck::Zeroable::zeroed()), scratch.take(vertices));
+    let mut searches = Searches { flow, nodes, queue, search: 0, visits_left: VISITS_PER_VERTEX * vertices };
+    let (mut round, mut budget) = (1, FIRST_BUDGET);
+    while count > 0 && searches.visits_left > 0 {
+        (sources, count) = (&mut sources[..count], 0);
+        for index in 0..sources.len() {
+            let source = sources[index] as usize;
+            let cleared = match searches.flow.excess[source] > T::ZERO {
+                true => searches.settle::<true>(source, round, budget),
+                false => searches.settle::<false>(source, round, budget),
+            };
+            let Some(cleared) = cleared else { return true };
+            sources[count] = source as u32;
+            count += usize::from(!cleared);
+        }
+        (round, budget) = (round + 1, budget.saturating_mul(BUDGET_GROWTH));
+    }
+    count == 0
+}
+
+impl<T: Real, L: Limits<T>> Searches<'_, '_, T, L> {
+    /// Whether `source` was cleared within the budget; `None` if nothing is left to clear anywhere.
+    fn settle<const UP: bool>(&mut self, source: usize, round: u32, budget: usize) -> Option<bool> {
+        while self.flow.surplus::<UP>(source) > self.flow.crumb {
+            if self.nodes[source].round == round || self.visits_left == 0 {
+                return Some(false);
+            }
+            match self.grow::<UP>(source, budget) {
+                Outcome::Progress => {}
+                // Excesses sum to zero, so if all have one sign they are rounding error.
+                Outcome::Closed(count) if count == self.nodes.len() => return None,
+                Outcome::Closed(count) => {
+                    for &vertex in &self.queue[..count] {
+                        self.flow.step::<UP>(vertex as usize, |head| self.nodes[head].search != self.search);
+                    }
+                }
+                Outcome::GaveUp(count) => {
+                    self.queue[..count].iter().for_each(|&vertex| self.nodes[vertex as usize].round = round);
+                }
+            }
+        }
+        Some(true)
+    }
+
+    /// Grows a breadth-first tree from `source`, serving the vertices that can absorb.
+    #[inline(always)]
+    fn grow<const UP: bool>(&mut self, source: usize, budget: usize) -> Outcome {
+        self.search += 1;
+        (self.nodes[source].search, self.queue[0]) = (self.search, source as u32);
+        let (network, mut next, mut count) = (self.flow.network, 0, 1);
+        while next < count {
+            if count > budget {
+                return Outcome::GaveUp(count);
+            }
+            self.visits_left = self.visits_left.saturating_sub(1);
+            for &[head, label] in network.out_of(self.queue[next] as usize) {
+                let head = head as usize;
+                if (self.nodes[head].search == self.search) | (self.flow.room::<UP>(label) == T::ZERO) {
+                    continue;
+                }
+                self.nodes[head].arc = label;
+                if self.flow.surplus::<UP>(head) < T::ZERO {
+                    if self.augment::<UP>(source, head) {
+                        return Outcome::Progress;
+                    }
+                    if self.flow.room::<UP>(label) == T::ZERO {
+                        continue;
+                    }
+                }
+                (self.nodes[head].search, self.queue[count]) = (self.search, head as u32);
+                count += 1;
+            }
+            next += 1;
+        }
+        Outcome::Closed(count)
+    }
+
+    /// Sends what fits along the tree path to `sink`. Returns whether the tree is spent: the source is
+    /// clear, or an arc above the last is saturated.
+    #[inline(always)]
+    fn augment<const UP: bool>(&mut self, source: usize, sink: usize) -> bool {
+        let (flow, nodes) = (&mut *self.flow, &*self.nodes);
+        let tails = flow.network.edges.ends.as_flattened();
+        let above = |&label: &u32| {
+            Some(tails[label as usize] as usize).filter(|&tail| tail != source).map(|tail| nodes[tail].arc)
+        };
+        let path = || core::iter::successors(Some(nodes[sink].arc), above);
+
+        let supply = flow.surplus::<UP>(source);
+        let amount = path().fold(supply.lesser(-flow.surplus::<UP>(sink)), |most, label| {
+            most.lesser(flow.room::<UP>(label))
+        });
+        flow.excess[source] -= signed::<UP, T>(amount);
+        flow.excess[sink] += signed::<UP, T>(amount);
+        path().fold(supply - amount <= flow.crumb, |spent, label| {
+            flow.push::<UP>(label, amount);
+            spent | (flow.room::<UP>(label) == T::ZERO) & (label != nodes[sink].arc)
+        })
+    }
+}

@@ -1,0 +1,141 @@
+//! The second stage: push and relabel (Goldberg and Tarjan, 1988), with the steps inside the relabelling.
+//!
+//! A breadth-first search back from the deficits gives each vertex a height. What it cannot reach is a
+//! closed set, which steps if it holds any excess; that opens its cut, and the search goes on. Then waves
+//! carry the excesses downhill, and merge them on the way. A vertex that holds excess is never more than
+//! `L` steps up, so there are at most `V L` steps. Between steps, Goldberg and Tarjan's bound holds.
+//!
+//! The loops over arcs select where they might branch, because no processor could predict them.
+
+use core::hint::select_unpredictable as select;
+
+use super::{SparseFlow, signed};
+use crate::graph::bits::members;
+use crate::graph::limits::Limits;
+use crate::memory::Scratch;
+use crate::numeric::Real;
+
+const UNREACHED: u32 = u32::MAX / 2;
+
+/// After the first wave, the heights are measured afresh once one vertex in this many has had a turn.
+const STALE_SHARE: usize = 3;
+
+struct Waves<'s, 'a, const UP: bool, T, L> {
+    flow: &'s mut SparseFlow<'a, T, L>,
+    heights: &'s mut [u32],
+    /// 1 for a vertex that is listed for a turn.
+    listed: &'s mut [u8],
+}
+
+/// Clears every excess that no limit excuses or, unless `UP`, every such deficit.
+pub(super) fn clear<const UP: bool, T: Real, L: Limits<T>>(
+    flow: &mut SparseFlow<'_, T, L>,
+    mut scratch: Scratch<'_>,
+) {
+    let vertices = flow.values.len();
+    let (mut order, mut next) = (scratch.take::<u32>(vertices + 1), scratch.take::<u32>(vertices + 1));
+    let mut waves =
+        Waves::<UP, T, L> { flow, heights: scratch.take(vertices), listed: scratch.take(vertices) };
+    while let Some(mut count) = waves.measure(order) {
+        order[..count].reverse();
+        waves.listed.fill(1);
+        let mut turns = count + vertices.div_ceil(STALE_SHARE);
+        while count > 0 && turns > 0 {
+            turns = turns.saturating_sub(count);
+            count = waves.send(&order[..count], next);
+            (order, next) = (next, order);
+        }
+    }
+}
+
+impl<const UP: bool, T: Real, L: Limits<T>> Waves<'_, '_, UP, T, L> {
+    /// Sets the heights, stepping where it must, and lists the vertices from the lowest. Returns how many
+    /// it listed, which include all with excess, unless there is nothing left to do.
+    fn measure(&mut self, order: &mut [u32]) -> Option<usize> {
+        let (flow, heights) = (&mut *self.flow, &mut *self.heights);
+        let (vertices, mut count, mut any_excess) = (heights.len(), 0, false);
+        for (vertex, height) in heights.iter_mut().enumerate() {
+            let surplus = flow.surplus::<UP>(vertex);
+            (*height, order[count]) = (select(surplus < T::ZERO, 0, UNREACHED), vertex as u32);
+            count += usize::from(surplus < T::ZERO);
+            any_excess |= surplus > flow.crumb;
+        }
+        // Excesses sum to zero, so if all have one sign they are rounding error.
+        if count == 0 || !any_excess {
+            return None;
+        }
+        let mut next = 0;
+        loop {
+            while next < count && count < vertices {
+                let height = heights[order[next] as usize] + 1;
+                for &[tail, label] in flow.network.out_of(order[next] as usize) {
+                    let old = heights[tail as usize];
+                    let reaches = (old == UNREACHED) & (flow.room::<UP>(label ^ 1) > T::ZERO);
+                    (heights[tail as usize], order[count]) = (select(reaches, height, old), tail);
+                    count += usize::from(reaches);
+                }
+                next += 1;
+            }
+            let is_cut_off =
+                |vertex: usize| (heights[vertex] == UNREACHED) & (flow.surplus::<UP>(vertex) > flow.crumb);
+            if count == vertices || !(0..vertices).any(is_cut_off) {
+                return Some(count);
+            }
+            for vertex in (0..vertices).filter(|&vertex| heights[vertex] == UNREACHED) {
+                order[count] = vertex as u32;
+                count += usize::from(flow.step::<UP>(vertex, |head| heights[head] != UNREACHED));
+            }
+            let height = heights[order[next - 1] as usize] + 1;
+            order[next..count].iter().for_each(|&vertex| heights[vertex as usize] = height);
+            // A vertex that the step brought to its limit may not rise again.
+            if L::BOUNDED {
+                return Some(count);
+            }
+        }
+    }
+
+    /// Gives each vertex of `order` a turn. Lists in `next` those that need another, and counts them.
+    fn send(&mut self, order: &[u32], next: &mut [u32]) -> usize {
+        let mut count = 0;
+        for &vertex in order {
+            let stays = self.flow.surplus::<UP>(vertex as usize) > self.flow.crumb
+                && self.discharge(vertex as usize, next, &mut count);
+            (next[count], self.listed[vertex as usize]) = (vertex, u8::from(stays));
+            count += usize::from(stays);
+        }
+        count
+    }
+
+    /// Pushes an excess downhill, listing the vertices that it wakes, and lifts `tail` if some is left.
+    /// Returns whether another turn could move that.
+    #[inline(always)]
+    fn discharge(&mut self, tail: usize, next: &mut [u32], count: &mut usize) -> bool {
+        let (flow, own) = (&mut *self.flow, self.heights[tail]);
+        let (mut left, mut lowest) = (flow.surplus::<UP>(tail), UNREACHED);
+        'arcs: for arcs in flow.network.out_of(tail).chunks(64) {
+            let mut downhill = 0;
+            for (bit, &[head, label]) in arcs.iter().enumerate() {
+                let height = select(flow.room::<UP>(label) > T::ZERO, self.heights[head as usize], UNREACHED);
+                downhill |= u64::from(height < own) << bit;
+                lowest = lowest.min(select(height < own, UNREACHED, height));
+            }
+            for [head, label] in members(0, downhill).map(|bit| arcs[bit]) {
+                let amount = left.lesser(flow.room::<UP>(label));
+                flow.push::<UP>(label, amount);
+                flow.excess[head as usize] += signed::<UP, T>(amount);
+                let wakes =
+                    (self.listed[head as usize] == 0) & (flow.surplus::<UP>(head as usize) > flow.crumb);
+                self.listed[head as usize] |= u8::from(wakes);
+                next[*count] = head;
+                *count += usize::from(wakes);
+                left -= amount;
+                if left == T::ZERO {
+                    break 'arcs;
+                }
+            }
+        }
+        flow.excess[tail] = signed::<UP, T>(left);
+        self.heights[tail] = select(left > flow.crumb, UNREACHED.min(lowest + 1), own);
+        (left > flow.crumb) & (lowest < UNREACHED)
+    }
+}
