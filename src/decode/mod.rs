@@ -15,6 +15,8 @@ mod outputs;
 pub(crate) mod plan;
 #[cfg(hosted)]
 mod reference;
+#[cfg(hosted)]
+mod small;
 mod solve;
 pub(crate) mod superbasis;
 
@@ -27,6 +29,8 @@ pub(crate) use change::Change;
 pub(crate) use frame::Frame;
 pub use outputs::Outputs;
 use plan::Plan;
+#[cfg(hosted)]
+pub(crate) use small::Small;
 
 pub(crate) struct Decoder<'a, T> {
     pub n: usize,

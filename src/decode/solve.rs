@@ -59,8 +59,7 @@ impl<T: Real> Decoder<'_, T> {
         if let crate::graph::Graph::Edges(network) = &self.graph {
             return self.plan.solve_offsets(network, work.view, work.coordinates, work.engine.rest());
         }
-        // If no two entries of p differ by more than 1/2, then f_ij = 2 c_ij (p_i - p_j) is a certificate.
-        if round(isa, work.view, work.coordinates) > T::HALF {
+        if round(isa, work.view, work.coordinates) > T::of(super::engines::FREE_RANGE) {
             self.plan.improve(self.level, work.view, work.coordinates, work.engine.rest());
         }
     }

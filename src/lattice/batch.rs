@@ -1,36 +1,35 @@
 //! Batches: checked as a whole first, then shared out among threads.
 
 use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
 
 use super::pool::Pool;
+use super::precision::Typed;
 use super::threads;
 use crate::decode::{Change, Decoder, Frame, Outputs};
 use crate::error::{Error, Result, check_length};
-use crate::memory::{Scratch, push, with_capacity, zeros};
+use crate::memory::{Scratch, with_capacity, zeros};
 use crate::numeric::Real;
 use crate::numeric::kernels::{all_below, largest_magnitude};
+use crate::numeric::matrix::GROUP;
 
-/// A share of a batch is worth this many multiply-adds or more: about 50 microseconds, which is several
-/// times the cost of waking a thread.
-const WORK_PER_THREAD: usize = 400_000;
+/// A thread is woken for a share of at least this long, which is several times what waking it takes.
+const LEAST_SHARE: Duration = Duration::from_micros(200);
 
-/// The least that any target costs, in multiply-adds.
-const WORK_PER_TARGET: usize = 32;
+/// The calling thread first times one part in this many of the batch, to learn what the rest is worth.
+const PROBE_PARTS: usize = 64;
 
-/// Threads take this many pieces each, so that they end together however the targets differ.
-const PIECES_PER_THREAD: usize = 32;
-
-/// A multiple of every group size, so that pieces are made of whole groups.
-const WHOLE_GROUPS: usize = 24;
+/// Pieces are whole groups of targets where they can be: of lanes if large, and for the product if small.
+const WHOLE_GROUPS: [usize; 3] = [24, GROUP, 1];
 
 pub(super) fn decode<T: Real>(
-    decoder: &Decoder<'_, T>,
+    typed: &Typed<T>,
     pool: &Pool,
-    safe: T,
     targets: &[T],
-    mut outputs: Outputs<'_, T>,
+    outputs: Outputs<'_, T>,
     threads: usize,
 ) -> Result<()> {
+    let (decoder, small, safe) = (&typed.decoder, typed.small.as_ref(), typed.safe);
     let (n, m, count) = (decoder.n, decoder.m, targets.len() / decoder.m);
     check_length("targets", targets.len(), count * m)?;
     outputs.check(count, n, m)?;
@@ -39,34 +38,43 @@ pub(super) fn decode<T: Real>(
         pool.with(bytes, |scratch| rehearse(decoder, safe, targets, scratch))?;
     }
 
-    let threads = thread_count(decoder, count, threads);
-    if threads == 1 {
-        return pool.with(bytes, |scratch| decoder.decode_many(targets, outputs, scratch));
+    let most = match threads {
+        _ if threads == 1 || count < 3 || !cfg!(feature = "threads") => 1,
+        0 => threads::cores(),
+        _ => threads.min(threads::cores().max(2)),
+    };
+    if most == 1 {
+        return pool.with(bytes, |scratch| decoder.decode_many(small, targets, outputs, scratch));
     }
-    let mut leases = with_capacity(threads)?;
-    (0..threads).try_for_each(|_| push(&mut leases, pool.lease(bytes)?))?;
-    let size = count.div_ceil(threads * PIECES_PER_THREAD);
-    let size = if size > WHOLE_GROUPS { size.next_multiple_of(WHOLE_GROUPS) } else { size };
-    let pieces =
-        Mutex::new(targets.chunks(size * m).map(|piece| (piece, outputs.split_off(piece.len() / m, n, m))));
-    let next = || pieces.lock().unwrap_or_else(PoisonError::into_inner).next();
-    threads::share(leases.iter_mut().map(|lease| &mut lease[..]), |workspace| {
-        while let Some((piece, outputs)) = next() {
-            decoder.decode_many(piece, outputs, Scratch::new(workspace)).expect("the targets were checked");
-        }
+
+    let mut workspace = pool.lease(bytes)?;
+    let mut rest = (targets, outputs);
+    let mut take = |parts: usize| {
+        let share = (rest.0.len() / m).div_ceil(parts);
+        let size = share - share % WHOLE_GROUPS.into_iter().find(|&group| group <= share)?;
+        Some((rest.0.split_off(..size * m)?, rest.1.split_off(size, n, m)))
+    };
+    let run = |(piece, outputs), workspace: &mut [u8]| {
+        decoder
+            .decode_many(small, piece, outputs, Scratch::new(workspace))
+            .expect("the targets were checked");
+    };
+    let (probe, start) = (take(PROBE_PARTS).expect("there are targets"), Instant::now());
+    let probed = probe.0.len() / m;
+    run(probe, &mut workspace);
+    let shares = start.elapsed().div_duration_f64(LEAST_SHARE) * (count - probed) as f64 / probed as f64;
+    let threads = most.min(shares as usize).min(count - probed).max(1);
+
+    // Outputs are written by now, so a helper that cannot have a workspace is done without.
+    let mut leases = with_capacity(threads - 1).unwrap_or_default();
+    leases.extend((0..leases.capacity().min(threads - 1)).map_while(|_| pool.lease(bytes).ok()));
+    // Pieces shrink, so that the threads end together however the targets differ.
+    let (parts, take) = (if leases.is_empty() { 1 } else { 2 * threads }, Mutex::new(take));
+    let next = || take.lock().unwrap_or_else(PoisonError::into_inner)(parts);
+    threads::share(&mut workspace[..], leases.iter_mut().map(|lease| &mut lease[..]), |workspace| {
+        core::iter::from_fn(next).for_each(|piece| run(piece, workspace));
     });
     Ok(())
-}
-
-fn thread_count<T: Real>(decoder: &Decoder<'_, T>, count: usize, requested: usize) -> usize {
-    if requested == 1 || !cfg!(feature = "threads") {
-        return 1;
-    }
-    // A flow on edges costs about as much for each edge as a row of 64 does in a matrix product.
-    let width = if matches!(decoder.frame, Frame::Vectors(_)) { 2 * decoder.n } else { 64 };
-    let worthwhile = count.saturating_mul(WORK_PER_TARGET + width * decoder.m) / WORK_PER_THREAD;
-    let most = threads::cores().max(2);
-    worthwhile.min(count).min(if requested == 0 { threads::cores() } else { requested.min(most) }).max(1)
 }
 
 /// Decodes each target that might fail, so that the batch fails before it has written anything.

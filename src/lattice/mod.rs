@@ -18,7 +18,7 @@ use std::sync::OnceLock;
 use ndarray::{Array1, Array2, ArrayView, ArrayView1, ArrayView2, Dimension};
 
 use crate::decode::plan::Engine;
-use crate::decode::{Decoder, Outputs};
+use crate::decode::{Change, Decoder, Outputs};
 use crate::error::{Result, check_length};
 use crate::memory::{Scratch, collect, copy, zeros};
 pub use create::Options;
@@ -106,9 +106,16 @@ impl Lattice {
     }
 
     /// Like [`Lattice::decode`], into the caller's arrays. Once warm it does not allocate.
-    #[inline]
+    #[inline(always)]
     pub fn decode_into<T: Scalar>(&self, target: &[T], mut outputs: Outputs<'_, T>) -> Result<()> {
         let decoder = self.checked(target, &outputs)?;
+        if let (Some(small), Change::None) = (&T::typed(self)?.small, &decoder.change)
+            && let Outputs { coefficients: Some(coefficients), points: None, distances_sq: None } =
+                &mut outputs
+            && small.decode(target, coefficients)
+        {
+            return Ok(());
+        }
         self.pool.with(decoder.workspace_bytes(), |scratch| decoder.decode(target, &mut outputs, scratch))
     }
 
@@ -164,8 +171,7 @@ impl Lattice {
         outputs: Outputs<'_, T>,
         threads: usize,
     ) -> Result<()> {
-        let Typed { decoder, safe } = T::typed(self)?;
-        batch::decode(decoder, &self.pool, *safe, targets, outputs, threads)
+        batch::decode(T::typed(self)?, &self.pool, targets, outputs, threads)
     }
 
     /// The decoder for a target and outputs whose lengths are right.

@@ -3,7 +3,7 @@
 use super::Lattice;
 use crate::decode::frame::{Vectors, near};
 use crate::decode::plan::{Choice, Plan};
-use crate::decode::{Decoder, Frame};
+use crate::decode::{Decoder, Frame, Small};
 use crate::error::{Error, Result};
 use crate::graph::Graph;
 use crate::graph::network::Network;
@@ -26,11 +26,12 @@ pub struct Typed<T: Real> {
     pub(crate) decoder: Decoder<'static, T>,
     /// No target whose entries are below this can fail.
     pub(super) safe: T,
+    pub(super) small: Option<Small<T>>,
 }
 
 impl<T: Real> Typed<T> {
     pub(super) fn new(decoder: Decoder<'static, T>) -> Self {
-        Self { safe: super::batch::safe_magnitude(&decoder), decoder }
+        Self { safe: super::batch::safe_magnitude(&decoder), small: Small::of(&decoder), decoder }
     }
 }
 

@@ -16,19 +16,17 @@ pub fn release_threads() {
     drop(workers::shared().take());
 }
 
-/// Calls `job` on every item, the first on this thread and the others on workers. Where there are no
-/// workers to be had, it calls `job` on the first item alone, so jobs must share out work among themselves.
-pub(super) fn share<I: Send>(mut items: impl Iterator<Item = I>, job: impl Fn(I) + Sync) {
-    let Some(first) = items.next() else { return };
+/// Calls `job` on `own` on this thread, and on each of `others` on a worker. Where there are no workers to
+/// be had, `others` are left out, so jobs must share out the work among themselves.
+pub(super) fn share<I: Send>(own: I, others: impl ExactSizeIterator<Item = I>, job: impl Fn(I) + Sync) {
     #[cfg(feature = "threads")]
-    if let Some(workers) = workers::get() {
-        let job = &job;
-        return workers.pool().in_place_scope(|scope| {
-            items.for_each(|item| scope.spawn(move |_| job(item)));
-            job(first);
-        });
+    if others.len() > 0
+        && let Some(workers) = workers::get()
+    {
+        return workers.share(own, others, job);
     }
-    job(first);
+    drop(others);
+    job(own);
 }
 
 /// Whether this is one of the workers.
@@ -40,10 +38,14 @@ const WORKER_NAME: &str = "vfk-worker";
 
 #[cfg(feature = "threads")]
 mod workers {
+    use std::sync::atomic::{AtomicUsize, Ordering};
     use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
     use std::thread::{Builder, JoinHandle};
+    use std::time::{Duration, Instant};
 
     use alloc::vec::Vec;
+
+    const LONGEST_WAIT: Duration = Duration::from_micros(100);
 
     pub struct Workers {
         pool: Option<rayon::ThreadPool>,
@@ -80,8 +82,28 @@ mod workers {
     }
 
     impl Workers {
-        pub fn pool(&self) -> &rayon::ThreadPool {
-            self.pool.as_ref().expect("only a failed start and `drop` leave no pool")
+        pub fn share<I: Send>(
+            &self,
+            own: I,
+            others: impl ExactSizeIterator<Item = I>,
+            job: impl Fn(I) + Sync,
+        ) {
+            let pool = self.pool.as_ref().expect("only a failed start and `drop` leave no pool");
+            let (job, running) = (&job, &AtomicUsize::new(others.len()));
+            pool.in_place_scope(|scope| {
+                for item in others {
+                    scope.spawn(move |_| {
+                        job(item);
+                        running.fetch_sub(1, Ordering::Relaxed);
+                    });
+                }
+                job(own);
+                // The scope would sleep until the workers end, and waking takes longer than their last pieces.
+                let start = Instant::now();
+                while running.load(Ordering::Relaxed) > 0 && start.elapsed() < LONGEST_WAIT {
+                    std::thread::yield_now();
+                }
+            });
         }
     }
 

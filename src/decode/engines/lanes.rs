@@ -1,35 +1,114 @@
-//! Dimensions 2 to 4: the paper's iteration by trying every subset, one target in each vector lane.
+//! Dimensions 2 to 4: the paper's iteration by trying every subset, all in registers.
 //!
-//! It reads the tables of [`super::subsets`], and has the same bound of `n` steps. Lanes do not affect
-//! one another, so a target gets the same answer alone or in any company.
+//! A batch has one target in each vector lane, and a lone target one subset in each. Both do the same
+//! arithmetic and take the first best subset, so a target gets the same answer alone or in any company.
+//! They read the tables of [`super::subsets`], and have the same bound of `n` steps.
+//!
+//! The first step is taken without asking whether it gains: no processor could predict the answer.
 
+use super::subsets::split;
 use crate::numeric::{Isa, Level, Real, Vector, dispatch};
 
 pub(crate) const MAX_DIMENSION: usize = 4;
 
+/// Room for a register of either precision.
+pub(crate) const ROOM: usize = 8;
+
 #[inline]
 pub(crate) fn improve<T: Real>(level: Level, tables: &[T], residual: &[T], coordinates: &mut [T]) {
     #[inline(always)]
-    fn alone<T: Real, I: Isa, const N: usize>(isa: I, tables: &[T], residual: &[T], coordinates: &mut [T]) {
-        let mut lanes = [isa.splat(T::ZERO); N];
-        for i in 0..N {
-            lanes[i] = isa.splat(residual[i]);
-        }
-        let moves = descend::<T, I, N>(isa, tables, lanes);
-        for i in 0..N {
-            let mut lanes = [T::ZERO; 8];
-            moves[i].store(&mut lanes);
-            coordinates[i] += lanes[0];
-        }
+    fn add<T: Real, I: Isa, const N: usize>(isa: I, tables: &[T], residual: &[T], coordinates: &mut [T]) {
+        let residual = T::Vector::from_fn(isa, |lane| if lane < N { residual[lane] } else { T::ZERO });
+        let moves = lanes_of(descend_alone::<T, I, N>(isa, tables, residual));
+        (0..N).for_each(|i| coordinates[i] += moves[i]);
     }
     dispatch!(level, |isa| match residual.len() {
-        2 => alone::<T, _, 2>(isa, tables, residual, coordinates),
-        3 => alone::<T, _, 3>(isa, tables, residual, coordinates),
-        _ => alone::<T, _, 4>(isa, tables, residual, coordinates),
+        2 => add::<T, _, 2>(isa, tables, residual, coordinates),
+        3 => add::<T, _, 3>(isa, tables, residual, coordinates),
+        _ => add::<T, _, 4>(isa, tables, residual, coordinates),
     });
 }
 
-/// The closest points to `reals`, or `None` if any lane is not within `near`.
+#[inline(always)]
+pub(crate) fn lanes_of<T: Real, I: Isa>(vector: impl Vector<T, I>) -> [T; ROOM] {
+    let mut lanes = [T::ZERO; ROOM];
+    vector.store(&mut lanes);
+    lanes
+}
+
+/// The closest point to `reals`, which fill `N` lanes, or `None` if they are not within `near`.
+#[inline(always)]
+pub(crate) fn closest_alone<T: Real, I: Isa, const N: usize>(
+    isa: I,
+    tables: &[T],
+    reals: T::Vector<I>,
+    near: T,
+) -> Option<T::Vector<I>> {
+    let integers = (reals + isa.splat(T::ROUNDER)) - isa.splat(T::ROUNDER);
+    if reals.abs().less(isa.splat(near)) != (1 << T::LANES) - 1 {
+        return None;
+    }
+    if isa.splat(T::of(super::FREE_RANGE / 2.0)).less((reals - integers).abs()) == 0 {
+        return Some(integers);
+    }
+    Some(integers + descend_alone::<T, I, N>(isa, tables, reals - integers))
+}
+
+#[inline(always)]
+fn descend_alone<T: Real, I: Isa, const N: usize>(
+    isa: I,
+    tables: &[T],
+    residual: T::Vector<I>,
+) -> T::Vector<I> {
+    let ((cuts, laplacian), zero) = (split(tables, N), isa.splat(T::ZERO));
+    let (registers, mut moves) = ((1_usize << N).div_ceil(T::LANES), zero);
+    for step in 0..N {
+        let (p, mut pulls) = (lanes_of(residual - moves), zero);
+        for j in 0..N {
+            pulls = isa.splat(p[j]).mul_add(isa.load(&laplacian[j * T::LANES..]), pulls);
+        }
+        let (pulls, mut sums, mut gains, mut best) = (lanes_of(pulls), [zero; 4], [zero; 4], zero);
+        for r in 0..registers {
+            for i in 0..N {
+                let has =
+                    |lane: usize| (r * T::LANES + lane) >> i & usize::from(r * T::LANES + lane < 1 << N);
+                if (0..T::LANES).any(|lane| has(lane) == 1) {
+                    sums[r] = T::Vector::from_fn(isa, |lane| T::from_count(has(lane)))
+                        .mul_add(isa.splat(pulls[i]), sums[r]);
+                }
+            }
+            gains[r] = sums[r].abs() - isa.load(&cuts[r * T::LANES..]);
+            best = if r == 0 { gains[r] } else { best.max(gains[r]) };
+        }
+        if step > 0 && zero.less(best) == 0 {
+            break;
+        }
+        let (best, mut lesser, mut negative) = (isa.splat(best.largest()), 0, 0);
+        for r in 0..registers {
+            lesser |= gains[r].less(best) << (r * T::LANES);
+            negative |= sums[r].less(zero) << (r * T::LANES);
+        }
+        let subset = lesser.trailing_ones() as usize % 16;
+        let adds = &STEPS[(negative >> subset & 1) as usize][subset];
+        moves = moves + T::Vector::from_fn(isa, |lane| T::of(adds[lane]));
+    }
+    moves
+}
+
+/// For each sign and subset, what its step adds.
+static STEPS: [[[f64; ROOM]; 16]; 2] = {
+    let (mut steps, mut at) = ([[[0.0; ROOM]; 16]; 2], 0);
+    while at < 16 * MAX_DIMENSION {
+        let (subset, member) = (at % 16, at / 16);
+        if subset >> member & 1 == 1 {
+            (steps[0][subset][member], steps[1][subset][member]) = (1.0, -1.0);
+        }
+        at += 1;
+    }
+    steps
+};
+
+/// The closest points to `reals`, one in each lane, or `None` if any lane is not within `near`.
 #[inline(always)]
 pub(crate) fn closest<T: Real, I: Isa, const N: usize>(
     isa: I,
@@ -37,24 +116,22 @@ pub(crate) fn closest<T: Real, I: Isa, const N: usize>(
     reals: [T::Vector<I>; N],
     near: T,
 ) -> Option<[T::Vector<I>; N]> {
-    let (zero, half, rounder) = (isa.splat(T::ZERO), isa.splat(T::HALF), isa.splat(T::ROUNDER));
-    let every_lane = (1 << T::LANES) - 1;
-    let (mut integers, mut residual, mut above, mut below, mut are_near) =
-        (reals, reals, zero, zero, every_lane);
+    let (rounder, every_lane) = (isa.splat(T::ROUNDER), (1 << T::LANES) - 1);
+    let (mut integers, mut residual, mut are_near) = (reals, reals, every_lane);
+    let (mut above, mut below) = (isa.splat(T::ZERO), isa.splat(T::ZERO));
     for i in 0..N {
         are_near &= reals[i].abs().less(isa.splat(near));
         integers[i] = (reals[i] + rounder) - rounder;
         residual[i] = reals[i] - integers[i];
-        (above, below) = (above.max(residual[i]), below.max(integers[i] - reals[i]));
+        (above, below) = (above.max(residual[i]), below.min(residual[i]));
     }
     if are_near != every_lane {
         return None;
     }
-    if half.less(above + below) != 0 {
-        // A lane with a free certificate stays put, as it does alone, even in a tie.
+    if isa.splat(T::of(super::FREE_RANGE)).less(above - below) != 0 {
         let moves = descend::<T, I, N>(isa, tables, residual);
         for i in 0..N {
-            integers[i] = integers[i] + half.if_less(above + below, moves[i], zero);
+            integers[i] = integers[i] + moves[i];
         }
     }
     Some(integers)
@@ -67,47 +144,44 @@ fn descend<T: Real, I: Isa, const N: usize>(
     tables: &[T],
     residual: [T::Vector<I>; N],
 ) -> [T::Vector<I>; N] {
-    let (cuts, laplacian) = super::subsets::split(tables, N);
+    let (cuts, laplacian) = split(tables, N);
     let (zero, one) = (isa.splat(T::ZERO), isa.splat(T::ONE));
     let mut moves = [zero; N];
-    for _ in 0..N {
+    for step in 0..N {
         let mut pulls = [zero; N];
         for j in 0..N {
             for i in 0..N {
                 pulls[i] = (residual[j] - moves[j]).mul_add(isa.splat(laplacian[j * T::LANES + i]), pulls[i]);
             }
         }
-        // For each subset, the gain of its better sign; then a knock-out for the best.
-        let (mut sums, mut gains, mut names) = ([zero; 16], [zero; 16], [zero; 16]);
+        let (mut sums, mut gains, mut best) = ([zero; 16], [zero; 16], [zero; 2]);
         for i in 0..N {
             for lower in 0..1 << i {
                 let subset = (1 << i) + lower;
                 sums[subset] = if lower == 0 { pulls[i] } else { sums[lower] + pulls[i] };
                 gains[subset] = sums[subset].abs() - isa.splat(cuts[subset]);
-                names[subset] = isa.splat(T::from_count(subset));
+                best[subset % 2] = best[subset % 2].max(gains[subset]);
             }
         }
-        let mut bits = [zero; N];
-        for i in (0..N).rev() {
-            for lower in 0..1 << i {
-                let (first, second) = (gains[lower], gains[(1 << i) + lower]);
-                names[lower] = first.if_less(second, names[(1 << i) + lower], names[lower]);
-                gains[lower] = first.max(second);
-            }
-        }
-        if zero.less(gains[0]) == 0 {
+        if step > 0 && zero.less(best[0].max(best[1])) == 0 {
             break;
         }
-        let (mut name, mut pull) = (names[0], zero);
-        for i in (0..N).rev() {
-            let value = isa.splat(T::from_count(1 << i));
-            bits[i] = name.if_less(value, zero, one);
-            name = name - bits[i] * value;
-            pull = bits[i].mul_add(pulls[i], pull);
-        }
-        let sign = pull.if_less(zero, zero - one, one);
+        // A knock-out between neighbours. Round i settles bit i of each winner.
+        let mut bits = [[zero; N]; 16];
         for i in 0..N {
-            moves[i] = bits[i].mul_add(sign, moves[i]);
+            for pair in 0..1 << (N - 1 - i) {
+                let (first, second) = (gains[2 * pair], gains[2 * pair + 1]);
+                for k in 0..i {
+                    bits[pair][k] = first.if_less(second, bits[2 * pair + 1][k], bits[2 * pair][k]);
+                }
+                bits[pair][i] = first.if_less(second, one, zero);
+                sums[pair] = first.if_less(second, sums[2 * pair + 1], sums[2 * pair]);
+                gains[pair] = first.max(second);
+            }
+        }
+        let sign = sums[0].if_less(zero, zero - one, one);
+        for i in 0..N {
+            moves[i] = bits[0][i].mul_add(sign, moves[i]);
         }
     }
     moves

@@ -17,3 +17,7 @@ pub(crate) mod simplex;
 pub(crate) mod sparse;
 #[cfg(hosted)]
 pub(crate) mod subsets;
+
+/// If no two entries of `p` differ by more than 1/2, then `f_ij = 2 c_ij (p_i - p_j)` is a certificate, and
+/// no engine need run. Just short of that there is no tie either, so one that runs anyway agrees.
+pub(crate) const FREE_RANGE: f64 = 0.49;

@@ -93,6 +93,8 @@ fn best_step<T: Real, I: Isa, const N: usize>(isa: I, cuts: &[T], pulls: &[T; WI
         }
     }
     let mut by_row = [T::ZERO; 1 << (MAX_DIMENSION - ROW_BITS)];
+    // The empty set's cut is 0. Given a literal, the compiler uses a form of `vmovq` that valgrind 3.19 lacks.
+    by_row[0] = cuts[0];
     for i in 0..N - ROW_BITS {
         for lower in 0..1 << i {
             by_row[(1 << i) + lower] = by_row[lower] + pulls[ROW_BITS + i];

@@ -1,0 +1,135 @@
+//! One block of dimension 2 to 4, decoded in registers: a lone target without a workspace, and a batch
+//! with one target in each lane.
+
+use super::engines::lanes::{self, ROOM, lanes_of};
+use super::plan::Engine;
+use super::{Change, Decoder, Frame, Outputs, Work};
+use crate::error::Result;
+use crate::numeric::{Isa, Level, Real, Vector, dispatch};
+
+/// A copy of all that such a decode reads, in arrays that need no bounds checks.
+pub(crate) struct Small<T> {
+    /// The rows of the dual, a register each.
+    dual: [T; MAX_LENGTH * ROOM],
+    tables: [T; (2 + lanes::MAX_DIMENSION) * ROOM],
+    /// See [`Frame::near`].
+    near: T,
+    level: Level,
+}
+
+/// The greatest `m`.
+const MAX_LENGTH: usize = 8;
+
+impl<T: Real> Small<T> {
+    pub fn of(decoder: &Decoder<'_, T>) -> Option<Self> {
+        let Frame::Vectors(vectors) = &decoder.frame else { return None };
+        let fits =
+            decoder.blocks.is_single() && decoder.plan.engine() == Engine::Lanes && decoder.m <= MAX_LENGTH;
+        let padded = |entries: &[T], at: usize| entries.get(at).copied().unwrap_or(T::ZERO);
+        fits.then(|| Self {
+            dual: core::array::from_fn(|at| padded(vectors.dual.entries(), at)),
+            tables: core::array::from_fn(|at| padded(decoder.plan.first_tables(), at)),
+            near: vectors.near,
+            level: decoder.level,
+        })
+    }
+
+    /// Writes the closest point's coefficients in the superbasis and returns true, unless the target is far.
+    #[inline(always)]
+    pub fn decode(&self, target: &[T], coefficients: &mut [i64]) -> bool {
+        match coefficients.len() {
+            2 => dispatch!(self.level, |isa| self.alone::<_, 2>(isa, target, coefficients)),
+            3 => dispatch!(self.level, |isa| self.alone::<_, 3>(isa, target, coefficients)),
+            _ => dispatch!(self.level, |isa| self.alone::<_, 4>(isa, target, coefficients)),
+        }
+    }
+
+    #[inline(always)]
+    fn alone<I: Isa, const N: usize>(&self, isa: I, target: &[T], coefficients: &mut [i64]) -> bool {
+        let (mut reals, target) = (isa.splat(T::ZERO), &target[..target.len().max(N)]);
+        for axis in 0..MAX_LENGTH {
+            let Some(&entry) = target.get(axis) else { break };
+            reals = isa.splat(entry).mul_add(isa.load(&self.dual[axis * T::LANES..]), reals);
+        }
+        let Some(integers) = lanes::closest_alone::<T, I, N>(isa, &self.tables, reals, self.near) else {
+            return false;
+        };
+        coefficients[..N].copy_from_slice(&lanes_of(integers).map(T::to_integer)[..N]);
+        true
+    }
+
+    /// The closest points to a `group` of targets of length `m`, as columns, unless one is far.
+    #[inline(always)]
+    fn together<I: Isa, const N: usize>(&self, isa: I, group: &[T], m: usize) -> Option<[[T; ROOM]; N]> {
+        let (mut reals, group) = ([isa.splat(T::ZERO); N], &group[..T::LANES * m]);
+        for axis in 0..m {
+            let entries = T::Vector::from_fn(isa, |lane| group[lane * m + axis]);
+            for i in 0..N {
+                reals[i] = entries.mul_add(isa.splat(self.dual[axis * T::LANES + i]), reals[i]);
+            }
+        }
+        let (integers, mut columns) =
+            (lanes::closest(isa, &self.tables, reals, self.near)?, [[T::ZERO; ROOM]; N]);
+        for i in 0..N {
+            columns[i] = lanes_of(integers[i]);
+        }
+        Some(columns)
+    }
+
+    /// The commonest batch, in a tight loop: `m = n`, and only coefficients. Returns how many targets it did.
+    fn square_batch<const N: usize>(&self, targets: &[T], coefficients: &mut [i64]) -> usize {
+        let (size, mut done) = (T::LANES * N, 0);
+        dispatch!(self.level, |isa| {
+            for (group, coefficients) in targets.chunks_exact(size).zip(coefficients.chunks_exact_mut(size)) {
+                let Some(columns) = self.together::<_, N>(isa, group, N) else { break };
+                (0..T::LANES * N).for_each(|k| coefficients[k] = columns[k % N][k / N].to_integer());
+                done += T::LANES;
+            }
+        });
+        done
+    }
+}
+
+impl<T: Real> Decoder<'_, T> {
+    /// Decodes one target in each vector lane. Returns the targets left over.
+    pub(super) fn decode_lanes<'t, const N: usize>(
+        &self,
+        small: &Small<T>,
+        mut targets: &'t [T],
+        outputs: &mut Outputs<'_, T>,
+        work: &mut Work<'_, T>,
+    ) -> Result<&'t [T]> {
+        let m = self.m;
+        if let (
+            Change::None,
+            true,
+            Outputs { coefficients: Some(coefficients), points: None, distances_sq: None },
+        ) = (&self.change, m == N, &mut *outputs)
+        {
+            let done = small.square_batch::<N>(targets, coefficients);
+            targets = &targets[done * N..];
+            outputs.split_off(done, N, N);
+        }
+        let mut groups = targets.chunks_exact(T::LANES * m);
+        for group in &mut groups {
+            let mut outputs = outputs.split_off(T::LANES, N, m);
+            let columns = dispatch!(self.level, |isa| small.together::<_, N>(isa, group, m));
+            for (lane, target) in group.chunks_exact(m).enumerate() {
+                let outputs = &mut outputs.split_off(1, N, m);
+                match columns.as_ref().map(|columns| columns.each_ref().map(|column| column[lane])) {
+                    Some(values) => self.emit(target, &values, outputs, work.residual, work.engine.rest()),
+                    None => self.decode_in(target, outputs, work),
+                }?;
+            }
+        }
+        Ok(groups.remainder())
+    }
+
+    #[cold]
+    fn decode_in(&self, target: &[T], outputs: &mut Outputs<'_, T>, work: &mut Work<'_, T>) -> Result<()> {
+        dispatch!(self.level, |isa| {
+            self.view(isa, target, work.view);
+            self.finish(isa, target, outputs, work)
+        })
+    }
+}
