@@ -1,8 +1,8 @@
 //! Reads bytes as a lattice and targets. Any call may refuse, but none may panic or hang, and within the
 //! stated precision every answer must have a certificate.
 
-use vfk::ndarray::{Array1, Array2};
-use vfk::{Lattice, Result};
+use vfk::ndarray::{Array1, Array2, ArrayView1};
+use vfk::{Bounds, Closest, Lattice, Result};
 
 /// The documented range of weights within which answers are exact.
 const WEIGHT_RANGE: f64 = 1e9;
@@ -86,9 +86,25 @@ pub fn check(bytes: &[u8]) {
             continue;
         };
         assert!(batch.as_ref().map_or(true, |batch| batch.coefficients.row(index) == closest.coefficients));
+        check_bounded(&lattice, &closest, target, precise);
         let certified = lattice.decode_certified(target);
         let verdict =
             certified.and_then(|(_, flow)| lattice.verify(target, closest.coefficients.view(), flow.view()));
         assert!(verdict.is_ok() || !precise, "{verdict:?} for {target} in {:?}", lattice.superbasis());
+    }
+}
+
+/// A box that holds the closest point has nothing closer, and one that leaves it out is obeyed.
+fn check_bounded(lattice: &Lattice, closest: &Closest, target: ArrayView1<f64>, precise: bool) {
+    for shift in [-1, 5] {
+        let side =
+            |width: i64| closest.coefficients.mapv(|value| value.saturating_add(shift + width)).to_vec();
+        let (lower, upper) = (side(0), side(3));
+        let Ok(found) = lattice.decode_bounded(target, Bounds { lower: &lower, upper: &upper }) else {
+            continue;
+        };
+        assert!((0..lower.len()).all(|i| (lower[i]..=upper[i]).contains(&found.coefficients[i])));
+        let is_exact = precise && shift < 0 && lattice.deviation() == 0.0;
+        assert!(!is_exact || found.distance_sq <= closest.distance_sq * (1.0 + 1e-9));
     }
 }

@@ -297,6 +297,129 @@ vfk_status vfk_decode_with_workspace_f32(const vfk_lattice *lattice,
                                          void *workspace,
                                          size_t workspace_size);
 
+/* ---- Decoding within bounds ---------------------------------------------------------------------------- */
+
+/**
+ * `vfk_decode` with each coefficient from `lower` (n) to `upper` (n), inclusive: a PAM constellation, or
+ * QAM as pairs. `INT64_MIN` and `INT64_MAX` set no bound. Once warm, the call does not allocate.
+ *
+ * A lattice whose basis had to be reduced gives `VFK_BASIS_NOT_OBTUSE`: that problem is NP-hard.
+ */
+vfk_status vfk_decode_bounded(const vfk_lattice *lattice,
+                              const double *target,
+                              const int64_t *lower,
+                              const int64_t *upper,
+                              int64_t *coefficients,
+                              double *point,
+                              double *distance_sq);
+
+/** `vfk_decode_bounded` in single precision. */
+vfk_status vfk_decode_bounded_f32(const vfk_lattice *lattice,
+                                  const float *target,
+                                  const int64_t *lower,
+                                  const int64_t *upper,
+                                  int64_t *coefficients,
+                                  float *point,
+                                  float *distance_sq);
+
+/**
+ * The bytes that `vfk_decode_bounded_with_workspace` needs. For a lattice in the caller's memory they are
+ * at most twice the workspace of `vfk_create_in_sizes`.
+ */
+vfk_status vfk_bounded_workspace_size(const vfk_lattice *lattice, size_t *size);
+
+/** The same for `vfk_decode_bounded_with_workspace_f32`. */
+vfk_status vfk_bounded_workspace_size_f32(const vfk_lattice *lattice, size_t *size);
+
+/** `vfk_decode_bounded` in the caller's workspace; see `vfk_decode_with_workspace`. */
+vfk_status vfk_decode_bounded_with_workspace(const vfk_lattice *lattice,
+                                             const double *target,
+                                             const int64_t *lower,
+                                             const int64_t *upper,
+                                             int64_t *coefficients,
+                                             double *point,
+                                             double *distance_sq,
+                                             void *workspace,
+                                             size_t workspace_size);
+
+/** `vfk_decode_bounded_with_workspace` in single precision. */
+vfk_status vfk_decode_bounded_with_workspace_f32(const vfk_lattice *lattice,
+                                                 const float *target,
+                                                 const int64_t *lower,
+                                                 const int64_t *upper,
+                                                 int64_t *coefficients,
+                                                 float *point,
+                                                 float *distance_sq,
+                                                 void *workspace,
+                                                 size_t workspace_size);
+
+/* ---- Lists, soft output, Voronoi codes and phase unwrapping -------------------------------------------- */
+
+/**
+ * The `k` closest points, nearest first and without repeats: their `coefficients` (k by n) and
+ * `distances_sq` (k). `lower` and `upper` are as for `vfk_decode_bounded`, or both NULL for no bounds.
+ * `found` is `k`, unless the bounds hold fewer points. It takes about 2 n k bounded decodes.
+ */
+vfk_status vfk_decode_list(const vfk_lattice *lattice,
+                           const double *target,
+                           size_t k,
+                           const int64_t *lower,
+                           const int64_t *upper,
+                           int64_t *coefficients,
+                           double *distances_sq,
+                           size_t *found);
+
+/**
+ * The exact max-log likelihood ratio of each bit of Gray-labelled PAM: `(d1 - d0) / (2 noise_variance)`,
+ * where d0 and d1 are the least squared distances with that bit 0 and 1. A positive ratio favours 0.
+ *
+ * Coefficient i has `upper[i] - lower[i] + 1` levels: 2^b for b from 0 to 16. Level l, counted from
+ * `lower[i]`, has the label `l ^ (l >> 1)`. `llrs` gets b ratios for each coefficient in turn, the most
+ * significant bit first. `noise_variance` is that of one real entry of the target.
+ */
+vfk_status vfk_decode_soft(const vfk_lattice *lattice,
+                           const double *target,
+                           const int64_t *lower,
+                           const int64_t *upper,
+                           double noise_variance,
+                           double *llrs);
+
+/**
+ * Writes the `point` (m) of a Voronoi code for a `message` of n digits, each from 0 to `ratio - 1`.
+ *
+ * The code is the lattice minus `offset` (m, or NULL for zero), within the Voronoi cell of `ratio` times
+ * the lattice. `ratio` is from 1 to 2^31. A random offset that both ends know is a dither.
+ */
+vfk_status vfk_voronoi_encode(const vfk_lattice *lattice,
+                              int64_t ratio,
+                              const double *offset,
+                              const int64_t *message,
+                              double *point);
+
+/**
+ * Writes the `message` (n) of the lattice point closest to `received` (m) plus `offset`. Every code point
+ * gives its message back, those on the boundary too.
+ */
+vfk_status vfk_voronoi_decode(const vfk_lattice *lattice,
+                              int64_t ratio,
+                              const double *offset,
+                              const double *received,
+                              int64_t *message);
+
+/**
+ * Adds whole turns to an array of radians, so that the weighted sum of the squared differences between
+ * neighbours is least. `shape` has `rank` lengths, 1 to 3 of them, the last index fastest.
+ *
+ * Two neighbours weigh the lesser of their `weights`, which are all 1 if NULL. A NaN sample, or a NaN or
+ * zero weight, masks the sample, which comes back NaN. Each region is unwrapped alone, and its first
+ * sample keeps its value. `unwrapped` may be `wrapped`.
+ */
+vfk_status vfk_unwrap_phase(const double *wrapped,
+                            const double *weights,
+                            const size_t *shape,
+                            size_t rank,
+                            double *unwrapped);
+
 /* ---- Reading a lattice back ---------------------------------------------------------------------------- */
 
 /**

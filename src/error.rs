@@ -63,6 +63,14 @@ pub enum Error {
          a box in its coefficients is no box in those of the superbasis, and that problem is NP-hard"
     )]
     BasisNotObtuse,
+    #[error(
+        "coefficient {index} ranges from {lower} to {upper}, but needs a power of two of levels, up to 65536"
+    )]
+    NotPam { index: usize, lower: i64, upper: i64 },
+    #[error("digit {index} is {digit}, but must be at least 0 and below the ratio {ratio}")]
+    BadDigit { index: usize, digit: i64, ratio: i64 },
+    #[error("sample {index} is {}, too large for its turns to be counted", Short(*phase))]
+    BadPhase { index: usize, phase: f64 },
     #[error("{0}")]
     Unsupported(&'static str),
     #[error("internal error: this is a bug in vfk")]

@@ -27,6 +27,8 @@ extern crate alloc;
 #[cfg(hosted)]
 extern crate std;
 
+#[cfg(hosted)]
+mod apps;
 mod decode;
 mod error;
 mod ffi;
@@ -39,7 +41,8 @@ mod numeric;
 pub use error::{Error, Result};
 #[cfg(hosted)]
 pub use {
-    decode::{Outputs, plan::Engine},
+    apps::{VoronoiCode, unwrap_phase},
+    decode::{Bounds, Outputs, plan::Engine},
     lattice::*,
     ndarray,
 };

@@ -150,3 +150,34 @@ fn a_failed_allocation_in_reduction_or_geometry_is_an_error() {
         other => other.map(drop),
     });
 }
+
+#[test]
+fn bounded_decoding_does_not_allocate_and_the_rest_survives_failure() {
+    let (ends, weights) = graph(4, 1);
+    let sparse = Lattice::from_graph(5, &ends, &weights).unwrap();
+    let (superbasis, target) = (sparse.superbasis().unwrap(), scattered(10));
+    let (pam, mut found) = (vfk::Bounds { lower: &[0; 4], upper: &[3; 4] }, [0; 4]);
+    for lattice in [&Lattice::new(superbasis.view()).unwrap(), &sparse] {
+        let mut workspace = vec![0xa5; lattice.bounded_workspace_size::<f64>().unwrap()];
+        let outputs = Outputs { coefficients: Some(&mut found), ..Outputs::default() };
+        let entries = target.as_slice().unwrap();
+        assert_eq!(
+            allocations(|| lattice
+                .decode_bounded_with_workspace(entries, pam, outputs, &mut workspace)
+                .unwrap()),
+            0
+        );
+        assert_eq!(lattice.decode_bounded(target.view(), pam).unwrap().coefficients.to_vec(), found);
+        assert_eq!(allocations(|| lattice.decode_bounded_into(entries, pam, Outputs::default()).unwrap()), 0);
+    }
+    let (message, image) =
+        (ndarray::array![1, 0, 2, 1], scattered(12).into_shape_with_order((3, 4)).unwrap());
+    assert_survives(|| {
+        let lattice = Lattice::new(superbasis.view())?;
+        lattice.decode_list(target.view(), 3, Some(pam))?;
+        lattice.decode_soft(target.view(), pam, 1.0)?;
+        let code = vfk::VoronoiCode::new(&lattice, 3, None)?;
+        code.decode(code.encode(message.view())?.view())?;
+        vfk::unwrap_phase(image.t(), None).map(drop)
+    });
+}

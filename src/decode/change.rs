@@ -35,6 +35,17 @@ impl Change {
         }
     }
 
+    /// What vector `index` of the superbasis is, as a multiple of the caller's.
+    pub fn sign(&self, _index: usize) -> Result<i64> {
+        match self {
+            Self::None => Ok(1),
+            #[cfg(hosted)]
+            Self::Signs(signs) => Ok(signs[_index]),
+            #[cfg(hosted)]
+            Self::Matrix { .. } => Err(Error::BasisNotObtuse),
+        }
+    }
+
     /// Writes the caller's coefficients for the integers at the vertices, or nothing if one would overflow.
     #[inline(always)]
     pub fn apply<T: Real>(

@@ -4,6 +4,7 @@
 //! [`Blocks`] cut that graph into orthogonal parts. Its [`Plan`] holds, for each block, the engine
 //! that suits it. Nothing here allocates while decoding: all state lives in a borrowed workspace.
 
+mod bounded;
 #[cfg(hosted)]
 mod certificate;
 mod change;
@@ -25,12 +26,15 @@ use crate::graph::Graph;
 use crate::graph::blocks::Blocks;
 use crate::memory::{ALIGN, Scratch, bytes_for};
 use crate::numeric::{Level, Real, dispatch, padded};
+pub use bounded::Bounds;
 pub(crate) use change::Change;
 pub(crate) use frame::Frame;
 pub use outputs::Outputs;
 use plan::Plan;
 #[cfg(hosted)]
 pub(crate) use small::Small;
+#[cfg(hosted)]
+pub(crate) use solve::check_exact;
 
 pub(crate) struct Decoder<'a, T> {
     pub n: usize,
@@ -52,7 +56,7 @@ pub(crate) struct Work<'w, T> {
     /// Integer coordinates.
     coordinates: &'w mut [T],
     /// The integer at each vertex (the paper's `u`), where that is not just the coordinates.
-    vertices: &'w mut [T],
+    pub vertices: &'w mut [T],
     /// The lattice point that a far target was moved by.
     origin: &'w mut [T],
     /// A vector of the target's space.

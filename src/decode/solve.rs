@@ -53,7 +53,7 @@ impl<T: Real> Decoder<'_, T> {
 
     /// Solves for `work.coordinates`, given a view of modest size.
     #[inline(always)]
-    fn solve_view<I: Isa>(&self, isa: I, work: &mut Work<'_, T>) {
+    pub(super) fn solve_view<I: Isa>(&self, isa: I, work: &mut Work<'_, T>) {
         work.coordinates[self.n] = T::ZERO;
         #[cfg(hosted)]
         if let crate::graph::Graph::Edges(network) = &self.graph {
@@ -111,7 +111,7 @@ impl<T: Real> Decoder<'_, T> {
     }
 }
 
-pub(super) fn check_exact<T: Real>(values: &[T]) -> Result<()> {
+pub(crate) fn check_exact<T: Real>(values: &[T]) -> Result<()> {
     let exact = values.iter().fold(true, |exact, value| exact & value.within(T::COEFFICIENT_LIMIT));
     if exact { Ok(()) } else { Err(TOO_FAR) }
 }

@@ -11,7 +11,10 @@ mod pointers;
 mod status;
 
 #[cfg(hosted)]
+mod apps;
+#[cfg(hosted)]
 mod basis;
+mod bounded;
 #[cfg(hosted)]
 mod create;
 mod decode;

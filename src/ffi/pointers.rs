@@ -36,6 +36,11 @@ impl<T> In<T> {
         Ok((!self.0.is_null()).then(|| unsafe { slice::from_raw_parts(self.0, len) }))
     }
 
+    #[cfg(hosted)]
+    pub(super) fn is_null(&self) -> bool {
+        self.0.is_null()
+    }
+
     /// An empty array may be NULL.
     #[inline(always)]
     pub(super) fn required<'a>(self, name: &'static str, len: usize) -> Result<&'a [T]> {
@@ -120,7 +125,7 @@ impl Span {
     }
 
     #[inline(always)]
-    fn overlaps(self, other: Self) -> bool {
+    pub fn overlaps(self, other: Self) -> bool {
         self.0.max(other.0) < self.0.wrapping_add(self.1).min(other.0.wrapping_add(other.1))
     }
 }

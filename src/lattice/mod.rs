@@ -2,6 +2,7 @@
 
 mod basis;
 mod batch;
+mod bounded;
 mod create;
 mod geometry;
 mod inspect;
@@ -21,6 +22,7 @@ use crate::decode::plan::Engine;
 use crate::decode::{Change, Decoder, Outputs};
 use crate::error::{Result, check_length};
 use crate::memory::{Scratch, collect, copy, zeros};
+pub(crate) use bounded::Limits;
 pub use create::Options;
 pub(crate) use create::check_graph_shape;
 pub use geometry::{Estimate, LatticeVector};

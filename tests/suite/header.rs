@@ -11,6 +11,8 @@ const SECTIONS: &[(&str, &str)] = &[
     ("create", "Creating a lattice"),
     ("basis", "Creating a lattice from a basis or a name"),
     ("decode", "Decoding"),
+    ("bounded", "Decoding within bounds"),
+    ("apps", "Lists, soft output, Voronoi codes and phase unwrapping"),
     ("inspect", "Reading a lattice back"),
     ("geometry", "Geometry"),
     ("proof", "Certificates and the reference engine"),

@@ -117,7 +117,7 @@ fn reduced(given: ArrayView2<f64>) -> Array2<f64> {
 }
 
 /// What a maximum flow cannot carry, which is the gain of the best subset. By push and relabel.
-fn best_subset_gain(basis: ArrayView2<f64>, residual: ArrayView1<f64>) -> f64 {
+pub fn best_subset_gain(basis: ArrayView2<f64>, residual: ArrayView1<f64>) -> f64 {
     let mut vectors = basis.to_owned();
     vectors.push_row((-basis.sum_axis(Axis(0))).view()).unwrap();
     let mut room = vectors.dot(&vectors.t()).mapv(|product| (-product).max(0.0));

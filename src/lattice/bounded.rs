@@ -1,0 +1,106 @@
+//! Decoding within bounds on the coefficients.
+
+use alloc::vec::Vec;
+
+use ndarray::ArrayView1;
+
+use super::{Closest, Lattice, Scalar, flat};
+use crate::decode::{Bounds, Outputs};
+use crate::error::{Result, check_length};
+use crate::memory::{Scratch, collect, copy, zeros};
+use crate::numeric::Real;
+
+/// The least and the greatest integer at each of the `n + 1` vertices.
+pub(crate) type Limits = Vec<[f64; 2]>;
+
+impl Lattice {
+    /// The closest point whose coefficients are within `bounds`, as in a PAM or QAM constellation.
+    ///
+    /// The lattice's basis must be obtuse up to signs, as the first `n` vectors of a superbasis are.
+    ///
+    /// ```
+    /// use {ndarray::array, vfk::{Bounds, Lattice}};
+    /// let lattice = Lattice::from_basis(array![[2.0, 0.0], [-1.0, 2.0]].view())?;
+    /// let (target, pam) = (array![5.0, 12.0], Bounds { lower: &[0, 0], upper: &[3, 3] });
+    /// assert_eq!(lattice.decode_bounded(target.view(), pam)?.coefficients, array![3, 3]);
+    /// # Ok::<(), vfk::Error>(())
+    /// ```
+    pub fn decode_bounded<T: Scalar>(
+        &self,
+        target: ArrayView1<'_, T>,
+        bounds: Bounds<'_>,
+    ) -> Result<Closest<T>> {
+        self.closest(|outputs| self.decode_bounded_into(&flat(target)?, bounds, outputs))
+    }
+
+    /// Like [`Lattice::decode_bounded`], into the caller's arrays. Once warm it does not allocate.
+    pub fn decode_bounded_into<T: Scalar>(
+        &self,
+        target: &[T],
+        bounds: Bounds<'_>,
+        mut outputs: Outputs<'_, T>,
+    ) -> Result<()> {
+        let decoder = self.checked(target, &outputs)?;
+        self.check_bounds(bounds)?;
+        let bytes = decoder.bounded_workspace_bytes()?;
+        self.pool.with(bytes, |scratch| decoder.decode_bounded(target, bounds, &mut outputs, scratch))
+    }
+
+    /// The bytes of workspace that [`Lattice::decode_bounded_with_workspace`] needs.
+    pub fn bounded_workspace_size<T: Scalar>(&self) -> Result<usize> {
+        self.decoder_in::<T>()?.bounded_workspace_bytes()
+    }
+
+    /// Like [`Lattice::decode_with_workspace`], within `bounds`.
+    pub fn decode_bounded_with_workspace<T: Scalar>(
+        &self,
+        target: &[T],
+        bounds: Bounds<'_>,
+        mut outputs: Outputs<'_, T>,
+        workspace: &mut [u8],
+    ) -> Result<()> {
+        let decoder = self.checked(target, &outputs)?;
+        self.check_bounds(bounds)?;
+        let scratch = Scratch::checked("the workspace", workspace, decoder.bounded_workspace_bytes()?)?;
+        decoder.decode_bounded(target, bounds, &mut outputs, scratch)
+    }
+
+    fn check_bounds(&self, bounds: Bounds<'_>) -> Result<()> {
+        check_length("lower", bounds.lower.len(), self.dimension())?;
+        check_length("upper", bounds.upper.len(), self.dimension())
+    }
+
+    /// The limits that `bounds` set, or limits beyond every exact integer.
+    pub(crate) fn limits(&self, bounds: Option<Bounds<'_>>) -> Result<Limits> {
+        let (n, far) = (self.dimension(), 2.0 * f64::COEFFICIENT_LIMIT);
+        let Some(bounds) = bounds else { return collect((0..n).map(|_| [-far, far]).chain([[0.0; 2]])) };
+        self.check_bounds(bounds)?;
+        let mut limits = zeros(n + 1)?;
+        self.decoder().limits(bounds, &mut limits)?;
+        Ok(limits)
+    }
+
+    /// The integers at the `n + 1` vertices of the closest point within `limits`.
+    pub(crate) fn solve_within(&self, target: &[f64], limits: &Limits) -> Result<Vec<f64>> {
+        let decoder = self.decoder();
+        check_length("the target", target.len(), decoder.m)?;
+        self.pool.with(decoder.bounded_workspace_bytes()?, |scratch| {
+            let mut work = decoder.work(scratch);
+            decoder.solve_within(target, limits, &mut work)?;
+            copy(&work.vertices[..=decoder.n])
+        })
+    }
+
+    /// How much farther from the target a point is than the one with the `nearer` integers, which left
+    /// `residual`. Their common part, however large, does not blur the difference.
+    pub(crate) fn excess_distance_sq(
+        &self,
+        residual: &[f64],
+        nearer: &[f64],
+        farther: &[f64],
+    ) -> Result<f64> {
+        let steps = collect(farther.iter().zip(nearer).map(|(to, from)| to - from))?;
+        let change = self.residual(&zeros(residual.len())?, &steps)?;
+        Ok(change.iter().zip(residual).map(|(change, residual)| change * (change + 2.0 * residual)).sum())
+    }
+}
