@@ -6,7 +6,9 @@ file(STRINGS Cargo.toml version_line REGEX "^version = ")
 string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" version "${version_line}")
 project(vfk VERSION ${version} LANGUAGES C DESCRIPTION "Exact closest points in lattices of Voronoi's first kind")
 
-option(VFK_BUILD_EXAMPLES "Build the examples and the C tests, and register them with ctest" ${PROJECT_IS_TOP_LEVEL})
+include(CMakeDependentOption)
+cmake_dependent_option(VFK_BUILD_EXAMPLES "Build the examples and the C tests, and register them with ctest"
+  ${PROJECT_IS_TOP_LEVEL} "NOT CMAKE_CROSSCOMPILING" OFF)
 option(VFK_INSTALL "Generate install rules" ${PROJECT_IS_TOP_LEVEL})
 option(VFK_STRICT "Treat warnings as errors, and fail where a test would be left out" OFF)
 set(VFK_CARGO_TARGET_DIR "${PROJECT_BINARY_DIR}/cargo" CACHE PATH "Where cargo builds")

@@ -1,5 +1,7 @@
 # Each goal installs the Debian packages that it lacks, and says so.
 BUILD := build/host
+BARE := thumbv7em-none-eabihf
+MAKEFLAGS += --no-print-directory
 .NOTPARALLEL:
 .PHONY: demo test lint rust-test c-test packaging-test generate clean
 
@@ -23,7 +25,7 @@ rust-test:
 	cargo test --locked --quiet
 
 c-test:
-	@tools/need cmake g++ valgrind
+	@tools/need cmake g++ valgrind libopenmpi-dev openmpi-bin
 	cmake -S . -B $(BUILD) -DVFK_STRICT=ON
 	cmake --build $(BUILD) --parallel 2
 	ctest --test-dir $(BUILD) --parallel 2 --timeout 300 --output-on-failure
@@ -31,6 +33,14 @@ c-test:
 packaging-test: c-test
 	@tools/need git pkg-config binutils
 	tests/packaging/run $(BUILD)
+
+## Run the test vectors on an emulated Cortex-M4F, and measure flash, RAM and instructions.
+firmware-test:
+	@tools/need cmake gcc-arm-none-eabi libnewlib-arm-none-eabi qemu-system-arm
+	@tools/bare-cargo cargo $(BARE)
+	cmake -S tests/firmware -B build/firmware --toolchain $(CURDIR)/cmake/cortex-m4f.cmake
+	cmake --build build/firmware
+	tests/firmware/run build/firmware
 
 ## Rewrite the committed files that programs write: the header and the test vectors.
 generate:

@@ -3,40 +3,21 @@ find_program(VFK_CARGO cargo HINTS "$ENV{CARGO_HOME}/bin" "$ENV{HOME}/.cargo/bin
 
 set(VFK_LIBRARY_DIR "${PROJECT_BINARY_DIR}/lib")
 set(VFK_STATIC_NAME libvfk.a)
-if(APPLE)
-  set(VFK_SHARED_LINK libvfk.dylib)
-  set(VFK_SONAME libvfk.${PROJECT_VERSION_MAJOR}.dylib)
-  set(VFK_SHARED_NAME libvfk.${PROJECT_VERSION}.dylib)
-  set(soname_flag "-Wl,-install_name,@rpath/${VFK_SONAME}")
-  set(VFK_SYSTEM_LIBRARIES m)
-elseif(UNIX)
-  set(VFK_SHARED_LINK libvfk.so)
-  set(VFK_SONAME libvfk.so.${PROJECT_VERSION_MAJOR})
-  set(VFK_SHARED_NAME libvfk.so.${PROJECT_VERSION})
-  set(soname_flag "-Wl,-soname,${VFK_SONAME}")
-  set(VFK_SYSTEM_LIBRARIES pthread ${CMAKE_DL_LIBS} m)
-else()
-  message(FATAL_ERROR "vfk's CMake build supports Unix and bare metal. Elsewhere, run `cargo build --release`.")
-endif()
-
-# Cargo knows what is out of date, so it always runs, and only a changed library is copied.
-# Leaving out the rlib lets it optimise across crates.
-set(built "${VFK_CARGO_TARGET_DIR}/release")
-add_custom_target(vfk_cargo ALL
-  COMMAND "${VFK_CARGO}" rustc --quiet --locked --release --lib --crate-type cdylib,staticlib
-          --target-dir "${VFK_CARGO_TARGET_DIR}" -- "-Clink-arg=${soname_flag}"
-  COMMAND "${CMAKE_COMMAND}" -E copy_if_different "${built}/${VFK_STATIC_NAME}" "${VFK_LIBRARY_DIR}"
-  COMMAND "${CMAKE_COMMAND}" -E copy_if_different "${built}/${VFK_SHARED_LINK}" "${VFK_LIBRARY_DIR}/${VFK_SHARED_NAME}"
-  BYPRODUCTS "${VFK_LIBRARY_DIR}/${VFK_STATIC_NAME}" "${VFK_LIBRARY_DIR}/${VFK_SHARED_NAME}"
-  WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}"
-  COMMENT "Building vfk with cargo"
-  USES_TERMINAL VERBATIM)
 file(MAKE_DIRECTORY "${VFK_LIBRARY_DIR}")
-file(CREATE_LINK ${VFK_SHARED_NAME} "${VFK_LIBRARY_DIR}/${VFK_SONAME}" SYMBOLIC)
-file(CREATE_LINK ${VFK_SONAME} "${VFK_LIBRARY_DIR}/${VFK_SHARED_LINK}" SYMBOLIC)
+# Make announces a job server that it does not pass on, and cargo would warn of that.
+set(without_make "${CMAKE_COMMAND}" -E env --unset=MAKEFLAGS --unset=MFLAGS)
+if(VFK_RUST_TARGET)
+  include("${CMAKE_CURRENT_LIST_DIR}/firmware.cmake")
+elseif(CMAKE_CROSSCOMPILING)
+  message(FATAL_ERROR "vfk: for bare metal, set VFK_RUST_TARGET. For another system, run `cargo build --release --target`.")
+else()
+  include("${CMAKE_CURRENT_LIST_DIR}/hosted.cmake")
+endif()
 
 set(VFK_INCLUDE_DIR "${PROJECT_SOURCE_DIR}/include")
 set(VFK_SCOPE GLOBAL)
 include("${CMAKE_CURRENT_LIST_DIR}/targets.cmake")
-add_dependencies(vfk::vfk vfk_cargo)
+if(TARGET vfk::vfk)
+  add_dependencies(vfk::vfk vfk_cargo)
+endif()
 add_dependencies(vfk::vfk_static vfk_cargo)

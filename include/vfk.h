@@ -115,6 +115,12 @@ size_t vfk_dimension(const vfk_lattice *lattice);
 /** `m`, the length of a target; 0 for NULL. */
 size_t vfk_ambient_dimension(const vfk_lattice *lattice);
 
+/**
+ * How far the vectors were from obtuse: the largest cosine that was taken for a right angle, or 0 if none
+ * was more than rounding. Decoding is exact for the Selling parameters with those angles made right.
+ */
+vfk_status vfk_deviation(const vfk_lattice *lattice, double *deviation);
+
 /* ---- Creating a lattice -------------------------------------------------------------------------------- */
 
 /**
@@ -444,16 +450,56 @@ vfk_status vfk_edge_count(const vfk_lattice *lattice, size_t *count);
 vfk_status vfk_selling_edges(const vfk_lattice *lattice, uint32_t *ends, double *weights);
 
 /**
- * How far the vectors were from obtuse: the largest cosine that was taken for a right angle, or 0 if none
- * was more than rounding. Decoding is exact for the Selling parameters with those angles made right.
- */
-vfk_status vfk_deviation(const vfk_lattice *lattice, double *deviation);
-
-/**
  * The engine that decodes the largest block of the Selling graph, as static text for logs; "" for NULL
  * or a lattice in the caller's memory. The choice may differ between releases.
  */
 const char *vfk_engine_name(const vfk_lattice *lattice);
+
+/* ---- Certificates and the reference engine ------------------------------------------------------------- */
+
+/**
+ * Receives a lattice point: its coefficients (n), the point (m) and a squared distance or length. The
+ * arrays last until it returns. It returns 0 for more and anything else to stop, and must not throw or
+ * jump out.
+ */
+typedef int (*vfk_visitor)(void *context, const int64_t *coefficients, const double *point, double distance_sq);
+
+/**
+ * `vfk_decode` with its certificate: a `flow` along each of the `vfk_edge_count` edges, from its first end
+ * to its second and within its weight, whose net outflow at vertex i is `2 b_i . (target - point)`.
+ * Such a flow exists exactly when the point is closest. This call allocates.
+ */
+vfk_status vfk_decode_certified(const vfk_lattice *lattice,
+                                const double *target,
+                                int64_t *coefficients,
+                                double *point,
+                                double *distance_sq,
+                                double *flow);
+
+/**
+ * Returns `VFK_OK` if `flow` proves that the point with these coefficients is closest to `target`, and
+ * `VFK_BAD_CERTIFICATE` if not. It takes one pass over the edges, and runs no decoder.
+ */
+vfk_status vfk_verify(const vfk_lattice *lattice,
+                      const double *target,
+                      const int64_t *coefficients,
+                      const double *flow);
+
+/**
+ * The iteration of McKilliam, Grant and Clarkson as published, with one minimum cut a step: slow, and
+ * meant for study. Graph lattices, Z^n and A_n among them, give `VFK_UNSUPPORTED`.
+ *
+ * It starts at the coefficients `start` or, if that is NULL, at the floor of the target's, from where it
+ * takes at most n steps. `visitor` sees the start and the point after each step, and may be NULL, as may
+ * the outputs: the closest point's `coefficients` and the number of `steps`.
+ */
+vfk_status vfk_decode_reference(const vfk_lattice *lattice,
+                                const double *target,
+                                const int64_t *start,
+                                vfk_visitor visitor,
+                                void *context,
+                                int64_t *coefficients,
+                                size_t *steps);
 
 /* ---- Geometry ------------------------------------------------------------------------------------------ */
 
@@ -511,52 +557,6 @@ vfk_status vfk_second_moment(const vfk_lattice *lattice,
                              uint64_t seed,
                              double *moment,
                              double *standard_error);
-
-/* ---- Certificates and the reference engine ------------------------------------------------------------- */
-
-/**
- * Receives a lattice point: its coefficients (n), the point (m) and a squared distance or length. The
- * arrays last until it returns. It returns 0 for more and anything else to stop, and must not throw or
- * jump out.
- */
-typedef int (*vfk_visitor)(void *context, const int64_t *coefficients, const double *point, double distance_sq);
-
-/**
- * `vfk_decode` with its certificate: a `flow` along each of the `vfk_edge_count` edges, from its first end
- * to its second and within its weight, whose net outflow at vertex i is `2 b_i . (target - point)`.
- * Such a flow exists exactly when the point is closest. This call allocates.
- */
-vfk_status vfk_decode_certified(const vfk_lattice *lattice,
-                                const double *target,
-                                int64_t *coefficients,
-                                double *point,
-                                double *distance_sq,
-                                double *flow);
-
-/**
- * Returns `VFK_OK` if `flow` proves that the point with these coefficients is closest to `target`, and
- * `VFK_BAD_CERTIFICATE` if not. It takes one pass over the edges, and runs no decoder.
- */
-vfk_status vfk_verify(const vfk_lattice *lattice,
-                      const double *target,
-                      const int64_t *coefficients,
-                      const double *flow);
-
-/**
- * The iteration of McKilliam, Grant and Clarkson as published, with one minimum cut a step: slow, and
- * meant for study. Graph lattices, Z^n and A_n among them, give `VFK_UNSUPPORTED`.
- *
- * It starts at the coefficients `start` or, if that is NULL, at the floor of the target's, from where it
- * takes at most n steps. `visitor` sees the start and the point after each step, and may be NULL, as may
- * the outputs: the closest point's `coefficients` and the number of `steps`.
- */
-vfk_status vfk_decode_reference(const vfk_lattice *lattice,
-                                const double *target,
-                                const int64_t *start,
-                                vfk_visitor visitor,
-                                void *context,
-                                int64_t *coefficients,
-                                size_t *steps);
 
 /* ---- Lattices in the caller's memory ------------------------------------------------------------------- */
 

@@ -1,6 +1,6 @@
 //! Lists, soft output, Voronoi codes and phase unwrapping.
 
-use libc::size_t;
+use super::size_t;
 use ndarray::ArrayViewD;
 
 use super::bounded::bounds;

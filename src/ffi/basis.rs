@@ -1,6 +1,6 @@
 //! Lattices from a basis, a Gram matrix or a name.
 
-use libc::size_t;
+use super::size_t;
 
 use super::create::create;
 use super::handle::vfk_lattice;

@@ -2,7 +2,7 @@
 
 use core::ffi::c_void;
 
-use libc::size_t;
+use super::size_t;
 
 use super::guard::guard;
 use super::handle::{Placeable, decoder, vfk_lattice};

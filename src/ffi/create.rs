@@ -1,6 +1,6 @@
 //! Constructors that allocate.
 
-use libc::size_t;
+use super::size_t;
 
 use super::handle::{self, Kind, boxed, vfk_lattice};
 use super::pointers::{In, Out};

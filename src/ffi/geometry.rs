@@ -2,7 +2,8 @@
 
 use core::ffi::c_void;
 
-use libc::{c_int, size_t};
+use super::size_t;
+use libc::c_int;
 
 use super::guard::guard;
 use super::handle::{heap, vfk_lattice};

@@ -119,12 +119,24 @@ pub unsafe extern "C" fn vfk_free(lattice: *mut vfk_lattice) {
 
 /// `n`, the number of coefficients; 0 for NULL.
 #[unsafe(no_mangle)]
-pub extern "C" fn vfk_dimension(lattice: Option<&vfk_lattice>) -> libc::size_t {
+pub extern "C" fn vfk_dimension(lattice: Option<&vfk_lattice>) -> super::size_t {
     shape(lattice).0
 }
 
 /// `m`, the length of a target; 0 for NULL.
 #[unsafe(no_mangle)]
-pub extern "C" fn vfk_ambient_dimension(lattice: Option<&vfk_lattice>) -> libc::size_t {
+pub extern "C" fn vfk_ambient_dimension(lattice: Option<&vfk_lattice>) -> super::size_t {
     shape(lattice).1
+}
+
+/// How far the vectors were from obtuse: the largest cosine that was taken for a right angle, or 0 if none
+/// was more than rounding. Decoding is exact for the Selling parameters with those angles made right.
+#[unsafe(no_mangle)]
+pub extern "C" fn vfk_deviation(lattice: Option<&vfk_lattice>, deviation: Out<f64>) -> vfk_status {
+    guard(|| {
+        let single = |_| decoder::<f32>(lattice).map(|decoder| decoder.deviation.into());
+        let value = decoder::<f64>(lattice).map(|decoder| decoder.deviation).or_else(single)?;
+        deviation.required("deviation")?.write(value);
+        Ok(())
+    })
 }

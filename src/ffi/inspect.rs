@@ -2,7 +2,7 @@
 
 use core::ffi::c_char;
 
-use libc::size_t;
+use super::size_t;
 
 use super::guard::guard;
 use super::handle::{heap, vfk_lattice};
@@ -56,19 +56,6 @@ pub extern "C" fn vfk_selling_edges(
         let edges = heap(lattice)?.selling_edges()?;
         ends.write_all(edges.iter().flat_map(|edge| edge.ends));
         weights.write_all(edges.iter().map(|edge| edge.weight));
-        Ok(())
-    })
-}
-
-/// How far the vectors were from obtuse: the largest cosine that was taken for a right angle, or 0 if none
-/// was more than rounding. Decoding is exact for the Selling parameters with those angles made right.
-#[unsafe(no_mangle)]
-pub extern "C" fn vfk_deviation(lattice: Option<&vfk_lattice>, deviation: Out<f64>) -> vfk_status {
-    guard(|| {
-        let single = |_| super::handle::decoder::<f32>(lattice).map(|decoder| decoder.deviation.into());
-        let value =
-            super::handle::decoder::<f64>(lattice).map(|decoder| decoder.deviation).or_else(single)?;
-        deviation.required("deviation")?.write(value);
         Ok(())
     })
 }

@@ -26,3 +26,9 @@ mod inspect;
 mod placed;
 #[cfg(hosted)]
 mod proof;
+
+#[cfg(hosted)]
+use libc::size_t;
+/// The `libc` crate is empty on bare metal.
+#[cfg(not(hosted))]
+type size_t = usize;

@@ -18,6 +18,7 @@ pub struct In<T>(*const T);
 pub struct Out<T>(*mut T);
 
 /// `count * each`, if an array of so many 8-byte entries can exist.
+#[cfg(hosted)]
 pub(super) fn entries(what: &'static str, count: usize, each: usize) -> Result<usize> {
     check_limit(what, count, isize::MAX as usize / 8 / each.max(1))?;
     Ok(count * each)

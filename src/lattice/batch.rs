@@ -16,6 +16,9 @@ use crate::numeric::matrix::GROUP;
 /// A thread is woken for a share of at least this long, which is several times what waking it takes.
 const LEAST_SHARE: Duration = Duration::from_micros(200);
 
+/// A batch with fewer entries than this in `count n m` is never worth a thread, and is not even timed.
+const SMALL_BATCH: usize = 20_000;
+
 /// The calling thread first times one part in this many of the batch, to learn what the rest is worth.
 const PROBE_PARTS: usize = 64;
 
@@ -39,7 +42,13 @@ pub(super) fn decode<T: Real>(
     }
 
     let most = match threads {
-        _ if threads == 1 || count < 3 || !cfg!(feature = "threads") => 1,
+        _ if threads == 1
+            || count < 3
+            || targets.len().saturating_mul(n) < SMALL_BATCH
+            || !cfg!(feature = "threads") =>
+        {
+            1
+        }
         0 => threads::cores(),
         _ => threads.min(threads::cores().max(2)),
     };

@@ -36,6 +36,7 @@ pub(crate) fn all_below<T: Real>(level: Level, values: &[T], limit: T) -> bool {
 }
 
 /// The greatest magnitude, leaving NaN aside.
+#[cfg(hosted)]
 pub(crate) fn largest_magnitude<T: Real>(values: &[T]) -> T {
     values.iter().fold(T::ZERO, |largest, value| value.abs().greater(largest))
 }

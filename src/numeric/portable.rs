@@ -64,6 +64,7 @@ impl<T: Real, const N: usize> Vector<T, Portable> for Array<T, N> {
     fn load(_: Portable, values: &[T]) -> Self {
         Self(*values.first_chunk().expect("a whole register"))
     }
+    #[cfg(hosted)]
     #[inline(always)]
     fn from_fn(_: Portable, lane: impl FnMut(usize) -> T) -> Self {
         Self(from_fn(lane))

@@ -30,6 +30,7 @@ pub trait Vector<T: Real, I: Isa>:
 {
     fn splat(isa: I, value: T) -> Self;
     fn load(isa: I, values: &[T]) -> Self;
+    #[cfg(hosted)]
     fn from_fn(isa: I, lane: impl FnMut(usize) -> T) -> Self;
     fn store(self, values: &mut [T]);
     /// `self * factor + addend`, fused where the instruction set can.

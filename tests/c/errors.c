@@ -50,6 +50,28 @@ static void constructors(void) {
     REFUSES(vfk_create_from_graph(4, 2, path, ones, &out), VFK_DISCONNECTED, "vertex 0");
 }
 
+static void receiving(const vfk_lattice *lattice) {
+    const double target[] = {0.1, 0.2}, infinite[] = {0, INFINITY};
+    const size_t shape[] = {2, SIZE_MAX, 0};
+    int64_t lower[] = {0, 0}, upper[] = {3, -1}, u[] = {7, 7};
+    double x[] = {7, 7};
+    FAILS(vfk_decode_bounded(lattice, target, lower, upper, u, x, NULL), VFK_EMPTY_RANGE, "coefficient 1");
+    FAILS(vfk_decode_bounded(lattice, target, NULL, upper, u, x, NULL), VFK_NULL_POINTER, "lower");
+    FAILS(vfk_decode_bounded(lattice, target, lower, lower, lower, x, NULL), VFK_INVALID_ARGUMENT, "overlaps");
+    FAILS(vfk_decode_list(lattice, target, 1, lower, NULL, u, x, NULL), VFK_NULL_POINTER, "upper");
+    FAILS(vfk_decode_list(lattice, target, SIZE_MAX, NULL, NULL, u, x, NULL), VFK_TOO_LARGE, "k is");
+    FAILS(vfk_decode_soft(lattice, target, lower, lower, NAN, x), VFK_INVALID_ARGUMENT, "variance");
+    FAILS(vfk_voronoi_encode(lattice, 4, NULL, upper, x), VFK_INVALID_ARGUMENT, "digit 1 is -1");
+    FAILS(vfk_voronoi_decode(lattice, 4, infinite, target, u), VFK_NOT_FINITE, "offset");
+    FAILS(vfk_unwrap_phase(infinite, NULL, shape, 1, x), VFK_NOT_FINITE, "sample 1");
+    FAILS(vfk_unwrap_phase(target, infinite, shape, 1, x), VFK_BAD_WEIGHT, "weight 1");
+    FAILS(vfk_unwrap_phase(target, NULL, shape, 2, x), VFK_TOO_LARGE, "samples");
+    FAILS(vfk_unwrap_phase(target, NULL, shape, SIZE_MAX, x), VFK_INVALID_ARGUMENT, "rank");
+    FAILS(vfk_unwrap_phase(target, NULL, NULL, 1, x), VFK_NULL_POINTER, "shape");
+    TRY(vfk_unwrap_phase(NULL, NULL, shape, 3, NULL));
+    EXPECT(u[0] == 7 && u[1] == 7 && x[0] == 7 && x[1] == 7);
+}
+
 static void decoding(const vfk_lattice *lattice) {
     double targets[] = {0.1, 0.2, 1, 2, 1e300, 0}, points[] = {7, 7, 7, 7, 7, 7}, distances[] = {7, 7, 7};
     int64_t u[] = {7, 7, 7, 7, 7, 7};
@@ -93,6 +115,7 @@ int main(void) {
     TRY(vfk_create(HEXAGONAL, 2, 2, &lattice));
     constructors();
     decoding(lattice);
+    receiving(lattice);
     queries(lattice);
     texts();
     vfk_free(lattice);

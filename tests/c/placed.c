@@ -22,6 +22,20 @@ static void make_superbasis(size_t n, int complete, double *superbasis, uint64_t
     vfk_free(lattice);
 }
 
+static void compare_bounded(const vfk_lattice *heap, const vfk_lattice *placed, const double *target, size_t plain_size) {
+    int64_t lower[MOST], upper[MOST], expected[MOST], found[MOST];
+    size_t size;
+    for (int i = 0; i < MOST; i++) lower[i] = -9, upper[i] = 6;
+    TRY(vfk_bounded_workspace_size(placed, &size));
+    EXPECT(size <= 2 * plain_size);
+    void *work = malloc(size);
+    TRY(vfk_decode_bounded(heap, target, lower, upper, expected, NULL, NULL));
+    TRY(vfk_decode_bounded_with_workspace(placed, target, lower, upper, found, NULL, NULL, work, size));
+    EXPECT(memcmp(found, expected, vfk_dimension(heap) * sizeof *found) == 0);
+    if (vfk_dimension(heap) <= 16) TRY(vfk_decode_bounded(placed, target, lower, upper, found, NULL, NULL));
+    free(work);
+}
+
 static void compare(size_t n, int complete, uint64_t *seed) {
     double superbasis[(MOST + 1) * MOST], target[MOST];
     int64_t expected[MOST], found[MOST];
@@ -44,6 +58,7 @@ static void compare(size_t n, int complete, uint64_t *seed) {
         EXPECT(memcmp(found, expected, n * sizeof *found) == 0);
         if (n <= 16) TRY(vfk_decode(placed, target, found, NULL, NULL));
     }
+    compare_bounded(heap, placed, target, work_size);
     FAILS(vfk_decode_batch(placed, target, 1, found, NULL, NULL, 1), VFK_UNSUPPORTED, "one target at a time");
     FAILS(vfk_workspace_size_f32(placed, &size), VFK_UNSUPPORTED, "other precision");
     vfk_free(placed);

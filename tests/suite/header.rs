@@ -14,8 +14,8 @@ const SECTIONS: &[(&str, &str)] = &[
     ("bounded", "Decoding within bounds"),
     ("apps", "Lists, soft output, Voronoi codes and phase unwrapping"),
     ("inspect", "Reading a lattice back"),
-    ("geometry", "Geometry"),
     ("proof", "Certificates and the reference engine"),
+    ("geometry", "Geometry"),
     ("placed", "Lattices in the caller's memory"),
 ];
 

@@ -1,5 +1,6 @@
 //! The tests of the public Rust and C interfaces, in one program so that they link once.
 
+mod abi;
 mod bad_input;
 mod batches;
 mod certificates;

@@ -1,0 +1,71 @@
+// vfk.hpp checks every length, throws the library's message, and reaches each C call.
+#include <array>
+#include <vfk.hpp>
+
+#include "example.h"
+
+template <class Call> static bool throws(Call call, vfk_status status, const char *text) {
+    try {
+        call();
+    } catch (const vfk::error &error) {
+        return error.status() == status && std::string(error.what()).find(text) != std::string::npos;
+    }
+    return false;
+}
+#define THROWS(call, status, text) EXPECT(throws([&] { call; }, status, text))
+
+using Integers = std::vector<int64_t>;
+using Reals = std::vector<double>;
+
+static void decoding(const vfk::lattice &lattice) {
+    const double target[] = {4.6, 2.3};
+    const std::array<std::complex<float>, 2> samples{{{4.6f, 2.3f}, {0.1f, 0}}};
+    EXPECT(lattice.decode(target).point == Reals({5, 2}) && is_close(lattice.decode(target).distance_sq, 0.25, 1e-12));
+    EXPECT(lattice.decode(std::vector<float>{4.6f, 2.3f}).coefficients == Integers({3, 1}));
+    Integers found(4), two(2), three(3);
+    std::array<std::complex<float>, 2> points;
+    lattice.decode_batch(samples, found, points);
+    EXPECT(found == Integers({3, 1, 0, 0}) && points[0] == std::complex<float>(5, 2));
+    lattice.decode_batch(Reals(), {});
+    EXPECT(lattice.decode_list(target, 9, two, two).size() == 1 && lattice.decode_soft(target, two, two, 1).empty());
+    EXPECT(lattice.decode_bounded(std::vector<float>{9, 9}, two, two).distance_sq == 162);
+
+    THROWS(lattice.decode(Reals(3)), VFK_BAD_DIMENSION, "target has length 3, expected 2");
+    THROWS(lattice.decode(target, three), VFK_BAD_DIMENSION, "coefficients has length 3");
+    THROWS(lattice.decode(target, Integers()), VFK_BAD_DIMENSION, "coefficients has length 0");
+    THROWS(lattice.decode_batch(Reals(3), found), VFK_BAD_DIMENSION, "targets has length 3");
+    THROWS(lattice.decode_batch(samples, two), VFK_BAD_DIMENSION, "coefficients has length 2, expected 4");
+    THROWS(lattice.decode_bounded(target, two, three), VFK_BAD_DIMENSION, "upper");
+    THROWS(lattice.decode_list(target, 2, two), VFK_NULL_POINTER, "upper is NULL");
+    THROWS(lattice.decode(Reals({0, NAN})), VFK_NOT_FINITE, "entry 1 of target 0");
+    THROWS(vfk::unwrap_phase(target, {2, 2}), VFK_BAD_DIMENSION, "wrapped has length 2, expected 4");
+}
+
+static void geometry(const vfk::lattice &lattice) {
+    EXPECT(lattice.shortest_vector().distance_sq == 4 && lattice.packing_radius() == 1 && lattice.deviation() == 0);
+    EXPECT(is_close(lattice.volume(), 4, 1e-12) && is_close(lattice.log_volume(), log(4), 1e-12));
+    EXPECT(is_close(lattice.centre_density(), 0.25, 1e-12) && is_close(lattice.coding_gain(), 1, 1e-12));
+    EXPECT(lattice.in_voronoi_cell(Reals({1, 0})) && lattice.basis() == Reals({2, 0, -1, 2}));
+    EXPECT(lattice.basis_change() == Integers({1, 0, 0, 1}) && is_close(lattice.second_moment(9999, 1).value, 0.081, 0.03));
+    int count = 0;
+    lattice.relevant_vectors([&](const vfk::closest<> &) { return ++count < 4; });
+    EXPECT(count == 4);
+    THROWS(lattice.relevant_vectors([](const auto &) -> bool { throw vfk::error(99, "mine"); }), 99, "mine");
+}
+
+int main() {
+    const Reals vectors{2, 0, -1, 2, -1, -2};
+    auto lattice = vfk::lattice::from_superbasis(vectors, 2, 2);
+    decoding(lattice);
+    geometry(lattice);
+    EXPECT(lattice.superbasis() == vectors && is_close(vfk::lattice::from_selling(lattice.selling(), 2).volume(), 4, 1e-12));
+    EXPECT(is_close(vfk::lattice::from_gram(Reals({2, 1, 1, 2}), 2).volume(), vfk::lattice::an(2).volume(), 1e-12));
+    EXPECT(vfk::lattice::from_graph(2, std::vector<uint32_t>{0, 1}, Reals({9})).packing_radius() == 1.5);
+
+    THROWS(vfk::lattice::from_superbasis(vectors, 2, 3), VFK_BAD_DIMENSION, "superbasis has length 6, expected 9");
+    THROWS(vfk::lattice::from_selling(Reals(), SIZE_MAX), VFK_TOO_LARGE, "dimension");
+    THROWS(vfk::lattice::zn(100000).superbasis(), VFK_TOO_LARGE, "limit");
+    const vfk::lattice owner = std::move(lattice);
+    THROWS(lattice.decode_batch(vectors, {}), VFK_NULL_POINTER, "moved from");
+    return owner.dimension() == 2 ? 0 : 1;
+}
