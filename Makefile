@@ -1,6 +1,7 @@
 # Each goal installs the Debian packages that it lacks, and says so.
 BUILD := build/host
 BARE := thumbv7em-none-eabihf
+OCTAVE := octave-cli --norc --no-history --quiet --path matlab
 MAKEFLAGS += --no-print-directory
 .NOTPARALLEL:
 .PHONY: demo test lint rust-test c-test packaging-test generate clean
@@ -33,6 +34,17 @@ c-test:
 packaging-test: c-test
 	@tools/need git pkg-config binutils
 	tests/packaging/run $(BUILD)
+
+## Build the MEX gateway with Octave. Then `addpath matlab` is all that it takes.
+mex:
+	@tools/need octave octave-dev
+	$(OCTAVE) --eval "vfk.build"
+
+mex-test: mex
+	cc -std=c99 -Wall -Wextra -pedantic -Wshadow -Werror -fsyntax-only -Iinclude \
+	    -isystem $$(mkoctfile -p OCTINCLUDEDIR) matlab/gateway/gateway.c
+	$(OCTAVE) --path tests/matlab --eval run_tests
+	$(OCTAVE) matlab/example.m
 
 ## Run the test vectors on an emulated Cortex-M4F, and measure flash, RAM and instructions.
 firmware-test:

@@ -1,0 +1,395 @@
+classdef Lattice < handle
+%LATTICE A lattice of Voronoi's first kind, in which closest points are found exactly.
+%   L = vfk.Lattice(B) takes a basis or a superbasis, with one vector in each column. The columns are a
+%   superbasis if they sum to zero. Coefficients refer to the basis, or to all but the last column.
+%   L = vfk.Lattice(B, TOLERANCE) takes cosines up to TOLERANCE (1e-6) for right angles.
+%
+%   Single, integer and sparse arrays count as doubles. A complex entry counts as a pair of real ones.
+%   Errors have identifiers that start with 'vfk:'.
+%
+%   Other constructors: fromBasis, fromSuperbasis, fromGram, fromSelling, fromGraph, zn, an, anStar, random.
+%   Decoding: decode, decodeBounded, decodeList, decodeSoft, voronoiEncode, voronoiDecode, certify, verify.
+%   Geometry: shortestVector, packingRadius, volume, logVolume, centreDensity, codingGain, relevantVectors,
+%   secondMoment, inVoronoiCell, modulo, point, basis, superbasis, basisChange, selling, sellingEdges, deviation.
+%
+%   See also vfk.unwrapPhase.
+
+    properties (SetAccess = private)
+        Dimension        % n, the number of coefficients.
+        AmbientDimension % m, the number of real entries in a target.
+    end
+    % Hidden, not private: after `clear functions`, Octave denies an object its own private members.
+    properties (Hidden)
+        Definition        % What the gateway makes the lattice from, whenever it has lost it.
+        IsComplex = false % Whether the vectors were given as complex.
+    end
+    properties (Hidden, Transient)
+        Token = [0 0 0]
+    end
+
+    methods
+        function L = Lattice(B, tolerance, kind)
+            if nargin < 1
+                error('vfk:usage', 'vfk.Lattice needs a basis or a superbasis');
+            elseif nargin < 2
+                tolerance = 1e-6;
+            end
+            B = vfk.internal.doubles(B);
+            tolerance = vfk.internal.doubles(tolerance);
+            if nargin == 3 && ~ischar(kind)
+                error('vfk:usage', 'vfk.Lattice takes a matrix and a tolerance');
+            elseif ndims(B) > 2
+                error('vfk:size', 'expected a matrix');
+            elseif ~isreal(B) && (nargin < 3 || any(strcmp(kind, {'basis', 'superbasis'})))
+                L.IsComplex = true;
+                B = vfk.internal.interleave(B);
+            end
+            if nargin == 3
+                L.define(kind, B, tolerance);
+            elseif size(B, 2) <= size(B, 1) && ~(isscalar(tolerance) && norm(sum(B, 2)) <= (tolerance + 16 * eps) * norm(B, 'fro'))
+                L.define('basis', B, tolerance);
+            else
+                try
+                    L.define('superbasis', B, tolerance);
+                catch problem
+                    if ~strcmp(problem.identifier, 'vfk:notObtuse')
+                        rethrow(problem);
+                    end
+                    L.define('basis', B(:, 1:end - 1), tolerance);
+                end
+            end
+        end
+
+        function delete(L)
+        %DELETE Free the lattice's memory.
+            vfk.internal.gateway('free', L.Token);
+        end
+
+        function disp(L)
+            fprintf('  vfk.Lattice of dimension %d in %d-dimensional space\n', [L.Dimension; L.AmbientDimension]);
+        end
+
+        function [X, U, D2] = decode(L, Y, threads)
+        %DECODE The closest lattice points.
+        %   [X, U, D2] = L.decode(Y) takes a target in each column of Y, or one target as a row. It returns
+        %   the points X, shaped like Y, their coefficients U, and their squared distances D2.
+        %   L.decode(Y, THREADS) uses at most THREADS threads; 0, the default, is one for each core.
+            need(nargin, 2);
+            if nargin < 3
+                threads = 0;
+            end
+            [Y, form] = L.targets(Y);
+            results = cell(1, 3);
+            [results{1:max(nargout, 1)}] = L.call('decode', Y, threads);
+            [X, U, D2] = restore(form, results{:});
+        end
+
+        function [X, U, D2] = decodeBounded(L, Y, lower, upper)
+        %DECODEBOUNDED The closest points with coefficients from LOWER to UPPER, as in PAM or QAM.
+        %   [X, U, D2] = L.decodeBounded(Y, LOWER, UPPER) is like decode. A bound is one number for all
+        %   coefficients or one for each, and may be infinite. The basis must be obtuse up to signs.
+            need(nargin, 4);
+            [Y, form] = L.targets(Y);
+            [X, U, D2] = L.call('decodeBounded', Y, L.bound(lower), L.bound(upper));
+            [X, U] = restore(form, X, U, D2);
+        end
+
+        function [X, U, D2] = decodeList(L, y, k, lower, upper)
+        %DECODELIST The K closest points to one target, nearest first, one in each column.
+        %   [X, U, D2] = L.decodeList(y, K) or L.decodeList(y, K, LOWER, UPPER), which may find fewer.
+            need(nargin, 3 + 2 * (nargin > 3));
+            if nargin < 4
+                [lower, upper] = deal([]);
+            end
+            [y, form] = L.targets(y);
+            form.isRow = false;
+            [U, D2] = L.call('decodeList', y, k, L.bound(lower), L.bound(upper));
+            X = restore(form, L.call('point', U), [], []);
+        end
+
+        function llrs = decodeSoft(L, Y, lower, upper, noiseVariance)
+        %DECODESOFT Exact max-log likelihood ratios for Gray-labelled PAM. A positive ratio favours 0.
+        %   LLRS = L.decodeSoft(Y, LOWER, UPPER, NOISEVARIANCE) returns a column for each target, with the
+        %   bits of each coefficient in turn, the most significant first. Each range holds a power of two
+        %   of levels. NOISEVARIANCE is that of one real entry.
+            need(nargin, 5);
+            llrs = L.call('decodeSoft', L.targets(Y), L.bound(lower), L.bound(upper), noiseVariance);
+        end
+
+        function X = voronoiEncode(L, messages, ratio, offset)
+        %VORONOIENCODE The points of a Voronoi code.
+        %   X = L.voronoiEncode(MESSAGES, RATIO, OFFSET) takes n digits from 0 to RATIO - 1 in each column.
+        %   The code is the lattice minus the optional OFFSET, within the cell of RATIO times the lattice.
+            need(nargin, 3);
+            if nargin < 4
+                offset = [];
+            end
+            [messages, form] = L.coefficients(messages);
+            X = restore(form, L.call('voronoiEncode', messages, ratio, L.targets(offset)), [], []);
+        end
+
+        function messages = voronoiDecode(L, Y, ratio, offset)
+        %VORONOIDECODE The messages of received points: MESSAGES = L.voronoiDecode(Y, RATIO, OFFSET).
+            need(nargin, 3);
+            if nargin < 4
+                offset = [];
+            end
+            [Y, form] = L.targets(Y);
+            [~, messages] = restore(form, [], L.call('voronoiDecode', Y, ratio, L.targets(offset)), []);
+        end
+
+        function [u, flow] = certify(L, y)
+        %CERTIFY [U, FLOW] = L.certify(y) gives the closest point's coefficients, and a flow that proves it.
+            need(nargin, 2);
+            [u, flow] = L.call('certify', L.targets(y));
+        end
+
+        function holds = verify(L, y, u, flow)
+        %VERIFY L.verify(y, U, FLOW) is true if FLOW, along the sellingEdges, proves U closest to y.
+            need(nargin, 4);
+            holds = L.call('verify', L.targets(y), L.coefficients(u), flow);
+        end
+
+        function R = modulo(L, Y)
+        %MODULO R = L.modulo(Y) is each column of Y minus its closest lattice point.
+            need(nargin, 2);
+            [Y, form] = L.targets(Y);
+            R = restore(form, L.call('modulo', Y), [], []);
+        end
+
+        function inside = inVoronoiCell(L, Y)
+        %INVORONOICELL L.inVoronoiCell(Y) is true for each column that no lattice point is closer to than 0.
+            need(nargin, 2);
+            inside = L.call('inVoronoiCell', L.targets(Y)) ~= 0;
+        end
+
+        function X = point(L, U)
+        %POINT X = L.point(U) is the lattice point for each column of coefficients.
+            need(nargin, 2);
+            [U, form] = L.coefficients(U);
+            X = restore(form, L.call('point', U), [], []);
+        end
+
+        function [x, u, normSq] = shortestVector(L)
+        %SHORTESTVECTOR [X, U, NORMSQ] = L.shortestVector() is a shortest vector other than zero.
+            [x, u, normSq] = L.call('shortestVector');
+            x = L.asGiven(x);
+        end
+
+        function [X, U] = relevantVectors(L, most)
+        %RELEVANTVECTORS [X, U] = L.relevantVectors() has a column for each facet of the Voronoi cell.
+        %   There can be 2^(n+1) - 2, and over 10,000 are an error. L.relevantVectors(MOST) stops at MOST.
+            if nargin < 2
+                most = min(10001, floor(2^26 / L.Dimension));
+            end
+            U = L.call('relevantVectors', most);
+            if nargin < 2 && size(U, 2) == most
+                error('vfk:tooLarge', 'there are %d or more relevant vectors: say how many you want', most);
+            end
+            X = L.asGiven(L.call('point', U));
+        end
+
+        function [G, standardError] = secondMoment(L, samples, seed)
+        %SECONDMOMENT [G, SE] = L.secondMoment(SAMPLES, SEED) estimates the normalised second moment.
+        %   The defaults are 100,000 samples and the seed 0.
+            if nargin < 2
+                samples = 1e5;
+            end
+            if nargin < 3
+                seed = 0;
+            end
+            [G, standardError] = L.call('secondMoment', samples, seed);
+        end
+
+        function [ends, weights] = sellingEdges(L)
+        %SELLINGEDGES [ENDS, WEIGHTS] = L.sellingEdges() is the Selling graph, as fromGraph takes it.
+            [ends, weights] = L.call('sellingEdges');
+            ends = ends.';
+        end
+
+        function B = basis(L)
+        %BASIS The n columns that coefficients refer to.
+            B = L.asGiven(L.call('matrix', 'basis'));
+        end
+
+        function S = superbasis(L)
+        %SUPERBASIS The n + 1 columns of the obtuse superbasis.
+            S = L.asGiven(L.call('matrix', 'superbasis'));
+        end
+
+        function T = basisChange(L)
+        %BASISCHANGE The integer matrix T for which L.basis() * T is the first n columns of L.superbasis().
+            T = L.call('matrix', 'basisChange');
+        end
+
+        function Q = selling(L)
+        %SELLING The Selling parameters: the inner products of the superbasis.
+            Q = L.call('matrix', 'selling');
+        end
+
+        function radius = packingRadius(L)
+        %PACKINGRADIUS Half the length of a shortest vector.
+            radius = L.call('number', 'packingRadius');
+        end
+
+        function V = volume(L)
+        %VOLUME The n-dimensional volume of the Voronoi cell.
+            V = L.call('number', 'volume');
+        end
+
+        function logV = logVolume(L)
+        %LOGVOLUME The natural logarithm of the volume, which neither overflows nor underflows.
+            logV = L.call('number', 'logVolume');
+        end
+
+        function density = centreDensity(L)
+        %CENTREDENSITY packingRadius^n / volume.
+            density = L.call('number', 'centreDensity');
+        end
+
+        function gain = codingGain(L)
+        %CODINGGAIN The nominal coding gain over Z^n, as a ratio.
+            gain = L.call('number', 'codingGain');
+        end
+
+        function cosine = deviation(L)
+        %DEVIATION The largest cosine that was taken for a right angle; 0 if none was more than rounding.
+            cosine = L.call('number', 'deviation');
+        end
+    end
+
+    methods (Static)
+        function L = fromBasis(varargin)
+        %FROMBASIS L = vfk.Lattice.fromBasis(B, TOLERANCE) takes the columns as a basis, whatever their sum.
+            L = make('basis', 1e-6, varargin{:});
+        end
+
+        function L = fromSuperbasis(varargin)
+        %FROMSUPERBASIS L = vfk.Lattice.fromSuperbasis(S, TOLERANCE) insists on an obtuse superbasis.
+            L = make('superbasis', 1e-6, varargin{:});
+        end
+
+        function L = fromGram(varargin)
+        %FROMGRAM L = vfk.Lattice.fromGram(G, TOLERANCE) has the basis chol(G).
+            L = make('gram', 1e-6, varargin{:});
+        end
+
+        function L = fromSelling(varargin)
+        %FROMSELLING L = vfk.Lattice.fromSelling(Q, TOLERANCE) has the basis chol(Q(1:n, 1:n)).
+        %   Q is symmetric, has no positive entry off the diagonal, and its rows sum to zero.
+            L = make('selling', 1e-6, varargin{:});
+        end
+
+        function L = fromGraph(ends, weights)
+        %FROMGRAPH L = vfk.Lattice.fromGraph(ENDS, WEIGHTS) takes a connected graph, an edge in each row.
+        %   Entry e of a point is sqrt(WEIGHTS(e)) * (u(ENDS(e, 1)) - u(ENDS(e, 2))), and the last vertex
+        %   has u = 0. Memory is linear in the edges.
+            need(nargin, 2);
+            [ends, weights] = deal(vfk.internal.doubles(ends), vfk.internal.doubles(weights));
+            if ndims(ends) > 2 || size(ends, 2) ~= 2
+                error('vfk:size', 'the ends must be a matrix with two columns');
+            end
+            L = vfk.Lattice(ends.', weights(:), 'graph');
+        end
+
+        function L = zn(varargin)
+        %ZN L = vfk.Lattice.zn(N, SCALE) has the basis SCALE * eye(N). SCALE is 1 by default.
+            L = make('zn', 1, varargin{:});
+        end
+
+        function L = an(varargin)
+        %AN L = vfk.Lattice.an(N, SCALE) is A_n in N + 1 dimensions, with the basis e_i - e_(i+1), scaled.
+            L = make('an', 1, varargin{:});
+        end
+
+        function L = anStar(varargin)
+        %ANSTAR L = vfk.Lattice.anStar(N, SCALE) is A_n*, with the basis e_i - 1 / (N + 1), scaled.
+            L = make('anStar', 1, varargin{:});
+        end
+
+        function L = random(varargin)
+        %RANDOM L = vfk.Lattice.random(N, SEED) has Selling parameters that are uniform on [-1, 0).
+            L = make('random', 0, varargin{:});
+        end
+    end
+
+    methods (Hidden)
+        function define(L, varargin)
+            [L.Token, L.Dimension, L.AmbientDimension] = vfk.internal.gateway('create', varargin{:});
+            L.Definition = varargin;
+        end
+
+        function varargout = call(L, command, varargin)
+            if ~vfk.internal.gateway('isAlive', L.Token)
+                L.Token = vfk.internal.gateway('create', L.Definition{:});
+            end
+            for k = 1:numel(varargin)
+                if ~any(strcmp(command, {'matrix', 'number'}))
+                    varargin{k} = vfk.internal.doubles(varargin{k});
+                end
+            end
+            [varargout{1:max(nargout, 1)}] = vfk.internal.gateway(command, L.Token, varargin{:});
+        end
+
+        function [Y, form] = targets(L, Y)
+            % Complex data whose imaginary parts are all zero arrives as real, so the length tells too.
+            m = L.AmbientDimension;
+            Y = vfk.internal.doubles(Y);
+            isHalf = size(Y, 1) == m / 2 || (isrow(Y) && numel(Y) == m / 2);
+            isComplex = ~isreal(Y) || (L.IsComplex && isHalf && ~(isrow(Y) && numel(Y) == m));
+            [Y, form] = asColumns(Y, m / (1 + isComplex), isComplex);
+            if isComplex
+                Y = vfk.internal.interleave(Y);
+            end
+        end
+
+        function [U, form] = coefficients(L, U)
+            [U, form] = asColumns(vfk.internal.doubles(U), L.Dimension, L.IsComplex);
+        end
+
+        function bound = bound(L, bound)
+            bound = vfk.internal.doubles(bound);
+            bound = repmat(bound(:), 1 + isscalar(bound) * (L.Dimension - 1), 1);
+        end
+
+        function X = asGiven(L, X)
+            X = restore(struct('isRow', false, 'isComplex', L.IsComplex), X, [], []);
+        end
+    end
+end
+
+function need(given, least)
+    if given < least
+        error('vfk:usage', 'not enough arguments');
+    end
+end
+
+function L = make(kind, default, varargin)
+    if isempty(varargin) || numel(varargin) > 2
+        error('vfk:usage', 'expected one or two arguments');
+    end
+    varargin{end + 1} = default;
+    L = vfk.Lattice(varargin{1}, varargin{2}, kind);
+end
+
+function [A, form] = asColumns(A, height, isComplex)
+% A lone row of the right length is one column, and an empty array is none.
+    form = struct('isRow', height > 1 && isrow(A) && numel(A) == height, 'isComplex', isComplex);
+    if isempty(A)
+        A = zeros(ceil(height), 0);
+    elseif ndims(A) > 2
+        error('vfk:size', 'expected a matrix');
+    elseif form.isRow
+        A = A.';
+    end
+end
+
+function [X, U, D2] = restore(form, X, U, D2)
+% Gives results the form that the input had.
+    if form.isComplex
+        X = complex(X(1:2:end, :), X(2:2:end, :));
+    end
+    if form.isRow
+        [X, U] = deal(X.', U.');
+    end
+end

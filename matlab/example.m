@@ -1,0 +1,29 @@
+% A tour of the package. Run it after `addpath matlab`.
+
+L = vfk.Lattice([2 0.4; 0.4 2]);       % A basis, one vector in each column.
+[X, U, D2] = L.decode([4 0; 3.5 1.2]); % One target in each column.
+assert(isequal(U, [2 0; 1 1]));
+
+% 16-QAM on two antennas. Each complex symbol is two coefficients, so the basis is [H, 1i * H].
+H = [1 -0.2; -0.3 1];
+L = vfk.Lattice([H, 1i * H]);
+y = [3.4 + 0.5i; -0.8 + 1.6i];
+[~, u] = L.decodeBounded(y, 0, 3);
+[~, list] = L.decodeList(y, 5, 0, 3);
+llrs = L.decodeSoft(y, 0, 3, 0.05);
+assert(isequal(u, list(:, 1), [3; 0; 1; 2]) && llrs(1) < 0);
+
+% A Voronoi code of 8^4 points.
+x = L.voronoiEncode([7; 0; 5; 2], 8);
+assert(isequal(L.voronoiDecode(x + 0.1, 8), [7; 0; 5; 2]));
+
+% Phase unwrapping.
+[rows, columns] = ndgrid(0:30, 0:40);
+ramp = 0.4 * rows + 0.7 * columns;
+assert(norm(vfk.unwrapPhase(angle(exp(1i * ramp))) - ramp) < 1e-9);
+
+% The intrinsic mean of angles, in turns, is the plain mean once A_n* has unwrapped them.
+turns = [350; 10; 20; 340; 100] / 360;
+L = vfk.Lattice.anStar(numel(turns) - 1);
+[~, wraps] = L.decode(turns);
+assert(abs(360 * mean(turns - [wraps; 0]) - 20) < 1e-9);

@@ -1,0 +1,50 @@
+/* The MEX gateway behind the package +vfk: gateway(command, arguments...).
+ *
+ * The package converts types and shapes. The gateway checks every argument again, because a user can call
+ * it directly. It uses only the API that MATLAB and Octave share. A column of a matrix is one vector. */
+#include "decoding.h"
+#include "lifetime.h"
+#include "queries.h"
+
+static const struct {
+    const char *name;
+    void (*run)(call);
+    int takes_token, inputs, outputs;
+} COMMANDS[] = {
+    {"create", create, 0, 3, 3},
+    {"isAlive", is_alive, 0, 1, 1},
+    {"free", free_lattice, 0, 1, 0},
+    {"unwrapPhase", unwrap_phase, 0, 2, 1},
+    {"decode", decode, 1, 2, 3},
+    {"decodeBounded", decode_bounded, 1, 3, 3},
+    {"decodeList", decode_list, 1, 4, 2},
+    {"decodeSoft", decode_soft, 1, 4, 1},
+    {"certify", certify, 1, 1, 2},
+    {"verify", verify, 1, 3, 1},
+    {"voronoiEncode", voronoi_encode, 1, 3, 1},
+    {"voronoiDecode", voronoi_decode, 1, 3, 1},
+    {"modulo", modulo, 1, 1, 1},
+    {"inVoronoiCell", in_voronoi_cell, 1, 1, 1},
+    {"point", point, 1, 1, 1},
+    {"matrix", read_matrix, 1, 1, 1},
+    {"number", read_number, 1, 1, 1},
+    {"sellingEdges", selling_edges, 1, 0, 2},
+    {"shortestVector", shortest_vector, 1, 0, 3},
+    {"relevantVectors", relevant_vectors, 1, 1, 1},
+    {"secondMoment", second_moment, 1, 2, 2},
+};
+
+void mexFunction(int nlhs, mxArray *plhs[], int nrhs, const mxArray *prhs[]) {
+    mexAtExit(release_all);
+    for (size_t k = 0; nrhs > 0 && k < sizeof COMMANDS / sizeof *COMMANDS; k++) {
+        const int skipped = 1 + COMMANDS[k].takes_token;
+        if (!is_text(prhs[0], COMMANDS[k].name)) continue;
+        if (nrhs != skipped + COMMANDS[k].inputs || nlhs > COMMANDS[k].outputs) break;
+        const entry *found = COMMANDS[k].takes_token ? *find(prhs[1]) : NULL;
+        if (COMMANDS[k].takes_token && !found) mexErrMsgIdAndTxt("vfk:staleHandle", "the lattice is gone");
+        const vfk_lattice *lattice = found ? found->lattice : NULL;
+        COMMANDS[k].run((call){{nlhs ? nlhs : 1, plhs}, prhs + skipped, lattice, vfk_dimension(lattice), vfk_ambient_dimension(lattice)});
+        return;
+    }
+    mexErrMsgIdAndTxt("vfk:usage", "no command has this name and so many arguments");
+}

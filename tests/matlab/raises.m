@@ -1,0 +1,10 @@
+function raises(identifier, action)
+%RAISES Fails unless the action raises the error vfk:IDENTIFIER.
+    try
+        action();
+    catch problem
+        assert(strcmp(problem.identifier, ['vfk:' identifier]), '%s gave "%s": %s', func2str(action), problem.identifier, problem.message);
+        return
+    end
+    error('%s raised nothing', func2str(action));
+end

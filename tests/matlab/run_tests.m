@@ -1,0 +1,9 @@
+function run_tests()
+%RUN_TESTS Each test is a file beside this one. The interpreter then exits with lattices and threads alive.
+    for test = {'test_decoding', 'test_queries', 'test_errors', 'test_lifetime'}
+        feval(test{1});
+        fprintf('matlab: %s passed\n', test{1});
+    end
+    assignin('base', 'survivor', vfk.Lattice.random(32, 1));
+    evalin('base', 'survivor.decode(9 * randn(32, 5000), 2);');
+end
