@@ -34,26 +34,30 @@ static void round_and_clip(const double *received, int64_t *word) {
 static void send_word(const vfk_lattice *lattice, double sigma, uint64_t seed, long errors[DECODERS]) {
     int64_t sent[N], lower[N], upper[N], words[DECODERS][N];
     double received[M];
-    for (int i = 0; i < N; i++) sent[i] = (int64_t)(random_bits(&seed) % LEVELS), lower[i] = 0, upper[i] = LEVELS - 1;
+    for (int i = 0; i < N; i++)
+        sent[i] = (int64_t)(random_bits(&seed) % LEVELS), lower[i] = 0, upper[i] = LEVELS - 1;
     TRY(vfk_point(lattice, sent, received));
     for (int axis = 0; axis < M; axis++) received[axis] += sigma * random_normal(&seed);
 
     TRY(vfk_decode_bounded(lattice, received, lower, upper, words[EXACT], NULL, NULL));
     round_and_clip(received, words[ROUNDING]);
-    for (int decoder = 0; decoder < DECODERS; decoder++) errors[decoder] += memcmp(words[decoder], sent, sizeof sent) != 0;
+    for (int decoder = 0; decoder < DECODERS; decoder++)
+        errors[decoder] += memcmp(words[decoder], sent, sizeof sent) != 0;
 }
 
 /* The count, the rate, and Wilson's 95% interval, which stays honest when there are few errors. */
 static void print_rate(long errors, long words) {
     const double z = 1.96, k = (double)errors, n = (double)words;
     const double centre = k + z * z / 2, reach = z * sqrt(k * (n - k) / n + z * z / 4);
-    printf(",%ld,%.3e,%.3e,%.3e", errors, k / n, errors ? (centre - reach) / (n + z * z) : 0, (centre + reach) / (n + z * z));
+    printf(",%ld,%.3e,%.3e,%.3e", errors, k / n, errors ? (centre - reach) / (n + z * z) : 0,
+           (centre + reach) / (n + z * z));
 }
 
 static long argument(int argc, char **argv, int index, long otherwise) {
     char *end = NULL;
     const long value = index < argc ? strtol(argv[index], &end, 10) : otherwise;
-    if (argc > 3 || value < 1 || (end && *end)) stop(__FILE__, __LINE__, "usage: error_rate [WORDS [SEED]], both positive integers");
+    if (argc > 3 || value < 1 || (end && *end))
+        stop(__FILE__, __LINE__, "usage: error_rate [WORDS [SEED]], both positive integers");
     return value;
 }
 
@@ -92,7 +96,8 @@ int main(int argc, char **argv) {
         printf("%d,%ld", db, words);
         for (int decoder = 0; decoder < DECODERS; decoder++) print_rate(errors[decoder], words);
         puts("");
-        fprintf(stderr, "%d dB done: %d%%\n", db, 100 * (db - LEAST_DB + STEP_DB) / (MOST_DB - LEAST_DB + STEP_DB));
+        fprintf(stderr, "%d dB done: %d%%\n", db,
+                100 * (db - LEAST_DB + STEP_DB) / (MOST_DB - LEAST_DB + STEP_DB));
     }
     vfk_free(lattice);
 #ifdef WITH_MPI

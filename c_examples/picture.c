@@ -38,9 +38,11 @@ static void draw_cell(const points *relevant, const double *centre, const char *
 }
 
 static void draw_dot(const double *at, int radius, const char *colour, const char *label) {
-    printf("<circle cx=\"%.1f\" cy=\"%.1f\" r=\"%d\" fill=\"%s\"/>\n", across(at[0]), down(at[1]), radius, colour);
+    printf("<circle cx=\"%.1f\" cy=\"%.1f\" r=\"%d\" fill=\"%s\"/>\n", across(at[0]), down(at[1]), radius,
+           colour);
     if (label)
-        printf("<text x=\"%.1f\" y=\"%.1f\" fill=\"%s\">%s</text>\n", across(at[0]) + 9, down(at[1]) + 14, colour, label);
+        printf("<text x=\"%.1f\" y=\"%.1f\" fill=\"%s\">%s</text>\n", across(at[0]) + 9, down(at[1]) + 14,
+               colour, label);
 }
 
 int main(void) {
@@ -54,7 +56,8 @@ int main(void) {
     qsort(relevant.at, (size_t)relevant.count, sizeof relevant.at[0], by_angle);
     const double *closest = steps.at[steps.count - 1];
 
-    puts("<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 700 420\" width=\"560\" font-family=\"sans-serif\" "
+    puts("<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 700 420\" width=\"560\" "
+         "font-family=\"sans-serif\" "
          "font-size=\"16\">\n<rect width=\"700\" height=\"420\" fill=\"white\"/>");
     for (int64_t k = 0; k < 11 * 9; k++) {
         const int64_t u[2] = {k % 11 - 5, k / 11 - 4};

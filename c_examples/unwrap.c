@@ -20,7 +20,8 @@ int main(void) {
 
     int right = 0;
     for (int row = 0; row < ROWS; row++)
-        for (int column = 0; column < COLUMNS; column++) right += fabs(phase[row][column] - truth[row][column]) < 1e-9;
+        for (int column = 0; column < COLUMNS; column++)
+            right += fabs(phase[row][column] - truth[row][column]) < 1e-9;
     printf("%d of %d samples are right, and the dead one is %g\n", right, ROWS * COLUMNS, phase[20][30]);
     EXPECT(right == ROWS * COLUMNS - 1 && isnan(phase[20][30]));
     return 0;

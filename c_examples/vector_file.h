@@ -62,7 +62,8 @@ static inline void expect_case(const vector_file *file, const vector_case *expec
         double residual = expected->target[axis], moved = 0;
         for (size_t i = 0; i < file->n; i++) {
             residual -= expected->coefficients[i] * file->superbasis[i * file->m + axis];
-            moved += ((double)coefficients[i] - expected->coefficients[i]) * file->superbasis[i * file->m + axis];
+            moved +=
+                ((double)coefficients[i] - expected->coefficients[i]) * file->superbasis[i * file->m + axis];
         }
         loss += moved * (moved - 2 * residual);
     }

@@ -39,9 +39,15 @@ inline void check(vfk_status status) {
 inline size_t times(size_t a, size_t b) { return b != 0 && a > SIZE_MAX / b ? SIZE_MAX : a * b; }
 
 /// The scalar that a range's entries are made of.
-template <class T> struct scalar { using type = T; };
-template <class T> struct scalar<std::complex<T>> { using type = T; };
-template <class T> struct scalar<const std::complex<T>> { using type = const T; };
+template <class T> struct scalar {
+    using type = T;
+};
+template <class T> struct scalar<std::complex<T>> {
+    using type = T;
+};
+template <class T> struct scalar<const std::complex<T>> {
+    using type = const T;
+};
 template <class Range> using entry_t = std::remove_pointer_t<decltype(std::data(std::declval<Range &>()))>;
 template <class Range> using scalar_t = typename scalar<entry_t<Range>>::type;
 
@@ -65,19 +71,24 @@ template <class T> class span {
   public:
     span() noexcept = default;
     span(T *data, size_t size) noexcept : data_(data), size_(size), given_(true) {}
-    template <class Range, std::enable_if_t<std::is_convertible_v<detail::scalar_t<Range> (*)[], T (*)[]>, int> = 0>
+    template <class Range,
+              std::enable_if_t<std::is_convertible_v<detail::scalar_t<Range> (*)[], T (*)[]>, int> = 0>
     span(Range &&range)
-        : span(reinterpret_cast<T *>(std::data(range)), std::size(range) * sizeof(*std::data(range)) / sizeof(T)) {}
+        : span(reinterpret_cast<T *>(std::data(range)),
+               std::size(range) * sizeof(*std::data(range)) / sizeof(T)) {}
 
+    T *data() const noexcept { return data_; }
     size_t size() const noexcept { return size_; }
 
     /// The entries, if there are as many as expected.
     T *exactly(size_t expected, const char *name) const {
         if (size_ == expected) return data_;
-        throw error(VFK_BAD_DIMENSION, std::string(name) + " has length " + std::to_string(size_) + ", expected " +
-                                           std::to_string(expected));
+        throw error(VFK_BAD_DIMENSION, std::string(name) + " has length " + std::to_string(size_) +
+                                           ", expected " + std::to_string(expected));
     }
-    T *if_given(size_t expected, const char *name) const { return given_ ? exactly(expected, name) : nullptr; }
+    T *if_given(size_t expected, const char *name) const {
+        return given_ ? exactly(expected, name) : nullptr;
+    }
 
   private:
     T *data_ = nullptr;
@@ -104,21 +115,27 @@ struct estimate {
 
 class lattice {
   public:
-    static lattice from_superbasis(reals vectors, size_t n, size_t m, double tolerance = VFK_DEFAULT_TOLERANCE) {
-        return make(vfk_create_with_tolerance, vectors.exactly(detail::times(n + 1, m), "superbasis"), n, m, tolerance);
+    static lattice from_superbasis(reals vectors, size_t n, size_t m,
+                                   double tolerance = VFK_DEFAULT_TOLERANCE) {
+        return make(vfk_create_with_tolerance, vectors.exactly(detail::times(n + 1, m), "superbasis"), n, m,
+                    tolerance);
     }
     static lattice from_basis(reals vectors, size_t n, size_t m, double tolerance = VFK_DEFAULT_TOLERANCE) {
-        return make(vfk_create_from_basis_with_tolerance, vectors.exactly(detail::times(n, m), "basis"), n, m, tolerance);
+        return make(vfk_create_from_basis_with_tolerance, vectors.exactly(detail::times(n, m), "basis"), n, m,
+                    tolerance);
     }
     static lattice from_gram(reals gram, size_t n, double tolerance = VFK_DEFAULT_TOLERANCE) {
-        return make(vfk_create_from_gram_with_tolerance, gram.exactly(detail::times(n, n), "gram"), n, tolerance);
+        return make(vfk_create_from_gram_with_tolerance, gram.exactly(detail::times(n, n), "gram"), n,
+                    tolerance);
     }
     static lattice from_selling(reals q, size_t n, double tolerance = VFK_DEFAULT_TOLERANCE) {
-        return make(vfk_create_from_selling_with_tolerance, q.exactly(detail::times(n + 1, n + 1), "q"), n, tolerance);
+        return make(vfk_create_from_selling_with_tolerance, q.exactly(detail::times(n + 1, n + 1), "q"), n,
+                    tolerance);
     }
     static lattice from_graph(size_t vertices, span<const uint32_t> ends, reals weights) {
         const size_t edges = weights.size();
-        return make(vfk_create_from_graph, vertices, edges, ends.exactly(2 * edges, "ends"), weights.exactly(edges, "weights"));
+        return make(vfk_create_from_graph, vertices, edges, ends.exactly(2 * edges, "ends"),
+                    weights.exactly(edges, "weights"));
     }
     static lattice zn(size_t n, double scale = 1) { return make(vfk_create_zn, n, scale); }
     static lattice an(size_t n, double scale = 1) { return make(vfk_create_an, n, scale); }
@@ -144,7 +161,9 @@ class lattice {
     void decode(const Range &target, span<int64_t> coefficients, span<real_t<Range>> point = {},
                 real_t<Range> *distance_sq = nullptr) const {
         detail::check(detail::calls<real_t<Range>>::decode(get(), in_space<real_t<Range>>(target, "target"),
-            coefficients.if_given(dimension(), "coefficients"), point.if_given(ambient_dimension(), "point"), distance_sq));
+                                                           coefficients.if_given(dimension(), "coefficients"),
+                                                           point.if_given(ambient_dimension(), "point"),
+                                                           distance_sq));
     }
 
     /// `targets` holds whole targets, one after another. `threads` = 0 is one for each core.
@@ -153,7 +172,8 @@ class lattice {
                       span<real_t<Range>> distances_sq = {}, size_t threads = 0) const {
         const span<const real_t<Range>> all(targets);
         const size_t m = live_length(), count = (all.size() + m - 1) / m;
-        detail::check(detail::calls<real_t<Range>>::batch(get(), all.exactly(count * m, "targets"), count,
+        detail::check(detail::calls<real_t<Range>>::batch(
+            get(), all.exactly(count * m, "targets"), count,
             coefficients.if_given(count * dimension(), "coefficients"), points.if_given(count * m, "points"),
             distances_sq.if_given(count, "distances_sq"), threads));
     }
@@ -167,49 +187,64 @@ class lattice {
     template <class Range>
     void decode_bounded(const Range &target, integers lower, integers upper, span<int64_t> coefficients,
                         span<real_t<Range>> point = {}, real_t<Range> *distance_sq = nullptr) const {
-        detail::check(detail::calls<real_t<Range>>::bounded(get(), in_space<real_t<Range>>(target, "target"),
-            lower.exactly(dimension(), "lower"), upper.exactly(dimension(), "upper"),
-            coefficients.if_given(dimension(), "coefficients"), point.if_given(ambient_dimension(), "point"), distance_sq));
+        detail::check(detail::calls<real_t<Range>>::bounded(
+            get(), in_space<real_t<Range>>(target, "target"), lower.exactly(dimension(), "lower"),
+            upper.exactly(dimension(), "upper"), coefficients.if_given(dimension(), "coefficients"),
+            point.if_given(ambient_dimension(), "point"), distance_sq));
     }
 
-    std::vector<closest<>> decode_list(reals target, size_t k, integers lower = {}, integers upper = {}) const {
+    std::vector<closest<>> decode_list(reals target, size_t k, integers lower = {},
+                                       integers upper = {}) const {
         const size_t n = dimension();
         std::vector<int64_t> coefficients(detail::times(k, n));
         std::vector<double> distances_sq(k);
         detail::check(vfk_decode_list(get(), in_space(target, "target"), k, lower.if_given(n, "lower"),
-                                      upper.if_given(n, "upper"), coefficients.data(), distances_sq.data(), &k));
+                                      upper.if_given(n, "upper"), coefficients.data(), distances_sq.data(),
+                                      &k));
         std::vector<closest<>> list;
         for (const int64_t *u = coefficients.data(); list.size() < k; u += n)
             list.push_back({{u, u + n}, point({u, n}), distances_sq[list.size()]});
         return list;
     }
 
-    std::vector<double> decode_soft(reals target, integers lower, integers upper, double noise_variance) const {
-        const int64_t *least = lower.exactly(dimension(), "lower"), *most = upper.exactly(dimension(), "upper");
+    std::vector<double> decode_soft(reals target, integers lower, integers upper,
+                                    double noise_variance) const {
+        const int64_t *least = lower.exactly(dimension(), "lower"),
+                      *most = upper.exactly(dimension(), "upper");
         size_t bits = 0;
         for (size_t i = 0; i < dimension(); i++)
-            for (auto last = static_cast<uint64_t>(most[i]) - static_cast<uint64_t>(least[i]); last; last /= 2) bits++;
+            for (auto last = static_cast<uint64_t>(most[i]) - static_cast<uint64_t>(least[i]); last;
+                 last /= 2)
+                bits++;
         return fill<double>(bits, vfk_decode_soft, in_space(target, "target"), least, most, noise_variance);
     }
 
     std::vector<double> voronoi_encode(int64_t ratio, integers message, reals offset = {}) const {
-        return fill<double>(ambient_dimension(), vfk_voronoi_encode, ratio, offset.if_given(ambient_dimension(), "offset"),
+        return fill<double>(ambient_dimension(), vfk_voronoi_encode, ratio,
+                            offset.if_given(ambient_dimension(), "offset"),
                             message.exactly(dimension(), "message"));
     }
     std::vector<int64_t> voronoi_decode(int64_t ratio, reals received, reals offset = {}) const {
-        return fill<int64_t>(dimension(), vfk_voronoi_decode, ratio, offset.if_given(ambient_dimension(), "offset"),
-                             in_space(received, "received"));
+        return fill<int64_t>(dimension(), vfk_voronoi_decode, ratio,
+                             offset.if_given(ambient_dimension(), "offset"), in_space(received, "received"));
     }
 
     // ---- The lattice itself. Matrices hold one vector after another.
 
     std::vector<double> point(integers coefficients) const {
-        return fill<double>(ambient_dimension(), vfk_point, coefficients.exactly(dimension(), "coefficients"));
+        return fill<double>(ambient_dimension(), vfk_point,
+                            coefficients.exactly(dimension(), "coefficients"));
     }
     std::vector<double> basis() const { return matrix<double>(dimension(), ambient_dimension(), vfk_basis); }
-    std::vector<double> superbasis() const { return matrix<double>(dimension() + 1, ambient_dimension(), vfk_superbasis); }
-    std::vector<double> selling() const { return matrix<double>(dimension() + 1, dimension() + 1, vfk_selling); }
-    std::vector<int64_t> basis_change() const { return matrix<int64_t>(dimension(), dimension(), vfk_basis_change); }
+    std::vector<double> superbasis() const {
+        return matrix<double>(dimension() + 1, ambient_dimension(), vfk_superbasis);
+    }
+    std::vector<double> selling() const {
+        return matrix<double>(dimension() + 1, dimension() + 1, vfk_selling);
+    }
+    std::vector<int64_t> basis_change() const {
+        return matrix<int64_t>(dimension(), dimension(), vfk_basis_change);
+    }
 
     double deviation() const { return fill<double>(1, vfk_deviation)[0]; }
     double packing_radius() const { return fill<double>(1, vfk_packing_radius)[0]; }
@@ -217,12 +252,17 @@ class lattice {
     double log_volume() const { return fill<double>(1, vfk_log_volume)[0]; }
     double centre_density() const { return fill<double>(1, vfk_centre_density)[0]; }
     double coding_gain() const { return fill<double>(1, vfk_coding_gain)[0]; }
-    bool in_voronoi_cell(reals x) const { return fill<int>(1, vfk_in_voronoi_cell, in_space(x, "point"))[0] != 0; }
-    std::vector<double> modulo(reals x) const { return fill<double>(ambient_dimension(), vfk_modulo, in_space(x, "point")); }
+    bool in_voronoi_cell(reals x) const {
+        return fill<int>(1, vfk_in_voronoi_cell, in_space(x, "point"))[0] != 0;
+    }
+    std::vector<double> modulo(reals x) const {
+        return fill<double>(ambient_dimension(), vfk_modulo, in_space(x, "point"));
+    }
 
     closest<> shortest_vector() const {
         auto found = blank<double>();
-        detail::check(vfk_shortest_vector(get(), found.coefficients.data(), found.point.data(), &found.distance_sq));
+        detail::check(
+            vfk_shortest_vector(get(), found.coefficients.data(), found.point.data(), &found.distance_sq));
         return found;
     }
     estimate second_moment(size_t samples, uint64_t seed) const {
@@ -267,7 +307,8 @@ class lattice {
         return output;
     }
     template <class T, class Call> std::vector<T> matrix(size_t rows, size_t columns, Call call) const {
-        if (detail::times(rows, columns) > VFK_MAX_DENSE_ENTRIES) throw error(VFK_TOO_LARGE, "the matrix is over the dense limit");
+        if (detail::times(rows, columns) > VFK_MAX_DENSE_ENTRIES)
+            throw error(VFK_TOO_LARGE, "the matrix is over the dense limit");
         return fill<T>(rows * columns, call);
     }
 
@@ -275,8 +316,12 @@ class lattice {
         if (!handle_) throw error(VFK_NULL_POINTER, "the lattice has been moved from");
         return ambient_dimension();
     }
-    template <class T = double> const T *in_space(span<const T> x, const char *name) const { return x.exactly(live_length(), name); }
-    template <class T> closest<T> blank() const { return {std::vector<int64_t>(dimension()), std::vector<T>(ambient_dimension()), 0}; }
+    template <class T = double> const T *in_space(span<const T> x, const char *name) const {
+        return x.exactly(live_length(), name);
+    }
+    template <class T> closest<T> blank() const {
+        return {std::vector<int64_t>(dimension()), std::vector<T>(ambient_dimension()), 0};
+    }
 
     struct deleter {
         void operator()(vfk_lattice *handle) const noexcept { vfk_free(handle); }
@@ -289,8 +334,8 @@ inline std::vector<double> unwrap_phase(reals wrapped, const std::vector<size_t>
     size_t count = 1;
     for (const size_t length : shape) count = detail::times(count, length);
     std::vector<double> unwrapped(wrapped.size());
-    detail::check(vfk_unwrap_phase(wrapped.exactly(count, "wrapped"), weights.if_given(count, "weights"), shape.data(),
-                                   shape.size(), unwrapped.data()));
+    detail::check(vfk_unwrap_phase(wrapped.exactly(count, "wrapped"), weights.if_given(count, "weights"),
+                                   shape.data(), shape.size(), unwrapped.data()));
     return unwrapped;
 }
 

@@ -19,6 +19,7 @@ classdef Lattice < handle
         AmbientDimension % m, the number of real entries in a target.
     end
     % Hidden, not private: after `clear functions`, Octave denies an object its own private members.
+    % It also forgets local functions, so the helpers are in +internal.
     properties (Hidden)
         Definition        % What the gateway makes the lattice from, whenever it has lost it.
         IsComplex = false % Whether the vectors were given as complex.
@@ -74,37 +75,43 @@ classdef Lattice < handle
         %   [X, U, D2] = L.decode(Y) takes a target in each column of Y, or one target as a row. It returns
         %   the points X, shaped like Y, their coefficients U, and their squared distances D2.
         %   L.decode(Y, THREADS) uses at most THREADS threads; 0, the default, is one for each core.
-            need(nargin, 2);
             if nargin < 3
+                vfk.internal.need(nargin, 2);
                 threads = 0;
             end
-            [Y, form] = L.targets(Y);
-            results = cell(1, 3);
-            [results{1:max(nargout, 1)}] = L.call('decode', Y, threads);
-            [X, U, D2] = restore(form, results{:});
+            % The usual case takes the short way: each call in the interpreter costs more than a decode.
+            if ~vfk.internal.gateway('isReady', L.Token, Y, threads)
+                [Y, form] = L.targets(Y);
+                [X, U, D2] = L.call('decode', Y, threads);
+                [X, U] = vfk.internal.restore(form, X, U);
+            elseif nargout > 1
+                [X, U, D2] = vfk.internal.gateway('decode', L.Token, Y, threads);
+            else
+                X = vfk.internal.gateway('decode', L.Token, Y, threads);
+            end
         end
 
         function [X, U, D2] = decodeBounded(L, Y, lower, upper)
         %DECODEBOUNDED The closest points with coefficients from LOWER to UPPER, as in PAM or QAM.
         %   [X, U, D2] = L.decodeBounded(Y, LOWER, UPPER) is like decode. A bound is one number for all
         %   coefficients or one for each, and may be infinite. The basis must be obtuse up to signs.
-            need(nargin, 4);
+            vfk.internal.need(nargin, 4);
             [Y, form] = L.targets(Y);
             [X, U, D2] = L.call('decodeBounded', Y, L.bound(lower), L.bound(upper));
-            [X, U] = restore(form, X, U, D2);
+            [X, U] = vfk.internal.restore(form, X, U);
         end
 
         function [X, U, D2] = decodeList(L, y, k, lower, upper)
         %DECODELIST The K closest points to one target, nearest first, one in each column.
         %   [X, U, D2] = L.decodeList(y, K) or L.decodeList(y, K, LOWER, UPPER), which may find fewer.
-            need(nargin, 3 + 2 * (nargin > 3));
+            vfk.internal.need(nargin, 3 + 2 * (nargin > 3));
             if nargin < 4
                 [lower, upper] = deal([]);
             end
             [y, form] = L.targets(y);
             form.isRow = false;
             [U, D2] = L.call('decodeList', y, k, L.bound(lower), L.bound(upper));
-            X = restore(form, L.call('point', U), [], []);
+            X = vfk.internal.restore(form, L.call('point', U), []);
         end
 
         function llrs = decodeSoft(L, Y, lower, upper, noiseVariance)
@@ -112,7 +119,7 @@ classdef Lattice < handle
         %   LLRS = L.decodeSoft(Y, LOWER, UPPER, NOISEVARIANCE) returns a column for each target, with the
         %   bits of each coefficient in turn, the most significant first. Each range holds a power of two
         %   of levels. NOISEVARIANCE is that of one real entry.
-            need(nargin, 5);
+            vfk.internal.need(nargin, 5);
             llrs = L.call('decodeSoft', L.targets(Y), L.bound(lower), L.bound(upper), noiseVariance);
         end
 
@@ -120,54 +127,54 @@ classdef Lattice < handle
         %VORONOIENCODE The points of a Voronoi code.
         %   X = L.voronoiEncode(MESSAGES, RATIO, OFFSET) takes n digits from 0 to RATIO - 1 in each column.
         %   The code is the lattice minus the optional OFFSET, within the cell of RATIO times the lattice.
-            need(nargin, 3);
+            vfk.internal.need(nargin, 3);
             if nargin < 4
                 offset = [];
             end
             [messages, form] = L.coefficients(messages);
-            X = restore(form, L.call('voronoiEncode', messages, ratio, L.targets(offset)), [], []);
+            X = vfk.internal.restore(form, L.call('voronoiEncode', messages, ratio, L.targets(offset)), []);
         end
 
         function messages = voronoiDecode(L, Y, ratio, offset)
         %VORONOIDECODE The messages of received points: MESSAGES = L.voronoiDecode(Y, RATIO, OFFSET).
-            need(nargin, 3);
+            vfk.internal.need(nargin, 3);
             if nargin < 4
                 offset = [];
             end
             [Y, form] = L.targets(Y);
-            [~, messages] = restore(form, [], L.call('voronoiDecode', Y, ratio, L.targets(offset)), []);
+            [~, messages] = vfk.internal.restore(form, [], L.call('voronoiDecode', Y, ratio, L.targets(offset)));
         end
 
         function [u, flow] = certify(L, y)
         %CERTIFY [U, FLOW] = L.certify(y) gives the closest point's coefficients, and a flow that proves it.
-            need(nargin, 2);
+            vfk.internal.need(nargin, 2);
             [u, flow] = L.call('certify', L.targets(y));
         end
 
         function holds = verify(L, y, u, flow)
         %VERIFY L.verify(y, U, FLOW) is true if FLOW, along the sellingEdges, proves U closest to y.
-            need(nargin, 4);
+            vfk.internal.need(nargin, 4);
             holds = L.call('verify', L.targets(y), L.coefficients(u), flow);
         end
 
         function R = modulo(L, Y)
         %MODULO R = L.modulo(Y) is each column of Y minus its closest lattice point.
-            need(nargin, 2);
+            vfk.internal.need(nargin, 2);
             [Y, form] = L.targets(Y);
-            R = restore(form, L.call('modulo', Y), [], []);
+            R = vfk.internal.restore(form, L.call('modulo', Y), []);
         end
 
         function inside = inVoronoiCell(L, Y)
         %INVORONOICELL L.inVoronoiCell(Y) is true for each column that no lattice point is closer to than 0.
-            need(nargin, 2);
+            vfk.internal.need(nargin, 2);
             inside = L.call('inVoronoiCell', L.targets(Y)) ~= 0;
         end
 
         function X = point(L, U)
         %POINT X = L.point(U) is the lattice point for each column of coefficients.
-            need(nargin, 2);
+            vfk.internal.need(nargin, 2);
             [U, form] = L.coefficients(U);
-            X = restore(form, L.call('point', U), [], []);
+            X = vfk.internal.restore(form, L.call('point', U), []);
         end
 
         function [x, u, normSq] = shortestVector(L)
@@ -261,30 +268,30 @@ classdef Lattice < handle
     methods (Static)
         function L = fromBasis(varargin)
         %FROMBASIS L = vfk.Lattice.fromBasis(B, TOLERANCE) takes the columns as a basis, whatever their sum.
-            L = make('basis', 1e-6, varargin{:});
+            L = vfk.internal.make('basis', 1e-6, varargin{:});
         end
 
         function L = fromSuperbasis(varargin)
         %FROMSUPERBASIS L = vfk.Lattice.fromSuperbasis(S, TOLERANCE) insists on an obtuse superbasis.
-            L = make('superbasis', 1e-6, varargin{:});
+            L = vfk.internal.make('superbasis', 1e-6, varargin{:});
         end
 
         function L = fromGram(varargin)
         %FROMGRAM L = vfk.Lattice.fromGram(G, TOLERANCE) has the basis chol(G).
-            L = make('gram', 1e-6, varargin{:});
+            L = vfk.internal.make('gram', 1e-6, varargin{:});
         end
 
         function L = fromSelling(varargin)
         %FROMSELLING L = vfk.Lattice.fromSelling(Q, TOLERANCE) has the basis chol(Q(1:n, 1:n)).
         %   Q is symmetric, has no positive entry off the diagonal, and its rows sum to zero.
-            L = make('selling', 1e-6, varargin{:});
+            L = vfk.internal.make('selling', 1e-6, varargin{:});
         end
 
         function L = fromGraph(ends, weights)
         %FROMGRAPH L = vfk.Lattice.fromGraph(ENDS, WEIGHTS) takes a connected graph, an edge in each row.
         %   Entry e of a point is sqrt(WEIGHTS(e)) * (u(ENDS(e, 1)) - u(ENDS(e, 2))), and the last vertex
         %   has u = 0. Memory is linear in the edges.
-            need(nargin, 2);
+            vfk.internal.need(nargin, 2);
             [ends, weights] = deal(vfk.internal.doubles(ends), vfk.internal.doubles(weights));
             if ndims(ends) > 2 || size(ends, 2) ~= 2
                 error('vfk:size', 'the ends must be a matrix with two columns');
@@ -294,22 +301,22 @@ classdef Lattice < handle
 
         function L = zn(varargin)
         %ZN L = vfk.Lattice.zn(N, SCALE) has the basis SCALE * eye(N). SCALE is 1 by default.
-            L = make('zn', 1, varargin{:});
+            L = vfk.internal.make('zn', 1, varargin{:});
         end
 
         function L = an(varargin)
         %AN L = vfk.Lattice.an(N, SCALE) is A_n in N + 1 dimensions, with the basis e_i - e_(i+1), scaled.
-            L = make('an', 1, varargin{:});
+            L = vfk.internal.make('an', 1, varargin{:});
         end
 
         function L = anStar(varargin)
         %ANSTAR L = vfk.Lattice.anStar(N, SCALE) is A_n*, with the basis e_i - 1 / (N + 1), scaled.
-            L = make('anStar', 1, varargin{:});
+            L = vfk.internal.make('anStar', 1, varargin{:});
         end
 
         function L = random(varargin)
         %RANDOM L = vfk.Lattice.random(N, SEED) has Selling parameters that are uniform on [-1, 0).
-            L = make('random', 0, varargin{:});
+            L = vfk.internal.make('random', 0, varargin{:});
         end
     end
 
@@ -337,14 +344,14 @@ classdef Lattice < handle
             Y = vfk.internal.doubles(Y);
             isHalf = size(Y, 1) == m / 2 || (isrow(Y) && numel(Y) == m / 2);
             isComplex = ~isreal(Y) || (L.IsComplex && isHalf && ~(isrow(Y) && numel(Y) == m));
-            [Y, form] = asColumns(Y, m / (1 + isComplex), isComplex);
+            [Y, form] = vfk.internal.asColumns(Y, m / (1 + isComplex), isComplex);
             if isComplex
                 Y = vfk.internal.interleave(Y);
             end
         end
 
         function [U, form] = coefficients(L, U)
-            [U, form] = asColumns(vfk.internal.doubles(U), L.Dimension, L.IsComplex);
+            [U, form] = vfk.internal.asColumns(vfk.internal.doubles(U), L.Dimension, L.IsComplex);
         end
 
         function bound = bound(L, bound)
@@ -353,43 +360,7 @@ classdef Lattice < handle
         end
 
         function X = asGiven(L, X)
-            X = restore(struct('isRow', false, 'isComplex', L.IsComplex), X, [], []);
+            X = vfk.internal.restore(struct('isRow', false, 'isComplex', L.IsComplex), X, []);
         end
-    end
-end
-
-function need(given, least)
-    if given < least
-        error('vfk:usage', 'not enough arguments');
-    end
-end
-
-function L = make(kind, default, varargin)
-    if isempty(varargin) || numel(varargin) > 2
-        error('vfk:usage', 'expected one or two arguments');
-    end
-    varargin{end + 1} = default;
-    L = vfk.Lattice(varargin{1}, varargin{2}, kind);
-end
-
-function [A, form] = asColumns(A, height, isComplex)
-% A lone row of the right length is one column, and an empty array is none.
-    form = struct('isRow', height > 1 && isrow(A) && numel(A) == height, 'isComplex', isComplex);
-    if isempty(A)
-        A = zeros(ceil(height), 0);
-    elseif ndims(A) > 2
-        error('vfk:size', 'expected a matrix');
-    elseif form.isRow
-        A = A.';
-    end
-end
-
-function [X, U, D2] = restore(form, X, U, D2)
-% Gives results the form that the input had.
-    if form.isComplex
-        X = complex(X(1:2:end, :), X(2:2:end, :));
-    end
-    if form.isRow
-        [X, U] = deal(X.', U.');
     end
 end

@@ -12,21 +12,42 @@
 #define EXACT_LIMIT 9007199254740992.0 /* Doubles hold every integer up to this. */
 
 static void check(vfk_status status) {
-    static const char *const IDENTIFIERS[] = {
-        "", "vfk:nullPointer", "vfk:size", "vfk:tooLarge", "vfk:notFinite", "vfk:notObtuse", "vfk:nonzeroSum",
-        "vfk:dependent", "vfk:asymmetric", "vfk:disconnected", "vfk:tooFar", "vfk:scale", "vfk:outOfMemory",
-        "vfk:bufferTooSmall", "vfk:invalidArgument", "vfk:badCertificate", "vfk:notFirstKind", "vfk:notFound",
-        "vfk:badEdge", "vfk:badWeight", "vfk:emptyRange", "vfk:basisNotObtuse", "vfk:unsupported"};
+    static const char *const IDENTIFIERS[] = {"",
+                                              "vfk:nullPointer",
+                                              "vfk:size",
+                                              "vfk:tooLarge",
+                                              "vfk:notFinite",
+                                              "vfk:notObtuse",
+                                              "vfk:nonzeroSum",
+                                              "vfk:dependent",
+                                              "vfk:asymmetric",
+                                              "vfk:disconnected",
+                                              "vfk:tooFar",
+                                              "vfk:scale",
+                                              "vfk:outOfMemory",
+                                              "vfk:bufferTooSmall",
+                                              "vfk:invalidArgument",
+                                              "vfk:badCertificate",
+                                              "vfk:notFirstKind",
+                                              "vfk:notFound",
+                                              "vfk:badEdge",
+                                              "vfk:badWeight",
+                                              "vfk:emptyRange",
+                                              "vfk:basisNotObtuse",
+                                              "vfk:unsupported"};
     if (status == VFK_OK) return;
-    const int has_index = status > VFK_TOO_LARGE && status != VFK_OUT_OF_MEMORY && strpbrk(vfk_last_error(), "0123456789");
-    mexErrMsgIdAndTxt(status <= VFK_UNSUPPORTED ? IDENTIFIERS[status] : "vfk:internal", "%s%s", vfk_last_error(),
-                      has_index ? " (any index counts from 0)" : "");
+    const int has_index =
+        status > VFK_TOO_LARGE && status != VFK_OUT_OF_MEMORY && strpbrk(vfk_last_error(), "0123456789");
+    mexErrMsgIdAndTxt(status <= VFK_UNSUPPORTED ? IDENTIFIERS[status] : "vfk:internal", "%s%s",
+                      vfk_last_error(), has_index ? " (any index counts from 0)" : "");
 }
 
 /* Like `check`, for column `t` of the first argument. */
 static void check_column(vfk_status status, size_t t) {
-    if (status == VFK_NOT_FINITE) mexErrMsgIdAndTxt("vfk:notFinite", "column %.0f, or the offset, holds NaN or Inf", (double)t + 1);
-    if (status == VFK_TOO_FAR) mexErrMsgIdAndTxt("vfk:tooFar", "column %.0f is too far out for exact coefficients", (double)t + 1);
+    if (status == VFK_NOT_FINITE)
+        mexErrMsgIdAndTxt("vfk:notFinite", "column %.0f, or the offset, holds NaN or Inf", (double)t + 1);
+    if (status == VFK_TOO_FAR)
+        mexErrMsgIdAndTxt("vfk:tooFar", "column %.0f is too far out for exact coefficients", (double)t + 1);
     check(status);
 }
 
@@ -35,15 +56,18 @@ static int is_text(const mxArray *array, const char *text) {
     return mxIsChar(array) && mxGetString(array, buffer, sizeof buffer) == 0 && strcmp(buffer, text) == 0;
 }
 
+static int is_plain(const mxArray *array) {
+    return mxIsDouble(array) && !mxIsComplex(array) && !mxIsSparse(array);
+}
+
 /* The entries of a full real matrix of doubles. Either size may be ANY. */
 static const double *matrix(const mxArray *array, const char *name, size_t rows, size_t columns) {
-    if (!mxIsDouble(array) || mxIsComplex(array) || mxIsSparse(array))
-        mexErrMsgIdAndTxt("vfk:type", "%s must be a full real array of doubles", name);
+    if (!is_plain(array)) mexErrMsgIdAndTxt("vfk:type", "%s must be a full real array of doubles", name);
     if (rows == ANY) rows = mxGetM(array);
     if (columns == ANY) columns = mxGetN(array);
     if (mxGetM(array) != rows || mxGetN(array) != columns)
-        mexErrMsgIdAndTxt("vfk:size", "%s is %.0f-by-%.0f, but must be %.0f-by-%.0f", name, (double)mxGetM(array),
-                          (double)mxGetN(array), (double)rows, (double)columns);
+        mexErrMsgIdAndTxt("vfk:size", "%s is %.0f-by-%.0f, but must be %.0f-by-%.0f", name,
+                          (double)mxGetM(array), (double)mxGetN(array), (double)rows, (double)columns);
     return mxIsEmpty(array) ? NULL : mxGetData(array);
 }
 
@@ -61,7 +85,9 @@ static int64_t whole(double value, const char *name, double least, double most) 
     return (int64_t)value;
 }
 
-static size_t count(const mxArray *array, const char *name) { return (size_t)whole(number(array, name), name, 0, EXACT_LIMIT); }
+static size_t count(const mxArray *array, const char *name) {
+    return (size_t)whole(number(array, name), name, 0, EXACT_LIMIT);
+}
 
 /* Memory that the interpreter frees when the call ends, by an error too. */
 static void *temporary(size_t items, size_t size) {
@@ -75,7 +101,8 @@ static int64_t *integers(const mxArray *array, const char *name, size_t rows, si
     const double *values = matrix(array, name, rows, columns);
     int64_t *result = temporary(mxGetNumberOfElements(array), sizeof *result);
     for (size_t k = 0; k < mxGetNumberOfElements(array); k++)
-        result[k] = isinf(values[k]) ? (values[k] > 0 ? INT64_MAX : INT64_MIN) : whole(values[k], name, -EXACT_LIMIT, EXACT_LIMIT);
+        result[k] = isinf(values[k]) ? (values[k] > 0 ? INT64_MAX : INT64_MIN)
+                                     : whole(values[k], name, -EXACT_LIMIT, EXACT_LIMIT);
     return result;
 }
 
@@ -96,15 +123,23 @@ typedef struct {
 static size_t edge_count(call c) {
     size_t edges;
     check(vfk_edge_count(c.lattice, &edges));
-    if (edges > 2 * (size_t)VFK_MAX_DENSE_ENTRIES) mexErrMsgIdAndTxt("vfk:tooLarge", "the lattice has too many edges to list");
+    if (edges > 2 * (size_t)VFK_MAX_DENSE_ENTRIES)
+        mexErrMsgIdAndTxt("vfk:tooLarge", "the lattice has too many edges to list");
     return edges;
 }
 
-/* The entries of a new output, which are not cleared; NULL if it is not wanted. */
+/* The entries of a new output; NULL if it is not wanted. */
 static void *output(outputs out, int index, size_t rows, size_t columns) {
     if (index >= out.wanted) return NULL;
-    if ((double)rows * (double)columns > 0x1p40) mexErrMsgIdAndTxt("vfk:tooLarge", "the result would not fit in memory");
-    out.arrays[index] = mxCreateUninitNumericMatrix(rows, columns, mxDOUBLE_CLASS, mxREAL);
+    if ((double)rows * (double)columns > 0x1p40)
+        mexErrMsgIdAndTxt("vfk:tooLarge", "the result would not fit in memory");
+    if (rows > 1 && rows * columns > 4096) {
+        /* Octave copies a returned array, unless it made that array itself. */
+        mxArray *shape[2] = {mxCreateDoubleScalar((double)rows), mxCreateDoubleScalar((double)columns)};
+        mexCallMATLAB(1, &out.arrays[index], 2, shape, "zeros");
+    } else {
+        out.arrays[index] = mxCreateDoubleMatrix((mwSize)rows, (mwSize)columns, mxREAL);
+    }
     return mxGetData(out.arrays[index]);
 }
 
@@ -113,13 +148,15 @@ static void integers_to_doubles(outputs out, int index) {
     if (index >= out.wanted) return;
     char *entries = mxGetData(out.arrays[index]);
     const size_t size = mxGetNumberOfElements(out.arrays[index]) * sizeof(double);
+    uint64_t beyond = 0;
     for (size_t at = 0; at < size; at += sizeof(double)) {
         int64_t integer;
         memcpy(&integer, entries + at, sizeof integer);
         const double value = (double)integer;
-        if (fabs(value) >= EXACT_LIMIT) mexErrMsgIdAndTxt("vfk:tooFar", "a coefficient is too large for a double");
+        beyond |= ((uint64_t)integer + (uint64_t)EXACT_LIMIT) / (uint64_t)(2 * EXACT_LIMIT);
         memcpy(entries + at, &value, sizeof value);
     }
+    if (beyond) mexErrMsgIdAndTxt("vfk:tooFar", "a coefficient is too large for a double");
 }
 
 #endif

@@ -21,20 +21,23 @@ static void decode_bounded(call c) {
     double *x = output(c.out, 0, c.m, size), *distances = output(c.out, 2, 1, size);
     int64_t *u = output(c.out, 1, c.n, size);
     for (size_t t = 0; t < size; t++)
-        check_column(vfk_decode_bounded(c.lattice, y + t * c.m, lower, upper, u ? u + t * c.n : NULL, x + t * c.m,
-                                        distances ? distances + t : NULL), t);
+        check_column(vfk_decode_bounded(c.lattice, y + t * c.m, lower, upper, u ? u + t * c.n : NULL,
+                                        x + t * c.m, distances ? distances + t : NULL),
+                     t);
     integers_to_doubles(c.out, 1);
 }
 
 /* [U, D2] */
 static void decode_list(call c) {
     const double *y = matrix(c.in[0], "the target", c.m, 1);
-    const size_t k = (size_t)whole(number(c.in[1], "k"), "k", 0, floor((double)VFK_MAX_DENSE_ENTRIES / (double)c.n));
+    const size_t k =
+        (size_t)whole(number(c.in[1], "k"), "k", 0, floor((double)VFK_MAX_DENSE_ENTRIES / (double)c.n));
     const int is_bounded = !mxIsEmpty(c.in[2]) || !mxIsEmpty(c.in[3]);
     const int64_t *lower = is_bounded ? integers(c.in[2], "lower", c.n, 1) : NULL;
     const int64_t *upper = is_bounded ? integers(c.in[3], "upper", c.n, 1) : NULL;
     size_t found;
-    check(vfk_decode_list(c.lattice, y, k, lower, upper, output(c.out, 0, c.n, k), output(c.out, 1, 1, k), &found));
+    check(vfk_decode_list(c.lattice, y, k, lower, upper, output(c.out, 0, c.n, k), output(c.out, 1, 1, k),
+                          &found));
     for (int index = 0; index < c.out.wanted; index++) mxSetN(c.out.arrays[index], (mwSize)found);
     integers_to_doubles(c.out, 0);
 }
@@ -47,27 +50,31 @@ static void decode_soft(call c) {
         for (uint64_t last = (uint64_t)upper[i] - (uint64_t)lower[i]; last; last /= 2) bits++;
     double none, *llrs = output(c.out, 0, bits, mxGetN(c.in[0]));
     for (size_t t = 0; t < mxGetN(c.in[0]); t++)
-        check_column(vfk_decode_soft(c.lattice, y + t * c.m, lower, upper, variance, bits ? llrs + t * bits : &none), t);
+        check_column(
+            vfk_decode_soft(c.lattice, y + t * c.m, lower, upper, variance, bits ? llrs + t * bits : &none),
+            t);
 }
 
 /* [U, flow] */
 static void certify(call c) {
     const size_t edges = edge_count(c);
-    check(vfk_decode_certified(c.lattice, matrix(c.in[0], "the target", c.m, 1), output(c.out, 0, c.n, 1), NULL, NULL,
-                               output(c.out, 1, edges, 1)));
+    check(vfk_decode_certified(c.lattice, matrix(c.in[0], "the target", c.m, 1), output(c.out, 0, c.n, 1),
+                               NULL, NULL, output(c.out, 1, edges, 1)));
     integers_to_doubles(c.out, 0);
 }
 
 static void verify(call c) {
     const size_t edges = edge_count(c);
-    const vfk_status status = vfk_verify(c.lattice, matrix(c.in[0], "the target", c.m, 1), integers(c.in[1], "u", c.n, 1),
-                                         matrix(c.in[2], "the flow", edges, 1));
+    const vfk_status status =
+        vfk_verify(c.lattice, matrix(c.in[0], "the target", c.m, 1), integers(c.in[1], "u", c.n, 1),
+                   matrix(c.in[2], "the flow", edges, 1));
     if (status != VFK_BAD_CERTIFICATE) check(status);
     c.out.arrays[0] = mxCreateLogicalScalar(status == VFK_OK);
 }
 
 static void voronoi_encode(call c) {
-    const int64_t *messages = integers(c.in[0], "the array of messages", c.n, ANY), ratio = (int64_t)count(c.in[1], "the ratio");
+    const int64_t *messages = integers(c.in[0], "the array of messages", c.n, ANY),
+                  ratio = (int64_t)count(c.in[1], "the ratio");
     const double *offset = optional_column(c.in[2], "the offset", c.m);
     double *x = output(c.out, 0, c.m, mxGetN(c.in[0]));
     for (size_t t = 0; t < mxGetN(c.in[0]); t++)
@@ -86,7 +93,8 @@ static void voronoi_decode(call c) {
 static void modulo(call c) {
     const double *y = targets(c);
     double *residuals = output(c.out, 0, c.m, mxGetN(c.in[0]));
-    for (size_t t = 0; t < mxGetN(c.in[0]); t++) check_column(vfk_modulo(c.lattice, y + t * c.m, residuals + t * c.m), t);
+    for (size_t t = 0; t < mxGetN(c.in[0]); t++)
+        check_column(vfk_modulo(c.lattice, y + t * c.m, residuals + t * c.m), t);
 }
 
 static void in_voronoi_cell(call c) {
@@ -105,8 +113,10 @@ static void unwrap_phase(call c) {
     const double *wrapped = matrix(c.in[0], "the phase", ANY, ANY);
     size_t shape[3];
     if (rank > 3) mexErrMsgIdAndTxt("vfk:size", "the phase has more than three dimensions");
-    for (size_t axis = 0; axis < rank && axis < 3; axis++) shape[axis] = (size_t)mxGetDimensions(c.in[0])[rank - 1 - axis];
-    check(vfk_unwrap_phase(wrapped, optional_column(c.in[1], "the weights", size), shape, rank, output(c.out, 0, size, 1)));
+    for (size_t axis = 0; axis < rank && axis < 3; axis++)
+        shape[axis] = (size_t)mxGetDimensions(c.in[0])[rank - 1 - axis];
+    check(vfk_unwrap_phase(wrapped, optional_column(c.in[1], "the weights", size), shape, rank,
+                           output(c.out, 0, size, 1)));
 }
 
 #endif

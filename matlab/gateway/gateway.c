@@ -13,6 +13,7 @@ static const struct {
 } COMMANDS[] = {
     {"create", create, 0, 3, 3},
     {"isAlive", is_alive, 0, 1, 1},
+    {"isReady", is_ready, 0, 3, 1},
     {"free", free_lattice, 0, 1, 0},
     {"unwrapPhase", unwrap_phase, 0, 2, 1},
     {"decode", decode, 1, 2, 3},
@@ -43,7 +44,11 @@ void mexFunction(int nlhs, mxArray *plhs[], int nrhs, const mxArray *prhs[]) {
         const entry *found = COMMANDS[k].takes_token ? *find(prhs[1]) : NULL;
         if (COMMANDS[k].takes_token && !found) mexErrMsgIdAndTxt("vfk:staleHandle", "the lattice is gone");
         const vfk_lattice *lattice = found ? found->lattice : NULL;
-        COMMANDS[k].run((call){{nlhs ? nlhs : 1, plhs}, prhs + skipped, lattice, vfk_dimension(lattice), vfk_ambient_dimension(lattice)});
+        COMMANDS[k].run((call){{nlhs ? nlhs : 1, plhs},
+                               prhs + skipped,
+                               lattice,
+                               vfk_dimension(lattice),
+                               vfk_ambient_dimension(lattice)});
         return;
     }
     mexErrMsgIdAndTxt("vfk:usage", "no command has this name and so many arguments");

@@ -16,12 +16,14 @@ static vfk_status create_from_graph(const mxArray *edges, const mxArray *weights
     return vfk_create_from_graph(vertices, size, ends, matrix(weights, "the weights", size, 1), lattice);
 }
 
-static vfk_status create_from_matrix(const mxArray *kind, const mxArray *array, double tolerance, vfk_lattice **lattice) {
+static vfk_status create_from_matrix(const mxArray *kind, const mxArray *array, double tolerance,
+                                     vfk_lattice **lattice) {
     const size_t m = mxGetM(array), k = mxGetN(array), n = k ? k - 1 : 0;
     const int is_square = is_text(kind, "gram") || is_text(kind, "selling");
     const double *entries = matrix(array, "the matrix", m, is_square ? m : k);
     if (is_text(kind, "superbasis")) return vfk_create_with_tolerance(entries, n, m, tolerance, lattice);
-    if (is_text(kind, "basis")) return vfk_create_from_basis_with_tolerance(entries, k, m, tolerance, lattice);
+    if (is_text(kind, "basis"))
+        return vfk_create_from_basis_with_tolerance(entries, k, m, tolerance, lattice);
     if (!is_square) mexErrMsgIdAndTxt("vfk:invalidArgument", "no such kind of lattice");
     if (is_text(kind, "gram")) return vfk_create_from_gram_with_tolerance(entries, k, tolerance, lattice);
     return vfk_create_from_selling_with_tolerance(entries, n, tolerance, lattice);
@@ -30,20 +32,30 @@ static vfk_status create_from_matrix(const mxArray *kind, const mxArray *array, 
 /* [token, n, m] = create(kind, first, second) */
 static void create(call c) {
     const mxArray *kind = c.in[0], *first = c.in[1], *second = c.in[2];
-    double *token = output(c.out, 0, 1, TOKEN_LENGTH), *n = output(c.out, 1, 1, 1), *m = output(c.out, 2, 1, 1);
+    double *token = output(c.out, 0, 1, TOKEN_LENGTH), *n = output(c.out, 1, 1, 1),
+           *m = output(c.out, 2, 1, 1);
     vfk_lattice *made;
-    check(is_text(kind, "graph")    ? create_from_graph(first, second, &made)
-          : is_text(kind, "zn")     ? vfk_create_zn(count(first, "n"), number(second, "the scale"), &made)
-          : is_text(kind, "an")     ? vfk_create_an(count(first, "n"), number(second, "the scale"), &made)
-          : is_text(kind, "anStar") ? vfk_create_an_star(count(first, "n"), number(second, "the scale"), &made)
-          : is_text(kind, "random") ? vfk_create_random(count(first, "n"), count(second, "the seed"), &made)
-                                    : create_from_matrix(kind, first, number(second, "the tolerance"), &made));
+    check(
+        is_text(kind, "graph")    ? create_from_graph(first, second, &made)
+        : is_text(kind, "zn")     ? vfk_create_zn(count(first, "n"), number(second, "the scale"), &made)
+        : is_text(kind, "an")     ? vfk_create_an(count(first, "n"), number(second, "the scale"), &made)
+        : is_text(kind, "anStar") ? vfk_create_an_star(count(first, "n"), number(second, "the scale"), &made)
+        : is_text(kind, "random") ? vfk_create_random(count(first, "n"), count(second, "the seed"), &made)
+                                  : create_from_matrix(kind, first, number(second, "the tolerance"), &made));
     if (n) *n = (double)vfk_dimension(made);
     if (m) *m = (double)vfk_ambient_dimension(made);
     enrol(made, token);
 }
 
 static void is_alive(call c) { c.out.arrays[0] = mxCreateLogicalScalar(*find(c.in[0]) != NULL); }
+
+/* isReady(token, Y, threads): whether `decode` can take these arguments as they are. */
+static void is_ready(call c) {
+    const entry *found = *find(c.in[0]);
+    c.out.arrays[0] = mxCreateLogicalScalar(found && is_plain(c.in[1]) && is_plain(c.in[2]) &&
+                                            mxGetNumberOfDimensions(c.in[1]) == 2 &&
+                                            mxGetM(c.in[1]) == vfk_ambient_dimension(found->lattice));
+}
 
 static void free_lattice(call c) { release(find(c.in[0])); }
 

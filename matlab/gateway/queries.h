@@ -49,7 +49,8 @@ static void selling_edges(call c) {
 }
 
 static void shortest_vector(call c) {
-    check(vfk_shortest_vector(c.lattice, output(c.out, 1, c.n, 1), output(c.out, 0, c.m, 1), output(c.out, 2, 1, 1)));
+    check(vfk_shortest_vector(c.lattice, output(c.out, 1, c.n, 1), output(c.out, 0, c.m, 1),
+                              output(c.out, 2, 1, 1)));
     integers_to_doubles(c.out, 1);
 }
 
@@ -62,12 +63,14 @@ typedef struct {
 static int collect(void *context, const int64_t *coefficients, const double *vector, double norm_sq) {
     collection *all = context;
     (void)vector, (void)norm_sq;
-    if (all->count < all->most) memcpy(all->coefficients + all->n * all->count++, coefficients, all->n * sizeof *coefficients);
+    if (all->count < all->most)
+        memcpy(all->coefficients + all->n * all->count++, coefficients, all->n * sizeof *coefficients);
     return all->count == all->most;
 }
 
 static void relevant_vectors(call c) {
-    const size_t most = (size_t)whole(number(c.in[0], "most"), "most", 0, floor((double)VFK_MAX_DENSE_ENTRIES / (double)c.n));
+    const size_t most =
+        (size_t)whole(number(c.in[0], "most"), "most", 0, floor((double)VFK_MAX_DENSE_ENTRIES / (double)c.n));
     collection all = {output(c.out, 0, c.n, most), c.n, 0, most};
     check(vfk_relevant_vectors(c.lattice, collect, &all));
     mxSetN(c.out.arrays[0], (mwSize)all.count);

@@ -163,10 +163,10 @@ impl Step {
 fn fastest(dimension: usize, edges: usize, equal_weights: bool) -> Engine {
     let pairs = dimension * (dimension + 1) / 2;
     match dimension {
-        ..=lanes::MAX_DIMENSION => Engine::Lanes,
+        _ if dimension <= lanes::MAX_DIMENSION => Engine::Lanes,
         _ if edges == dimension + 1 => Engine::Cycle,
         _ if edges == pairs && equal_weights => Engine::Simplex,
-        ..=subsets::MAX_DIMENSION => Engine::Subsets,
+        _ if dimension <= subsets::MAX_DIMENSION => Engine::Subsets,
         _ if 8 * edges < pairs => Engine::SparseFlow,
         _ => Engine::DenseFlow,
     }

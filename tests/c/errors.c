@@ -4,7 +4,7 @@
 static vfk_lattice *out;
 
 /* A constructor fails, and leaves NULL where `out` held something else. */
-#define REFUSES(call, status, text)                                                                        \
+#define REFUSES(call, status, text)                                                                          \
     (out = (vfk_lattice *)&out, FAILS(call, status, text), EXPECT(out == NULL))
 
 static void constructors(void) {
@@ -16,7 +16,8 @@ static void constructors(void) {
     REFUSES(vfk_create(HEXAGONAL, 2, 1, &out), VFK_BAD_DIMENSION, "m = 1");
     REFUSES(vfk_create(HEXAGONAL, SIZE_MAX, SIZE_MAX, &out), VFK_TOO_LARGE, "limit of 4096");
     REFUSES(vfk_create(HEXAGONAL, 2, SIZE_MAX / 3 + 1, &out), VFK_TOO_LARGE, "the length m");
-    REFUSES(vfk_create(acute, 2, 2, &out), VFK_NOT_OBTUSE, "vectors 0 and 1 are not obtuse: inner product 0.31");
+    REFUSES(vfk_create(acute, 2, 2, &out), VFK_NOT_OBTUSE,
+            "vectors 0 and 1 are not obtuse: inner product 0.31");
     REFUSES(vfk_create(open, 2, 2, &out), VFK_NONZERO_SUM, "do not sum to zero");
     REFUSES(vfk_create(flat, 2, 2, &out), VFK_DEPENDENT, "vector 1");
     REFUSES(vfk_create(nan, 2, 2, &out), VFK_NOT_FINITE, "entry 0 of vector 1");
@@ -57,7 +58,8 @@ static void receiving(const vfk_lattice *lattice) {
     double x[] = {7, 7};
     FAILS(vfk_decode_bounded(lattice, target, lower, upper, u, x, NULL), VFK_EMPTY_RANGE, "coefficient 1");
     FAILS(vfk_decode_bounded(lattice, target, NULL, upper, u, x, NULL), VFK_NULL_POINTER, "lower");
-    FAILS(vfk_decode_bounded(lattice, target, lower, lower, lower, x, NULL), VFK_INVALID_ARGUMENT, "overlaps");
+    FAILS(vfk_decode_bounded(lattice, target, lower, lower, lower, x, NULL), VFK_INVALID_ARGUMENT,
+          "overlaps");
     FAILS(vfk_decode_list(lattice, target, 1, lower, NULL, u, x, NULL), VFK_NULL_POINTER, "upper");
     FAILS(vfk_decode_list(lattice, target, SIZE_MAX, NULL, NULL, u, x, NULL), VFK_TOO_LARGE, "k is");
     FAILS(vfk_decode_soft(lattice, target, lower, lower, NAN, x), VFK_INVALID_ARGUMENT, "variance");
@@ -85,7 +87,8 @@ static void decoding(const vfk_lattice *lattice) {
     FAILS(vfk_decode_with_workspace(lattice, targets, u, points, distances, workspace, sizeof workspace),
           VFK_BUFFER_TOO_SMALL, "has 8 bytes");
     targets[3] = NAN;
-    FAILS(vfk_decode_batch(lattice, targets, 2, u, points, distances, 1), VFK_NOT_FINITE, "entry 1 of target 1");
+    FAILS(vfk_decode_batch(lattice, targets, 2, u, points, distances, 1), VFK_NOT_FINITE,
+          "entry 1 of target 1");
     for (int k = 0; k < 6; k++) EXPECT(u[k] == 7 && points[k] == 7 && distances[k / 2] == 7);
 
     TRY(vfk_decode(lattice, targets, NULL, NULL, NULL));

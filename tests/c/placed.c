@@ -1,4 +1,5 @@
-/* Lattices in the caller's memory stay within the stated sizes, at any alignment. Valgrind watches the ends. */
+/* Lattices in the caller's memory stay within the stated sizes, at any alignment. Valgrind watches the ends.
+ */
 #include "fails.h"
 
 enum { MOST = 20 };
@@ -22,7 +23,8 @@ static void make_superbasis(size_t n, int complete, double *superbasis, uint64_t
     vfk_free(lattice);
 }
 
-static void compare_bounded(const vfk_lattice *heap, const vfk_lattice *placed, const double *target, size_t plain_size) {
+static void compare_bounded(const vfk_lattice *heap, const vfk_lattice *placed, const double *target,
+                            size_t plain_size) {
     int64_t lower[MOST], upper[MOST], expected[MOST], found[MOST];
     size_t size;
     for (int i = 0; i < MOST; i++) lower[i] = -9, upper[i] = 6;

@@ -20,14 +20,16 @@ using Reals = std::vector<double>;
 static void decoding(const vfk::lattice &lattice) {
     const double target[] = {4.6, 2.3};
     const std::array<std::complex<float>, 2> samples{{{4.6f, 2.3f}, {0.1f, 0}}};
-    EXPECT(lattice.decode(target).point == Reals({5, 2}) && is_close(lattice.decode(target).distance_sq, 0.25, 1e-12));
+    EXPECT(lattice.decode(target).point == Reals({5, 2}) &&
+           is_close(lattice.decode(target).distance_sq, 0.25, 1e-12));
     EXPECT(lattice.decode(std::vector<float>{4.6f, 2.3f}).coefficients == Integers({3, 1}));
     Integers found(4), two(2), three(3);
     std::array<std::complex<float>, 2> points;
     lattice.decode_batch(samples, found, points);
     EXPECT(found == Integers({3, 1, 0, 0}) && points[0] == std::complex<float>(5, 2));
     lattice.decode_batch(Reals(), {});
-    EXPECT(lattice.decode_list(target, 9, two, two).size() == 1 && lattice.decode_soft(target, two, two, 1).empty());
+    EXPECT(lattice.decode_list(target, 9, two, two).size() == 1 &&
+           lattice.decode_soft(target, two, two, 1).empty());
     EXPECT(lattice.decode_bounded(std::vector<float>{9, 9}, two, two).distance_sq == 162);
 
     THROWS(lattice.decode(Reals(3)), VFK_BAD_DIMENSION, "target has length 3, expected 2");
@@ -42,11 +44,13 @@ static void decoding(const vfk::lattice &lattice) {
 }
 
 static void geometry(const vfk::lattice &lattice) {
-    EXPECT(lattice.shortest_vector().distance_sq == 4 && lattice.packing_radius() == 1 && lattice.deviation() == 0);
+    EXPECT(lattice.shortest_vector().distance_sq == 4 && lattice.packing_radius() == 1 &&
+           lattice.deviation() == 0);
     EXPECT(is_close(lattice.volume(), 4, 1e-12) && is_close(lattice.log_volume(), log(4), 1e-12));
     EXPECT(is_close(lattice.centre_density(), 0.25, 1e-12) && is_close(lattice.coding_gain(), 1, 1e-12));
     EXPECT(lattice.in_voronoi_cell(Reals({1, 0})) && lattice.basis() == Reals({2, 0, -1, 2}));
-    EXPECT(lattice.basis_change() == Integers({1, 0, 0, 1}) && is_close(lattice.second_moment(9999, 1).value, 0.081, 0.03));
+    EXPECT(lattice.basis_change() == Integers({1, 0, 0, 1}) &&
+           is_close(lattice.second_moment(9999, 1).value, 0.081, 0.03));
     int count = 0;
     lattice.relevant_vectors([&](const vfk::closest<> &) { return ++count < 4; });
     EXPECT(count == 4);
@@ -58,11 +62,14 @@ int main() {
     auto lattice = vfk::lattice::from_superbasis(vectors, 2, 2);
     decoding(lattice);
     geometry(lattice);
-    EXPECT(lattice.superbasis() == vectors && is_close(vfk::lattice::from_selling(lattice.selling(), 2).volume(), 4, 1e-12));
-    EXPECT(is_close(vfk::lattice::from_gram(Reals({2, 1, 1, 2}), 2).volume(), vfk::lattice::an(2).volume(), 1e-12));
+    EXPECT(lattice.superbasis() == vectors &&
+           is_close(vfk::lattice::from_selling(lattice.selling(), 2).volume(), 4, 1e-12));
+    EXPECT(is_close(vfk::lattice::from_gram(Reals({2, 1, 1, 2}), 2).volume(), vfk::lattice::an(2).volume(),
+                    1e-12));
     EXPECT(vfk::lattice::from_graph(2, std::vector<uint32_t>{0, 1}, Reals({9})).packing_radius() == 1.5);
 
-    THROWS(vfk::lattice::from_superbasis(vectors, 2, 3), VFK_BAD_DIMENSION, "superbasis has length 6, expected 9");
+    THROWS(vfk::lattice::from_superbasis(vectors, 2, 3), VFK_BAD_DIMENSION,
+           "superbasis has length 6, expected 9");
     THROWS(vfk::lattice::from_selling(Reals(), SIZE_MAX), VFK_TOO_LARGE, "dimension");
     THROWS(vfk::lattice::zn(100000).superbasis(), VFK_TOO_LARGE, "limit");
     const vfk::lattice owner = std::move(lattice);

@@ -6,7 +6,8 @@ static vector_file file;
 
 /* A box around the expected point does not change the distance. One beside it is obeyed. */
 static void make_box(const vector_case *expected, int shift, int64_t *lower, int64_t *upper) {
-    for (size_t i = 0; i < file.n; i++) lower[i] = (int64_t)expected->coefficients[i] + shift, upper[i] = lower[i] + 3;
+    for (size_t i = 0; i < file.n; i++)
+        lower[i] = (int64_t)expected->coefficients[i] + shift, upper[i] = lower[i] + 3;
 }
 
 static void decode_all(int single) {
@@ -19,7 +20,8 @@ static void decode_all(int single) {
         narrow(file.superbasis, narrowed, (file.n + 1) * file.m);
         TRY(vfk_create_in_f32(narrowed, file.n, file.m, 1e-6f, memory, size, workspace, work, &lattice));
     } else {
-        EXPECT(vfk_create_in(file.superbasis, file.n, file.m, 0, memory, size - 1, workspace, work, &lattice) == VFK_BUFFER_TOO_SMALL);
+        EXPECT(vfk_create_in(file.superbasis, file.n, file.m, 0, memory, size - 1, workspace, work,
+                             &lattice) == VFK_BUFFER_TOO_SMALL);
         TRY(vfk_create_in(file.superbasis, file.n, file.m, 0, memory, size, workspace, work, &lattice));
     }
 
@@ -31,15 +33,18 @@ static void decode_all(int single) {
             make_box(next, shift, lower, upper);
             if (single) narrow(next->target, target, file.m);
             if (single && shift)
-                TRY(vfk_decode_bounded_with_workspace_f32(lattice, target, lower, upper, u, NULL, &single_sq, workspace, 2 * work));
+                TRY(vfk_decode_bounded_with_workspace_f32(lattice, target, lower, upper, u, NULL, &single_sq,
+                                                          workspace, 2 * work));
             else if (single)
                 TRY(vfk_decode_with_workspace_f32(lattice, target, u, NULL, &single_sq, workspace, work));
             else if (shift)
-                TRY(vfk_decode_bounded_with_workspace(lattice, next->target, lower, upper, u, NULL, &distance_sq, workspace, 2 * work));
+                TRY(vfk_decode_bounded_with_workspace(lattice, next->target, lower, upper, u, NULL,
+                                                      &distance_sq, workspace, 2 * work));
             else
                 TRY(vfk_decode_with_workspace(lattice, next->target, u, NULL, &distance_sq, workspace, work));
 
-            if (shift <= 0) expect_case(&file, next, u, single ? single_sq : distance_sq, single ? 1e-3 : 1e-9);
+            if (shift <= 0)
+                expect_case(&file, next, u, single ? single_sq : distance_sq, single ? 1e-3 : 1e-9);
             for (size_t i = 0; shift && i < file.n; i++) EXPECT(lower[i] <= u[i] && u[i] <= upper[i]);
         }
     }

@@ -5,5 +5,6 @@ function run_tests()
         fprintf('matlab: %s passed\n', test{1});
     end
     assignin('base', 'survivor', vfk.Lattice.random(32, 1));
+    evalin('base', 'survivor.decode(ones(32, 1)); clear -f; clear -f; survivor.decodeBounded(ones(1, 32), 0, 1);');
     evalin('base', 'survivor.decode(9 * randn(32, 5000), 2);');
 end

@@ -1,0 +1,36 @@
+# The benchmarks. `make bench`, in the directory above, runs them all and rewrites the figures in docs/.
+OUT := ../build/bench
+LIBRARY := ../build/host/lib
+SEED := 1
+rows = $(foreach kind,$(3),$(foreach size,$(2),$(1):$(size):$(kind)))
+ROWS := $(call rows,dense,2 3 5 8 12 16 21 32 50 64 128 256 500,uniform channel) \
+        $(call rows,sparse,5 8 16 32 50 64 128 500,uniform channel) \
+        $(call rows,spread,8 16 64,uniform) $(call rows,ring,5 16 50 500,uniform) \
+        $(call rows,grid,256 1024,clean noisy)
+
+# The peers get this machine's instructions. vfk is linked as shipped, and chooses its own at run time.
+FLAGS := -Wall -Wextra -Werror -I../include
+CXXFLAGS := -std=c++17 -O3 -march=native -fopenmp-simd -DNDEBUG $(FLAGS) -isystem /usr/include/maxflow-3.0
+LINK := -L$(LIBRARY) -Wl,-rpath,$(abspath $(LIBRARY)) -lvfk
+PYTHON := ../build/python/bin/python
+
+.PHONY: programs measure report
+programs: $(OUT)/peers $(OUT)/tasks $(OUT)/batch_from_c.mex
+
+$(OUT)/%: %.cpp $(wildcard *.hpp peers/*.hpp ../include/*)
+	@mkdir -p $(OUT)
+	$(CXX) $(CXXFLAGS) $< -o $@ $(LINK) $$(pkg-config --libs fplll)
+
+$(OUT)/batch_from_c.mex: batch_from_c.c
+	@mkdir -p $(OUT)
+	$(CC) -std=c99 -O2 -shared -fPIC $(FLAGS) -isystem $$(mkoctfile -p OCTINCLUDEDIR) $< -o $@ $(LINK)
+
+measure: programs
+	$(OUT)/peers $(SEED) $(ROWS) >$(OUT)/peers.csv
+	$(OUT)/tasks >$(OUT)/tasks.md
+	octave-cli --norc --no-history --quiet --path ../matlab --path $(OUT) mex_cost.m >>$(OUT)/tasks.md
+	../build/host/c_examples/error_rate 200000 >$(OUT)/error_rate.csv
+
+report:
+	$(PYTHON) report.py $(OUT)
+	$(PYTHON) unwrap.py $(LIBRARY)/libvfk.so

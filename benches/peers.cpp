@@ -1,0 +1,141 @@
+// Times vfk beside its peers on the same targets, stops if an answer differs, and writes CSV.
+//
+//     peers SEED FAMILY:SIZE:TARGETS...      such as dense:64:uniform, sparse:16:channel or grid:256:noisy
+#include <vfk.h>
+
+#include "peers/fplll.hpp"
+#include "peers/graph_cut.hpp"
+#include "peers/sphere.hpp"
+#include "timing.hpp"
+
+static void ok(vfk_status status) { insist(status == VFK_OK, vfk_last_error()); }
+
+static double distance_sq(const Matrix &superbasis, const double *target, const int64_t *coefficients) {
+    Matrix residual(1, superbasis.columns);
+    residual.add(0, 1, target);
+    for (size_t i = 0; i < superbasis.columns; i++) residual.add(0, -double(coefficients[i]), superbasis[i]);
+    return inner(residual[0], residual[0], superbasis.columns);
+}
+
+// The worst target's time. Each is the least of three passes, which leaves out interruptions.
+static double slowest(const vfk_lattice *lattice, const Matrix &targets, Integers &found) {
+    Vector times(targets.rows, INFINITY);
+    for (size_t k = 0; k < 3 * targets.rows; k++) {
+        const size_t t = k % targets.rows;
+        times[t] = std::min(times[t], microseconds([&] {
+                                ok(vfk_decode(lattice, targets[t], found.data(), nullptr, nullptr));
+                            }));
+    }
+    return *std::max_element(times.begin(), times.end());
+}
+
+static Vector compare_vectors(const std::string &family, size_t n, bool channel, Dice &dice) {
+    const Graph graph = make_graph(family, n, dice);
+    const Matrix superbasis = make_superbasis(graph, dice), dual = Factors(superbasis, n).dual();
+    const size_t count = std::clamp<size_t>(1000000 / (n * n), 8, 40000);
+    const Matrix targets = make_targets(superbasis, channel, count, dice);
+    const std::vector<float> narrow(targets.entries.begin(), targets.entries.end());
+    vfk_lattice *lattice;
+    ok(vfk_create(superbasis[0], n, n, &lattice));
+    Reduced reduced(superbasis);
+    GraphCut graph_cut(graph);
+    Sphere sphere(reduced);
+    Fplll fplll(reduced);
+
+    enum { CUT, SPHERE, FPLLL, SINGLE, BATCH, THREADS, F32, RIVALS };
+    std::vector<Integers> found(RIVALS, Integers(count * n));
+    const long budget = std::max<long>(2000000, long(200 * n * n));
+    bool ends = true; // fplll has no budget, so it runs only where the sphere decoder ends.
+    const auto each = [&](int rival, auto decode) {
+        return [&, rival, decode] {
+            for (size_t t = 0; t < count; t++) decode(targets[t], &found[rival][t * n]);
+        };
+    };
+    const auto batch = [&](int rival, size_t threads) {
+        return [&, rival, threads] {
+            ok(vfk_decode_batch(lattice, targets[0], count, found[rival].data(), nullptr, nullptr, threads));
+        };
+    };
+    Vector times = race({
+        each(CUT, [&](const double *y, int64_t *u) { graph_cut.decode(dual, y, u); }),
+        each(SPHERE, [&](const double *y, int64_t *u) { ends = ends && sphere.decode(y, u, budget); }),
+        each(FPLLL,
+             [&](const double *y, int64_t *u) {
+                 if (ends && n < FPLLL_MAX_ENUM_DIM) fplll.decode(y, u);
+             }),
+        each(SINGLE, [&](const double *y, int64_t *u) { ok(vfk_decode(lattice, y, u, nullptr, nullptr)); }),
+        batch(BATCH, 1),
+        batch(THREADS, 2),
+        [&] {
+            ok(vfk_decode_batch_f32(lattice, narrow.data(), count, found[F32].data(), nullptr, nullptr, 1));
+        },
+    });
+    if (!ends) times[SPHERE] = INFINITY;
+    if (!ends || n >= FPLLL_MAX_ENUM_DIM) times[FPLLL] = INFINITY;
+
+    for (size_t t = 0; t < count; t++) {
+        const auto distance = [&](int rival) {
+            return distance_sq(superbasis, targets[t], &found[rival][t * n]);
+        };
+        for (int rival = SPHERE; rival < RIVALS; rival++)
+            insist(std::isinf(times[rival]) ||
+                       std::abs(distance(rival) / distance(CUT) - 1) <= (rival == F32 ? 1e-3 : 1e-9),
+                   "the answers differ");
+    }
+    for (double &time : times) time /= double(count);
+    times.push_back(slowest(lattice, targets, found[SINGLE]));
+    vfk_free(lattice);
+    return times;
+}
+
+// An image is decoded once, so creating and freeing count too.
+static Vector compare_grid(size_t side, bool noisy, Dice &dice) {
+    const Hill hill(side, noisy ? 0.17 : 0.08, dice);
+    const Graph &graph = hill.graph;
+    Vector target = hill.offsets;
+    for (size_t e = 0; e < target.size(); e++) target[e] *= std::sqrt(graph.weights[e]);
+    Integers found[2] = {Integers(graph.vertices), Integers(graph.vertices)};
+    const Vector times = race({
+        [&] { GraphCut(graph).match(hill.offsets, found[0].data()); },
+        [&] {
+            vfk_lattice *lattice;
+            ok(vfk_create_from_graph(graph.vertices, target.size(), graph.ends.data(), graph.weights.data(),
+                                     &lattice));
+            ok(vfk_decode(lattice, target.data(), found[1].data(), nullptr, nullptr));
+            vfk_free(lattice);
+        },
+    });
+    double costs[2] = {};
+    for (size_t k = 0; k < 2 * target.size(); k++) {
+        const size_t e = k / 2;
+        const double miss =
+            hill.offsets[e] - double(found[k % 2][graph.ends[2 * e]] - found[k % 2][graph.ends[2 * e + 1]]);
+        costs[k % 2] += graph.weights[e] * miss * miss;
+    }
+    insist(std::abs(costs[1] / costs[0] - 1) <= 1e-9, "the answers differ");
+    return {times[0], INFINITY, INFINITY, times[1], INFINITY, INFINITY, INFINITY, INFINITY};
+}
+
+int main(int argc, char **argv) {
+    insist(argc > 2, "usage: peers SEED FAMILY:SIZE:TARGETS...");
+    std::puts("family,size,targets,graph_cut,sphere,fplll,single,batch,threads,f32,slowest");
+    for (int k = 2; k < argc; k++) {
+        char words[2][16];
+        size_t size;
+        insist(std::sscanf(argv[k], "%15[^:]:%zu:%15s", words[0], &size, words[1]) == 3 && size > 1,
+               "a row is FAMILY:SIZE:TARGETS");
+        const std::string family = words[0], kind = words[1];
+        const bool is_grid = family == "grid";
+        insist(is_grid || family == "dense" || family == "spread" || family == "sparse" || family == "ring",
+               "no such family");
+        insist(is_grid ? kind == "clean" || kind == "noisy" : kind == "uniform" || kind == "channel",
+               "no such targets");
+        std::fprintf(stderr, "bench: %s\n", argv[k]);
+        Dice dice{std::mt19937_64(std::strtoull(argv[1], nullptr, 10) << 32 | size)};
+        const Vector times = is_grid ? compare_grid(size, kind == "noisy", dice)
+                                     : compare_vectors(family, size, kind == "channel", dice);
+        std::printf("%s,%zu,%s", words[0], size, words[1]);
+        for (const double time : times) std::printf(",%.5g", time);
+        std::puts("");
+    }
+}

@@ -1,0 +1,99 @@
+"""Turns the measurements in a directory into the tables and plots of docs/.
+
+python report.py DIRECTORY
+"""
+
+import csv
+import sys
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from pages import fill, number, row, save
+
+Times = dict[str, float]
+Results = dict[tuple[str, int, str], Times]
+
+PEERS = {"graph_cut": "graph cuts", "sphere": "sphere decoder", "fplll": "fplll"}
+GROWTH = [
+    ("dense", "uniform"),
+    ("dense", "channel"),
+    ("sparse", "uniform"),
+    ("sparse", "channel"),
+    ("ring", "uniform"),
+]
+
+
+def read_results(path: Path) -> Results:
+    with path.open() as lines:
+        return {
+            (line.pop("family"), int(line.pop("size")), line.pop("targets")): {
+                name: float(time) for name, time in line.items()
+            }
+            for line in csv.DictReader(lines)
+        }
+
+
+def write_tables(results: Results) -> None:
+    vectors, grids = [], []
+    for (family, size, targets), t in results.items():
+        peer = min(t[name] for name in PEERS)
+        if family == "grid":
+            cells = [t["graph_cut"] / 1e3, t["single"] / 1e3, peer / t["single"]]
+            grids.append(row(f"{size} x {size}, {targets}", *map(number, cells)))
+        else:
+            times = [t[name] for name in [*PEERS, "single", "slowest"]]
+            ratios = [peer / t["single"], peer / t["batch"], t["batch"] / t["threads"], t["batch"] / t["f32"]]
+            vectors.append(row(f"{family}, {targets}", str(size), *map(number, times + ratios)))
+    fill("performance.md", "peers", vectors)
+    fill("performance.md", "grids", grids)
+
+    def growth(family: str, targets: str) -> str:
+        means = [results[family, size, targets]["single"] for size in (5, 50, 500)]
+        return row(f"{family}, {targets}", number(means[1] / means[0]), number(means[2] / means[1]))
+
+    fill("performance.md", "growth", [growth(*kind) for kind in GROWTH])
+
+
+def plot_times(results: Results) -> None:
+    figure = Figure(figsize=(10, 3.7), layout="constrained")
+    panels = figure.subplots(1, 3, sharey=True, squeeze=False)[0]
+    for panel, (family, targets) in zip(panels, GROWTH, strict=False):
+        sizes = [size for size in range(1000) if (family, size, targets) in results]
+        for name, label in {**PEERS, "single": "vfk"}.items():
+            times = [results[family, size, targets][name] for size in sizes]
+            style = {"color": "black", "linewidth": 2.2} if name == "single" else {"linewidth": 1.2}
+            panel.loglog(sizes, times, ".-", label=label, **style)
+        panel.set(title=f"{family} lattices, {targets} targets", xlabel="dimension n")
+        panel.grid(alpha=0.3)
+    panels[0].set_ylabel("microseconds a decode")
+    panels[0].legend()
+    save(figure, "speed.svg")
+
+
+def plot_error_rates(path: Path) -> None:
+    with path.open() as lines:
+        table = [{name: float(cell) for name, cell in line.items()} for line in csv.DictReader(lines)]
+    figure = Figure(figsize=(6, 3.7), layout="constrained")
+    panel = figure.add_subplot(yscale="log", xlabel="signal-to-noise ratio (dB)", ylabel="word error rate")
+    for decoder in ("rounding", "exact"):
+        seen = [line for line in table if line[f"{decoder}_errors"] > 0]
+        ratios = [line["snr_db"] for line in seen]
+        rate, low, high = ([line[f"{decoder}_{part}"] for line in seen] for part in ("rate", "low", "high"))
+        panel.plot(ratios, rate, ".-", label=decoder)
+        panel.fill_between(ratios, low, high, alpha=0.25)
+    panel.grid(alpha=0.3)
+    panel.legend()
+    save(figure, "error_rate.svg")
+
+
+def main(directory: Path) -> None:
+    results = read_results(directory / "peers.csv")
+    write_tables(results)
+    fill("performance.md", "tasks", (directory / "tasks.md").read_text().splitlines())
+    plot_times(results)
+    plot_error_rates(directory / "error_rate.csv")
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))

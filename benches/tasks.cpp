@@ -1,0 +1,95 @@
+// Measures what has no peer, and writes the rows of a table.
+#include <sys/resource.h>
+
+#include <vfk.hpp>
+
+#include "timing.hpp"
+#include "workloads.hpp"
+
+static Dice dice{std::mt19937_64(1)};
+
+static Matrix random_superbasis(const char *family, size_t n) {
+    return make_superbasis(make_graph(family, n, dice), dice);
+}
+
+static double peak_megabytes() {
+    rusage usage;
+    getrusage(RUSAGE_SELF, &usage);
+    return double(usage.ru_maxrss) / 1024;
+}
+
+// First, while the peak is still its own.
+static void memory() {
+    Hill hill(1024, 0.17, dice);
+    for (size_t e = 0; e < hill.offsets.size(); e++) hill.offsets[e] *= std::sqrt(hill.graph.weights[e]);
+    Integers found(hill.graph.vertices - 1);
+    vfk::lattice::from_graph(hill.graph.vertices, hill.graph.ends, hill.graph.weights)
+        .decode(hill.offsets, found);
+    std::printf("| Peak memory of a process that decodes the noisy 1024 x 1024 grid, its own arrays included "
+                "| %.0f MB |\n",
+                peak_megabytes());
+}
+
+static void creation() {
+    const Matrix superbasis = random_superbasis("dense", 512);
+    std::printf("| Create a dense lattice, n = 512 | %.0f ms |\n",
+                race({[&] { vfk::lattice::from_superbasis(superbasis.entries, 512, 512); }})[0] / 1e3);
+    for (const auto &[name, make] :
+         {std::pair{"Z^n", vfk::lattice::zn}, {"A_n", vfk::lattice::an}, {"A_n*", vfk::lattice::an_star}}) {
+        const vfk::lattice lattice = make(1000000, 1);
+        Vector target(lattice.ambient_dimension());
+        Integers found(lattice.dimension());
+        for (double &entry : target) entry = dice.uniform(-50, 50);
+        std::printf("| Decode in %s, n = 1,000,000 | %.1f ms |\n", name,
+                    race({[&] { lattice.decode(target, found); }})[0] / 1e3);
+    }
+}
+
+static void reduction(const char *family, size_t n) {
+    enum { TRIALS = 100 };
+    int found = 0;
+    Vector times;
+    for (int trial = 0; trial < TRIALS; trial++) {
+        Matrix basis = random_superbasis(family, n);
+        for (size_t k = 0; k < 6 * n; k++) {
+            const size_t to = dice.below(n);
+            basis.add(to, dice.below(2) ? 1 : -1, basis[(to + 1 + dice.below(n - 1)) % n]);
+        }
+        vfk_lattice *lattice;
+        times.push_back(
+            microseconds([&] { found += vfk_create_from_basis(basis[0], n, n, &lattice) == VFK_OK; }) / 1e3);
+        vfk_free(lattice);
+    }
+    std::sort(times.begin(), times.end());
+    std::printf("| Find the superbasis after 6n random row additions, %s, n = %zu | %d of %d; median %.3g "
+                "ms, slowest %.3g ms |\n",
+                family, n, found, TRIALS, times[TRIALS / 2], times.back());
+}
+
+static void bounds(bool channel) {
+    const size_t n = 64, count = 500;
+    const Matrix superbasis = random_superbasis("dense", n),
+                 targets = make_targets(superbasis, channel, count, dice, -0.5, 3.5);
+    const auto lattice = vfk::lattice::from_superbasis(superbasis.entries, n, n);
+    Integers lower(n, 0), upper(n, 3), found(n);
+    const Vector times = race({
+        [&] {
+            for (size_t t = 0; t < count; t++) lattice.decode(vfk::reals(targets[t], n), found);
+        },
+        [&] {
+            for (size_t t = 0; t < count; t++)
+                lattice.decode_bounded(vfk::reals(targets[t], n), lower, upper, found);
+        },
+    });
+    std::printf("| 4-PAM over an unbounded decode, dense, n = 64, %s targets | %.2f times |\n",
+                channel ? "channel" : "uniform", times[1] / times[0]);
+}
+
+int main() {
+    memory();
+    creation();
+    for (const auto &[family, n] :
+         {std::pair{"dense", 3}, {"sparse", 12}, {"ring", 12}, {"sparse", 32}, {"dense", 64}})
+        reduction(family, size_t(n));
+    for (const bool channel : {true, false}) bounds(channel);
+}
