@@ -45,6 +45,13 @@ impl<'a> Scratch<'a> {
         bytemuck::cast_slice_mut(&mut head[..len * size_of::<T>()])
     }
 
+    /// Like [`Scratch::take`], for a length that is known.
+    #[cfg(hosted)]
+    #[inline(always)]
+    pub fn array<T: Pod, const N: usize>(&mut self) -> &'a mut [T; N] {
+        self.take(N).first_chunk_mut().expect("so many were taken")
+    }
+
     /// Like [`Scratch::take`], with every item set to `value`.
     #[inline(always)]
     pub fn filled<T: Pod>(&mut self, len: usize, value: T) -> &'a mut [T] {

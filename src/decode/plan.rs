@@ -4,7 +4,7 @@ use core::ops::Range;
 
 use super::engines::dense;
 #[cfg(hosted)]
-use super::engines::{cycle, lanes, simplex, sparse, subsets};
+use super::engines::{cycle, lanes, simplex, sparse, sphere, subsets};
 use crate::error::Result;
 use crate::graph::Adjacency;
 use crate::graph::blocks::{Block, Blocks};
@@ -26,23 +26,25 @@ pub enum Engine {
     SparseFlow,
     /// Dimension 2 to 4: every subset is tried, with one target in each vector lane.
     Lanes,
-    /// Dimension 5 to 10: every subset is tried, with one subset in each vector lane.
+    /// Dimension 5 to 9: every subset is tried, with one subset in each vector lane.
     Subsets,
     /// A cycle, as in A_n: O(n log n).
     Cycle,
     /// A complete graph of equal weights, which is A_n*: O(n).
     Simplex,
+    /// Dimension 10 to 20, where few points are near: enumeration under a budget, then the dense flow.
+    Sphere,
 }
 
 impl Engine {
     /// A short name in lower case, as the C interface reports it.
     #[cfg(hosted)]
     pub(crate) fn name(self) -> &'static core::ffi::CStr {
-        [c"rounding", c"dense flow", c"sparse flow", c"lanes", c"subsets", c"cycle", c"simplex"]
+        [c"rounding", c"dense flow", c"sparse flow", c"lanes", c"subsets", c"cycle", c"simplex", c"sphere"]
             [self as usize]
     }
 
-    const ALL: [Self; 7] = [
+    const ALL: [Self; 8] = [
         Self::Rounding,
         Self::DenseFlow,
         Self::SparseFlow,
@@ -50,6 +52,7 @@ impl Engine {
         Self::Subsets,
         Self::Cycle,
         Self::Simplex,
+        Self::Sphere,
     ];
 }
 
@@ -110,7 +113,7 @@ impl Step {
             #[cfg(hosted)]
             Choice::Offsets => Engine::SparseFlow,
             #[cfg(hosted)]
-            Choice::Coordinates => fastest(dimension, edges, simplex::are_equal(least, greatest, dimension)),
+            Choice::Coordinates => fastest(block, edges, simplex::are_equal(least, greatest, dimension)),
         };
         let (first, dimension, edges) = (block.range.start as u32, dimension as u32, edges as u32);
         Self { reals: 0, indices: 0, engine: engine as u32, first, dimension, edges }
@@ -135,6 +138,8 @@ impl Step {
             #[cfg(hosted)]
             Engine::Lanes | Engine::Subsets => (subsets::table_size::<T>(vertices - 1), 0),
             #[cfg(hosted)]
+            Engine::Sphere => sphere::table_sizes::<T>(vertices - 1),
+            #[cfg(hosted)]
             Engine::Cycle => cycle::table_sizes(vertices),
             _ => (0, 0),
         }
@@ -150,6 +155,8 @@ impl Step {
                     + sparse::scratch_bytes::<T>(vertices, self.edges as usize)
             }
             #[cfg(hosted)]
+            Engine::Sphere => sphere::scratch_bytes::<T>(vertices - 1),
+            #[cfg(hosted)]
             Engine::Cycle => cycle::scratch_bytes::<T>(vertices),
             #[cfg(hosted)]
             Engine::Simplex => simplex::scratch_bytes(vertices),
@@ -160,13 +167,15 @@ impl Step {
 
 /// The crossovers are measured: see docs/performance.md.
 #[cfg(hosted)]
-fn fastest(dimension: usize, edges: usize, equal_weights: bool) -> Engine {
+fn fastest<T: Real>(block: &Block<'_, impl Adjacency<T>>, edges: usize, equal_weights: bool) -> Engine {
+    let dimension = block.dimension();
     let pairs = dimension * (dimension + 1) / 2;
     match dimension {
         _ if dimension <= lanes::MAX_DIMENSION => Engine::Lanes,
         _ if edges == dimension + 1 => Engine::Cycle,
         _ if edges == pairs && equal_weights => Engine::Simplex,
         _ if dimension <= subsets::MAX_DIMENSION => Engine::Subsets,
+        _ if dimension <= sphere::MAX_DIMENSION && sphere::beats_the_flow(block) => Engine::Sphere,
         _ if 8 * edges < pairs => Engine::SparseFlow,
         _ => Engine::DenseFlow,
     }
@@ -205,11 +214,9 @@ impl<'a, T: Real> Plan<'a, T> {
             #[cfg(hosted)]
             let indices = &mut indices[step.indices..][..sizes.1];
             match step.engine() {
-                Engine::DenseFlow => {
-                    block.for_each_edge(|tail, arc| {
-                        dense::set_weight(reals, block.dimension() + 1, tail, arc.head, arc.weight)
-                    });
-                }
+                Engine::DenseFlow => dense::fill(&block, reals),
+                #[cfg(hosted)]
+                Engine::Sphere => sphere::fill(&block, reals, indices),
                 #[cfg(hosted)]
                 Engine::SparseFlow => {
                     step.indices = networks.len();
@@ -263,6 +270,8 @@ impl<'a, T: Real> Plan<'a, T> {
                 Engine::Lanes => lanes::improve(level, reals, residual, coordinates),
                 #[cfg(hosted)]
                 Engine::Subsets => subsets::improve(level, reals, residual, coordinates),
+                #[cfg(hosted)]
+                Engine::Sphere => sphere::improve(level, self.tables(step), residual, coordinates, scratch),
                 #[cfg(hosted)]
                 Engine::Cycle => cycle::improve(self.tables(step), residual, coordinates, scratch),
                 #[cfg(hosted)]

@@ -37,7 +37,29 @@ fn sweep(seed: u64, decades: f64, scale: f64, reach: f64, sizes: &[usize]) -> Ha
 fn every_engine_is_exact_on_every_family() {
     let engines = &sweep(1, 2.0, 1.0, 50.0, &SIZES) | &sweep(2, 0.0, 1.0, 3.0, &SIZES);
     use Engine::*;
-    assert_eq!(engines, HashSet::from([Rounding, Lanes, Subsets, Cycle, Simplex, DenseFlow, SparseFlow]));
+    assert_eq!(
+        engines,
+        HashSet::from([Rounding, Lanes, Subsets, Cycle, Simplex, Sphere, DenseFlow, SparseFlow])
+    );
+}
+
+/// Enough targets that spheres come out empty, grow, and pass their budget.
+#[test]
+fn enumeration_agrees_with_the_flow() {
+    let (random, mut enumerated) = (&mut Random(20), 0);
+    for (n, family) in (10..=20).flat_map(|n| [Family::Dense, Family::Sparse].map(|family| (n, family))) {
+        for decades in [1.0, 4.0, 8.0] {
+            let graph = Graph::new(family, n, decades, random);
+            let (vectors, by_flow) = (graph.incidence(), graph.lattice());
+            let lattice = Lattice::new(vectors.view()).unwrap();
+            let targets = crate::support::lattices::targets(basis(&vectors), 600, random);
+            let [found, expected] = [&lattice, &by_flow]
+                .map(|lattice| lattice.decode_batch(targets.view(), 1).unwrap().distances_sq);
+            found.iter().zip(expected).for_each(|(&found, expected)| assert_close(found, expected, 1e-9));
+            enumerated += usize::from(lattice.engine() == Engine::Sphere);
+        }
+    }
+    assert!(enumerated > 30);
 }
 
 #[test]

@@ -27,7 +27,7 @@ impl Case {
         let lattice = match trial % 5 {
             0 => graph.lattice(),
             1 => Lattice::from_basis((&basis(&superbasis) * &signs).view()).unwrap(),
-            2 if trial % 4 == 0 => Lattice::an_star(n, 0.7).unwrap(),
+            2 if trial.is_multiple_of(4) => Lattice::an_star(n, 0.7).unwrap(),
             _ => Lattice::new(superbasis.view()).unwrap(),
         };
         let lower: Vec<_> = (0..n).map(|_| random.below(4) as i64 - 3).collect();

@@ -7,6 +7,8 @@
 //!
 //! The start has `max p - min p <= 1`, so a closest point is within `n` steps.
 
+use crate::graph::Adjacency;
+use crate::graph::blocks::Block;
 use crate::graph::dense_flow::{self, DenseFlow};
 use crate::graph::limits::{Limits, Unbounded};
 use crate::memory::{Scratch, bytes_for};
@@ -27,6 +29,10 @@ pub(crate) const fn table_size<T: Real>(vertices: usize) -> usize {
 pub(crate) fn set_weight<T: Real>(table: &mut [T], vertices: usize, i: usize, j: usize, weight: T) {
     table[i * padded::<T>(vertices) + j] = weight;
     table[j * padded::<T>(vertices) + i] = weight;
+}
+
+pub(crate) fn fill<T: Real>(block: &Block<'_, impl Adjacency<T>>, table: &mut [T]) {
+    block.for_each_edge(|tail, arc| set_weight(table, block.dimension() + 1, tail, arc.head, arc.weight));
 }
 
 pub(crate) const fn scratch_bytes<T: Real>(vertices: usize) -> usize {

@@ -16,6 +16,8 @@ pub(crate) mod simplex;
 #[cfg(hosted)]
 pub(crate) mod sparse;
 #[cfg(hosted)]
+pub(crate) mod sphere;
+#[cfg(hosted)]
 pub(crate) mod subsets;
 
 /// If no two entries of `p` differ by more than 1/2, then `f_ij = 2 c_ij (p_i - p_j)` is a certificate, and

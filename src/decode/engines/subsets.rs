@@ -1,4 +1,4 @@
-//! Dimensions 5 to 10: the paper's iteration by trying every subset, several to a vector register.
+//! Dimensions 5 to 9: the paper's iteration by trying every subset, several to a vector register.
 //!
 //! Let `g = 2 Q p` be the *pull* on each vertex. Adding the vectors of a subset `S` gains
 //! `g(S) - cut(S)`. Subtracting them, which is adding the complement, gains `-g(S) - cut(S)`. So the
@@ -11,7 +11,7 @@ use crate::graph::Adjacency;
 use crate::graph::blocks::Block;
 use crate::numeric::{Isa, Level, Real, Vector, dispatch, padded};
 
-pub(crate) const MAX_DIMENSION: usize = 10;
+pub(crate) const MAX_DIMENSION: usize = 9;
 
 /// The table is scanned in rows, each the subsets of this many first members.
 const ROW_BITS: usize = 4;
@@ -54,7 +54,6 @@ pub(crate) fn improve<T: Real>(level: Level, tables: &[T], residual: &[T], coord
         6 => descend::<T, _, 6>(isa, tables, residual, coordinates),
         7 => descend::<T, _, 7>(isa, tables, residual, coordinates),
         8 => descend::<T, _, 8>(isa, tables, residual, coordinates),
-        9 => descend::<T, _, 9>(isa, tables, residual, coordinates),
         _ => descend::<T, _, MAX_DIMENSION>(isa, tables, residual, coordinates),
     });
 }
