@@ -59,7 +59,7 @@ fn enumeration_agrees_with_the_flow() {
             enumerated += usize::from(lattice.engine() == Engine::Sphere);
         }
     }
-    assert!(enumerated > 30);
+    assert!(enumerated > 30, "{enumerated}");
 }
 
 #[test]

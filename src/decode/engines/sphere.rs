@@ -65,6 +65,11 @@ impl Factor {
         self.pivots.iter().sum::<f64>() / 12.0
     }
 
+    /// A little more than rounding can lose from `level` down. No node that far behind the best can win.
+    fn worst_error(&self, level: usize) -> f64 {
+        self.pivots[..=level].iter().sum::<f64>() * 0.251
+    }
+
     /// What the integer of level `from` adds to the centre of `level`.
     fn share(&self, from: usize, level: usize) -> f64 {
         if from > level {
@@ -84,8 +89,9 @@ pub(crate) fn beats_the_flow<T: Real>(block: &Block<'_, impl Adjacency<T>>) -> b
     });
     let is_uneven = 4.0 * sum * sum < squares * (factor.n * (factor.n + 1)) as f64;
     let (mut balls, mut density, mut widest) = ([1.0, 2.0], 1.0, 0.0);
-    for (k, pivot) in (1..).zip(factor.pivots[1..factor.n].iter().rev()) {
-        density *= (RADII[0] * factor.mean_error() / pivot).sqrt();
+    for (k, level) in (1..).zip((1..factor.n).rev()) {
+        density *=
+            (factor.worst_error(level).min(RADII[0] * factor.mean_error()) / factor.pivots[level]).sqrt();
         widest = f64::max(widest, balls[1] * density);
         balls = [balls[1], balls[0] * core::f64::consts::TAU / f64::from(k + 1)];
     }
@@ -93,10 +99,10 @@ pub(crate) fn beats_the_flow<T: Real>(block: &Block<'_, impl Adjacency<T>>) -> b
 }
 
 /// The real table follows that of the dense engine. It has a row for each member, with what its residual
-/// adds to the centres; the same for each level's integer; then the pivots, and the mean error after them.
-/// The index table is the order.
+/// adds to the centres; the same for each level's integer; then the pivots, with the mean error after them;
+/// then the worst errors. The index table is the order.
 pub(crate) const fn table_sizes<T: Real>(n: usize) -> (usize, usize) {
-    (dense::table_size::<T>(n + 1) + (2 * n + 1) * ROW, n + 1)
+    (dense::table_size::<T>(n + 1) + (2 * n + 2) * ROW, n + 1)
 }
 
 pub(crate) fn fill<T: Real>(block: &Block<'_, impl Adjacency<T>>, reals: &mut [T], indices: &mut [u32]) {
@@ -113,6 +119,7 @@ pub(crate) fn fill<T: Real>(block: &Block<'_, impl Adjacency<T>>, reals: &mut [T
                 T::of(if from < n { factor.share(from, level) } else { factor.pivots[level] });
         }
     }
+    (0..n).for_each(|level| rows[2 * n + 1][level] = T::of(factor.worst_error(level)));
     rows[2 * n][ROW - 1] = T::of(factor.mean_error());
 }
 
@@ -160,7 +167,7 @@ fn search<T: Real, I: Isa, const R: usize>(
     mut scratch: Scratch<'_>,
 ) -> bool {
     let (n, zero) = (residual.len().min(MAX_DIMENSION), isa.splat(T::ZERO));
-    let (shares, pivots, mut sums) = (&rows[n..2 * n], &rows[2 * n], [zero; R]);
+    let (shares, pivots, worst, mut sums) = (&rows[n..2 * n], &rows[2 * n], &rows[2 * n + 1], [zero; R]);
     for (row, &entry) in rows.iter().zip(residual) {
         for r in 0..R {
             sums[r] = isa.splat(entry).mul_add(isa.load(&row[r * T::LANES..]), sums[r]);
@@ -182,11 +189,14 @@ fn search<T: Real, I: Isa, const R: usize>(
         let radius_sq = (T::of(radius) * pivots[ROW - 1]).lesser(rounded);
         (parents.count, parents.centres[0], parents.own[0], parents.distances[0]) =
             (1, start, start[n - 1], T::ZERO);
+        let mut best = T::ZERO;
         for level in (1..n).rev() {
+            let limit = radius_sq.lesser(best * (T::ONE + T::of(8.0) * T::EPSILON) + worst[level]);
+            best = radius_sq;
             let (row, mut reach) = (&shares[level], T::ZERO);
             children.count = 0;
             loop {
-                let (within, more) = offer(isa, &parents, (pivots[level], radius_sq), reach, offers);
+                let (within, more) = offer(isa, &parents, (pivots[level], limit), reach, offers);
                 if children.count + within.count_ones() as usize > WIDTH {
                     return false;
                 }
@@ -202,7 +212,7 @@ fn search<T: Real, I: Isa, const R: usize>(
                             .store(&mut new[first..]);
                     }
                     (integers[level][child], links[level][child]) = (integer, parent as u8);
-                    children.count += 1;
+                    (children.count, best) = (children.count + 1, distance.lesser(best));
                 }
                 if !more {
                     break;
