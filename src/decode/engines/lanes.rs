@@ -6,7 +6,7 @@
 //!
 //! The first step is taken without asking whether it gains: no processor could predict the answer.
 
-use super::subsets::split;
+use super::subsets::{split, step_of};
 use crate::numeric::{Isa, Level, Real, Vector, dispatch};
 
 pub(crate) const MAX_DIMENSION: usize = 4;
@@ -89,24 +89,10 @@ fn descend_alone<T: Real, I: Isa, const N: usize>(
             negative |= sums[r].less(zero) << (r * T::LANES);
         }
         let subset = lesser.trailing_ones() as usize % 16;
-        let adds = &STEPS[(negative >> subset & 1) as usize][subset];
-        moves = moves + T::Vector::from_fn(isa, |lane| T::of(adds[lane]));
+        moves = moves + step_of::<T, I>(isa, subset, (negative >> subset & 1) as usize);
     }
     moves
 }
-
-/// For each sign and subset, what its step adds.
-static STEPS: [[[f64; ROOM]; 16]; 2] = {
-    let (mut steps, mut at) = ([[[0.0; ROOM]; 16]; 2], 0);
-    while at < 16 * MAX_DIMENSION {
-        let (subset, member) = (at % 16, at / 16);
-        if subset >> member & 1 == 1 {
-            (steps[0][subset][member], steps[1][subset][member]) = (1.0, -1.0);
-        }
-        at += 1;
-    }
-    steps
-};
 
 /// The closest points to `reals`, one in each lane, or `None` if any lane is not within `near`.
 #[inline(always)]

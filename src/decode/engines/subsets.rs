@@ -62,70 +62,115 @@ pub(crate) fn improve<T: Real>(level: Level, tables: &[T], residual: &[T], coord
 fn descend<T: Real, I: Isa, const N: usize>(isa: I, tables: &[T], residual: &[T], coordinates: &mut [T]) {
     let (cuts, laplacian) = split(tables, N);
     let (residual, coordinates) = (&residual[..N], &mut coordinates[..N]);
-    let mut moves = [0_i8; N];
+    let (zero, registers) = (isa.splat(T::ZERO), N.div_ceil(T::LANES));
+    let (mut moves, mut moved) = ([zero; WIDTH / 4], [T::ZERO; WIDTH]);
+    // The pulls of the residual and of the moves are summed apart, so the first need be summed only once.
+    let first_pulls = pulls_of::<T, I, N>(isa, laplacian, residual);
+    let mut vectors = first_pulls;
     for _ in 0..N {
         let mut pulls = [T::ZERO; WIDTH];
-        for first in (0..N).step_by(T::LANES) {
-            let mut sums = [isa.splat(T::ZERO); 2];
-            for j in 0..N {
-                let entry = isa.splat(residual[j] - T::from_integer(moves[j].into()));
-                sums[j % 2] = entry.mul_add(isa.load(&laplacian[j * padded::<T>(N) + first..]), sums[j % 2]);
-            }
-            (sums[0] + sums[1]).store(&mut pulls[first..]);
+        (0..registers).for_each(|r| vectors[r].store(&mut pulls[r * T::LANES..]));
+        let Some((subset, negative)) = best_step::<T, I, N>(isa, cuts, &pulls) else { break };
+        for r in 0..registers {
+            moves[r] = moves[r] + step_of::<T, I>(isa, subset >> (r * T::LANES), negative);
+            moves[r].store(&mut moved[r * T::LANES..]);
         }
-        let Some((subset, sign)) = best_step::<T, I, N>(isa, cuts, &pulls) else { break };
-        (0..N).for_each(|i| moves[i] += sign * (subset >> i & 1) as i8);
+        vectors = pulls_of::<T, I, N>(isa, laplacian, &moved);
+        (0..registers).for_each(|r| vectors[r] = first_pulls[r] - vectors[r]);
     }
-    (0..N).for_each(|i| coordinates[i] += T::from_integer(moves[i].into()));
+    (0..N).for_each(|i| coordinates[i] += moved[i]);
 }
 
-/// The subset of greatest gain and its sign, unless none gains.
 #[inline(always)]
-fn best_step<T: Real, I: Isa, const N: usize>(isa: I, cuts: &[T], pulls: &[T; WIDTH]) -> Option<(usize, i8)> {
+fn pulls_of<T: Real, I: Isa, const N: usize>(isa: I, laplacian: &[T], p: &[T]) -> [T::Vector<I>; WIDTH / 4] {
+    let mut pulls = [isa.splat(T::ZERO); WIDTH / 4];
+    for r in 0..N.div_ceil(T::LANES) {
+        let mut sums = [isa.splat(T::ZERO); 2];
+        for j in 0..N {
+            sums[j % 2] = isa
+                .splat(p[j])
+                .mul_add(isa.load(&laplacian[j * padded::<T>(N) + r * T::LANES..]), sums[j % 2]);
+        }
+        pulls[r] = sums[0] + sums[1];
+    }
+    pulls
+}
+
+/// 1, or -1 if `negative` is 1, in each lane whose bit of `subset` is set.
+#[inline(always)]
+pub(super) fn step_of<T: Real, I: Isa>(isa: I, subset: usize, negative: usize) -> T::Vector<I> {
+    static NIBBLES: [[[f64; 4]; 16]; 2] = {
+        let (mut steps, mut at) = ([[[0.0; 4]; 16]; 2], 0);
+        while at < 64 {
+            let (subset, member) = (at / 4, at % 4);
+            if subset >> member & 1 == 1 {
+                (steps[0][subset][member], steps[1][subset][member]) = (1.0, -1.0);
+            }
+            at += 1;
+        }
+        steps
+    };
+    T::Vector::from_fn(isa, |lane| T::of(NIBBLES[negative % 2][(subset >> (lane / 4 * 4)) % 16][lane % 4]))
+}
+
+/// The subset of greatest gain and whether to subtract it, unless none gains.
+#[inline(always)]
+fn best_step<T: Real, I: Isa, const N: usize>(
+    isa: I,
+    cuts: &[T],
+    pulls: &[T; WIDTH],
+) -> Option<(usize, usize)> {
     let (zero, registers, rows) = (isa.splat(T::ZERO), ROW / T::LANES, 1 << (N - ROW_BITS));
     // The pull on a subset is that on its first members, by column, plus that on the others, by row.
     let mut by_column = [zero; ROW / 4];
     for r in 0..registers {
-        for i in 0..ROW_BITS {
-            let has = T::Vector::from_fn(isa, |lane| T::from_count((r * T::LANES + lane) >> i & 1));
-            by_column[r] = has.mul_add(isa.splat(pulls[i]), by_column[r]);
-        }
+        by_column[r] = sums_from(isa, r * T::LANES, &pulls[..ROW_BITS]);
     }
     let mut by_row = [T::ZERO; 1 << (MAX_DIMENSION - ROW_BITS)];
-    // The empty set's cut is 0. Given a literal, the compiler uses a form of `vmovq` that valgrind 3.19 lacks.
-    by_row[0] = cuts[0];
-    for i in 0..N - ROW_BITS {
-        for lower in 0..1 << i {
-            by_row[(1 << i) + lower] = by_row[lower] + pulls[ROW_BITS + i];
-        }
+    for first in (0..rows).step_by(T::LANES) {
+        sums_from(isa, first, &pulls[ROW_BITS..N]).store(&mut by_row[first..]);
     }
 
-    let (mut best, mut best_rows) = (zero, zero);
+    // The greatest gain in each column; then the first column that has the greatest of all, and its row.
+    let mut tops = [zero; ROW / 4];
     for (row, cuts) in cuts.chunks_exact(ROW).take(rows).enumerate() {
-        let mut gain = gains(isa, by_column[0], by_row[row], cuts);
-        for r in 1..registers {
-            gain = gain.max(gains(isa, by_column[r], by_row[row], &cuts[r * T::LANES..]));
+        for r in 0..registers {
+            tops[r] =
+                tops[r].max((by_column[r] + isa.splat(by_row[row])).abs() - isa.load(&cuts[r * T::LANES..]));
         }
-        best_rows = best.if_less(gain, isa.splat(T::from_count(row)), best_rows);
-        best = best.max(gain);
     }
+    let best =
+        if registers > 2 { tops[0].max(tops[1]).max(tops[2].max(tops[3])) } else { tops[0].max(tops[1]) };
     if zero.less(best) == 0 {
         return None;
     }
-
-    let greatest = isa.splat(best.largest());
-    let row = best.if_less(greatest, zero, best_rows).largest().to_integer() as usize % rows;
-    let (mut lesser, mut negative) = (0, 0);
+    let (greatest, mut lesser, mut columns) = (isa.splat(best.largest()), 0, [T::ZERO; ROW]);
     for r in 0..registers {
-        let cuts = &cuts[row * ROW + r * T::LANES..];
-        lesser |= gains(isa, by_column[r], by_row[row], cuts).less(greatest) << (r * T::LANES);
-        negative |= (by_column[r] + isa.splat(by_row[row])).less(zero) << (r * T::LANES);
+        lesser |= tops[r].less(greatest) << (r * T::LANES);
+        by_column[r].store(&mut columns[r * T::LANES..]);
     }
-    let column = lesser.trailing_ones();
-    Some((row * ROW + column as usize, 1 - 2 * (negative >> column & 1) as i8))
+    let (column, mut lesser, mut negative) = (lesser.trailing_ones() as usize % ROW, 0, 0);
+    for first in (0..rows).step_by(T::LANES) {
+        let pulls = isa.splat(columns[column]) + isa.load(&by_row[first..]);
+        let cuts = T::Vector::from_fn(isa, |lane| cuts[(first + lane) % rows * ROW + column]);
+        lesser |= (pulls.abs() - cuts).less(greatest) << first;
+        negative |= pulls.less(zero) << first;
+    }
+    let row = lesser.trailing_ones() as usize % rows;
+    Some((row * ROW + column, (negative >> row & 1) as usize))
 }
 
+/// The sums of `pulls` over the subsets numbered from `first`, one in each lane.
 #[inline(always)]
-fn gains<T: Real, I: Isa>(isa: I, by_column: T::Vector<I>, by_row: T, cuts: &[T]) -> T::Vector<I> {
-    (by_column + isa.splat(by_row)).abs() - isa.load(cuts)
+fn sums_from<T: Real, I: Isa>(isa: I, first: usize, pulls: &[T]) -> T::Vector<I> {
+    let mut sums = isa.splat(T::ZERO);
+    for (i, &pull) in pulls.iter().enumerate() {
+        if 1 << i < T::LANES {
+            sums =
+                T::Vector::from_fn(isa, |lane| T::from_count(lane >> i & 1)).mul_add(isa.splat(pull), sums);
+        } else if first >> i & 1 == 1 {
+            sums = sums + isa.splat(pull);
+        }
+    }
+    sums
 }

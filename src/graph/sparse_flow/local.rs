@@ -13,8 +13,8 @@ use crate::numeric::Real;
 const FIRST_BUDGET: usize = 32;
 const BUDGET_GROWTH: usize = 4;
 
-/// The stage gives up after this many visits for each vertex, which is about what waves would cost.
-const VISITS_PER_VERTEX: usize = 24;
+/// The stage gives up after this many visits for each vertex. Past that, waves are faster.
+const VISITS_PER_VERTEX: usize = 8;
 
 /// A vertex's place in the search trees.
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]

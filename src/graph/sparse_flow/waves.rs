@@ -18,7 +18,7 @@ use crate::numeric::Real;
 const UNREACHED: u32 = u32::MAX / 2;
 
 /// After the first wave, the heights are measured afresh once one vertex in this many has had a turn.
-const STALE_SHARE: usize = 3;
+const STALE_SHARE: usize = 6;
 
 struct Waves<'s, 'a, const UP: bool, T, L> {
     flow: &'s mut SparseFlow<'a, T, L>,
