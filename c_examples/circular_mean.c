@@ -1,7 +1,7 @@
 /* The intrinsic mean of angles: the direction with the least sum of squared arcs to them.
  *
  * Unwrap the angles so that their variance is least, and take the plain mean. In turns, that unwrapping is
- * the closest point of A_n* (McKilliam, Quinn and Clarkson, 2012). */
+ * the closest point of A_n*. */
 #include "example.h"
 
 enum { COUNT = 5 };

@@ -165,7 +165,7 @@ impl Step {
     }
 }
 
-/// The crossovers are measured: see docs/performance.md.
+/// The crossovers are measured: see docs/design.md.
 #[cfg(hosted)]
 fn fastest<T: Real>(block: &Block<'_, impl Adjacency<T>>, edges: usize, equal_weights: bool) -> Engine {
     let dimension = block.dimension();

@@ -4,6 +4,7 @@ mod abi;
 mod bad_input;
 mod batches;
 mod certificates;
+mod docs;
 mod exactness;
 mod findings;
 mod geometry;
