@@ -176,7 +176,7 @@ fn fastest<T: Real>(block: &Block<'_, impl Adjacency<T>>, edges: usize, equal_we
         _ if edges == pairs && equal_weights => Engine::Simplex,
         _ if dimension <= subsets::MAX_DIMENSION => Engine::Subsets,
         _ if dimension <= sphere::MAX_DIMENSION && sphere::beats_the_flow(block) => Engine::Sphere,
-        _ if 8 * edges < pairs => Engine::SparseFlow,
+        _ if dimension >= 64 && 8 * edges < pairs => Engine::SparseFlow,
         _ => Engine::DenseFlow,
     }
 }

@@ -113,17 +113,34 @@ impl<'a, T: Real> Matrix<'a, T> {
     /// (Ogita, Rump and Oishi, 2005).
     #[inline(always)]
     pub fn subtract_accurately<I: Isa>(&self, isa: I, vector: &[T], from: &mut [T]) {
-        let entries = &*self.entries;
-        for column in (0..self.width).step_by(T::LANES) {
-            let (mut sum, mut errors) = (isa.load(&from[column..]), isa.splat(T::ZERO));
-            for (row, &factor) in vector[..self.rows].iter().enumerate() {
-                let (factor, entry) = (isa.splat(-factor), isa.load(&entries[self.position(row, column)..]));
-                let product = factor * entry;
-                let lost;
-                (sum, lost) = two_sum(sum, product);
-                errors = errors + (lost + factor.product_error(entry, product));
+        let strips = self.entries.chunks(STRIP * T::LANES * self.rows);
+        for (strip, from) in strips.zip(from[..self.width].chunks_mut(STRIP * T::LANES)) {
+            match (from.len() / T::LANES).min(STRIP) {
+                1 => subtract_strip::<T, I, 1>(isa, strip, vector, from),
+                2 => subtract_strip::<T, I, 2>(isa, strip, vector, from),
+                3 => subtract_strip::<T, I, 3>(isa, strip, vector, from),
+                _ => subtract_strip::<T, I, STRIP>(isa, strip, vector, from),
             }
-            (sum + errors).store(&mut from[column..]);
         }
+    }
+}
+
+#[inline(always)]
+fn subtract_strip<T: Real, I: Isa, const R: usize>(isa: I, strip: &[T], vector: &[T], from: &mut [T]) {
+    let (mut sums, mut errors) = ([isa.splat(T::ZERO); R], [isa.splat(T::ZERO); R]);
+    for r in 0..R {
+        sums[r] = isa.load(&from[r * T::LANES..]);
+    }
+    for (entries, &factor) in strip.chunks_exact(R * T::LANES).zip(vector) {
+        for r in 0..R {
+            let (factor, entry) = (isa.splat(-factor), isa.load(&entries[r * T::LANES..]));
+            let product = factor * entry;
+            let lost;
+            (sums[r], lost) = two_sum(sums[r], product);
+            errors[r] = errors[r] + (lost + factor.product_error(entry, product));
+        }
+    }
+    for r in 0..R {
+        (sums[r] + errors[r]).store(&mut from[r * T::LANES..]);
     }
 }
