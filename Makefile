@@ -79,7 +79,7 @@ bench-programs: programs mex
 bench-test: bench-programs
 	build/bench/peers 1 dense:12:channel spread:16:uniform sparse:100:uniform grid:48:noisy >/dev/null
 
-## Measure the library beside its peers, and rewrite the figures in docs/. It takes about five minutes.
+## Measure the library beside its peers, and rewrite the figures in docs/. It takes about ten minutes.
 bench: bench-programs build/python/installed
 	$(MAKE) -C benches measure report
 

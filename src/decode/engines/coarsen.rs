@@ -7,9 +7,12 @@
 //! and O(edges) on a grid.
 //!
 //! A clean target needs less care. So one pass first joins along every edge whose offset is nearly whole,
-//! and is undone if those edges contradict one another.
+//! and is undone if those edges contradict one another. Then the noise that belongs to single vertices is
+//! first taken from the offsets, because one false join can leave a large region a whole step off.
 
-use crate::graph::edges::Edges;
+use super::sparse::along;
+use crate::graph::Adjacency;
+use crate::graph::network::Network;
 use crate::memory::{Scratch, bytes_for};
 use crate::numeric::Real;
 
@@ -20,6 +23,9 @@ const NEARLY_WHOLE: f64 = 0.25;
 
 /// The first pass is undone if more than one edge in this many contradicts it.
 const EDGES_PER_CONFLICT: usize = 2048;
+
+/// The share of a vertex's disagreement with its neighbours that is put down to its own noise.
+const NOISE_SHARE: f64 = 0.7;
 
 /// The graph of clusters. Edge `e` asks that `ends[e][0]` exceed `ends[e][1]` by `offsets[e]`.
 struct Coarse<'a, T> {
@@ -42,17 +48,18 @@ pub(super) const fn scratch_bytes<T>(vertices: usize, edges: usize) -> usize {
 }
 
 /// Sets `values` to integers whose differences are near the offsets.
-pub(super) fn start<T: Real>(graph: &Edges<T>, offsets: &[T], values: &mut [T], mut scratch: Scratch<'_>) {
-    let (vertices, edges) = (values.len(), graph.len());
+pub(super) fn start<T: Real>(
+    network: &Network<T>,
+    offsets: &[T],
+    values: &mut [T],
+    mut scratch: Scratch<'_>,
+) {
+    let (graph, vertices, edges) = (&network.edges, values.len(), offsets.len());
     let mut forest = Forest { parents: scratch.take(vertices), heights: values };
-    forest.reset();
-    let clear = graph
-        .ends
-        .iter()
-        .zip(offsets)
-        .filter(|&(_, &offset)| (offset - offset.nearest()).within(T::of(NEARLY_WHOLE)));
-    if clear.filter(|&(&ends, &offset)| !forest.join(ends, offset)).nth(edges / EDGES_PER_CONFLICT).is_some()
-    {
+    // The noise is no longer needed by the time that clusters choose, so they use its array.
+    let noise = scratch.filled(vertices, T::ZERO);
+    if !forest.join_nearly_whole(graph.ends.iter().copied().zip(offsets.iter().copied())) {
+        estimate_noise(network, offsets, noise);
         forest.reset();
     }
     let mut clusters = scratch.take::<u32>(vertices);
@@ -66,11 +73,11 @@ pub(super) fn start<T: Real>(graph: &Edges<T>, offsets: &[T], values: &mut [T], 
     };
     for ((&ends, &weight), &offset) in graph.ends.iter().zip(&graph.weights).zip(offsets) {
         if forest.parents[ends[0] as usize] != forest.parents[ends[1] as usize] {
-            coarse.push(&forest, ends, weight, offset);
+            coarse.push(&forest, ends, weight, offset - (noise[ends[0] as usize] - noise[ends[1] as usize]));
         }
     }
 
-    let (choices, surest) = (scratch.take::<u32>(vertices), scratch.take::<T>(vertices));
+    let (choices, surest) = (scratch.take::<u32>(vertices), noise);
     while coarse.count > 0 {
         coarse.merge_parallel(clusters, choices, scratch.rest());
         clusters.iter().for_each(|&cluster| surest[cluster as usize] = -T::ONE);
@@ -93,6 +100,24 @@ pub(super) fn start<T: Real>(graph: &Edges<T>, offsets: &[T], values: &mut [T], 
     (0..vertices).for_each(|vertex| forest.hang_from_grandparent(vertex));
 }
 
+/// Estimates each vertex's `noise` from the fractions that its edges ask of it, by their mean on the circle.
+fn estimate_noise<T: Real>(network: &Network<T>, offsets: &[T], noise: &mut [T]) {
+    // A parabola serves for the sine of so many turns, and a diamond for the circle.
+    let sine = |turns: T| (turns - turns.nearest()) * (T::HALF - (turns - turns.nearest()).abs());
+    let quarter = T::of(0.25);
+    for vertex in 0..noise.len() {
+        let (mut x, mut y) = (T::ZERO, T::ZERO);
+        for arc in network.arcs(vertex) {
+            let asked = along(offsets, arc.label);
+            (x, y) = (x + arc.weight * sine(asked + quarter), y + arc.weight * sine(asked));
+        }
+        if x.abs() + y.abs() > T::ZERO {
+            let size = (quarter - quarter * (x / (x.abs() + y.abs()))) * T::of(NOISE_SHARE);
+            noise[vertex] = core::hint::select_unpredictable(y < T::ZERO, -size, size);
+        }
+    }
+}
+
 /// Half of what the second best integer would cost over the best.
 #[inline(always)]
 fn sureness<T: Real>(weight: T, offset: T) -> T {
@@ -103,6 +128,14 @@ impl<T: Real> Forest<'_, T> {
     fn reset(&mut self) {
         self.parents.iter_mut().zip(0..).for_each(|(parent, vertex)| *parent = vertex);
         self.heights.fill(T::ZERO);
+    }
+
+    /// Starts afresh, and joins along each edge that is nearly whole. Returns false once too many conflict.
+    fn join_nearly_whole(&mut self, edges: impl ExactSizeIterator<Item = ([u32; 2], T)>) -> bool {
+        self.reset();
+        let allowed = edges.len() / EDGES_PER_CONFLICT;
+        let whole = edges.filter(|&(_, offset)| (offset - offset.nearest()).within(T::of(NEARLY_WHOLE)));
+        whole.filter(|&(ends, offset)| !self.join(ends, offset)).nth(allowed).is_none()
     }
 
     /// The root above `vertex`, and the vertex's height over it. Halves the path.

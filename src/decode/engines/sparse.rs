@@ -66,7 +66,7 @@ pub(crate) fn solve<T: Real>(
     mut scratch: Scratch<'_>,
 ) {
     let values = scratch.take::<T>(network.vertices());
-    coarsen::start(&network.edges, offsets, values, scratch.rest());
+    coarsen::start(network, offsets, values, scratch.rest());
     let mismatch =
         |values: &[T], edge: usize, from: usize, to: usize| offsets[edge] - (values[from] - values[to]);
     let edges = network.edges.iter().enumerate();

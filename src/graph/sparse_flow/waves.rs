@@ -56,11 +56,11 @@ impl<const UP: bool, T: Real, L: Limits<T>> Waves<'_, '_, UP, T, L> {
         let (vertices, mut count, mut any_excess) = (heights.len(), 0, false);
         for (vertex, height) in heights.iter_mut().enumerate() {
             let surplus = flow.surplus::<UP>(vertex);
-            (*height, order[count]) = (select(surplus < T::ZERO, 0, UNREACHED), vertex as u32);
-            count += usize::from(surplus < T::ZERO);
+            (*height, order[count]) = (select(surplus < -flow.crumb, 0, UNREACHED), vertex as u32);
+            count += usize::from(surplus < -flow.crumb);
             any_excess |= surplus > flow.crumb;
         }
-        // Excesses sum to zero, so if all have one sign they are rounding error.
+        // Excesses sum to zero, so if those beyond a crumb all have one sign, they only balance crumbs.
         if count == 0 || !any_excess {
             return None;
         }
