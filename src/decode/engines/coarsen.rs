@@ -54,7 +54,7 @@ pub(super) fn start<T: Real>(
     values: &mut [T],
     mut scratch: Scratch<'_>,
 ) {
-    let (graph, vertices, edges) = (&network.edges, values.len(), offsets.len());
+    let (graph, vertices, edges) = (&network.edges, values.len(), network.edges.len());
     let mut forest = Forest { parents: scratch.take(vertices), heights: values };
     // The noise is no longer needed by the time that clusters choose, so they use its array.
     let noise = scratch.filled(vertices, T::ZERO);
