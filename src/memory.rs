@@ -28,13 +28,20 @@ impl<'a> Scratch<'a> {
         Self(&mut bytes[skip..])
     }
 
-    /// Like [`Scratch::new`], for bytes whose number the caller chose.
+    /// Like [`Scratch::new`], with no more than the worst alignment would leave of `needed` bytes. A size
+    /// that is too small then fails in every test, and not only at some addresses.
+    #[inline(always)]
+    pub fn exactly(bytes: &'a mut [u8], needed: usize) -> Self {
+        Self(&mut Self::new(bytes).0[..needed - ALIGN])
+    }
+
+    /// Like [`Scratch::exactly`], for bytes whose number the caller chose.
     #[inline(always)]
     pub fn checked(what: &'static str, bytes: &'a mut [u8], needed: usize) -> Result<Self> {
         if bytes.len() < needed {
             return Err(Error::BufferTooSmall { what, found: bytes.len(), needed });
         }
-        Ok(Self::new(bytes))
+        Ok(Self::exactly(bytes, needed))
     }
 
     /// The next `len` items. Callers size the scratch beforehand with [`bytes_for`].

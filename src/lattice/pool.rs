@@ -39,10 +39,10 @@ impl Pool {
         let (mut stack, mut lease);
         work(if bytes <= STACK_BYTES {
             stack = [0; STACK_BYTES];
-            Scratch::new(&mut stack)
+            Scratch::exactly(&mut stack, bytes)
         } else {
             lease = self.lease(bytes)?;
-            Scratch::new(&mut lease)
+            Scratch::exactly(&mut lease, bytes)
         })
     }
 
