@@ -22,6 +22,7 @@ test: lint rust-test c-test packaging-test mex-test firmware-test bench-test
 
 lint: build/python/installed
 	@tools/need g++
+	@{ cargo fmt --version && cargo clippy --version; } >/dev/null || rustup component add rustfmt clippy
 	cargo fmt --check
 	cargo fmt --check --manifest-path fuzz/Cargo.toml
 	cargo clippy --locked --all-targets -- -D warnings

@@ -11,7 +11,7 @@ function test_errors()
     raises('notFinite', @() L.decode([1; NaN]));
     raises('notFinite', @() vfk.Lattice([1 NaN; 0 1]));
     raises('tooFar', @() L.decode([1e300; 0]));
-    raises('tooFar', @() nthargout(2, @decode, vfk.Lattice([1 2^20; 0 1]), [0; 2^40]));
+    raises('tooFar', @() eval('[~, u] = vfk.Lattice([1 2^20; 0 1]).decode([0; 2^40]);'));
     raises('dependent', @() vfk.Lattice([1 2; 2 4]));
     raises('nonzeroSum', @() vfk.Lattice([1 0 -1; 0 1 -2]));
     raises('notFirstKind', @() vfk.Lattice.fromGram([2 -1 0 0; -1 2 -1 -1; 0 -1 2 0; 0 -1 0 2]));
