@@ -11,7 +11,7 @@ function test_errors()
     raises('notFinite', @() L.decode([1; NaN]));
     raises('notFinite', @() vfk.Lattice([1 NaN; 0 1]));
     raises('tooFar', @() L.decode([1e300; 0]));
-    raises('tooFar', @() eval('[~, u] = vfk.Lattice([1 2^20; 0 1]).decode([0; 2^40]);'));
+    raises('tooFar', @() coefficients(vfk.Lattice([1 2^20; 0 1]), [0; 2^40]));
     raises('dependent', @() vfk.Lattice([1 2; 2 4]));
     raises('nonzeroSum', @() vfk.Lattice([1 0 -1; 0 1 -2]));
     raises('notFirstKind', @() vfk.Lattice.fromGram([2 -1 0 0; -1 2 -1 -1; 0 -1 2 0; 0 -1 0 2]));
@@ -44,4 +44,8 @@ function test_errors()
                    'call %d: %s\n%s', k, problem.message, evalc('disp(chosen)'));
         end
     end
+end
+
+function u = coefficients(L, y)
+    [~, u] = L.decode(y);
 end
