@@ -5,7 +5,7 @@ SEED := 1
 rows = $(foreach kind,$(3),$(foreach size,$(2),$(1):$(size):$(kind)))
 ROWS := $(call rows,dense,2 3 5 8 12 16 21 32 50 64 128 256 500,uniform channel) \
         $(call rows,sparse,5 8 16 32 50 64 128 500,uniform channel) \
-        $(call rows,spread,8 16 64,uniform) $(call rows,ring,5 16 50 500,uniform) \
+        $(call rows,spread,8 10 12 16 64,uniform) $(call rows,ring,5 16 50 500,uniform) \
         $(call rows,grid,256 1024,clean noisy)
 
 # The peers get this machine's instructions. vfk is linked as shipped, and chooses its own at run time.
