@@ -69,10 +69,9 @@ impl Lattice {
             for (vertex, above) in (0..self.dimension()).flat_map(|vertex| [(vertex, false), (vertex, true)])
             {
                 let Some(part) = listed[parent].part(vertex, above)? else { continue };
-                let excess =
-                    self.excess_distance_sq(&residual, &first, &self.solve_within(&target, &part)?)?;
+                let excess = self.excess_within(&target, &part, &first, &residual)?;
                 parts.try_reserve(1).map_err(|_| exhausted::<Part>(2 * parts.len() + 1))?;
-                parts.push(Reverse(Part { excess: excess.max(0.0).abs().to_bits(), parent, vertex, above }));
+                parts.push(Reverse(Part { excess: excess.abs().to_bits(), parent, vertex, above }));
             }
             // Only a part's name waits in the heap, so memory is O(n) for each listed point.
             let Some(Reverse(Part { parent, vertex, above, .. })) = parts.pop() else { break };

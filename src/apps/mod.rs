@@ -5,6 +5,6 @@ mod soft;
 mod unwrap;
 mod voronoi;
 
-pub(crate) use unwrap::sample_count;
 pub use unwrap::unwrap_phase;
+pub(crate) use unwrap::{check_rank, sample_count};
 pub use voronoi::VoronoiCode;

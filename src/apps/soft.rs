@@ -62,13 +62,9 @@ impl Lattice {
                     nearest_flips(level, bit).into_iter().filter(|other| (0..=last as i64).contains(other))
                 {
                     limits[index] = [(sign * (lower + other)) as f64; 2];
-                    excess = excess.min(self.excess_distance_sq(
-                        &residual,
-                        &best,
-                        &self.solve_within(&target, &limits)?,
-                    )?);
+                    excess = excess.min(self.excess_within(&target, &limits, &best, &residual)?);
                 }
-                let size = excess.max(0.0) / (2.0 * noise_variance);
+                let size = excess / (2.0 * noise_variance);
                 push(&mut ratios, if (level ^ level >> 1) >> bit & 1 == 0 { size } else { -size })?;
             }
             limits[index] = range;

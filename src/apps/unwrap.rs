@@ -22,12 +22,17 @@ const MAX_RANK: usize = 3;
 /// The vertex of a masked sample.
 const MASKED: u32 = u32::MAX;
 
-/// The number of samples in an array of `rank` axes, whose lengths `shape` gives once the rank is checked.
-pub(crate) fn sample_count<'s>(rank: usize, shape: impl FnOnce() -> Result<&'s [usize]>) -> Result<usize> {
-    if !(1..=MAX_RANK).contains(&rank) {
-        return Err(Error::InvalidArgument("the rank must be 1, 2 or 3"));
+pub(crate) fn check_rank(rank: usize) -> Result<()> {
+    if (1..=MAX_RANK).contains(&rank) {
+        Ok(())
+    } else {
+        Err(Error::InvalidArgument("the rank must be 1, 2 or 3"))
     }
-    let count = shape()?.iter().fold(1_usize, |count, &length| count.saturating_mul(length));
+}
+
+/// The number of samples in an array of this shape, if that is within the limit.
+pub(crate) fn sample_count(shape: &[usize]) -> Result<usize> {
+    let count = shape.iter().fold(1_usize, |count, &length| count.saturating_mul(length));
     check_limit("the number of samples", count, MAX_EDGES / (MAX_RANK + 1))?;
     Ok(count)
 }
@@ -47,7 +52,8 @@ pub fn unwrap_phase<D: Dimension>(
     wrapped: ArrayView<'_, f64, D>,
     weights: Option<ArrayView<'_, f64, D>>,
 ) -> Result<Array<f64, D>> {
-    sample_count(wrapped.ndim(), || Ok(wrapped.shape()))?;
+    check_rank(wrapped.ndim())?;
+    sample_count(wrapped.shape())?;
     if weights.as_ref().is_some_and(|weights| weights.shape() != wrapped.shape()) {
         return Err(Error::InvalidArgument("the weights and the samples differ in shape"));
     }

@@ -5,11 +5,11 @@
 
 use ndarray::{Array1, ArrayView1};
 
-use crate::Lattice;
 use crate::error::{Error, Result, check_length};
 use crate::lattice::flat;
 use crate::memory::{collect, zeros};
 use crate::numeric::kernels::check_finite;
+use crate::{Lattice, Outputs};
 
 const MAX_RATIO: i64 = 1 << 31;
 
@@ -66,7 +66,10 @@ impl<'a> VoronoiCode<'a> {
     pub fn decode(&self, received: ArrayView1<'_, f64>) -> Result<Array1<i64>> {
         check_length("the received point", received.len(), self.offset.len())?;
         let target = collect(received.iter().zip(&self.offset).map(|(entry, offset)| entry + offset))?;
-        let coefficients = self.lattice.decode(ArrayView1::from(&target))?.coefficients;
-        Ok(coefficients.mapv_into(|coefficient| coefficient.rem_euclid(self.ratio)))
+        let mut message = zeros(self.lattice.dimension())?;
+        self.lattice
+            .decode_into(&target, Outputs { coefficients: Some(&mut message), ..Outputs::default() })?;
+        message.iter_mut().for_each(|digit| *digit = digit.rem_euclid(self.ratio));
+        Ok(message.into())
     }
 }

@@ -74,8 +74,7 @@ impl<T: Real> Decoder<'_, T> {
 
     /// Sets `work.vertices` to the closest point within `limits`.
     pub fn solve_within(&self, target: &[T], limits: &[[T; 2]], work: &mut Work<'_, T>) -> Result<()> {
-        dispatch!(self.level, |isa| self.view(isa, target, work.view));
-        self.move_in(target, work)?;
+        self.view_from_origin(target, work)?;
         let (n, stride) = (self.n, padded::<T>(self.n + 1));
         if self.frame.has_coordinates() {
             work.coordinates[..n].copy_from_slice(&work.view[..n]);
@@ -87,21 +86,20 @@ impl<T: Real> Decoder<'_, T> {
         let (ideal, values) = (scratch.take::<T>(stride), &mut work.vertices[..=n]);
         self.blocks.assemble(&work.coordinates[..n], ideal);
         check_exact(&ideal[..n])?;
-        let (mut moved, mut widest, mut least, mut greatest) = (T::ZERO, T::ZERO, T::ZERO, T::ZERO);
+        let (mut widest, mut least, mut greatest) = (T::ZERO, T::ZERO, T::ZERO);
         for i in 0..=n {
             let [lower, upper] = limits[i].map(|limit| limit - work.origin[i]);
             values[i] = ideal[i].nearest().greater(lower).lesser(upper);
             let residual = ideal[i] - values[i];
             (least, greatest, widest) =
                 (least.lesser(residual), greatest.greater(residual), widest.greater(upper - lower));
-            moved = moved.greater(residual.abs());
         }
 
         if greatest - least > T::of(FREE_RANGE) {
             let (p, steps, scaled) =
                 (scratch.filled(stride, T::ZERO), scratch.take::<T>(n + 1), scratch.take::<[T; 2]>(n + 1));
             let weights = self.whole_matrix(&mut scratch);
-            for size in step_sizes(moved.lesser(widest)) {
+            for size in step_sizes(greatest.greater(-least).lesser(widest)) {
                 let inverse = T::ONE / size;
                 for i in 0..=n {
                     let [lower, upper] =

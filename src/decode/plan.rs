@@ -252,9 +252,11 @@ impl<'a, T: Real> Plan<'a, T> {
         })
     }
 
-    /// The weight matrix of the whole graph, if the plan holds it.
+    /// The weight matrix of the whole graph, if the plan holds it. The sphere's own tables follow it.
     pub fn whole_matrix(&self, n: usize) -> Option<&[T]> {
-        let whole = |step: &Step| step.engine() == Engine::DenseFlow && step.dimension as usize == n;
+        let whole = |step: &Step| {
+            matches!(step.engine(), Engine::DenseFlow | Engine::Sphere) && step.dimension as usize == n
+        };
         self.steps.first().is_some_and(whole).then_some(&self.reals)
     }
 

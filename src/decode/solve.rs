@@ -45,7 +45,6 @@ impl<T: Real> Decoder<'_, T> {
     }
 
     /// Views the target, then moves it in.
-    #[cfg(hosted)]
     pub(super) fn view_from_origin(&self, target: &[T], work: &mut Work<'_, T>) -> Result<()> {
         dispatch!(self.level, |isa| self.view(isa, target, work.view));
         self.move_in(target, work)
@@ -86,7 +85,7 @@ impl<T: Real> Decoder<'_, T> {
 
     /// Finds a lattice point `work.origin` near the target, and the view of the target from there.
     #[inline(never)]
-    pub(super) fn move_in(&self, target: &[T], work: &mut Work<'_, T>) -> Result<()> {
+    fn move_in(&self, target: &[T], work: &mut Work<'_, T>) -> Result<()> {
         check_finite("target", target, self.m)?;
         work.origin.fill(T::ZERO);
         for _ in 0..if self.frame.has_coordinates() { MAX_ROUNDS } else { 1 } {

@@ -9,7 +9,7 @@ use super::handle::{heap, vfk_lattice};
 use super::inspect::query;
 use super::pointers::{In, Out, entries};
 use super::status::vfk_status;
-use crate::apps::sample_count;
+use crate::apps::{check_rank, sample_count};
 use crate::error::Result;
 use crate::{Lattice, VoronoiCode, unwrap_phase};
 
@@ -113,10 +113,11 @@ pub extern "C" fn vfk_unwrap_phase(
 ) -> vfk_status {
     guard(|| {
         super::guard::silence_panics();
-        let mut lengths: &[usize] = &[];
-        let count = sample_count(rank, || shape.required("shape", rank).inspect(|&given| lengths = given))?;
+        check_rank(rank)?;
+        let shape = shape.required("shape", rank)?;
+        let count = sample_count(shape)?;
         if count > 0 {
-            let array = |entries| ArrayViewD::from_shape(lengths, entries).expect("the length fits");
+            let array = |entries| ArrayViewD::from_shape(shape, entries).expect("the length fits");
             let (wrapped, unwrapped) =
                 (wrapped.required("wrapped", count)?, unwrapped.required("unwrapped")?);
             unwrapped.write_all(unwrap_phase(array(wrapped), weights.optional(count)?.map(array))?);

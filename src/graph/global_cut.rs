@@ -41,7 +41,7 @@ pub(crate) fn least(mut graph: Edges<f64>) -> Result<Vec<bool>> {
                 sets.join(vertex, arc.head);
             }
         }
-        scan(&lists, lists.edges.len(), lightest, &mut sets)?;
+        scan(&lists, lightest, &mut sets)?;
 
         let (names, vertices) = sets.into_names();
         holders.iter_mut().for_each(|holder| *holder = names[*holder as usize]);
@@ -50,10 +50,10 @@ pub(crate) fn least(mut graph: Edges<f64>) -> Result<Vec<bool>> {
     Ok(side)
 }
 
-fn scan(graph: &impl Adjacency<f64>, edges: usize, lightest: f64, sets: &mut Sets) -> Result<()> {
+fn scan(graph: &Network<f64>, lightest: f64, sets: &mut Sets) -> Result<()> {
     let (mut ties, mut scanned) = (zeros::<f64>(graph.vertices())?, zeros::<bool>(graph.vertices())?);
     // Positive numbers are ordered as their bits are. Each edge adds one entry, so the heap never grows.
-    let (mut heap, mut last_edge) = (BinaryHeap::from(with_capacity(edges + 1)?), (0, 0));
+    let (mut heap, mut last_edge) = (BinaryHeap::from(with_capacity(graph.edges.len() + 1)?), (0, 0));
     heap.push((0_u64, 0_u32));
     for _ in 0..graph.vertices() {
         let fresh = core::iter::from_fn(|| heap.pop()).find(|&(_, vertex)| !scanned[vertex as usize]);

@@ -91,16 +91,20 @@ impl Lattice {
         })
     }
 
-    /// How much farther from the target a point is than the one with the `nearer` integers, which left
-    /// `residual`. Their common part, however large, does not blur the difference.
-    pub(crate) fn excess_distance_sq(
+    /// How much farther from the target the closest point within `limits` is than the `best` of a larger box,
+    /// which left `residual`. Their common part, however large, does not blur the difference.
+    pub(crate) fn excess_within(
         &self,
+        target: &[f64],
+        limits: &Limits,
+        best: &[f64],
         residual: &[f64],
-        nearer: &[f64],
-        farther: &[f64],
     ) -> Result<f64> {
-        let steps = collect(farther.iter().zip(nearer).map(|(to, from)| to - from))?;
+        let mut steps = self.solve_within(target, limits)?;
+        steps.iter_mut().zip(best).for_each(|(step, from)| *step -= from);
         let change = self.residual(&zeros(residual.len())?, &steps)?;
-        Ok(change.iter().zip(residual).map(|(change, residual)| change * (change + 2.0 * residual)).sum())
+        let excess: f64 =
+            change.iter().zip(residual).map(|(change, residual)| change * (change + 2.0 * residual)).sum();
+        Ok(excess.max(0.0))
     }
 }

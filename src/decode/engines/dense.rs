@@ -16,7 +16,7 @@ use crate::numeric::counting::{claim, running_totals};
 use crate::numeric::{Isa, Level, Real, Vector, dispatch, padded};
 
 /// Above this variance, halfway to the 1/12 of uniform fractions, a residual is a quantiser's.
-pub(super) const SCATTERED_VARIANCE: f64 = 0.04;
+const SCATTERED_VARIANCE: f64 = 0.04;
 
 /// The steepness of a quantiser's first flow. From 16 to 100 the time is about the same.
 const SCATTERED_STEEPNESS: f64 = 24.0;
@@ -114,8 +114,14 @@ fn is_scattered<T: Real, I: Isa>(isa: I, p: &[T], vertices: usize) -> bool {
         let entries = isa.load(entries);
         (sums, squares) = (sums + entries, entries.mul_add(entries, squares));
     }
-    let (sum, count) = (sums.sum(), T::from_count(vertices));
-    count * squares.sum() - sum * sum > T::of(SCATTERED_VARIANCE) * count * count
+    has_scattered_variance(sums.sum(), squares.sum(), vertices)
+}
+
+/// Whether a residual with this sum, and this sum of squares, is a quantiser's.
+#[inline(always)]
+pub(super) fn has_scattered_variance<T: Real>(sum: T, squares: T, vertices: usize) -> bool {
+    let count = T::from_count(vertices);
+    count * squares - sum * sum > T::of(SCATTERED_VARIANCE) * count * count
 }
 
 /// Orders the vertices by falling residual, to within one bucket of as many as there are vertices.

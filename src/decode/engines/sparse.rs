@@ -1,11 +1,11 @@
 //! Any block, held as adjacency lists, in memory linear in its edges: a start, then [`minimise`].
 //!
-//! Given coordinates, the start is their rounding or one step from it, within `n + 2` steps of a closest point. Given only edge
-//! offsets, the start comes from [`super::coarsen`], and may be any distance off. So steps begin at the
-//! size of the worst mismatch and halve.
+//! Given coordinates, the start is their rounding or one step from it, within `n + 2` steps of a closest
+//! point. Given only edge offsets, the start comes from [`super::coarsen`], and may be any distance off. So
+//! steps begin at the size of the worst mismatch and halve.
 
 use super::coarsen;
-use super::dense::SCATTERED_VARIANCE;
+use super::dense::has_scattered_variance;
 use crate::graph::Adjacency;
 use crate::graph::limits::{Unbounded, step_sizes};
 use crate::graph::network::Network;
@@ -38,8 +38,8 @@ pub(crate) fn improve<T: Real>(
     p[..root].copy_from_slice(residual);
     p[root] = T::ZERO;
     let (sum, squares) = p.iter().fold((T::ZERO, T::ZERO), |(sum, squares), &p| (sum + p, squares + p * p));
-    let (count, mut steepness) = (T::from_count(root + 1), T::TWO);
-    if count * squares - sum * sum > T::of(SCATTERED_VARIANCE) * count * count {
+    let mut steepness = T::TWO;
+    if has_scattered_variance(sum, squares, p.len()) {
         move_singly(network, p, values);
         steepness = T::of(SCATTERED_STEEPNESS);
     }
