@@ -79,7 +79,6 @@ pub enum Error {
 
 impl Error {
     /// Names the target of a batch that this error is about.
-    #[cfg(hosted)]
     pub(crate) fn for_target(self, index: usize) -> Self {
         match self {
             Self::NotFinite { what, entry, .. } => Self::NotFinite { what, index, entry },
@@ -90,7 +89,6 @@ impl Error {
 }
 
 /// Fails unless `found == expected`.
-#[cfg(hosted)]
 #[inline]
 pub(crate) fn check_length(what: &'static str, found: usize, expected: usize) -> Result<()> {
     if found == expected { Ok(()) } else { Err(Error::Length { what, found, expected }) }

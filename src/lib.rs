@@ -21,41 +21,33 @@
 //! only interface, and the crate needs neither `std` nor an allocator.
 
 #![no_std]
+// What needs no allocator is compiled for every target, and firmware links only what it can reach.
+#![cfg_attr(not(hosted), allow(dead_code, unused_imports))]
 
-#[cfg(hosted)]
-extern crate alloc;
-#[cfg(hosted)]
-extern crate std;
-
-#[cfg(hosted)]
-mod apps;
 mod decode;
 mod error;
 mod ffi;
 mod graph;
-#[cfg(hosted)]
-mod lattice;
+mod limits;
 mod memory;
 mod numeric;
+mod reduce;
 
 pub use error::{Error, Result};
-#[cfg(hosted)]
-pub use {
-    apps::{VoronoiCode, unwrap_phase},
-    decode::{Bounds, Outputs, plan::Engine},
-    lattice::*,
-    ndarray,
-};
+pub use limits::{MAX_DENSE_DIMENSION, MAX_DENSE_ENTRIES, MAX_EDGES};
+pub use reduce::noise::DEFAULT_TOLERANCE;
 
-/// The largest dimension `n` of a lattice that is given by vectors or by a matrix.
-pub const MAX_DENSE_DIMENSION: usize = 4096;
+cfg_if::cfg_if! {
+    if #[cfg(hosted)] {
+        extern crate alloc;
+        extern crate std;
 
-/// The most entries, `(n + 1) m`, in the superbasis of such a lattice.
-pub const MAX_DENSE_ENTRIES: usize = 1 << 26;
+        mod apps;
+        mod lattice;
 
-/// The most edges in a graph lattice, and the largest `m` of a named one.
-pub const MAX_EDGES: usize = if usize::BITS < 64 { 1 << 24 } else { 1 << 27 };
-
-/// The largest cosine that passes for a right angle by default. Rounding two vectors to single
-/// precision moves their cosine by up to 1.2e-7; this leaves room for a few operations in that precision.
-pub const DEFAULT_TOLERANCE: f64 = 1e-6;
+        pub use apps::{VoronoiCode, unwrap_phase};
+        pub use decode::{Bounds, Engine, Outputs};
+        pub use lattice::*;
+        pub use ndarray;
+    }
+}

@@ -10,10 +10,12 @@ use core::cmp::Reverse;
 
 use ndarray::ArrayView1;
 
+use crate::decode::Bounds;
 use crate::error::Result;
-use crate::lattice::{Limits, flat};
+use crate::lattice::arrays::flat;
+use crate::lattice::bounded::Limits;
+use crate::lattice::{Closest, Lattice};
 use crate::memory::{copy, exhausted, push, with_capacity};
-use crate::{Bounds, Closest, Lattice};
 
 /// A point of the list, and the box that it is the closest of.
 struct Listed {

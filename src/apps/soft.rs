@@ -8,10 +8,12 @@ use alloc::vec::Vec;
 
 use ndarray::{Array1, ArrayView1};
 
+use crate::decode::Bounds;
+use crate::decode::frames::Frame;
 use crate::error::{Error, Result};
-use crate::lattice::flat;
+use crate::lattice::Lattice;
+use crate::lattice::arrays::flat;
 use crate::memory::push;
-use crate::{Bounds, Lattice};
 
 /// The most bits that one coefficient may carry.
 const MAX_BITS: u32 = 16;
@@ -51,7 +53,7 @@ impl Lattice {
         let best = self.solve_within(&target, &limits)?;
         let (residual, mut ratios) = (self.residual(&target, &best)?, Vec::new());
         for (index, (&lower, &upper)) in bounds.lower.iter().zip(bounds.upper).enumerate() {
-            let (last, sign) = (upper.abs_diff(lower), self.decoder().change.sign(index)?);
+            let (last, sign) = (upper.abs_diff(lower), self.decoder().frame.change().sign(index)?);
             if last >> MAX_BITS != 0 || !(last + 1).is_power_of_two() {
                 return Err(Error::NotPam { index, lower, upper });
             }

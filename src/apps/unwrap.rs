@@ -12,10 +12,11 @@ use ndarray::{Array, ArrayView, Dimension};
 use crate::error::{Error, Result, check_limit};
 use crate::graph::edges::Edges;
 use crate::graph::sets::Sets;
-use crate::lattice::flat;
+use crate::lattice::Lattice;
+use crate::lattice::arrays::flat;
+use crate::limits::MAX_EDGES;
 use crate::memory::{collect, with_capacity};
 use crate::numeric::Real;
-use crate::{Lattice, MAX_EDGES};
 
 const MAX_RANK: usize = 3;
 

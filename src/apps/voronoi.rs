@@ -5,11 +5,12 @@
 
 use ndarray::{Array1, ArrayView1};
 
+use crate::decode::Outputs;
 use crate::error::{Error, Result, check_length};
-use crate::lattice::flat;
+use crate::lattice::Lattice;
+use crate::lattice::arrays::flat;
 use crate::memory::{collect, zeros};
-use crate::numeric::kernels::check_finite;
-use crate::{Lattice, Outputs};
+use crate::numeric::kernels::{check_exact, check_finite};
 
 const MAX_RATIO: i64 = 1 << 31;
 
@@ -56,7 +57,7 @@ impl<'a> VoronoiCode<'a> {
         let mut scaled = lattice.residual(&offset, &values)?;
         scaled.iter_mut().for_each(|entry| *entry /= -ratio);
         values.iter_mut().zip(lattice.solve(&scaled)?).for_each(|(value, coarse)| *value -= ratio * coarse);
-        crate::decode::check_exact(&values)?;
+        check_exact(&values)?;
         let mut point = lattice.residual(&offset, &values)?;
         point.iter_mut().for_each(|entry| *entry = 0.0 - *entry);
         Ok(point.into())

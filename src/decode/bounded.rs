@@ -5,14 +5,16 @@
 //! target, moved into the box. The answer may be as far from there as that move was long, so steps begin
 //! at about that size and halve.
 
-use super::engines::{FREE_RANGE, dense};
-use super::solve::check_exact;
-use super::{Decoder, Outputs, Work, work_bytes};
+use super::decoder::{Decoder, Work};
+use super::engines::dense;
+use super::engines::method::FREE_RANGE;
+use super::frames::Frame;
+use super::outputs::Outputs;
 use crate::error::{Error, Result};
 use crate::graph::limits::step_sizes;
-#[cfg(hosted)]
-use crate::graph::{Graph, sparse_flow};
-use crate::memory::{Scratch, bytes_for};
+use crate::graph::sparse_flow;
+use crate::memory::{Scratch, Source, measure};
+use crate::numeric::kernels::{add, check_exact};
 use crate::numeric::{Real, dispatch, padded};
 
 /// The least and the greatest value of each of the caller's coefficients.
@@ -24,24 +26,41 @@ pub struct Bounds<'a> {
     pub upper: &'a [i64],
 }
 
+/// The limits of the vertices, for the whole of a call.
+fn take_limits<'a, T: Real>(n: usize, source: &mut impl Source<'a>) -> &'a mut [[T; 2]] {
+    source.take(n + 1)
+}
+
+/// The arrays of a descent, all relative to a lattice point near the target.
+struct Descent<'a, T> {
+    /// Where the vertices would be without limits.
+    ideal: &'a mut [T],
+    /// In units of the current step: the padded residual, the moves, and their limits.
+    p: &'a mut [T],
+    steps: &'a mut [T],
+    limits: &'a mut [[T; 2]],
+    /// Room for the weights of the whole graph, if they are needed and the plan does not hold them.
+    weights: &'a mut [T],
+}
+
 impl<T: Real> Decoder<'_, T> {
+    fn take_descent<'a>(&self, source: &mut impl Source<'a>) -> Descent<'a, T> {
+        let vertices = self.n + 1;
+        let needs_weights = self.frame.has_coordinates() && self.plan.whole_matrix(self.n).is_none();
+        let [p, ideal, steps] = source.parts([padded::<T>(vertices), vertices, vertices]);
+        let weights = source.take(if needs_weights { dense::table_size::<T>(vertices) } else { 0 });
+        Descent { ideal, p, steps, limits: source.take(vertices), weights }
+    }
+
     /// The bytes that [`Decoder::decode_bounded`] and [`Decoder::solve_within`] need.
     pub fn bounded_workspace_bytes(&self) -> Result<usize> {
-        let vertices = self.n + 1;
-        let flow = match &self.graph {
-            #[cfg(hosted)]
-            Graph::Edges(network) => sparse_flow::scratch_bytes::<T>(vertices, network.edges.len()),
-            _ => {
-                #[cfg(hosted)]
-                self.graph.check_listable()?;
-                let is_held = self.plan.whole_matrix(self.n).is_some();
-                let weights = if is_held { 0 } else { dense::table_size::<T>(vertices) };
-                bytes_for::<T>(weights) + dense::descent_bytes::<T>(vertices)
-            }
+        self.frame.check_listable()?;
+        let flow = match self.frame.network() {
+            Some(network) => sparse_flow::scratch_bytes::<T>(self.n + 1, network.ends.len()),
+            None => dense::descent_bytes::<T>(self.n + 1),
         };
-        let own = bytes_for::<[T; 2]>(vertices) + 3 * bytes_for::<T>(padded::<T>(vertices)) + flow;
-        let engine = own.max(self.plan.scratch_bytes).max(self.change.scratch_bytes(self.n));
-        Ok(bytes_for::<[T; 2]>(vertices) + work_bytes::<T>(self.n, self.m, self.view_length(), engine))
+        let descent = measure(|tally| self.take_descent(tally)) + flow;
+        Ok(measure(|tally| take_limits::<T>(self.n, tally)) + self.workspace_bytes_with(descent))
     }
 
     /// Decodes one target within `bounds`, whose lengths are right. On failure the outputs are untouched.
@@ -52,7 +71,7 @@ impl<T: Real> Decoder<'_, T> {
         outputs: &mut Outputs<'_, T>,
         mut scratch: Scratch<'_>,
     ) -> Result<()> {
-        let limits = scratch.take(self.n + 1);
+        let limits = take_limits(self.n, &mut scratch);
         self.limits(bounds, limits)?;
         let mut work = self.work(scratch);
         self.solve_within(target, limits, &mut work)?;
@@ -66,7 +85,8 @@ impl<T: Real> Decoder<'_, T> {
                 return Err(Error::EmptyRange { index, lower, upper });
             }
             let (lower, upper) = (T::from_integer(lower), T::from_integer(upper));
-            limits[index] = if self.change.sign(index)? > 0 { [lower, upper] } else { [-upper, -lower] };
+            limits[index] =
+                if self.frame.change().sign(index)? > 0 { [lower, upper] } else { [-upper, -lower] };
         }
         limits[self.n] = [T::ZERO; 2];
         Ok(())
@@ -75,64 +95,83 @@ impl<T: Real> Decoder<'_, T> {
     /// Sets `work.vertices` to the closest point within `limits`.
     pub fn solve_within(&self, target: &[T], limits: &[[T; 2]], work: &mut Work<'_, T>) -> Result<()> {
         self.view_from_origin(target, work)?;
-        let (n, stride) = (self.n, padded::<T>(self.n + 1));
+        let n = self.n;
         if self.frame.has_coordinates() {
             work.coordinates[..n].copy_from_slice(&work.view[..n]);
         } else {
             dispatch!(self.level, |isa| self.solve_view(isa, work));
         }
-        // From here on all is relative to the origin. `ideal` is where the vertices would be without limits.
         let mut scratch = work.engine.rest();
-        let (ideal, values) = (scratch.take::<T>(stride), &mut work.vertices[..=n]);
-        self.blocks.assemble(&work.coordinates[..n], ideal);
-        check_exact(&ideal[..n])?;
+        let mut descent = self.take_descent(&mut scratch);
+        self.blocks.assemble(&work.coordinates[..n], descent.ideal);
+        check_exact(&descent.ideal[..n])?;
+
+        let values = &mut work.vertices[..=n];
+        let origin = &*work.origin;
+        let limits_of = |i: usize| limits[i].map(|limit| limit - origin[i]);
         let (mut widest, mut least, mut greatest) = (T::ZERO, T::ZERO, T::ZERO);
         for i in 0..=n {
-            let [lower, upper] = limits[i].map(|limit| limit - work.origin[i]);
-            values[i] = ideal[i].nearest().greater(lower).lesser(upper);
-            let residual = ideal[i] - values[i];
-            (least, greatest, widest) =
-                (least.lesser(residual), greatest.greater(residual), widest.greater(upper - lower));
+            let [lower, upper] = limits_of(i);
+            values[i] = descent.ideal[i].nearest().greater(lower).lesser(upper);
+            let residual = descent.ideal[i] - values[i];
+            least = least.lesser(residual);
+            greatest = greatest.greater(residual);
+            widest = widest.greater(upper - lower);
         }
 
         if greatest - least > T::of(FREE_RANGE) {
-            let (p, steps, scaled) =
-                (scratch.filled(stride, T::ZERO), scratch.take::<T>(n + 1), scratch.take::<[T; 2]>(n + 1));
-            let weights = self.whole_matrix(&mut scratch);
+            self.list_weights(descent.weights);
             for size in step_sizes(greatest.greater(-least).lesser(widest)) {
-                let inverse = T::ONE / size;
-                for i in 0..=n {
-                    let [lower, upper] =
-                        limits[i].map(|limit| (limit - work.origin[i] - values[i]) * inverse);
-                    (p[i], steps[i], scaled[i]) =
-                        ((ideal[i] - values[i]) * inverse, T::ZERO, [-(-lower).below(), upper.below()]);
-                }
-                match &self.graph {
-                    #[cfg(hosted)]
-                    Graph::Edges(network) => {
-                        let offset = |edge: usize, from: usize, to: usize| {
-                            (work.view[edge] - (values[from] - values[to])) * inverse
-                        };
-                        sparse_flow::minimise(network, (offset, T::TWO), steps, &*scaled, scratch.rest());
-                    }
-                    _ => dense::descend(self.level, weights, p, steps, &*scaled, scratch.rest()),
-                }
-                values.iter_mut().zip(&*steps).for_each(|(value, &step)| *value += size * step);
+                descent.prepare(size, values, limits_of);
+                self.descend(size, work.view, values, &mut descent, scratch.rest());
             }
         }
-        values.iter_mut().zip(&*work.origin).for_each(|(value, &origin)| *value += origin);
+        add(values, origin);
         check_exact(values)
     }
 
-    /// The weights of the whole graph as the dense engine reads them; none for a graph lattice.
-    fn whole_matrix<'s>(&'s self, scratch: &mut Scratch<'s>) -> &'s [T] {
-        if !self.frame.has_coordinates() {
-            return &[];
+    /// Writes the weights of the whole graph as the dense engine reads them, unless there is no room.
+    fn list_weights(&self, weights: &mut [T]) {
+        if !weights.is_empty() {
+            weights.fill(T::ZERO);
+            self.frame.for_each_edge(|i, j, weight| dense::set_weight(weights, self.n + 1, i, j, weight));
         }
-        self.plan.whole_matrix(self.n).unwrap_or_else(|| {
-            let weights = scratch.filled(dense::table_size::<T>(self.n + 1), T::ZERO);
-            self.graph.for_each_edge(|i, j, weight| dense::set_weight(weights, self.n + 1, i, j, weight));
-            weights
-        })
+    }
+
+    /// Moves `values` by the best multiples of `size`.
+    fn descend(
+        &self,
+        size: T,
+        view: &[T],
+        values: &mut [T],
+        descent: &mut Descent<'_, T>,
+        scratch: Scratch<'_>,
+    ) {
+        if let Some(network) = self.frame.network() {
+            let inverse = T::ONE / size;
+            let offset =
+                |edge: usize, from: usize, to: usize| (view[edge] - (values[from] - values[to])) * inverse;
+            sparse_flow::minimise(network, offset, T::TWO, descent.steps, &*descent.limits, scratch);
+        } else {
+            let weights = self.plan.whole_matrix(self.n).unwrap_or(descent.weights);
+            dense::descend(self.level, weights, descent.p, descent.steps, &*descent.limits, scratch);
+        }
+        for (value, &step) in values.iter_mut().zip(&*descent.steps) {
+            *value += size * step;
+        }
+    }
+}
+
+impl<T: Real> Descent<'_, T> {
+    /// Poses the problem of steps of `size` from `values`.
+    fn prepare(&mut self, size: T, values: &[T], limits_of: impl Fn(usize) -> [T; 2]) {
+        let inverse = T::ONE / size;
+        self.p[values.len()..].fill(T::ZERO);
+        self.steps.fill(T::ZERO);
+        for (i, &value) in values.iter().enumerate() {
+            let [lower, upper] = limits_of(i).map(|limit| (limit - value) * inverse);
+            self.p[i] = (self.ideal[i] - value) * inverse;
+            self.limits[i] = [-(-lower).below(), upper.below()];
+        }
     }
 }

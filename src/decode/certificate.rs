@@ -7,15 +7,18 @@
 
 use alloc::vec::Vec;
 
-use super::engines::sparse::along;
-use super::{Decoder, Frame};
+use super::decoder::Decoder;
+use super::engines::method::{Choice, Method, Survey};
+use super::engines::sparse::{Sparse, read_table};
+use super::frames::Frame;
 use crate::error::{Error, Result, check_length};
 use crate::graph::blocks::Blocks;
+use crate::graph::edges::Lists;
 use crate::graph::limits::Unbounded;
-use crate::graph::network::Network;
+use crate::graph::network::along;
 use crate::graph::sparse_flow::{self, minimise};
 use crate::memory::{ALIGN, Memory, Scratch, with_capacity, zeros};
-use crate::numeric::kernels::{check_finite, dot};
+use crate::numeric::kernels::{check_exact, check_finite, dot};
 use crate::numeric::{dispatch, padded};
 
 /// The imbalances in a block may sum to this share of its squared distance. That sum bounds what any
@@ -37,19 +40,19 @@ impl Decoder<'_, f64> {
     /// outside the span, where that had to cancel and so has left its rounding in them.
     fn mismatches(&self, target: &[f64], values: &[f64]) -> Result<(Vec<f64>, f64)> {
         check_finite("target", target, self.m)?;
-        self.graph.check_listable()?;
+        self.frame.check_listable()?;
         let (mut residual, mut view) =
             (zeros(padded::<f64>(self.m))?, zeros(padded::<f64>(self.view_length()))?);
         self.residual(target, values, &mut residual);
-        dispatch!(self.level, |isa| self.view(isa, &residual[..self.m], &mut view));
-        super::solve::check_exact(&view)?;
-        if let Frame::Edges { .. } = self.frame {
+        dispatch!(self.level, |isa| self.frame.view(isa, &residual[..self.m], &mut view));
+        check_exact(&view)?;
+        if !self.frame.has_coordinates() {
             view.truncate(self.m);
             return Ok((view, 0.0));
         }
-        let mut mismatches = with_capacity(self.graph.edge_count())?;
+        let mut mismatches = with_capacity(self.frame.edge_count())?;
         let mut outside_sq = dot(self.level, &residual, &residual);
-        self.graph.for_each_edge(|i, j, c| {
+        self.frame.for_each_edge(|i, j, c| {
             let [p_i, p_j] = self.blocks.ends(self.n, [i, j]).map(|end| end.map_or(0.0, |k| view[k]));
             mismatches.push(p_i - p_j);
             outside_sq -= c * (p_i - p_j) * (p_i - p_j);
@@ -60,17 +63,22 @@ impl Decoder<'_, f64> {
     /// A flow for a closest point. Only two of the engines keep one, so it is found afresh.
     pub fn certify(&self, target: &[f64], values: &[f64]) -> Result<Vec<f64>> {
         let (mismatches, _) = self.mismatches(target, values)?;
-        let graph = Network::new(self.graph.to_edges(self.n + 1)?)?;
-        let (mut blocks, mut certificate) =
-            (Blocks::empty(self.n, &mut Memory::Heap)?, zeros(mismatches.len())?);
+        let lists = Lists::new(self.frame.to_edges(self.n + 1)?)?;
+        let graph = lists.network();
+        let mut blocks = Blocks::empty(self.n, &mut Memory::Heap)?;
         blocks.find(&graph, &mut Memory::Heap)?;
+        let mut certificate = zeros(mismatches.len())?;
         for block in blocks.of(&graph) {
-            let ((network, labels), mut moves) = (Network::of_block(&block)?, zeros(block.dimension() + 1)?);
+            let shape = Survey::of(&block, Choice::Offsets).shape;
+            let mut table = zeros(<Sparse as Method<f64>>::table_length(shape))?;
+            Sparse::fill(&block, shape, &mut table);
+            let (network, labels) = read_table(&table, shape);
+            let mut moves = zeros(shape.vertices())?;
             let mut bytes = zeros(ALIGN + sparse_flow::scratch_bytes::<f64>(moves.len(), labels.len()))?;
             let offset = |edge: usize, _, _| along(&mismatches, labels[edge]);
-            let flow = minimise(&network, (offset, 2.0), &mut moves, Unbounded, Scratch::new(&mut bytes));
+            let flow = minimise(network, offset, 2.0, &mut moves, Unbounded, Scratch::new(&mut bytes));
             // In a tie the search may end at another closest point. Its flow, moved back, proves this one.
-            for (edge, ((from, to, c), label)) in network.edges.iter().zip(&labels).enumerate() {
+            for (edge, ((from, to, c), label)) in network.edges().zip(labels).enumerate() {
                 let carried = (flow.along(edge) + 2.0 * c * (moves[from] - moves[to])).clamp(-c, c);
                 certificate[*label as usize / 2] = if label % 2 == 0 { carried } else { -carried };
             }
@@ -84,7 +92,7 @@ impl Decoder<'_, f64> {
         check_length("the flow", flow.len(), mismatches.len())?;
         check_finite("flow", flow, flow.len())?;
         let (mut balances, mut edge, mut outcome) = (zeros::<Balance>(self.n)?, 0, Ok(()));
-        self.graph.for_each_edge(|i, j, c| {
+        self.frame.for_each_edge(|i, j, c| {
             let (r, f) = (mismatches[edge], flow[edge]);
             if f.abs() > c * (1.0 + ROUNDING) {
                 outcome = outcome.and(Err(Error::OverCapacity { edge, flow: f, capacity: c }));

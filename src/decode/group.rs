@@ -1,19 +1,21 @@
 //! Several targets at once, on one thread. The results are those of decoding each alone, bit for bit.
 
-use super::{Decoder, Frame, Outputs, Small, Work};
+use super::decoder::{Decoder, Work};
+use super::outputs::Outputs;
+use super::small::Small;
 use crate::error::Result;
-use crate::memory::{Scratch, bytes_for};
+use crate::memory::{Scratch, Source, measure};
 use crate::numeric::matrix::{GROUP, Matrix};
 use crate::numeric::{Real, dispatch, padded};
 
 impl<T: Real> Decoder<'_, T> {
     /// The bytes that [`Decoder::decode_many`] needs.
     pub fn batch_workspace_bytes(&self) -> usize {
-        self.workspace_bytes() + bytes_for::<T>(self.views_length())
+        self.workspace_bytes() + measure(|tally| self.take_views(tally))
     }
 
-    fn views_length(&self) -> usize {
-        if matches!(self.frame, Frame::Vectors(_)) { GROUP * padded::<T>(self.n) } else { 0 }
+    fn take_views<'a>(&self, source: &mut impl Source<'a>) -> &'a mut [T] {
+        source.take(if self.frame.vectors().is_some() { GROUP * padded::<T>(self.n) } else { 0 })
     }
 
     /// Decodes consecutive targets, stopping at the first that fails.
@@ -25,8 +27,8 @@ impl<T: Real> Decoder<'_, T> {
         mut scratch: Scratch<'_>,
     ) -> Result<()> {
         let (n, m, outputs) = (self.n, self.m, &mut outputs);
-        let views = scratch.take::<T>(self.views_length());
-        if let Frame::Vectors(vectors) = &self.frame {
+        let views = self.take_views(&mut scratch);
+        if let Some(vectors) = self.frame.vectors() {
             let (mut work, dual) = (self.work(scratch.rest()), &vectors.dual);
             targets = match (n, small) {
                 (2, Some(small)) => self.decode_lanes::<2>(small, targets, outputs, &mut work),

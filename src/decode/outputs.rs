@@ -1,9 +1,8 @@
 //! What a decode returns, and how it follows from the integers at the vertices.
 
-use super::Decoder;
-use crate::error::Result;
-#[cfg(hosted)]
-use crate::error::check_length;
+use super::decoder::Decoder;
+use super::frames::Frame;
+use crate::error::{Result, check_length};
 use crate::memory::Scratch;
 use crate::numeric::Real;
 use crate::numeric::kernels::dot;
@@ -25,7 +24,6 @@ impl<T> Default for Outputs<'_, T> {
     }
 }
 
-#[cfg(hosted)]
 impl<'a, T> Outputs<'a, T> {
     #[inline]
     pub(crate) fn check(&self, count: usize, n: usize, m: usize) -> Result<()> {
@@ -64,7 +62,7 @@ impl<T: Real> Decoder<'_, T> {
         scratch: Scratch<'_>,
     ) -> Result<()> {
         if let Some(coefficients) = &mut outputs.coefficients {
-            self.change.apply(values, coefficients, scratch)?;
+            self.frame.change().apply(values, coefficients, scratch)?;
         }
         if outputs.points.is_some() || outputs.distances_sq.is_some() {
             self.emit_geometry(target, values, outputs, buffer);
@@ -74,12 +72,14 @@ impl<T: Real> Decoder<'_, T> {
 
     #[inline(never)]
     fn emit_geometry(&self, target: &[T], values: &[T], outputs: &mut Outputs<'_, T>, buffer: &mut [T]) {
-        let uncertainty = self.point(values, buffer);
+        let uncertainty = T::of(4.0) * T::EPSILON * self.frame.point(self.level, values, buffer);
         if let Some(point) = &mut outputs.points {
             point.copy_from_slice(&buffer[..self.m]);
         }
         if let Some([distance_sq]) = &mut outputs.distances_sq {
-            buffer.iter_mut().zip(target).for_each(|(entry, &target)| *entry = target - *entry);
+            for (entry, &target) in buffer.iter_mut().zip(target) {
+                *entry = target - *entry;
+            }
             *distance_sq = dot(self.level, &buffer[..self.m], &buffer[..self.m]);
             if uncertainty > T::ERROR_BUDGET * distance_sq.sqrt() {
                 self.residual(target, values, buffer);

@@ -8,10 +8,12 @@
 
 use ndarray::Array2;
 
-use super::Decoder;
+use super::decoder::Decoder;
+use super::frames::Frame;
 use crate::error::{Error, Result};
 use crate::graph::min_cut::min_cut;
 use crate::memory::{Scratch, zeros};
+use crate::numeric::kernels::check_exact;
 
 /// A step must gain this share of the terms that its gain is summed from. That is far above their
 /// rounding error, so ties cannot cycle, and far below the promised accuracy.
@@ -33,7 +35,7 @@ impl Decoder<'_, f64> {
                 "the reference engine needs an inverse, which a graph lattice lacks",
             ));
         }
-        self.graph.check_listable()?;
+        self.frame.check_listable()?;
         let n = self.n;
         let mut bytes = zeros(self.workspace_bytes())?;
         let work = &mut self.work(Scratch::new(&mut bytes));
@@ -50,8 +52,11 @@ impl Decoder<'_, f64> {
         }
         let mut p = zeros(n + 1)?;
         loop {
-            (0..=n).for_each(|i| (p[i], work.vertices[i]) = (z[i] - u[i], origin[i] + u[i] - u[n]));
-            super::solve::check_exact(&work.vertices[..n])?;
+            for i in 0..=n {
+                p[i] = z[i] - u[i];
+                work.vertices[i] = origin[i] + u[i] - u[n];
+            }
+            check_exact(&work.vertices[..n])?;
             visit(&work.vertices[..=n])?;
             let subset = self.best_subset(&p)?;
             if !self.helps(&subset, &p) {
@@ -66,7 +71,7 @@ impl Decoder<'_, f64> {
         let (source, sink, size) = (p.len(), p.len() + 1, p.len() + 2);
         let mut capacity = Array2::from_shape_vec((size, size), zeros(size * size)?).expect("a square");
         let mut s = zeros::<f64>(p.len())?;
-        self.graph.for_each_edge(|i, j, c| {
+        self.frame.for_each_edge(|i, j, c| {
             (capacity[(i, j)], capacity[(j, i)]) = (c, c);
             s[i] -= 2.0 * c * (p[i] - p[j]);
             s[j] += 2.0 * c * (p[i] - p[j]);
@@ -79,7 +84,7 @@ impl Decoder<'_, f64> {
 
     fn helps(&self, subset: &[bool], p: &[f64]) -> bool {
         let (mut gain, mut size) = (0.0, 0.0);
-        self.graph.for_each_edge(|i, j, c| {
+        self.frame.for_each_edge(|i, j, c| {
             let crossing = f64::from(subset[i]) - f64::from(subset[j]);
             let (pull, cut) = (2.0 * c * crossing * (p[i] - p[j]), c * crossing.abs());
             (gain, size) = (gain + (pull - cut), size + pull.abs() + cut);

@@ -1,11 +1,14 @@
 //! One block of dimension 2 to 4, decoded in registers: a lone target without a workspace, and a batch
 //! with one target in each lane.
 
+use super::decoder::{Decoder, Work};
+use super::engines::Engine;
 use super::engines::lanes::{self, ROOM, lanes_of};
-use super::plan::Engine;
-use super::{Change, Decoder, Frame, Outputs, Work};
+use super::frames::Frame;
+use super::outputs::Outputs;
 use crate::error::Result;
 use crate::numeric::{Isa, Level, Real, Vector, dispatch};
+use crate::reduce::change::Change;
 
 /// A copy of all that such a decode reads, in arrays that need no bounds checks.
 pub(crate) struct Small<T> {
@@ -22,13 +25,13 @@ const MAX_LENGTH: usize = 8;
 
 impl<T: Real> Small<T> {
     pub fn of(decoder: &Decoder<'_, T>) -> Option<Self> {
-        let Frame::Vectors(vectors) = &decoder.frame else { return None };
+        let vectors = decoder.frame.vectors()?;
         let fits =
             decoder.blocks.is_single() && decoder.plan.engine() == Engine::Lanes && decoder.m <= MAX_LENGTH;
         let padded = |entries: &[T], at: usize| entries.get(at).copied().unwrap_or(T::ZERO);
         fits.then(|| Self {
             dual: core::array::from_fn(|at| padded(vectors.dual.entries(), at)),
-            tables: core::array::from_fn(|at| padded(decoder.plan.first_tables(), at)),
+            tables: core::array::from_fn(|at| padded(decoder.plan.tables(), at)),
             near: vectors.near,
             level: decoder.level,
         })
@@ -104,7 +107,7 @@ impl<T: Real> Decoder<'_, T> {
             Change::None,
             true,
             Outputs { coefficients: Some(coefficients), points: None, distances_sq: None },
-        ) = (&self.change, m == N, &mut *outputs)
+        ) = (self.frame.change(), m == N, &mut *outputs)
         {
             let done = small.square_batch::<N>(targets, coefficients);
             targets = &targets[done * N..];
@@ -128,7 +131,7 @@ impl<T: Real> Decoder<'_, T> {
     #[cold]
     fn decode_in(&self, target: &[T], outputs: &mut Outputs<'_, T>, work: &mut Work<'_, T>) -> Result<()> {
         dispatch!(self.level, |isa| {
-            self.view(isa, target, work.view);
+            self.frame.view(isa, target, work.view);
             self.finish(isa, target, outputs, work)
         })
     }

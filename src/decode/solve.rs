@@ -1,17 +1,29 @@
 //! The course of a decode: round, move a far target in, run each block's engine, and assemble.
 
-use super::{Decoder, Outputs, Work};
-use crate::error::{Error, Result};
-use crate::numeric::kernels::check_finite;
+use super::decoder::{Decoder, Work};
+use super::engines::method::FREE_RANGE;
+use super::frames::Frame;
+use super::outputs::Outputs;
+use crate::error::Result;
+use crate::memory::Scratch;
+use crate::numeric::kernels::{add, check_exact, check_finite};
 use crate::numeric::{Isa, Real, Vector, dispatch};
 
 /// Each round of moving in leaves an error of about the unit roundoff times the condition number,
 /// relative to the last. More rounds than this help only a lattice beyond the stated precision.
 const MAX_ROUNDS: usize = 4;
 
-const TOO_FAR: Error = Error::TooFar { index: 0 };
-
 impl<T: Real> Decoder<'_, T> {
+    /// Decodes one target. On failure the outputs are untouched.
+    #[inline]
+    pub fn decode(&self, target: &[T], outputs: &mut Outputs<'_, T>, scratch: Scratch<'_>) -> Result<()> {
+        dispatch!(self.level, |isa| {
+            let mut work = self.work(scratch);
+            self.frame.view(isa, target, work.view);
+            self.finish(isa, target, outputs, &mut work)
+        })
+    }
+
     /// Completes a decode whose `work.view` is filled.
     #[inline(always)]
     pub(super) fn finish<I: Isa>(
@@ -37,16 +49,15 @@ impl<T: Real> Decoder<'_, T> {
     }
 
     /// The integers at the vertices of the closest point, the last being 0.
-    #[cfg(hosted)]
     pub fn solve<'w>(&self, target: &[T], work: &'w mut Work<'_, T>) -> Result<&'w [T]> {
-        dispatch!(self.level, |isa| self.view(isa, target, work.view));
+        dispatch!(self.level, |isa| self.frame.view(isa, target, work.view));
         self.solve_far(target, work)?;
         Ok(&work.vertices[..=self.n])
     }
 
     /// Views the target, then moves it in.
     pub(super) fn view_from_origin(&self, target: &[T], work: &mut Work<'_, T>) -> Result<()> {
-        dispatch!(self.level, |isa| self.view(isa, target, work.view));
+        dispatch!(self.level, |isa| self.frame.view(isa, target, work.view));
         self.move_in(target, work)
     }
 
@@ -54,11 +65,11 @@ impl<T: Real> Decoder<'_, T> {
     #[inline(always)]
     pub(super) fn solve_view<I: Isa>(&self, isa: I, work: &mut Work<'_, T>) {
         work.coordinates[self.n] = T::ZERO;
-        #[cfg(hosted)]
-        if let crate::graph::Graph::Edges(network) = &self.graph {
-            return self.plan.solve_offsets(network, work.view, work.coordinates, work.engine.rest());
+        if !self.frame.has_coordinates() {
+            let coordinates = &mut work.coordinates[..self.n];
+            return self.frame.solve(self.level, &self.plan, work.view, coordinates, work.engine.rest());
         }
-        if round(isa, work.view, work.coordinates) > T::of(super::engines::FREE_RANGE) {
+        if round(isa, work.view, work.coordinates) > T::of(FREE_RANGE) {
             self.plan.improve(self.level, work.view, work.coordinates, work.engine.rest());
         }
     }
@@ -79,7 +90,7 @@ impl<T: Real> Decoder<'_, T> {
         self.move_in(target, work)?;
         dispatch!(self.level, |isa| self.solve_view(isa, work));
         self.assemble(work)?;
-        work.vertices[..self.n].iter_mut().zip(&*work.origin).for_each(|(value, &origin)| *value += origin);
+        add(&mut work.vertices[..self.n], work.origin);
         check_exact(&work.vertices[..self.n])
     }
 
@@ -94,25 +105,19 @@ impl<T: Real> Decoder<'_, T> {
             }
             check_exact(work.view)?;
             if self.frame.has_coordinates() {
-                work.coordinates
-                    .iter_mut()
-                    .zip(&*work.view)
-                    .for_each(|(integer, real)| *integer = real.nearest());
+                for (integer, real) in work.coordinates.iter_mut().zip(&*work.view) {
+                    *integer = real.nearest();
+                }
             } else {
                 dispatch!(self.level, |isa| self.solve_view(isa, work));
             }
             self.assemble(work)?;
-            work.origin[..self.n].iter_mut().zip(&*work.vertices).for_each(|(origin, &step)| *origin += step);
+            add(&mut work.origin[..self.n], work.vertices);
             self.residual(target, work.origin, work.residual);
-            dispatch!(self.level, |isa| self.view(isa, &work.residual[..self.m], work.view));
+            dispatch!(self.level, |isa| self.frame.view(isa, &work.residual[..self.m], work.view));
         }
         check_exact(work.view)
     }
-}
-
-pub(crate) fn check_exact<T: Real>(values: &[T]) -> Result<()> {
-    let exact = values.iter().fold(true, |exact, value| exact & value.within(T::COEFFICIENT_LIMIT));
-    if exact { Ok(()) } else { Err(TOO_FAR) }
 }
 
 /// Whether every magnitude in a padded array is below `near`, which NaN is not.
@@ -136,7 +141,8 @@ fn round<T: Real, I: Isa>(isa: I, reals: &mut [T], integers: &mut [T]) -> T {
         let integer = (real + rounder) - rounder;
         integer.store(integers);
         (real - integer).store(reals);
-        (above, below) = (above.max(real - integer), below.max(integer - real));
+        above = above.max(real - integer);
+        below = below.max(integer - real);
     }
     above.largest() + below.largest()
 }

@@ -5,7 +5,7 @@ use core::ffi::c_void;
 use super::size_t;
 
 use super::guard::guard;
-use super::handle::{Placeable, decoder, vfk_lattice};
+use super::handle::{Placeable, decoder, heap, vfk_lattice};
 use super::placed::on_stack;
 use super::pointers::{In, OVERLAP, Out, Results, Span};
 use super::status::vfk_status;
@@ -13,7 +13,7 @@ use crate::decode::{Bounds, Decoder, Outputs};
 use crate::error::Result;
 use crate::memory::Scratch;
 
-pub(super) fn bounds<'a>(lower: In<i64>, upper: In<i64>, n: usize) -> Result<Bounds<'a>> {
+pub(super) fn bounds<'a>(lower: In<'a, i64>, upper: In<'a, i64>, n: usize) -> Result<Bounds<'a>> {
     Ok(Bounds { lower: lower.required("lower", n)?, upper: upper.required("upper", n)? })
 }
 
@@ -30,9 +30,9 @@ struct Call<'a, T: 'static> {
 impl<'a, T: Placeable> Call<'a, T> {
     fn new(
         lattice: Option<&'a vfk_lattice>,
-        target: In<T>,
-        [lower, upper]: [In<i64>; 2],
-        results: Results<T>,
+        target: In<'a, T>,
+        [lower, upper]: [In<'a, i64>; 2],
+        results: Results<'a, T>,
     ) -> Result<Self> {
         let decoder = decoder::<T>(lattice)?;
         let (target, bounds) = (target.required("target", decoder.m)?, bounds(lower, upper, decoder.n)?);
@@ -45,9 +45,8 @@ impl<'a, T: Placeable> Call<'a, T> {
         Ok(Self { decoder, target, bounds, outputs, spans: [a, b, c, d, lower, upper] })
     }
 
-    fn run(mut self, _lattice: Option<&vfk_lattice>) -> Result<()> {
-        #[cfg(hosted)]
-        if let Ok(lattice) = super::handle::heap(_lattice) {
+    fn run(mut self, lattice: Option<&vfk_lattice>) -> Result<()> {
+        if let Ok(lattice) = heap(lattice) {
             return lattice.decode_bounded_into(self.target, self.bounds, self.outputs);
         }
         let needed = self.decoder.bounded_workspace_bytes()?;

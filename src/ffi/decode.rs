@@ -5,18 +5,15 @@ use core::ffi::c_void;
 use super::size_t;
 
 use super::guard::guard;
-use super::handle::{Placeable, decoder, vfk_lattice};
+use super::handle::{Placeable, decoder, heap, vfk_lattice};
 use super::placed::on_stack;
 use super::pointers::{In, Out, Results};
 use super::status::vfk_status;
-#[cfg(hosted)]
-use super::{handle::heap, pointers::entries};
 use crate::error::Result;
 use crate::memory::Scratch;
 
 #[inline(always)]
 fn decode<T: Placeable>(lattice: Option<&vfk_lattice>, target: In<T>, results: Results<T>) -> Result<()> {
-    #[cfg(hosted)]
     if let Ok(lattice) = heap(lattice) {
         let target = target.required("target", lattice.ambient_dimension())?;
         return lattice.decode_into(target, results.outputs(target, 1, lattice.dimension())?);
@@ -31,7 +28,8 @@ fn decode_with_workspace<T: Placeable>(
     lattice: Option<&vfk_lattice>,
     target: In<T>,
     results: Results<T>,
-    (workspace, size): (Out<c_void>, usize),
+    workspace: Out<c_void>,
+    size: usize,
 ) -> Result<()> {
     let decoder = decoder::<T>(lattice)?;
     let target = target.required("target", decoder.m)?;
@@ -43,18 +41,6 @@ fn decode_with_workspace<T: Placeable>(
 fn workspace_size<T: Placeable>(lattice: Option<&vfk_lattice>, size: Out<size_t>) -> Result<()> {
     size.required("size")?.write(decoder::<T>(lattice)?.workspace_bytes());
     Ok(())
-}
-
-#[cfg(hosted)]
-fn decode_batch<T: Placeable>(
-    lattice: Option<&vfk_lattice>,
-    (targets, count): (In<T>, usize),
-    results: Results<T>,
-    threads: usize,
-) -> Result<()> {
-    let lattice = heap(lattice)?;
-    let targets = targets.required("targets", entries("count", count, lattice.ambient_dimension())?)?;
-    lattice.decode_batch_into(targets, results.outputs(targets, count, lattice.dimension())?, threads)
 }
 
 /// Finds the lattice point closest to `target` (m): its `coefficients` (n), the `point` (m), and
@@ -84,50 +70,6 @@ pub extern "C" fn vfk_decode_f32(
     guard(|| decode(lattice, target, Results(coefficients, point, distance_sq)))
 }
 
-/// Decodes `count` targets, one after another, on at most `threads` threads (0: one for each core).
-///
-/// The results are those of `vfk_decode`, bit for bit, whatever the number of threads. A small batch, or
-/// `threads` = 1, starts no thread. If any target fails, nothing is written and the error names it.
-#[cfg(hosted)]
-#[unsafe(no_mangle)]
-pub extern "C" fn vfk_decode_batch(
-    lattice: Option<&vfk_lattice>,
-    targets: In<f64>,
-    count: size_t,
-    coefficients: Out<i64>,
-    points: Out<f64>,
-    distances_sq: Out<f64>,
-    threads: size_t,
-) -> vfk_status {
-    guard(|| decode_batch(lattice, (targets, count), Results(coefficients, points, distances_sq), threads))
-}
-
-/// `vfk_decode_batch` in single precision.
-#[cfg(hosted)]
-#[unsafe(no_mangle)]
-pub extern "C" fn vfk_decode_batch_f32(
-    lattice: Option<&vfk_lattice>,
-    targets: In<f32>,
-    count: size_t,
-    coefficients: Out<i64>,
-    points: Out<f32>,
-    distances_sq: Out<f32>,
-    threads: size_t,
-) -> vfk_status {
-    guard(|| decode_batch(lattice, (targets, count), Results(coefficients, points, distances_sq), threads))
-}
-
-/// Stops and joins the worker threads of batches; a later batch starts them again. A plug-in that links
-/// vfk statically calls this before it is unloaded.
-#[cfg(hosted)]
-#[unsafe(no_mangle)]
-pub extern "C" fn vfk_release_threads() {
-    guard(|| {
-        crate::release_threads();
-        Ok(())
-    });
-}
-
 /// The bytes that `vfk_decode_with_workspace` needs.
 #[unsafe(no_mangle)]
 pub extern "C" fn vfk_workspace_size(lattice: Option<&vfk_lattice>, size: Out<size_t>) -> vfk_status {
@@ -154,7 +96,7 @@ pub extern "C" fn vfk_decode_with_workspace(
     workspace_size: size_t,
 ) -> vfk_status {
     let results = Results(coefficients, point, distance_sq);
-    guard(|| decode_with_workspace(lattice, target, results, (workspace, workspace_size)))
+    guard(|| decode_with_workspace(lattice, target, results, workspace, workspace_size))
 }
 
 /// `vfk_decode_with_workspace` in single precision.
@@ -169,5 +111,5 @@ pub extern "C" fn vfk_decode_with_workspace_f32(
     workspace_size: size_t,
 ) -> vfk_status {
     let results = Results(coefficients, point, distance_sq);
-    guard(|| decode_with_workspace(lattice, target, results, (workspace, workspace_size)))
+    guard(|| decode_with_workspace(lattice, target, results, workspace, workspace_size))
 }

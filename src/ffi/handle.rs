@@ -1,13 +1,11 @@
 //! The object behind a `vfk_lattice *`, and the calls that apply to every kind.
 
 use super::guard::guard;
+use super::platform::{self, Heap, Supported};
 use super::pointers::Out;
 use super::status::vfk_status;
-#[cfg(hosted)]
-use crate::Lattice;
 use crate::decode::Decoder;
 use crate::error::{Error, Result};
-use crate::numeric::Real;
 
 /// A lattice. It is immutable, and any number of threads may use it at once.
 pub struct vfk_lattice(pub(super) Kind);
@@ -17,8 +15,7 @@ pub struct vfk_lattice(pub(super) Kind);
     expect(clippy::large_enum_variant, reason = "there is one for each lattice, and none is moved")
 )]
 pub(super) enum Kind {
-    #[cfg(hosted)]
-    Heap(Lattice),
+    Heap(Heap),
     /// These two lie in the caller's memory, with all their tables.
     Double(Decoder<'static, f64>),
     Single(Decoder<'static, f32>),
@@ -29,11 +26,6 @@ pub(super) trait Placeable: Supported {
     fn place(decoder: Decoder<'static, Self>) -> Kind;
     fn placed(kind: &Kind) -> Option<&Decoder<'static, Self>>;
 }
-
-#[cfg(hosted)]
-pub(super) use crate::Scalar as Supported;
-#[cfg(not(hosted))]
-pub(super) use crate::numeric::Real as Supported;
 
 macro_rules! placeable {
     ($($t:ty: $variant:ident),*) => {$(
@@ -54,16 +46,14 @@ const NULL: Error = Error::Null("lattice");
 /// The decoder of a lattice of any kind, in the precision `T`.
 pub(super) fn decoder<T: Placeable>(lattice: Option<&vfk_lattice>) -> Result<&Decoder<'static, T>> {
     match &lattice.ok_or(NULL)?.0 {
-        #[cfg(hosted)]
         Kind::Heap(lattice) => lattice.decoder_in(),
         kind => T::placed(kind).ok_or(Error::Unsupported("the lattice was placed in the other precision")),
     }
 }
 
 /// The lattice, for a call that may allocate.
-#[cfg(hosted)]
 #[inline(always)]
-pub(super) fn heap(lattice: Option<&vfk_lattice>) -> Result<&Lattice> {
+pub(super) fn heap(lattice: Option<&vfk_lattice>) -> Result<&Heap> {
     match &lattice.ok_or(NULL)?.0 {
         Kind::Heap(lattice) => Ok(lattice),
         _ => Err(Error::Unsupported("a lattice in the caller's memory can only decode one target at a time")),
@@ -78,28 +68,17 @@ pub(super) fn create(
     guard(|| {
         let out = out.required("out")?;
         out.write(core::ptr::null_mut());
-        #[cfg(hosted)]
-        super::guard::silence_panics();
+        platform::silence_panics();
         out.write(make()?);
         Ok(())
     })
 }
 
-/// Moves `value` to the heap. Unlike `Box::new`, failure is an error.
-#[cfg(hosted)]
-pub(super) fn boxed<T>(value: T) -> Result<*mut T> {
-    Ok(alloc::boxed::Box::into_raw(crate::memory::collect([value])?.into_boxed_slice()).cast())
-}
-
 fn shape(lattice: Option<&vfk_lattice>) -> (usize, usize) {
-    fn of<T: Real>(decoder: &Decoder<'_, T>) -> (usize, usize) {
-        (decoder.n, decoder.m)
-    }
     match lattice.map(|lattice| &lattice.0) {
-        #[cfg(hosted)]
-        Some(Kind::Heap(lattice)) => of(lattice.decoder()),
-        Some(Kind::Double(decoder)) => of(decoder),
-        Some(Kind::Single(decoder)) => of(decoder),
+        Some(Kind::Heap(lattice)) => (lattice.dimension(), lattice.ambient_dimension()),
+        Some(Kind::Double(decoder)) => (decoder.n, decoder.m),
+        Some(Kind::Single(decoder)) => (decoder.n, decoder.m),
         None => (0, 0),
     }
 }

@@ -1,34 +1,35 @@
 //! The C interface. It checks pointers, converts and catches, and holds no mathematics.
 //!
 //! `include/vfk.h` is generated from these files, so their doc comments are written for C programmers.
-//! Every function is `unsafe` on the same terms, which the header states once: each pointer is NULL or
-//! valid for the stated number of entries, and each handle is NULL or live.
+//!
+//! **Safety.** The header states the terms once: each pointer is NULL or valid for the stated number of
+//! entries, and each handle is NULL or live. The entry points are not marked `unsafe`, because the terms are
+//! in their types. A handle is an `Option<&vfk_lattice>`, and an array is an `In` or an `Out` of
+//! [`pointers`], which only C can make and whose slices end with the call. What is left to this module is to
+//! ask each array for its documented length. The exceptions are marked: `vfk_free` takes a handle back, and
+//! [`placed`] keeps the caller's memory after the call.
 
 #![allow(unsafe_code, non_camel_case_types, clippy::missing_safety_doc)]
 
+mod bounded;
+mod decode;
 mod guard;
+mod handle;
+mod placed;
 mod pointers;
 mod status;
 
-#[cfg(hosted)]
-mod apps;
-#[cfg(hosted)]
-mod basis;
-mod bounded;
-#[cfg(hosted)]
-mod create;
-mod decode;
-#[cfg(hosted)]
-mod geometry;
-mod handle;
-#[cfg(hosted)]
-mod inspect;
-mod placed;
-#[cfg(hosted)]
-mod proof;
+cfg_if::cfg_if! {
+    if #[cfg(hosted)] {
+        mod hosted;
 
-#[cfg(hosted)]
-use libc::size_t;
-/// The `libc` crate is empty on bare metal.
-#[cfg(not(hosted))]
-type size_t = usize;
+        use hosted::platform;
+        use libc::size_t;
+    } else {
+        mod bare;
+
+        use bare as platform;
+        /// The `libc` crate is empty on bare metal.
+        type size_t = usize;
+    }
+}

@@ -9,10 +9,11 @@ use super::handle::{Placeable, create, vfk_lattice};
 use super::pointers::{In, Out, Span};
 use super::status::vfk_status;
 use crate::decode::Decoder;
-use crate::decode::plan::Choice;
-use crate::decode::superbasis::{Settings, check_shape, compact_bytes};
+use crate::decode::build::{CompactBytes, Settings};
+use crate::decode::engines::method::Choice;
 use crate::error::Result;
-use crate::memory::{ALIGN, Memory, Scratch, bytes_for};
+use crate::limits::check_shape;
+use crate::memory::{ALIGN, Memory, Scratch, Source, measure};
 use crate::numeric::Level;
 
 /// The workspace that a decode takes from the stack, when its lattice is in the caller's memory and it
@@ -26,11 +27,15 @@ pub(super) fn on_stack(needed: usize, work: impl FnOnce(Scratch<'_>) -> Result<(
     work(Scratch::checked(what, &mut [0; VFK_STACK_WORKSPACE_SIZE], needed)?)
 }
 
-/// The bytes of memory and of workspace.
-fn sizes<T: Placeable>(n: usize, m: usize) -> Result<(usize, usize)> {
+fn take_handle<'a>(source: &mut impl Source<'a>) -> &'a mut [u8] {
+    source.take(size_of::<vfk_lattice>())
+}
+
+/// The bytes of memory, with the handle, and of workspace.
+fn sizes<T: Placeable>(n: usize, m: usize) -> Result<CompactBytes> {
     check_shape(n, m)?;
-    let (tables, workspace) = compact_bytes::<T>(n, m);
-    Ok((ALIGN + bytes_for::<vfk_lattice>(1) + tables, workspace))
+    let bytes = CompactBytes::new::<T>(n, m);
+    Ok(CompactBytes { kept: ALIGN + measure(take_handle) + bytes.kept, ..bytes })
 }
 
 fn report<T: Placeable>(
@@ -39,28 +44,39 @@ fn report<T: Placeable>(
     memory_size: Out<size_t>,
     workspace_size: Out<size_t>,
 ) -> Result<()> {
-    let (memory, workspace) = sizes::<T>(n, m)?;
-    memory_size.write(memory);
-    workspace_size.write(workspace);
+    let bytes = sizes::<T>(n, m)?;
+    memory_size.write(bytes.kept);
+    workspace_size.write(bytes.workspace);
     Ok(())
 }
 
+/// Bytes that the caller lends.
+struct Loan<'a> {
+    start: Out<'a, c_void>,
+    size: usize,
+}
+
 fn place<T: Placeable>(
-    (superbasis, n, m, tolerance): (In<T>, usize, usize, T),
-    (memory, memory_size): (Out<c_void>, usize),
-    (workspace, workspace_size): (Out<c_void>, usize),
+    superbasis: In<T>,
+    n: usize,
+    m: usize,
+    tolerance: T,
+    memory: Loan<'_>,
+    workspace: Loan<'_>,
 ) -> Result<*mut vfk_lattice> {
     const { assert!(align_of::<vfk_lattice>() <= ALIGN) };
     let needed = sizes::<T>(n, m)?;
     let settings = Settings::new(tolerance, Level::detect(), Choice::Compact)?;
     let superbasis = superbasis.required("superbasis", (n + 1) * m)?;
-    // The caller keeps this memory for as long as the lattice is used, which is what 'static stands for.
-    let memory: &'static mut [u8] = memory.bytes("memory", memory_size, &[Span::of(superbasis)])?;
-    let workspace =
-        workspace.bytes("workspace", workspace_size, &[Span::of(superbasis), Span::of(memory)])?;
-    let temporary = Scratch::checked("the workspace", workspace, needed.1)?;
-    let mut memory = Scratch::checked("the lattice's memory", memory, needed.0)?;
-    let handle = memory.take::<u8>(size_of::<vfk_lattice>()).as_mut_ptr().cast::<vfk_lattice>();
+    let memory = memory.start.bytes("memory", memory.size, &[Span::of(superbasis)])?;
+    let others = [Span::of(superbasis), Span::of(memory)];
+    let workspace = workspace.start.bytes("workspace", workspace.size, &others)?;
+    let temporary = Scratch::checked("the workspace", workspace, needed.workspace)?;
+    // SAFETY: the header has the caller keep this memory, untouched, for as long as the lattice is used.
+    // The only way to these bytes is through the handle, so no use of them can come later than that.
+    let memory: &'static mut [u8] = unsafe { &mut *core::ptr::from_mut(memory) };
+    let mut memory = Scratch::checked("the lattice's memory", memory, needed.kept)?;
+    let handle = take_handle(&mut memory).as_mut_ptr().cast::<vfk_lattice>();
     let (memory, temporary) = (&mut Memory::Arena(memory), &mut Memory::Arena(temporary));
     let decoder = Decoder::from_superbasis(superbasis, m, settings, memory, temporary)?;
     // SAFETY: the bytes were taken for one handle, at a multiple of `ALIGN`, and nothing else has them.
@@ -108,7 +124,9 @@ pub extern "C" fn vfk_create_in(
     workspace_size: size_t,
     out: Out<*mut vfk_lattice>,
 ) -> vfk_status {
-    create(out, || place((superbasis, n, m, tolerance), (memory, memory_size), (workspace, workspace_size)))
+    let memory = Loan { start: memory, size: memory_size };
+    let workspace = Loan { start: workspace, size: workspace_size };
+    create(out, || place(superbasis, n, m, tolerance, memory, workspace))
 }
 
 /// `vfk_create_in` for a lattice that is held, and decodes, in single precision only.
@@ -124,5 +142,7 @@ pub extern "C" fn vfk_create_in_f32(
     workspace_size: size_t,
     out: Out<*mut vfk_lattice>,
 ) -> vfk_status {
-    create(out, || place((superbasis, n, m, tolerance), (memory, memory_size), (workspace, workspace_size)))
+    let memory = Loan { start: memory, size: memory_size };
+    let workspace = Loan { start: workspace, size: workspace_size };
+    create(out, || place(superbasis, n, m, tolerance, memory, workspace))
 }

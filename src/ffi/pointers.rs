@@ -2,8 +2,10 @@
 //!
 //! An argument is declared as an [`In`] or an [`Out`], which C sees as a plain pointer. Only C can make
 //! one, and in doing so takes on the header's terms: the pointer is NULL, or valid for as many entries as
-//! its documentation states. So the methods here are safe, given that they are asked for that many.
+//! its documentation states. So the methods here are safe, given that they are asked for that many. Both
+//! carry the lifetime of the call, which no slice that is made from them can outlive.
 
+use core::marker::PhantomData;
 use core::slice;
 
 use crate::decode::Outputs;
@@ -11,25 +13,18 @@ use crate::error::{Error, Result, check_limit};
 
 /// `const T *`
 #[repr(transparent)]
-pub struct In<T>(*const T);
+pub struct In<'call, T>(*const T, PhantomData<&'call [T]>);
 
 /// `T *`
 #[repr(transparent)]
-pub struct Out<T>(*mut T);
-
-/// `count * each`, if an array of so many 8-byte entries can exist.
-#[cfg(hosted)]
-pub(super) fn entries(what: &'static str, count: usize, each: usize) -> Result<usize> {
-    check_limit(what, count, isize::MAX as usize / 8 / each.max(1))?;
-    Ok(count * each)
-}
+pub struct Out<'call, T>(*mut T, PhantomData<&'call mut [T]>);
 
 const MISALIGNED: Error = Error::InvalidArgument("a pointer is not aligned for its type");
 pub(super) const OVERLAP: Error = Error::InvalidArgument("an output or workspace overlaps another array");
 
-impl<T> In<T> {
+impl<'a, T> In<'a, T> {
     #[inline(always)]
-    pub(super) fn optional<'a>(self, len: usize) -> Result<Option<&'a [T]>> {
+    pub(super) fn optional(self, len: usize) -> Result<Option<&'a [T]>> {
         if !self.0.is_aligned() {
             return Err(MISALIGNED);
         }
@@ -37,38 +32,21 @@ impl<T> In<T> {
         Ok((!self.0.is_null()).then(|| unsafe { slice::from_raw_parts(self.0, len) }))
     }
 
-    #[cfg(hosted)]
     pub(super) fn is_null(&self) -> bool {
         self.0.is_null()
     }
 
     /// An empty array may be NULL.
     #[inline(always)]
-    pub(super) fn required<'a>(self, name: &'static str, len: usize) -> Result<&'a [T]> {
+    pub(super) fn required(self, name: &'static str, len: usize) -> Result<&'a [T]> {
         self.optional(len)?.or((len == 0).then_some(&[])).ok_or(Error::Null(name))
-    }
-
-    #[cfg(hosted)]
-    pub(super) fn vector<'a>(self, name: &'static str, len: usize) -> Result<ndarray::ArrayView1<'a, T>> {
-        Ok(self.required(name, len)?.into())
-    }
-
-    /// The shape must be within the limits.
-    #[cfg(hosted)]
-    pub(super) fn matrix<'a>(
-        self,
-        name: &'static str,
-        shape: (usize, usize),
-    ) -> Result<ndarray::ArrayView2<'a, T>> {
-        Ok(ndarray::ArrayView2::from_shape(shape, self.required(name, shape.0 * shape.1)?)
-            .expect("the length fits"))
     }
 }
 
-impl<T> Out<T> {
+impl<'a, T> Out<'a, T> {
     /// For an output that is written while inputs are still being read: it must overlap none of them.
     #[inline(always)]
-    pub(super) fn optional<'a>(self, len: usize) -> Result<Option<&'a mut [T]>> {
+    pub(super) fn optional(self, len: usize) -> Result<Option<&'a mut [T]>> {
         if !self.0.is_aligned() {
             return Err(MISALIGNED);
         }
@@ -103,11 +81,11 @@ impl<T> Out<T> {
     }
 }
 
-impl Out<core::ffi::c_void> {
+impl<'a> Out<'a, core::ffi::c_void> {
     /// `size` bytes that overlap none of `others`.
-    pub(super) fn bytes<'a>(self, name: &'static str, size: usize, others: &[Span]) -> Result<&'a mut [u8]> {
+    pub(super) fn bytes(self, name: &'static str, size: usize, others: &[Span]) -> Result<&'a mut [u8]> {
         check_limit(name, size, isize::MAX as usize)?;
-        let bytes = Out(self.0.cast::<u8>());
+        let bytes = Out(self.0.cast::<u8>(), PhantomData);
         if others.iter().any(|other| other.overlaps(bytes.span(size))) {
             return Err(OVERLAP);
         }
@@ -132,9 +110,9 @@ impl Span {
 }
 
 /// The three outputs of a decode: coefficients, points and squared distances.
-pub(super) struct Results<T>(pub Out<i64>, pub Out<T>, pub Out<T>);
+pub(super) struct Results<'a, T>(pub Out<'a, i64>, pub Out<'a, T>, pub Out<'a, T>);
 
-impl<T: Copy> Results<T> {
+impl<'a, T: Copy> Results<'a, T> {
     /// The addresses of the outputs for `count` targets, and of the targets.
     #[inline(always)]
     pub fn spans(&self, targets: &[T], count: usize, n: usize) -> [Span; 4] {
@@ -142,7 +120,7 @@ impl<T: Copy> Results<T> {
     }
 
     #[inline(always)]
-    pub fn outputs<'a>(self, targets: &[T], count: usize, n: usize) -> Result<Outputs<'a, T>> {
+    pub fn outputs(self, targets: &[T], count: usize, n: usize) -> Result<Outputs<'a, T>> {
         let [coefficients, points, distances, input] = self.spans(targets, count, n);
         let geometry = points.1 | distances.1 != 0;
         let clashes = |span: Span| span.overlaps(input) | span.overlaps(coefficients);
@@ -156,12 +134,5 @@ impl<T: Copy> Results<T> {
             points: self.1.optional(targets.len())?,
             distances_sq: self.2.optional(count)?,
         })
-    }
-
-    #[cfg(hosted)]
-    pub fn write(&self, closest: &crate::Closest<T>) {
-        self.0.write_all(closest.coefficients.iter().copied());
-        self.1.write_all(closest.point.iter().copied());
-        self.2.write(closest.distance_sq);
     }
 }

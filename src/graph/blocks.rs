@@ -9,9 +9,9 @@
 
 use core::ops::Range;
 
-use super::{Adjacency, Arc};
+use super::adjacency::{Adjacency, Arc};
 use crate::error::{Error, Result};
-use crate::memory::{Buffer, Memory, bytes_for};
+use crate::memory::{Buffer, Memory};
 use crate::numeric::Real;
 use crate::numeric::counting::{claim, running_totals};
 
@@ -40,12 +40,9 @@ struct Visit {
 }
 
 impl<'a> Blocks<'a> {
-    pub const fn bytes(n: usize) -> usize {
-        bytes_for::<[u32; 2]>(n) + bytes_for::<u32>(n + 1) + bytes_for::<u32>(n + 2)
-    }
-
-    pub const fn temporary_bytes(n: usize) -> usize {
-        bytes_for::<Visit>(n + 1) + bytes_for::<u32>(n + 1)
+    /// The temporary memory of [`Blocks::find`].
+    pub fn temporary_bytes(n: usize) -> usize {
+        Memory::measure(|temporary| take_search(n, temporary).map(drop))
     }
 
     /// Room for the blocks of a graph with `n + 1` vertices.
@@ -57,7 +54,7 @@ impl<'a> Blocks<'a> {
     /// Finds the blocks of `graph`. If it is disconnected, `self` stays empty.
     pub fn find<T>(&mut self, graph: &impl Adjacency<T>, temporary: &mut Memory<'_>) -> Result<()> {
         let n = self.links.len();
-        let (mut visits, mut order) = (temporary.take::<Visit>(n + 1)?, temporary.take::<u32>(n + 1)?);
+        let (mut visits, mut order) = take_search(n, temporary)?;
         let (visits, order) = (&mut *visits, &mut *order);
         search(graph, visits, order);
         if let Some(vertex) = visits.iter().position(|visit| visit.time == 0) {
@@ -87,17 +84,15 @@ impl<'a> Blocks<'a> {
     }
 
     /// The single block of a graph that is known to be 2-connected. It takes no memory.
-    #[cfg(hosted)]
     pub fn single() -> Self {
         Self { links: Buffer::default(), coordinates: Buffer::default(), first: Buffer::default(), count: 1 }
     }
 
-    #[cfg(hosted)]
-    pub fn try_clone(&self) -> Result<Blocks<'static>> {
+    pub fn copy_to<'c>(&self, memory: &mut Memory<'c>) -> Result<Blocks<'c>> {
         Ok(Blocks {
-            links: Buffer::copied(&self.links)?,
-            coordinates: Buffer::copied(&self.coordinates)?,
-            first: Buffer::copied(&self.first)?,
+            links: memory.copy(&self.links)?,
+            coordinates: memory.copy(&self.coordinates)?,
+            first: memory.copy(&self.first)?,
             count: self.count,
         })
     }
@@ -123,7 +118,6 @@ impl<'a> Blocks<'a> {
     }
 
     /// The coordinates that the edge between two vertices joins, with `None` for its block's root.
-    #[cfg(hosted)]
     pub fn ends(&self, n: usize, vertices: [usize; 2]) -> [Option<usize>; 2] {
         let end = |vertex: usize, other: usize| match self.is_single() {
             _ if vertex == n => None,
@@ -135,7 +129,6 @@ impl<'a> Blocks<'a> {
     }
 
     /// The coordinates of each block of a graph with `n + 1` vertices.
-    #[cfg(hosted)]
     pub fn spans(&self, n: usize) -> impl Iterator<Item = Range<usize>> {
         let bound = move |block: usize| self.first.get(block).map_or(block * n, |&first| first as usize);
         (0..self.count).map(move |block| bound(block)..bound(block + 1))
@@ -161,6 +154,11 @@ impl<'a> Blocks<'a> {
             vertices[member as usize] = vertices[root as usize] + coordinate;
         }
     }
+}
+
+/// The arrays that [`search`] fills.
+fn take_search<'t>(n: usize, temporary: &mut Memory<'t>) -> Result<(Buffer<'t, Visit>, Buffer<'t, u32>)> {
+    Ok((temporary.take(n + 1)?, temporary.take(n + 1)?))
 }
 
 /// Fills `visits`, and lists in `order` the vertices as they are reached from the last one.

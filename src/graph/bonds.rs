@@ -7,8 +7,7 @@
 
 use alloc::vec::Vec;
 
-use super::edges::Edges;
-use super::network::Network;
+use super::edges::{Edges, Lists};
 use crate::error::Result;
 use crate::memory::{collect, with_capacity, zeros};
 
@@ -20,7 +19,7 @@ enum Side {
 }
 
 pub(crate) struct Bonds {
-    graph: Network<f64>,
+    graph: Lists<f64>,
     sides: Vec<Side>,
     /// The vertices that have a side, in the order that they got it.
     trail: Vec<u32>,
@@ -36,7 +35,7 @@ impl Bonds {
         let vertices = graph.vertices;
         let side = |vertex: usize| if vertex + 1 == vertices { Side::Outside } else { Side::Open };
         Ok(Self {
-            graph: Network::new(graph)?,
+            graph: Lists::new(graph)?,
             sides: collect((0..vertices).map(side))?,
             trail: with_capacity(vertices)?,
             choices: with_capacity(vertices)?,
@@ -70,7 +69,7 @@ impl Bonds {
         let Some(&start) = self.choices.first() else { return (0..self.sides.len()).find(is_open) };
         let inside =
             self.trail[start as usize..].iter().map(|&vertex| vertex as usize).filter(|&v| self.is_inside(v));
-        inside.flat_map(|v| self.graph.out_of(v)).map(|&[head, _]| head as usize).find(is_open)
+        inside.flat_map(|v| self.graph.network().out_of(v)).map(|&[head, _]| head as usize).find(is_open)
     }
 
     /// Puts `vertex` inside if the outside can stay connected, and outside if not.
@@ -82,7 +81,7 @@ impl Bonds {
         self.reached[last] = true;
         self.queue.push(last as u32);
         while let Some(tail) = self.queue.pop() {
-            for &[head, _] in self.graph.out_of(tail as usize) {
+            for &[head, _] in self.graph.network().out_of(tail as usize) {
                 if self.sides[head as usize] != Side::Inside
                     && !core::mem::replace(&mut self.reached[head as usize], true)
                 {

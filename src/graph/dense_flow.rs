@@ -19,8 +19,8 @@
 //! search takes O(n² / 64) at most, and most end at the first or second vertex.
 
 use super::bits::{contains, insert_if, members, remove_if, words_for};
-use super::limits::Limits;
-use crate::memory::{Scratch, bytes_for};
+use super::limits::{Limits, Unbounded};
+use crate::memory::{Scratch, Source, measure};
 use crate::numeric::{Isa, Real, Vector, padded};
 
 /// `WORDS` is the length of a bit set where that is known at compile time, and otherwise 0.
@@ -56,37 +56,50 @@ enum Served {
     Tree,
 }
 
-pub(crate) const fn scratch_bytes<T: Real>(vertices: usize) -> usize {
-    let words = words_for(vertices);
-    bytes_for::<T>(vertices * padded::<T>(vertices))
-        + bytes_for::<T>(vertices)
-        + bytes_for::<u64>((vertices + 2) * words)
-        + bytes_for::<u32>(2 * vertices)
+pub(crate) fn scratch_bytes<T: Real>(vertices: usize) -> usize {
+    measure(|tally| DenseFlow::<T, _, 0>::take(&[], &mut [], vertices, Unbounded, tally))
 }
 
 impl<'a, T: Real, L: Limits<T>, const WORDS: usize> DenseFlow<'a, T, L, WORDS> {
+    #[inline(always)]
+    fn take(
+        weights: &'a [T],
+        values: &'a mut [T],
+        vertices: usize,
+        limits: L,
+        source: &mut impl Source<'a>,
+    ) -> Self {
+        let words = if WORDS == 0 { words_for(vertices) } else { WORDS };
+        let flow = source.take(vertices * padded::<T>(vertices));
+        let excess = source.take(vertices);
+        let [open, sinks, seen] = source.parts([vertices * words, words, words]);
+        let [queue, parent] = source.parts([vertices; 2]);
+        let direction = T::ONE;
+        Self { vertices, weights, flow, excess, values, limits, direction, open, sinks, seen, queue, parent }
+    }
+
     /// Starts from `f_ij = c_ij clamp(steepness (p_i - p_j), -1, 1)`, where `residual` is padded.
     #[inline(always)]
     pub fn new<I: Isa>(
         isa: I,
         weights: &'a [T],
-        (residual, steepness): (&[T], T),
+        residual: &[T],
+        steepness: T,
         values: &'a mut [T],
         limits: L,
         mut scratch: Scratch<'a>,
     ) -> Self {
         let vertices = values.len();
-        let (stride, words) = (padded::<T>(vertices), if WORDS == 0 { words_for(vertices) } else { WORDS });
-        let (flow, excess) = (scratch.take::<T>(vertices * stride), scratch.take::<T>(vertices));
-        let (open, sets) = scratch.take((vertices + 2) * words).split_at_mut(vertices * words);
-        let (sinks, seen) = sets.split_at_mut(words);
-        let (queue, parent) = scratch.take(2 * vertices).split_at_mut(vertices);
+        let this = Self::take(weights, values, vertices, limits, &mut scratch);
+        let stride = padded::<T>(vertices);
+        let words = this.words();
 
         let residual = &residual[..stride];
-        let (one, minus_one, steepness) = (isa.splat(T::ONE), isa.splat(-T::ONE), isa.splat(steepness));
-        let rows = weights.chunks_exact(stride).zip(flow.chunks_exact_mut(stride));
-        for (i, ((weights, flow), open)) in rows.zip(open.chunks_exact_mut(words)).enumerate() {
-            let (own, mut sum) = (isa.splat(residual[i]), isa.splat(T::ZERO));
+        let [one, minus_one, steepness] = [T::ONE, -T::ONE, steepness].map(|value| isa.splat(value));
+        let rows = weights.chunks_exact(stride).zip(this.flow.chunks_exact_mut(stride));
+        for (i, ((weights, flow), open)) in rows.zip(this.open.chunks_exact_mut(words)).enumerate() {
+            let own = isa.splat(residual[i]);
+            let mut sum = isa.splat(T::ZERO);
             for (word, open) in open.iter_mut().enumerate() {
                 let part = 64 * word..stride.min(64 * word + 64);
                 let inputs = weights[part.clone()]
@@ -96,7 +109,8 @@ impl<'a, T: Real, L: Limits<T>, const WORDS: usize> DenseFlow<'a, T, L, WORDS> {
                 for (k, ((weight, other), flow)) in
                     inputs.zip(flow[part].chunks_exact_mut(T::LANES)).enumerate()
                 {
-                    let (weight, difference) = (isa.load(weight), own - isa.load(other));
+                    let weight = isa.load(weight);
+                    let difference = own - isa.load(other);
                     let share = (difference * steepness).min(one).max(minus_one);
                     let carried = weight * share;
                     carried.store(flow);
@@ -105,22 +119,9 @@ impl<'a, T: Real, L: Limits<T>, const WORDS: usize> DenseFlow<'a, T, L, WORDS> {
                 }
                 *open = bits;
             }
-            excess[i] = sum.sum();
+            this.excess[i] = sum.sum();
         }
-        Self {
-            vertices,
-            weights,
-            flow,
-            excess,
-            values,
-            limits,
-            direction: T::ONE,
-            open,
-            sinks,
-            seen,
-            queue,
-            parent,
-        }
+        this
     }
 
     #[inline(always)]

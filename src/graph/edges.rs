@@ -2,8 +2,9 @@
 
 use alloc::vec::Vec;
 
+use super::network::{Network, index_length, lightest, write_index};
 use crate::error::Result;
-use crate::memory::{copy, with_capacity};
+use crate::memory::{with_capacity, zeros};
 use crate::numeric::Real;
 
 pub(crate) struct Edges<T> {
@@ -32,8 +33,24 @@ impl<T: Real> Edges<T> {
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (usize, usize, T)> + Clone {
         self.ends.iter().zip(&self.weights).map(|(&[i, j], &weight)| (i as usize, j as usize, weight))
     }
+}
 
-    pub fn with_weights<S>(&self, weights: Vec<S>) -> Result<Edges<S>> {
-        Ok(Edges { vertices: self.vertices, ends: copy(&self.ends)?, weights })
+/// Edges with their adjacency lists: the owner of a [`Network`].
+pub(crate) struct Lists<T> {
+    pub edges: Edges<T>,
+    index: Vec<u32>,
+    lightest: T,
+}
+
+impl<T: Real> Lists<T> {
+    pub fn new(edges: Edges<T>) -> Result<Self> {
+        let mut index = zeros(index_length(edges.vertices, edges.len()))?;
+        write_index(&edges.ends, &mut index);
+        Ok(Self { lightest: lightest(&edges.weights), edges, index })
+    }
+
+    #[inline(always)]
+    pub fn network(&self) -> Network<'_, T> {
+        Network::new(&self.edges.ends, &self.edges.weights, self.lightest, &self.index)
     }
 }

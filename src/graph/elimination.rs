@@ -6,7 +6,7 @@
 
 use alloc::vec::Vec;
 
-use super::Adjacency;
+use super::adjacency::Adjacency;
 use super::triangle::Triangle;
 use crate::error::Result;
 use crate::memory::zeros;

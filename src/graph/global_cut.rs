@@ -8,8 +8,8 @@
 use alloc::collections::BinaryHeap;
 use alloc::vec::Vec;
 
-use super::Adjacency;
-use super::edges::Edges;
+use super::adjacency::Adjacency;
+use super::edges::{Edges, Lists};
 use super::network::Network;
 use super::sets::Sets;
 use crate::error::Result;
@@ -21,9 +21,11 @@ pub(crate) fn least(mut graph: Edges<f64>) -> Result<Vec<bool>> {
     let mut holders = collect(0..graph.vertices as u32)?;
     let (mut side, mut lightest) = (zeros(graph.vertices)?, f64::INFINITY);
     while graph.vertices > 1 {
-        let (count, lists) = (graph.vertices, Network::new(graph)?);
+        let count = graph.vertices;
+        let lists = Lists::new(graph)?;
+        let network = lists.network();
         let mut sets = Sets::new(count)?;
-        let degrees = collect((0..count).map(|v| lists.arcs(v).map(|arc| arc.weight).sum::<f64>()))?;
+        let degrees = collect((0..count).map(|v| network.arcs(v).map(|arc| arc.weight).sum::<f64>()))?;
         let loosest = (0..count).min_by(|&v, &w| degrees[v].total_cmp(&degrees[w])).unwrap_or(0);
         if degrees[loosest] < lightest {
             lightest = degrees[loosest];
@@ -35,13 +37,13 @@ pub(crate) fn least(mut graph: Edges<f64>) -> Result<Vec<bool>> {
         let mut joined = zeros::<bool>(count)?;
         for vertex in 0..count {
             if let Some(arc) =
-                lists.arcs(vertex).find(|arc| !joined[vertex] && 2.0 * arc.weight >= degrees[vertex])
+                network.arcs(vertex).find(|arc| !joined[vertex] && 2.0 * arc.weight >= degrees[vertex])
             {
                 (joined[vertex], joined[arc.head]) = (true, true);
                 sets.join(vertex, arc.head);
             }
         }
-        scan(&lists, lightest, &mut sets)?;
+        scan(network, lightest, &mut sets)?;
 
         let (names, vertices) = sets.into_names();
         holders.iter_mut().for_each(|holder| *holder = names[*holder as usize]);
@@ -50,10 +52,10 @@ pub(crate) fn least(mut graph: Edges<f64>) -> Result<Vec<bool>> {
     Ok(side)
 }
 
-fn scan(graph: &Network<f64>, lightest: f64, sets: &mut Sets) -> Result<()> {
+fn scan(graph: Network<'_, f64>, lightest: f64, sets: &mut Sets) -> Result<()> {
     let (mut ties, mut scanned) = (zeros::<f64>(graph.vertices())?, zeros::<bool>(graph.vertices())?);
     // Positive numbers are ordered as their bits are. Each edge adds one entry, so the heap never grows.
-    let (mut heap, mut last_edge) = (BinaryHeap::from(with_capacity(graph.edges.len() + 1)?), (0, 0));
+    let (mut heap, mut last_edge) = (BinaryHeap::from(with_capacity(graph.ends.len() + 1)?), (0, 0));
     heap.push((0_u64, 0_u32));
     for _ in 0..graph.vertices() {
         let fresh = core::iter::from_fn(|| heap.pop()).find(|&(_, vertex)| !scanned[vertex as usize]);
@@ -77,10 +79,11 @@ fn scan(graph: &Network<f64>, lightest: f64, sets: &mut Sets) -> Result<()> {
 fn contracted(mut graph: Edges<f64>, names: &[u32], vertices: usize) -> Result<Edges<f64>> {
     graph.ends.as_flattened_mut().iter_mut().for_each(|end| *end = names[*end as usize]);
     graph.vertices = vertices;
-    let (mut merged, lists) = (Edges::with_capacity(vertices, graph.len())?, Network::new(graph)?);
+    let mut merged = Edges::with_capacity(vertices, graph.len())?;
+    let lists = Lists::new(graph)?;
     let mut latest = zeros::<usize>(vertices)?;
     for tail in 0..vertices {
-        for arc in lists.arcs(tail).filter(|arc| arc.head > tail) {
+        for arc in lists.network().arcs(tail).filter(|arc| arc.head > tail) {
             let ends = [tail as u32, arc.head as u32];
             if merged.ends.get(latest[arc.head]) == Some(&ends) {
                 merged.weights[latest[arc.head]] += arc.weight;

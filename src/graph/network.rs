@@ -1,63 +1,75 @@
-//! A list of edges with its adjacency lists.
+//! A borrowed list of edges with its adjacency lists.
 
-use alloc::vec::Vec;
 use core::ops::Range;
 
-use super::blocks::Block;
-use super::edges::Edges;
-use super::{Adjacency, Arc};
-use crate::error::Result;
-use crate::memory::{with_capacity, zeros};
+use super::adjacency::{Adjacency, Arc};
 use crate::numeric::Real;
 use crate::numeric::counting::{claim, running_totals};
 
-pub(crate) struct Network<T> {
-    pub edges: Edges<T>,
+#[derive(Clone, Copy)]
+pub(crate) struct Network<'a, T> {
+    pub ends: &'a [[u32; 2]],
+    pub weights: &'a [T],
     /// The least weight.
     pub lightest: T,
     /// The arcs out of `v` are `arcs[first[v]..first[v + 1]]`, each a head and a label.
-    first: Vec<u32>,
-    arcs: Vec<[u32; 2]>,
+    first: &'a [u32],
+    arcs: &'a [[u32; 2]],
 }
 
-impl<T: Real> Network<T> {
-    pub fn new(edges: Edges<T>) -> Result<Self> {
-        let (mut first, mut arcs) = (zeros::<u32>(edges.vertices + 2)?, zeros(2 * edges.len())?);
-        edges.ends.as_flattened().iter().for_each(|&tail| first[tail as usize + 2] += 1);
-        running_totals(&mut first);
-        let mut lightest = T::INFINITY;
-        for (edge, (from, to, weight)) in edges.iter().enumerate() {
-            arcs[claim(&mut first[from + 1])] = [to as u32, 2 * edge as u32];
-            arcs[claim(&mut first[to + 1])] = [from as u32, 2 * edge as u32 + 1];
-            lightest = lightest.lesser(weight);
-        }
-        Ok(Self { edges, lightest, first, arcs })
+/// The entries that the adjacency lists of such a graph take.
+pub(crate) const fn index_length(vertices: usize, edges: usize) -> usize {
+    4 * edges + vertices + 2
+}
+
+/// Writes the adjacency lists of these edges into a zeroed `index` of [`index_length`].
+pub(crate) fn write_index(ends: &[[u32; 2]], index: &mut [u32]) {
+    let (arcs, first) = index.split_at_mut(4 * ends.len());
+    let arcs = arcs.as_chunks_mut().0;
+    for &tail in ends.as_flattened() {
+        first[tail as usize + 2] += 1;
+    }
+    running_totals(first);
+    for (&[from, to], edge) in ends.iter().zip(0..) {
+        arcs[claim(&mut first[from as usize + 1])] = [to, 2 * edge];
+        arcs[claim(&mut first[to as usize + 1])] = [from, 2 * edge + 1];
+    }
+}
+
+pub(crate) fn lightest<T: Real>(weights: &[T]) -> T {
+    weights.iter().fold(T::INFINITY, |least, &weight| least.lesser(weight))
+}
+
+/// The offset of the arc with this label: its edge's, negated if the arc runs against the edge.
+#[inline(always)]
+pub(crate) fn along<T: Real>(offsets: &[T], label: u32) -> T {
+    offsets[label as usize / 2] * [T::ONE, -T::ONE][label as usize % 2]
+}
+
+impl<'a, T: Real> Network<'a, T> {
+    #[inline(always)]
+    pub fn new(ends: &'a [[u32; 2]], weights: &'a [T], lightest: T, index: &'a [u32]) -> Self {
+        let (arcs, first) = index.split_at(4 * ends.len());
+        Self { ends, weights, lightest, first, arcs: arcs.as_chunks().0 }
     }
 
-    /// One block of a graph, and the label that each of its edges has there.
-    pub fn of_block(block: &Block<'_, impl Adjacency<T>>) -> Result<(Self, Vec<u32>)> {
-        let mut count = 0;
-        block.for_each_edge(|_, _| count += 1);
-        let (mut edges, mut labels) =
-            (Edges::with_capacity(block.dimension() + 1, count)?, with_capacity(count)?);
-        block.for_each_edge(|tail, arc| {
-            edges.push(tail, arc.head, arc.weight);
-            labels.push(arc.label);
-        });
-        Ok((Self::new(edges)?, labels))
+    /// The two ends and the weight of each edge.
+    #[inline]
+    pub fn edges(&self) -> impl ExactSizeIterator<Item = (usize, usize, T)> + Clone + use<'a, T> {
+        self.ends.iter().zip(self.weights).map(|(&[i, j], &weight)| (i as usize, j as usize, weight))
     }
 
     /// The head and the label of each arc out of `vertex`.
     #[inline(always)]
-    pub fn out_of(&self, vertex: usize) -> &[[u32; 2]] {
+    pub fn out_of(&self, vertex: usize) -> &'a [[u32; 2]] {
         &self.arcs[self.slots(vertex)]
     }
 }
 
-impl<T: Real> Adjacency<T> for Network<T> {
+impl<T: Real> Adjacency<T> for Network<'_, T> {
     #[inline(always)]
     fn vertices(&self) -> usize {
-        self.edges.vertices
+        self.first.len() - 2
     }
 
     #[inline(always)]
@@ -68,6 +80,6 @@ impl<T: Real> Adjacency<T> for Network<T> {
     #[inline(always)]
     fn arc(&self, _: usize, slot: usize) -> Option<Arc<T>> {
         let [head, label] = self.arcs[slot];
-        Some(Arc { head: head as usize, weight: self.edges.weights[label as usize / 2], label })
+        Some(Arc { head: head as usize, weight: self.weights[label as usize / 2], label })
     }
 }

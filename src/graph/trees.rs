@@ -1,11 +1,11 @@
 //! The weighted count of spanning trees, which is the lattice's determinant (Kirchhoff). It is the
 //! product of the blocks' counts.
 
-use super::Adjacency;
+use super::adjacency::Adjacency;
 use super::blocks::{Block, Blocks};
 use super::elimination::{eliminate, position};
-use crate::MAX_DENSE_DIMENSION;
 use crate::error::{Result, check_limit};
+use crate::limits::MAX_DENSE_DIMENSION;
 use crate::memory::zeros;
 use crate::numeric::Level;
 

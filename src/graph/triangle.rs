@@ -2,9 +2,9 @@
 
 use core::ops::{Index, IndexMut, Range};
 
-use super::{Adjacency, Arc};
+use super::adjacency::{Adjacency, Arc};
 use crate::error::Result;
-use crate::memory::{Buffer, Memory, bytes_for};
+use crate::memory::{Buffer, Memory};
 use crate::numeric::Real;
 
 pub(crate) struct Triangle<'a, T> {
@@ -22,15 +22,10 @@ fn position(i: usize, j: usize) -> usize {
 }
 
 impl<'a, T: Real> Triangle<'a, T> {
-    pub const fn bytes(vertices: usize) -> usize {
-        bytes_for::<T>(pairs(vertices))
-    }
-
     pub fn zeroed(vertices: usize, memory: &mut Memory<'a>) -> Result<Self> {
         Ok(Self { vertices, weights: memory.take(pairs(vertices))? })
     }
 
-    #[cfg(hosted)]
     pub fn weights(&self) -> &[T] {
         &self.weights
     }
@@ -39,9 +34,8 @@ impl<'a, T: Real> Triangle<'a, T> {
         &mut self.weights
     }
 
-    #[cfg(hosted)]
-    pub fn map<S: Real>(&self, convert: impl Fn(T) -> S) -> Result<Triangle<'static, S>> {
-        Ok(Triangle { vertices: self.vertices, weights: Buffer::mapped(&self.weights, convert)? })
+    pub fn edge_count(&self) -> usize {
+        self.weights.iter().filter(|&&weight| weight > T::ZERO).count()
     }
 
     /// Visits the edges `(i, j)` with `i < j`, ordered by `j` and then by `i`.

@@ -2,16 +2,22 @@
 
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
 
-use super::create::symmetric;
-use super::reduce::{self, Precise, check_independent, cholesky};
-use super::{Lattice, Options, flat, rows};
-use crate::decode::Change;
-use crate::decode::superbasis::check_shape;
+use super::arrays::{flat, rows};
+use super::create::{Options, symmetric};
+use super::definition::Lattice;
+use crate::decode::Decoder;
+use crate::decode::build::Settings;
+use crate::decode::frames::{AnyFrame, Frame};
 use crate::error::{Error, Result};
-use crate::graph::noise;
-use crate::memory::{copy, zeros};
+use crate::limits::check_shape;
+use crate::memory::{Memory, copy, zeros};
 use crate::numeric::Real;
 use crate::numeric::kernels::{check_finite, dot};
+use crate::numeric::matrix::Matrix;
+use crate::reduce::change::Change;
+use crate::reduce::independence::{check_independent, cholesky};
+use crate::reduce::precise::Precise;
+use crate::reduce::{noise, superbasis};
 
 impl Options {
     /// [`Lattice::from_basis`] with these options.
@@ -27,7 +33,7 @@ impl Options {
             check_norm(dot(settings.level, row, row), index)?;
         }
         let independent = |basis: &Precise| check_independent(basis, &given, false, settings.level);
-        Lattice::from_decoder(reduce::decoder(Precise::new(copy(&given)?, m)?, settings, independent)?)
+        reduced(Precise::new(copy(&given)?, m)?, settings, independent)
     }
 
     /// [`Lattice::from_gram`] with these options.
@@ -39,8 +45,35 @@ impl Options {
         let basis = cholesky(&given, n, settings.level)?;
         // A singular matrix leaves a pivot that is only rounding, which could pass for a short vector.
         check_independent(&basis, &given, true, settings.level)?;
-        Lattice::from_decoder(reduce::decoder(basis, settings, |_| Ok(()))?)
+        reduced(basis, settings, |_| Ok(()))
     }
+}
+
+fn reduced(
+    basis: Precise,
+    settings: Settings<f64>,
+    independent: impl FnOnce(&Precise) -> Result<()>,
+) -> Result<Lattice> {
+    let build = |basis, change, tolerance| build(basis, change, Settings { tolerance, ..settings });
+    Lattice::from_decoder(superbasis::find(basis, settings.tolerance, settings.level, independent, build)?)
+}
+
+/// The decoder of the superbasis that `basis` starts.
+fn build(
+    mut basis: Precise,
+    change: Change<'static>,
+    settings: Settings<f64>,
+) -> Result<Decoder<'static, f64>> {
+    let (n, m, heap) = (basis.count(), basis.m, &mut Memory::Heap);
+    basis.complete()?;
+    let mut decoder = Decoder::from_superbasis(&basis.high, m, settings, heap, &mut Memory::Heap)?;
+    if let AnyFrame::Explicit(explicit) = &mut decoder.frame {
+        explicit.change = change;
+        if basis.low[..n * m].iter().any(|&low| low != 0.0) {
+            explicit.low = Some(Matrix::from_fn(n, m, heap, |i, axis| basis.low[i * m + axis])?);
+        }
+    }
+    Ok(decoder)
 }
 
 fn check_norm(norm_sq: f64, index: usize) -> Result<()> {
@@ -86,7 +119,7 @@ impl Lattice {
         let (n, m) = (self.dimension(), self.ambient_dimension());
         check_shape(n, m)?;
         let (mut basis, mut unit) = (rows(zeros(n * m)?, m), Array1::from(zeros(n)?));
-        if let Change::Matrix { .. } = self.decoder().change {
+        if let Change::Matrix { .. } = self.decoder().frame.change() {
             for i in 0..n {
                 unit[i] = 1;
                 basis.row_mut(i).assign(&self.point(unit.view())?);
@@ -105,7 +138,7 @@ impl Lattice {
         let n = self.dimension();
         check_shape(n, n)?;
         let mut change = zeros(n * n)?;
-        match &self.decoder().change {
+        match self.decoder().frame.change() {
             Change::None => (0..n).for_each(|i| change[i * n + i] = 1),
             Change::Signs(signs) => (0..n).for_each(|i| change[i * n + i] = signs[i]),
             Change::Matrix { forward, .. } => change.copy_from_slice(forward),

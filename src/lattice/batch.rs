@@ -6,11 +6,11 @@ use std::time::{Duration, Instant};
 use super::pool::Pool;
 use super::precision::Typed;
 use super::threads;
-use crate::decode::{Change, Decoder, Frame, Outputs};
+use crate::decode::{Decoder, Outputs};
 use crate::error::{Error, Result, check_length};
 use crate::memory::{Scratch, with_capacity, zeros};
 use crate::numeric::Real;
-use crate::numeric::kernels::{all_below, largest_magnitude};
+use crate::numeric::kernels::all_below;
 use crate::numeric::matrix::GROUP;
 
 /// A thread is woken for a share of at least this long, which is several times what waking it takes.
@@ -104,29 +104,4 @@ fn rehearse<T: Real>(
         }
     }
     Ok(())
-}
-
-/// A size of entries below which no target can be too far out.
-///
-/// An entry of size `y` gives a view of size `gain y`. The closest point is within `n` of the view in
-/// each coordinate, and a vertex sums at most `n` coordinates, or offsets along a path of `n` edges.
-pub(super) fn safe_magnitude<T: Real>(decoder: &Decoder<'_, T>) -> T {
-    let (n, m) = (decoder.n as f64, decoder.m as f64);
-    let gain = match &decoder.frame {
-        Frame::Vectors(vectors) => m * largest_magnitude(vectors.dual.entries()).to_f64(),
-        Frame::Simplex { scale, .. } => 2.0 / scale.to_f64(),
-        // No edge is asked for more than the length of the whole target.
-        Frame::Edges { lengths, .. } => {
-            2.0 * m.sqrt() / lengths.iter().fold(T::INFINITY, |a, &b| a.lesser(b)).to_f64()
-        }
-    };
-    let growth = match &decoder.change {
-        Change::Matrix { forward: matrix, .. } => {
-            n * matrix.iter().map(|entry| entry.unsigned_abs()).max().unwrap_or(1) as f64
-        }
-        _ => 1.0,
-    };
-    let limit = T::COEFFICIENT_LIMIT.to_f64().min(i64::MAX as f64 / growth) / 2.0;
-    let terms = if decoder.blocks.is_single() && decoder.frame.has_coordinates() { 1.0 } else { n };
-    T::of((limit - 2.0 * n) / (terms * gain)).lesser(T::RANGE)
 }

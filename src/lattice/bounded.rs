@@ -4,7 +4,9 @@ use alloc::vec::Vec;
 
 use ndarray::ArrayView1;
 
-use super::{Closest, Lattice, Scalar, flat};
+use super::arrays::flat;
+use super::definition::{Closest, Lattice};
+use super::precision::Scalar;
 use crate::decode::{Bounds, Outputs};
 use crate::error::{Result, check_length};
 use crate::memory::{Scratch, collect, copy, zeros};

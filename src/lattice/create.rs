@@ -4,20 +4,21 @@ use alloc::vec::Vec;
 
 use ndarray::ArrayView2;
 
-use super::{Lattice, flat};
-use crate::decode::plan::{Choice, Plan};
-use crate::decode::superbasis::{Given, Settings, check_shape};
-use crate::decode::{Change, Decoder, Frame};
-use crate::error::{Error, Result, check_length, check_limit};
+use super::arrays::flat;
+use super::definition::Lattice;
+use crate::decode::Decoder;
+use crate::decode::build::{Given, Parts, Settings};
+use crate::decode::engines::method::Choice;
+use crate::decode::frames::{AnyFrame, EdgeFrame};
+use crate::error::{Error, Result, check_length};
 use crate::graph::blocks::Blocks;
-use crate::graph::edges::Edges;
-use crate::graph::network::Network;
-use crate::graph::triangle::Triangle;
-use crate::graph::{Graph, elimination, noise};
+use crate::graph::edges::{Edges, Lists};
+use crate::graph::elimination;
+use crate::limits::{check_graph_shape, check_shape};
 use crate::memory::{Memory, collect, copy, zeros};
 use crate::numeric::kernels::check_finite;
 use crate::numeric::{Level, Real};
-use crate::{DEFAULT_TOLERANCE, MAX_EDGES};
+use crate::reduce::noise::{self, DEFAULT_TOLERANCE};
 
 /// Choices for creating a lattice from numbers that may be inexact.
 ///
@@ -82,7 +83,9 @@ impl Options {
         let q = symmetric(selling, allowed)?;
         let (memory, temporary) = (&mut Memory::Heap, &mut Memory::Heap);
 
-        let (mut graph, mut lengths) = (Triangle::zeroed(n + 1, memory)?, zeros::<f64>(n + 1)?);
+        let mut parts = Parts::take(n, n, memory)?;
+        let Parts { graph, blocks, .. } = &mut parts;
+        let mut lengths = zeros::<f64>(n + 1)?;
         for (i, row) in q.chunks_exact(n + 1).enumerate() {
             let size: f64 =
                 row.iter().enumerate().filter(|&(j, _)| j != i).map(|(_, entry)| entry.abs()).sum();
@@ -97,12 +100,11 @@ impl Options {
             lengths[i] = size.sqrt();
             (0..i).for_each(|j| graph[(i, j)] = -row[j]);
         }
-        let (mut blocks, slack) = (Blocks::empty(n, memory)?, noise::Slack { rounding: 0.0, sum: 0.0 });
-        let deviation =
-            noise::clean(&mut graph, &lengths, (settings.tolerance, slack), &mut blocks, temporary)?;
-        let basis = elimination::cholesky(settings.level, &graph)?;
+        let slack = noise::Slack { rounding: 0.0, sum: 0.0 };
+        let deviation = noise::clean(graph, &lengths, (settings.tolerance, slack), blocks, temporary)?;
+        let basis = elimination::cholesky(settings.level, graph)?;
         let given = Given { basis: &basis, lengths: &lengths, deviation, reweigh: false };
-        Lattice::from_decoder(Decoder::from_parts(given, graph, blocks, settings, memory, temporary)?)
+        Lattice::from_decoder(Decoder::from_parts(given, parts, settings, memory, temporary)?)
     }
 }
 
@@ -122,13 +124,6 @@ pub(super) fn symmetric(matrix: ArrayView2<'_, f64>, tolerance: f64) -> Result<V
         }
     }
     Ok(entries)
-}
-
-/// Checks that a graph of this size is within the limits, and could be connected.
-pub(crate) fn check_graph_shape(vertices: usize, edges: usize) -> Result<()> {
-    check_limit("the number of edges", edges, MAX_EDGES)?;
-    check_limit("the number of vertices", vertices, MAX_EDGES + 1)?;
-    if vertices < 2 { Err(Error::Dimension { n: 0, m: edges }) } else { Ok(()) }
 }
 
 impl Lattice {
@@ -171,21 +166,11 @@ impl Lattice {
         }
         let (n, m, heap) = (vertices - 1, edges.weights.len(), &mut Memory::Heap);
         let lengths = collect(edges.weights.iter().map(|weight| weight.sqrt()))?;
-        let (network, mut blocks) = (Network::new(edges)?, Blocks::empty(n, heap)?);
-        blocks.find(&network, heap)?;
-        let (plan, frame) =
-            (Plan::for_offsets(&network, &blocks)?, Frame::Edges { lengths, lows: Vec::new() });
-        let (level, graph) = (Level::detect(), Graph::Edges(network));
-        Self::from_decoder(Decoder {
-            n,
-            m,
-            level,
-            frame,
-            graph,
-            blocks,
-            plan,
-            change: Change::None,
-            deviation: 0.0,
-        })
+        let lists = Lists::new(edges)?;
+        let mut blocks = Blocks::empty(n, heap)?;
+        blocks.find(&lists.network(), heap)?;
+        let (frame, plan) = EdgeFrame::new(lists, lengths, Vec::new(), &blocks)?;
+        let frame = AnyFrame::Edges(frame);
+        Self::from_decoder(Decoder { n, m, level: Level::detect(), frame, blocks, plan, deviation: 0.0 })
     }
 }

@@ -5,11 +5,13 @@ use alloc::vec::Vec;
 
 use ndarray::{Array1, ArrayView1};
 
-use super::{Closest, Lattice, flat};
-use crate::decode::Frame;
+use super::arrays::flat;
+use super::definition::{Closest, Lattice};
+use crate::decode::Outputs;
+use crate::decode::frames::{AnyFrame, Frame, SimplexFrame};
 use crate::error::{Error, Result};
 use crate::graph::bonds::Bonds;
-use crate::graph::{Graph, global_cut, trees};
+use crate::graph::{global_cut, trees};
 use crate::memory::{collect, zeros};
 use crate::numeric::padded;
 use crate::numeric::random::Random;
@@ -41,9 +43,9 @@ impl Lattice {
     /// A shortest vector other than zero, by a global minimum cut.
     pub fn shortest_vector(&self) -> Result<LatticeVector> {
         let vertices = self.dimension() + 1;
-        let side = match &self.decoder().graph {
-            Graph::Complete { .. } => collect((0..vertices).map(|vertex| vertex == 0))?,
-            graph => global_cut::least(graph.to_edges(vertices)?)?,
+        let side = match &self.decoder().frame {
+            AnyFrame::Simplex(_) => collect((0..vertices).map(|vertex| vertex == 0))?,
+            frame => global_cut::least(frame.to_edges(vertices)?)?,
         };
         self.sum_of(|vertex| side[vertex])
     }
@@ -58,10 +60,14 @@ impl Lattice {
     /// A graph lattice refuses if a 2-connected block other than a cycle is beyond the dense limit.
     pub fn log_volume(&self) -> Result<f64> {
         let (decoder, n) = (self.decoder(), self.dimension());
-        let log_determinant = match &decoder.graph {
-            Graph::Triangle(triangle) => trees::log_count(decoder.level, triangle, &decoder.blocks)?,
-            Graph::Edges(network) => trees::log_count(decoder.level, network, &decoder.blocks)?,
-            &Graph::Complete { vertices, weight } => {
+        let log_determinant = match &decoder.frame {
+            AnyFrame::Explicit(frame) => {
+                trees::log_count(decoder.level, &frame.vectors.graph, &decoder.blocks)?
+            }
+            AnyFrame::Edges(frame) => {
+                trees::log_count(decoder.level, &frame.lists.network(), &decoder.blocks)?
+            }
+            &AnyFrame::Simplex(SimplexFrame { vertices, weight, .. }) => {
                 n as f64 * (weight * vertices as f64).ln() - (vertices as f64).ln()
             }
         };
@@ -88,7 +94,7 @@ impl Lattice {
     /// The relevant vectors, one for each facet of the Voronoi cell, each followed by its negative.
     /// There are up to `2^(n+1) - 2`, and each takes polynomial time.
     pub fn relevant_vectors(&self) -> Result<impl Iterator<Item = Result<LatticeVector>>> {
-        let mut bonds = Bonds::new(self.decoder().graph.to_edges(self.dimension() + 1)?)?;
+        let mut bonds = Bonds::new(self.decoder().frame.to_edges(self.dimension() + 1)?)?;
         let mut negative = true;
         Ok(core::iter::from_fn(move || {
             negative = !negative;
@@ -123,19 +129,19 @@ impl Lattice {
         let (mut mean, mut squares) = (0.0, 0.0);
         for count in 1..=samples {
             fractions[..decoder.n].fill_with(|| random.unit());
-            if let Frame::Simplex { scale, .. } = decoder.frame {
+            if let AnyFrame::Simplex(SimplexFrame { scale, .. }) = decoder.frame {
                 let centre = fractions.iter().sum::<f64>() / m as f64;
                 target
                     .iter_mut()
                     .zip(&fractions)
                     .for_each(|(entry, fraction)| *entry = scale * (fraction - centre));
             } else {
-                decoder.point(&fractions, &mut target);
+                decoder.frame.point(decoder.level, &fractions, &mut target);
             }
             let mut distance_sq = [0.0];
             self.decode_into(
                 &target[..m],
-                crate::Outputs { distances_sq: Some(&mut distance_sq), ..Default::default() },
+                Outputs { distances_sq: Some(&mut distance_sq), ..Default::default() },
             )?;
             let (sample, before) = (distance_sq[0] / unit, mean);
             mean += (sample - before) / count as f64;

@@ -4,11 +4,11 @@ use alloc::vec::Vec;
 
 use ndarray::Array2;
 
-use super::{Lattice, rows};
-use crate::decode::Frame;
-use crate::decode::superbasis::check_shape;
+use super::arrays::rows;
+use super::definition::Lattice;
+use crate::decode::frames::{AnyFrame, EdgeFrame, Explicit, Frame, SimplexFrame};
 use crate::error::Result;
-use crate::graph::Graph;
+use crate::limits::check_shape;
 use crate::memory::{with_capacity, zeros};
 use crate::numeric::wide::Wide;
 
@@ -27,24 +27,23 @@ impl Lattice {
         let (decoder, n, m) = (self.decoder(), self.dimension(), self.ambient_dimension());
         check_shape(n, m)?;
         let mut vectors = rows(zeros::<f64>((n + 1) * m)?, m);
-        match (&decoder.frame, &decoder.graph) {
-            (Frame::Vectors(given), _) => {
+        match &decoder.frame {
+            AnyFrame::Explicit(Explicit { vectors: given, .. }) => {
                 for axis in 0..m {
                     (0..n).for_each(|i| vectors[(i, axis)] = given.basis.get(i, axis));
                     vectors[(n, axis)] =
                         (0..n).fold(Wide::new(0.0), |sum, i| sum - Wide::new(vectors[(i, axis)])).high;
                 }
             }
-            (Frame::Edges { lengths, .. }, Graph::Edges(network)) => {
-                for (axis, (from, to, _)) in network.edges.iter().enumerate() {
+            AnyFrame::Edges(EdgeFrame { lists, lengths, .. }) => {
+                for (axis, (from, to, _)) in lists.edges.iter().enumerate() {
                     (vectors[(from, axis)], vectors[(to, axis)]) = (lengths[axis], -lengths[axis]);
                 }
             }
-            (&Frame::Simplex { scale, .. }, _) => {
+            &AnyFrame::Simplex(SimplexFrame { scale, .. }) => {
                 vectors.fill(-scale / m as f64);
                 vectors.diag_mut().fill(scale * n as f64 / m as f64);
             }
-            _ => unreachable!("an edge frame comes with an edge list"),
         }
         Ok(vectors)
     }
@@ -55,7 +54,7 @@ impl Lattice {
         let n = self.dimension();
         check_shape(n, n)?;
         let mut q = rows(zeros::<f64>((n + 1) * (n + 1))?, n + 1);
-        self.decoder().graph.for_each_edge(|i, j, weight| {
+        self.decoder().frame.for_each_edge(|i, j, weight| {
             for (a, b) in [(i, j), (j, i)] {
                 q[(a, a)] += weight;
                 q[(a, b)] -= weight;
@@ -66,12 +65,12 @@ impl Lattice {
 
     /// The number of [`Lattice::selling_edges`].
     pub fn edge_count(&self) -> usize {
-        self.decoder().graph.edge_count()
+        self.decoder().frame.edge_count()
     }
 
     /// The edges of the Selling graph. Those of a graph lattice are the ones it was given, in order.
     pub fn selling_edges(&self) -> Result<Vec<SellingEdge>> {
-        let graph = &self.decoder().graph;
+        let graph = &self.decoder().frame;
         graph.check_listable()?;
         let mut edges = with_capacity(graph.edge_count())?;
         graph.for_each_edge(|i, j, weight| edges.push(SellingEdge { ends: [i as u32, j as u32], weight }));

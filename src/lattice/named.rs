@@ -1,14 +1,14 @@
 //! Lattices by name. Z^n, A_n and A_n* take O(n) memory, and no matrix.
 
-use super::{Lattice, rows};
-use crate::MAX_EDGES;
-use crate::decode::plan::Plan;
-use crate::decode::superbasis::check_shape;
-use crate::decode::{Change, Decoder, Frame};
+use super::arrays::rows;
+use super::definition::Lattice;
+use super::narrow::simplex_plan;
+use crate::decode::Decoder;
+use crate::decode::frames::{AnyFrame, SimplexFrame};
 use crate::error::{Error, Result, check_limit};
-use crate::graph::Graph;
 use crate::graph::blocks::Blocks;
 use crate::graph::edges::Edges;
+use crate::limits::{MAX_EDGES, check_shape};
 use crate::memory::{collect, zeros};
 use crate::numeric::random::Random;
 use crate::numeric::{Level, Real};
@@ -46,11 +46,14 @@ impl Lattice {
             n,
             m: n + 1,
             level: Level::detect(),
-            frame: Frame::Simplex { scale, low: 0.0 },
-            graph: Graph::Complete { vertices: n + 1, weight: scale * scale / (n + 1) as f64 },
+            frame: AnyFrame::Simplex(SimplexFrame {
+                vertices: n + 1,
+                scale,
+                low: 0.0,
+                weight: scale * scale / (n + 1) as f64,
+            }),
             blocks: Blocks::single(),
-            plan: Plan::simplex(n)?,
-            change: Change::None,
+            plan: simplex_plan(n)?,
             deviation: 0.0,
         })
     }

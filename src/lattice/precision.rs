@@ -1,15 +1,15 @@
 //! The two precisions of a lattice. The single one is rounded from the double one when first needed.
 
-use super::Lattice;
-use crate::decode::frame::{Vectors, near};
-use crate::decode::plan::{Choice, Plan};
-use crate::decode::{Decoder, Frame, Small};
-use crate::error::{Error, Result};
-use crate::graph::Graph;
-use crate::graph::network::Network;
-use crate::memory::{Memory, collect};
+use std::sync::OnceLock;
+
+use super::narrow::narrow;
+use crate::decode::Decoder;
+use crate::decode::frames::{AnyFrame, EdgeFrame, Explicit, Frame, SimplexFrame};
+use crate::decode::small::Small;
+use crate::error::Result;
 use crate::numeric::Real;
-use crate::numeric::matrix::Matrix;
+use crate::numeric::kernels::largest_magnitude;
+use crate::reduce::change::Change;
 
 /// A type that targets may have, and that their decoding then computes in: `f64` or `f32`.
 pub trait Scalar: Precision {}
@@ -19,7 +19,19 @@ impl Scalar for f32 {}
 
 /// Seals [`Scalar`].
 pub trait Precision: Real {
-    fn typed(lattice: &Lattice) -> Result<&Typed<Self>>;
+    fn typed(precisions: &Precisions) -> Result<&Typed<Self>>;
+}
+
+pub struct Precisions {
+    pub(super) double: Typed<f64>,
+    /// Made by the first call in single precision.
+    single: OnceLock<Typed<f32>>,
+}
+
+impl Precisions {
+    pub(super) fn new(decoder: Decoder<'static, f64>) -> Self {
+        Self { double: Typed::new(decoder), single: OnceLock::new() }
+    }
 }
 
 pub struct Typed<T: Real> {
@@ -30,82 +42,52 @@ pub struct Typed<T: Real> {
 }
 
 impl<T: Real> Typed<T> {
-    pub(super) fn new(decoder: Decoder<'static, T>) -> Self {
-        Self { safe: super::batch::safe_magnitude(&decoder), small: Small::of(&decoder), decoder }
+    fn new(decoder: Decoder<'static, T>) -> Self {
+        Self { safe: safe_magnitude(&decoder), small: Small::of(&decoder), decoder }
     }
 }
 
 impl Precision for f64 {
     #[inline(always)]
-    fn typed(lattice: &Lattice) -> Result<&Typed<Self>> {
-        Ok(&lattice.double)
+    fn typed(precisions: &Precisions) -> Result<&Typed<Self>> {
+        Ok(&precisions.double)
     }
 }
 
 impl Precision for f32 {
     #[inline(always)]
-    fn typed(lattice: &Lattice) -> Result<&Typed<Self>> {
-        if let Some(single) = lattice.single.get() {
+    fn typed(precisions: &Precisions) -> Result<&Typed<Self>> {
+        if let Some(single) = precisions.single.get() {
             return Ok(single);
         }
-        let single = narrow(lattice.decoder())?;
-        Ok(lattice.single.get_or_init(|| single))
+        let single = Typed::new(narrow(&precisions.double.decoder)?);
+        Ok(precisions.single.get_or_init(|| single))
     }
 }
 
-#[cold]
-fn narrow(wide: &Decoder<'_, f64>) -> Result<Typed<f32>> {
-    let (n, blocks, heap) = (wide.n, wide.blocks.try_clone()?, &mut Memory::Heap);
-    let check =
-        |weights: &[f64]| match weights.iter().filter(|&&c| c > 0.0).position(|&c| !(c as f32).in_range()) {
-            Some(index) => Err(Error::Scale { what: "the weight of edge", index, precision: f32::NAME }),
-            None => Ok(()),
-        };
-    let (plan, graph) = match &wide.graph {
-        Graph::Triangle(triangle) => {
-            check(triangle.weights())?;
-            let triangle = triangle.map(f32::of)?;
-            (Plan::new(&triangle, &blocks, Choice::Coordinates, heap)?, Graph::Triangle(triangle))
+/// A size of entries below which no target can be too far out.
+///
+/// An entry of size `y` gives a view of size `gain y`. The closest point is within `n` of the view in
+/// each coordinate, and a vertex sums at most `n` coordinates, or offsets along a path of `n` edges.
+fn safe_magnitude<T: Real>(decoder: &Decoder<'_, T>) -> T {
+    let (n, m) = (decoder.n as f64, decoder.m as f64);
+    let gain = match &decoder.frame {
+        AnyFrame::Explicit(Explicit { vectors, .. }) => {
+            m * largest_magnitude(vectors.dual.entries()).to_f64()
         }
-        Graph::Edges(Network { edges, .. }) => {
-            check(&edges.weights)?;
-            let network = Network::new(edges.with_weights(rounded(&edges.weights)?)?)?;
-            (Plan::for_offsets(&network, &blocks)?, Graph::Edges(network))
-        }
-        &Graph::Complete { vertices, weight } => {
-            check(&[weight])?;
-            (Plan::simplex(n)?, Graph::Complete { vertices, weight: weight as f32 })
+        AnyFrame::Simplex(SimplexFrame { scale, .. }) => 2.0 / scale.to_f64(),
+        // No edge is asked for more than the length of the whole target.
+        AnyFrame::Edges(EdgeFrame { lengths, .. }) => {
+            2.0 * m.sqrt() / lengths.iter().fold(T::INFINITY, |a, &b| a.lesser(b)).to_f64()
         }
     };
-    let frame = match &wide.frame {
-        Frame::Vectors(vectors) => Frame::Vectors(narrow_vectors(vectors, n, wide.m)?),
-        &Frame::Simplex { scale, .. } => Frame::Simplex { scale: scale as f32, low: lost(scale) },
-        Frame::Edges { lengths, .. } => {
-            Frame::Edges { lengths: rounded(lengths)?, lows: collect(lengths.iter().copied().map(lost))? }
+    let growth = match decoder.frame.change() {
+        Change::Matrix { forward: matrix, .. } => {
+            n * matrix.iter().map(|entry| entry.unsigned_abs()).max().unwrap_or(1) as f64
         }
+        _ => 1.0,
     };
-    let (change, deviation) = (wide.change.try_clone()?, wide.deviation as f32);
-    Ok(Typed::new(Decoder { n, m: wide.m, level: wide.level, frame, graph, blocks, plan, change, deviation }))
-}
-
-fn rounded(values: &[f64]) -> Result<alloc::vec::Vec<f32>> {
-    collect(values.iter().map(|&value| value as f32))
-}
-
-/// What rounding takes from a number. Frames keep it, so that far targets still meet the same lattice.
-fn lost(value: f64) -> f32 {
-    (value - f64::from(value as f32)) as f32
-}
-
-fn narrow_vectors(wide: &Vectors<'_, f64>, n: usize, m: usize) -> Result<Vectors<'static, f32>> {
-    let heap = &mut Memory::Heap;
-    let low = |i, axis| lost(wide.basis.get(i, axis));
-    Ok(Vectors {
-        basis: Matrix::from_fn((n, m), heap, |i, axis| wide.basis.get(i, axis) as f32)?,
-        low: Some(Matrix::from_fn((n, m), heap, low)?),
-        dual: Matrix::from_fn((m, n), heap, |axis, k| wide.dual.get(axis, k) as f32)?,
-        longest: wide.longest as f32,
-        near: near(wide.amplification as f32),
-        amplification: wide.amplification as f32,
-    })
+    let limit = T::COEFFICIENT_LIMIT.to_f64().min(i64::MAX as f64 / growth) / 2.0;
+    let terms = if decoder.blocks.is_single() && decoder.frame.has_coordinates() { 1.0 } else { n };
+    T::of((limit - 2.0 * n) / (terms * gain)).lesser(T::RANGE)
 }

@@ -4,7 +4,9 @@ use alloc::vec::Vec;
 
 use ndarray::{Array1, ArrayView1};
 
-use super::{Closest, Lattice, flat};
+use super::arrays::flat;
+use super::definition::{Closest, Lattice};
+use crate::decode::frames::Frame;
 use crate::error::{Result, check_length};
 use crate::memory::push;
 
@@ -16,7 +18,7 @@ impl Lattice {
     /// edge's weight, whose net outflow at vertex `i` is `2 b_i · (target - point)`.
     pub fn decode_certified(&self, target: ArrayView1<'_, f64>) -> Result<(Closest, Array1<f64>)> {
         let (decoder, target) = (self.decoder(), flat(target)?);
-        decoder.graph.check_listable()?;
+        decoder.frame.check_listable()?;
         let values = self.solve(&target)?;
         Ok((self.describe(&target, &values)?, decoder.certify(&target, &values)?.into()))
     }

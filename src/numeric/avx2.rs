@@ -6,7 +6,7 @@ use core::ops::{Add, Mul, Sub};
 use bytemuck::cast;
 use pulp::x86::V3;
 
-use super::{Isa, Real, Vector};
+use super::vector::{Isa, Lane, Vector};
 
 /// Runs `kernel` with the instructions enabled. The `FnOnce` bound matters: a closure that could be
 /// called twice is reached through a shim, which may stay out of line and without the instructions.

@@ -6,11 +6,12 @@
 use super::kernels::{PANEL, add_scaled, dot};
 use super::{Level, Real};
 use crate::error::{Error, Result};
-use crate::memory::{Memory, bytes_for};
+use crate::memory::{Buffer, Memory};
 
-/// The temporary memory that [`dualise`] takes for `n` vectors.
-pub(crate) const fn temporary_bytes<T>(n: usize) -> usize {
-    bytes_for::<T>(n * (n + 1) / 2)
+/// The temporary memory of [`dualise`], for `n` vectors. Row `i` of the triangle holds the Gram-Schmidt
+/// coefficients `mu_ij`, then the squared height.
+pub(crate) fn take_triangle<'a, T: Real>(n: usize, temporary: &mut Memory<'a>) -> Result<Buffer<'a, T>> {
+    temporary.take(n * (n + 1) / 2)
 }
 
 /// Replaces the rows `b_i`, of length `m`, by the `d_i` in their span with `d_i · b_j = [i = j]`.
@@ -25,8 +26,7 @@ pub(crate) fn dualise<T: Real>(
     mut accept: impl FnMut(usize, T) -> bool,
 ) -> Result<()> {
     let n = rows.len() / m;
-    // Row i holds the Gram-Schmidt coefficients mu_ij, then the squared height on the diagonal.
-    let mut triangle = temporary.take::<T>(n * (n + 1) / 2)?;
+    let mut triangle = take_triangle::<T>(n, temporary)?;
     let at = |i: usize, j: usize| i * (i + 1) / 2 + j;
     let remove = |rows: &mut [T], triangle: &mut [T], i: usize, j: usize| {
         let (earlier, row) = rows[..(i + 1) * m].split_at_mut(i * m);

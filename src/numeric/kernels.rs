@@ -1,5 +1,6 @@
 //! Operations on whole slices, of any length and alignment.
 
+use super::wide::Wide;
 use super::{Isa, Level, Real, Vector, dispatch};
 use crate::error::{Error, Result};
 
@@ -22,6 +23,14 @@ fn dot_on<T: Real, I: Isa>(isa: I, a: &[T], b: &[T]) -> T {
     ((sums[0] + sums[1]) + (sums[2] + sums[3])).sum() + tail
 }
 
+/// `to += from`.
+#[inline]
+pub(crate) fn add<T: Real>(to: &mut [T], from: &[T]) {
+    for (to, &from) in to.iter_mut().zip(from) {
+        *to += from;
+    }
+}
+
 /// `to += factor * from`.
 pub(crate) fn add_scaled<T: Real>(level: Level, to: &mut [T], factor: T, from: &[T]) {
     if factor != T::ZERO {
@@ -29,14 +38,25 @@ pub(crate) fn add_scaled<T: Real>(level: Level, to: &mut [T], factor: T, from: &
     }
 }
 
+/// `row += times * source`, for rows that are each a slice of high and a slice of low parts.
+pub(crate) fn add_multiple(level: Level, [high, low]: [&mut [f64]; 2], times: f64, source: [&[f64]; 2]) {
+    let entries = high.iter_mut().zip(low).zip(source[0].iter().zip(source[1]));
+    dispatch!(level, |_isa| {
+        for ((high, low), (&source_high, &source_low)) in entries {
+            let term = Wide::new(times) * Wide { high: source_high, low: source_low };
+            let sum = Wide { high: *high, low: *low } + term;
+            *high = sum.high;
+            *low = sum.low;
+        }
+    });
+}
+
 /// Whether every magnitude is below `limit`, which NaN is not.
-#[cfg(hosted)]
 pub(crate) fn all_below<T: Real>(level: Level, values: &[T], limit: T) -> bool {
     dispatch!(level, |_isa| values.iter().fold(true, |all, value| all & (value.abs() < limit)))
 }
 
 /// The greatest magnitude, leaving NaN aside.
-#[cfg(hosted)]
 pub(crate) fn largest_magnitude<T: Real>(values: &[T]) -> T {
     values.iter().fold(T::ZERO, |largest, value| value.abs().greater(largest))
 }
@@ -47,6 +67,12 @@ pub(crate) fn check_finite<T: Real>(what: &'static str, rows: &[T], width: usize
         Some(at) => Err(Error::NotFinite { what, index: at / width, entry: at % width }),
         None => Ok(()),
     }
+}
+
+/// Fails unless every value is small enough for exact arithmetic on integers.
+pub(crate) fn check_exact<T: Real>(values: &[T]) -> Result<()> {
+    let exact = values.iter().fold(true, |exact, value| exact & value.within(T::COEFFICIENT_LIMIT));
+    if exact { Ok(()) } else { Err(Error::TooFar { index: 0 }) }
 }
 
 /// Calls `visit(i, j)` for every `j < i < count`, in an order that keeps rows `i` in the cache while

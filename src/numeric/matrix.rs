@@ -5,15 +5,14 @@
 //! order however many vectors are multiplied at once: a batch gets the very bits of a single call.
 
 use super::wide::two_sum;
-use super::{Isa, Real, Vector, padded};
+use super::{Isa, Level, Real, Vector, dispatch, padded};
 use crate::error::Result;
-use crate::memory::{Buffer, Memory, bytes_for};
+use crate::memory::{Buffer, Memory};
 
 /// Registers in a strip.
 const STRIP: usize = if cfg!(hosted) { 4 } else { 1 };
 
 /// Vectors in a blocked product: `GROUP * STRIP` sums and their operands fill 16 registers.
-#[cfg(hosted)]
 pub(crate) const GROUP: usize = 3;
 
 pub(crate) struct Matrix<'a, T> {
@@ -24,26 +23,37 @@ pub(crate) struct Matrix<'a, T> {
 }
 
 impl<'a, T: Real> Matrix<'a, T> {
-    pub const fn bytes(rows: usize, columns: usize) -> usize {
-        bytes_for::<T>(rows * padded::<T>(columns))
+    pub fn zeroed(rows: usize, columns: usize, memory: &mut Memory<'a>) -> Result<Self> {
+        let width = padded::<T>(columns);
+        Ok(Self { rows, width, entries: memory.take(rows * width)? })
     }
 
     pub fn from_fn(
-        (rows, columns): (usize, usize),
+        rows: usize,
+        columns: usize,
         memory: &mut Memory<'a>,
         entry: impl Fn(usize, usize) -> T,
     ) -> Result<Self> {
-        let width = padded::<T>(columns);
-        let mut matrix = Self { rows, width, entries: memory.take(rows * width)? };
+        let mut matrix = Self::zeroed(rows, columns, memory)?;
+        matrix.fill(columns, entry);
+        Ok(matrix)
+    }
+
+    /// Sets each entry of the first `columns` to `entry(row, column)`.
+    pub fn fill(&mut self, columns: usize, entry: impl Fn(usize, usize) -> T) {
         for first in (0..columns).step_by(STRIP * T::LANES) {
-            for row in 0..rows {
+            for row in 0..self.rows {
                 for column in first..columns.min(first + STRIP * T::LANES) {
-                    let at = matrix.position(row, column);
-                    matrix.entries[at] = entry(row, column);
+                    let at = self.position(row, column);
+                    self.entries[at] = entry(row, column);
                 }
             }
         }
-        Ok(matrix)
+    }
+
+    #[inline(always)]
+    pub fn rows(&self) -> usize {
+        self.rows
     }
 
     #[inline(always)]
@@ -52,13 +62,11 @@ impl<'a, T: Real> Matrix<'a, T> {
         first * self.rows + row * (self.width - first).min(STRIP * T::LANES) + (column - first)
     }
 
-    #[cfg(hosted)]
     pub fn get(&self, row: usize, column: usize) -> T {
         self.entries[self.position(row, column)]
     }
 
     /// All entries, row after padded row if the matrix is no wider than one strip.
-    #[cfg(hosted)]
     #[inline(always)]
     pub fn entries(&self) -> &[T] {
         &self.entries
@@ -111,8 +119,12 @@ impl<'a, T: Real> Matrix<'a, T> {
 
     /// Subtracts `vector` times the matrix from the padded row `from`, as if in twice the precision
     /// (Ogita, Rump and Oishi, 2005).
+    pub fn subtract_accurately(&self, level: Level, vector: &[T], from: &mut [T]) {
+        dispatch!(level, |isa| self.subtract_strips(isa, vector, from));
+    }
+
     #[inline(always)]
-    pub fn subtract_accurately<I: Isa>(&self, isa: I, vector: &[T], from: &mut [T]) {
+    fn subtract_strips<I: Isa>(&self, isa: I, vector: &[T], from: &mut [T]) {
         let strips = self.entries.chunks(STRIP * T::LANES * self.rows);
         for (strip, from) in strips.zip(from[..self.width].chunks_mut(STRIP * T::LANES)) {
             match (from.len() / T::LANES).min(STRIP) {

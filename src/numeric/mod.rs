@@ -5,6 +5,7 @@ pub(crate) mod avx2;
 pub(crate) mod counting;
 pub(crate) mod dual;
 pub(crate) mod kernels;
+pub(crate) mod level;
 pub(crate) mod matrix;
 pub(crate) mod portable;
 #[cfg(hosted)]
@@ -13,11 +14,6 @@ mod real;
 mod vector;
 pub(crate) mod wide;
 
+pub(crate) use level::{Level, dispatch};
 pub use real::Real;
-pub(crate) use vector::{Isa, Level, Vector, dispatch};
-
-/// `len` rounded up to whole vector registers.
-#[inline(always)]
-pub(crate) const fn padded<T: Real>(len: usize) -> usize {
-    len.next_multiple_of(T::LANES)
-}
+pub(crate) use vector::{Isa, Vector, padded};

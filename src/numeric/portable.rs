@@ -4,8 +4,9 @@
 use core::array::from_fn;
 use core::ops::{Add, Mul, Sub};
 
+use super::real::Real;
+use super::vector::{Isa, Lane, Vector};
 use super::wide::product_error;
-use super::{Isa, Real, Vector};
 
 /// The instructions that every processor of the target has.
 #[derive(Clone, Copy)]
@@ -64,7 +65,6 @@ impl<T: Real, const N: usize> Vector<T, Portable> for Array<T, N> {
     fn load(_: Portable, values: &[T]) -> Self {
         Self(*values.first_chunk().expect("a whole register"))
     }
-    #[cfg(hosted)]
     #[inline(always)]
     fn from_fn(_: Portable, lane: impl FnMut(usize) -> T) -> Self {
         Self(from_fn(lane))

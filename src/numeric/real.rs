@@ -3,12 +3,13 @@
 use core::fmt::Debug;
 use core::ops::{Add, AddAssign, Div, Mul, MulAssign, Neg, Sub, SubAssign};
 
-use super::vector::{Isa, Vector};
+use super::vector::Lane;
 
 /// What the engines need of a floating-point type. Nothing for `f32` passes through `f64` at run
 /// time, apart from the two conversions, because a Cortex-M4F has no double-precision unit.
 pub trait Real:
-    bytemuck::Pod
+    Lane
+    + bytemuck::Pod
     + Debug
     + PartialOrd
     + Send
@@ -22,9 +23,6 @@ pub trait Real:
     + SubAssign
     + MulAssign
 {
-    /// One register of `Self`.
-    type Vector<I: Isa>: Vector<Self, I>;
-
     const NAME: &'static str;
     const ZERO: Self;
     const HALF: Self;
@@ -32,8 +30,6 @@ pub trait Real:
     const TWO: Self;
     const EPSILON: Self;
     const INFINITY: Self;
-    /// Scalars in a register. It is the same for every [`Isa`], so one layout serves them all.
-    const LANES: usize;
     /// 1.5 / `EPSILON`. Added to a smaller number, it leaves that number's nearest integer in the
     /// low bits.
     const ROUNDER: Self;
@@ -104,10 +100,8 @@ pub trait Real:
 }
 
 macro_rules! real {
-    ($t:ident, $int:ident, $vector:ident, $name:literal, $sqrt:ident, budget: $budget:literal, range: $range:literal) => {
+    ($t:ident, $int:ident, $name:literal, $sqrt:ident, budget: $budget:literal, range: $range:literal) => {
         impl Real for $t {
-            type Vector<I: Isa> = I::$vector;
-
             const NAME: &'static str = $name;
             const ZERO: Self = 0.0;
             const HALF: Self = 0.5;
@@ -115,7 +109,6 @@ macro_rules! real {
             const TWO: Self = 2.0;
             const EPSILON: Self = $t::EPSILON;
             const INFINITY: Self = $t::INFINITY;
-            const LANES: usize = if cfg!(hosted) { 32 / size_of::<$t>() } else { 1 };
             const ROUNDER: Self = 1.5 / $t::EPSILON;
             const COEFFICIENT_LIMIT: Self = 0.0625 / $t::EPSILON;
             const ERROR_BUDGET: Self = $budget;
@@ -159,5 +152,5 @@ macro_rules! real {
     };
 }
 
-real!(f64, i64, F64, "double", sqrt, budget: 1.2e-10, range: 1e260);
-real!(f32, i32, F32, "single", sqrtf, budget: 1.2e-4, range: 1e28);
+real!(f64, i64, "double", sqrt, budget: 1.2e-10, range: 1e260);
+real!(f32, i32, "single", sqrtf, budget: 1.2e-4, range: 1e28);

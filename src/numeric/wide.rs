@@ -5,7 +5,7 @@
 
 use core::ops::{Add, Mul, Neg, Sub};
 
-use super::Real;
+use super::real::Real;
 
 /// The rounded sum of `a` and `b`, and what the rounding lost. Works on scalars and on vectors.
 #[inline(always)]
@@ -47,14 +47,12 @@ impl<T: Real> Wide<T> {
     }
 
     /// One Newton step from the quotient of the high parts.
-    #[cfg(hosted)]
     pub fn divide(self, divisor: Self) -> Self {
         let first = self.high / divisor.high;
         Self::normalised(first, (self - divisor * Self::new(first)).high / divisor.high)
     }
 
     /// One Newton step from the root of the high part, which must be positive.
-    #[cfg(hosted)]
     pub fn sqrt(self) -> Self {
         let first = Self::new(self.high.sqrt());
         Self::normalised(first.high, (self - first * first).high / (T::TWO * first.high))
@@ -101,26 +99,8 @@ impl<T: Real> Mul for Wide<T> {
 }
 
 /// `minuend - a * b`, with the error of the result alone where the two nearly cancel.
-#[cfg(hosted)]
 #[inline(always)]
 pub(crate) fn minus_product<T: Real>(minuend: T, a: T, b: T) -> T {
     let product = a * b;
     (minuend - product) - product_error(a, b, product)
-}
-
-/// `row += times * source`, for rows that are each a slice of high and a slice of low parts.
-#[cfg(hosted)]
-pub(crate) fn add_multiple(
-    level: super::Level,
-    [high, low]: [&mut [f64]; 2],
-    times: f64,
-    source: [&[f64]; 2],
-) {
-    let entries = high.iter_mut().zip(low).zip(source[0].iter().zip(source[1]));
-    super::dispatch!(level, |_isa| {
-        for ((high, low), (&source_high, &source_low)) in entries {
-            let term = Wide::new(times) * Wide { high: source_high, low: source_low };
-            Wide { high: *high, low: *low } = Wide { high: *high, low: *low } + term;
-        }
-    });
 }

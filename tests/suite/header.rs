@@ -8,14 +8,15 @@ const SECTIONS: &[(&str, &str)] = &[
     ("status", "Statuses"),
     ("guard", "The last error"),
     ("handle", "Lattices"),
-    ("create", "Creating a lattice"),
-    ("basis", "Creating a lattice from a basis or a name"),
+    ("hosted/create", "Creating a lattice"),
+    ("hosted/basis", "Creating a lattice from a basis or a name"),
     ("decode", "Decoding"),
+    ("hosted/batch", "Batches"),
     ("bounded", "Decoding within bounds"),
-    ("apps", "Lists, soft output, Voronoi codes and phase unwrapping"),
-    ("inspect", "Reading a lattice back"),
-    ("proof", "Certificates and the reference engine"),
-    ("geometry", "Geometry"),
+    ("hosted/apps", "Lists, soft output, Voronoi codes and phase unwrapping"),
+    ("hosted/inspect", "Reading a lattice back"),
+    ("hosted/proof", "Certificates and the reference engine"),
+    ("hosted/geometry", "Geometry"),
     ("placed", "Lattices in the caller's memory"),
 ];
 
@@ -42,20 +43,22 @@ const PREAMBLE: &str = "\
 ";
 
 /// Rewrites `In<T>` and `Out<T>` as the pointers that they are.
-fn with_plain_pointers(mut source: String) -> String {
+fn with_plain_pointers(source: &str) -> String {
+    let mut source = source.replace("In<'a, ", "In<").replace("Out<'a, ", "Out<");
     for (wrapper, pointer) in [(": In<", ": *const "), (": Out<", ": *mut ")] {
         while let Some(at) = source.find(wrapper) {
             source.remove(at + source[at..].find('>').unwrap());
             source.replace_range(at..at + wrapper.len(), pointer);
         }
     }
-    source.replace("#[cfg(hosted)]\n#[unsafe(no_mangle)]", "#[unsafe(no_mangle)]")
+    source
 }
 
 fn declarations(file: &str) -> String {
     let source = std::fs::read_to_string(in_project(&format!("src/ffi/{file}.rs"))).unwrap();
-    let copy = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("header_{file}.rs"));
-    std::fs::write(&copy, with_plain_pointers(source)).unwrap();
+    let copy = std::path::Path::new(env!("CARGO_TARGET_TMPDIR"))
+        .join(format!("header_{}.rs", file.replace('/', "_")));
+    std::fs::write(&copy, with_plain_pointers(&source)).unwrap();
     let mut config = cbindgen::Config::default();
     (config.language, config.style) = (cbindgen::Language::C, cbindgen::Style::Both);
     (config.no_includes, config.line_length) = (true, 110);

@@ -9,6 +9,7 @@ mod exactness;
 mod findings;
 mod geometry;
 mod header;
+mod layers;
 mod receiver;
 mod reduction;
 mod reference;

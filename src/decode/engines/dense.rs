@@ -7,11 +7,12 @@
 //!
 //! The start has `max p - min p <= 1`, so a closest point is within `n` steps.
 
-use crate::graph::Adjacency;
+use super::method::{Method, Shape, Survey, Task};
+use crate::graph::adjacency::Adjacency;
 use crate::graph::blocks::Block;
 use crate::graph::dense_flow::{self, DenseFlow};
 use crate::graph::limits::{Limits, Unbounded};
-use crate::memory::{Scratch, bytes_for};
+use crate::memory::{Scratch, Source, measure};
 use crate::numeric::counting::{claim, running_totals};
 use crate::numeric::{Isa, Level, Real, Vector, dispatch, padded};
 
@@ -31,31 +32,56 @@ pub(crate) fn set_weight<T: Real>(table: &mut [T], vertices: usize, i: usize, j:
     table[j * padded::<T>(vertices) + i] = weight;
 }
 
-pub(crate) fn fill<T: Real>(block: &Block<'_, impl Adjacency<T>>, table: &mut [T]) {
-    block.for_each_edge(|tail, arc| set_weight(table, block.dimension() + 1, tail, arc.head, arc.weight));
+pub(crate) struct Dense;
+
+impl<T: Real> Method<T> for Dense {
+    const COMPACT: bool = true;
+    const HOLDS_MATRIX: bool = true;
+
+    fn fits(_: &Block<'_, impl Adjacency<T>>, _: Survey<T>) -> bool {
+        true
+    }
+
+    fn table_length(shape: Shape) -> usize {
+        table_size::<T>(shape.vertices())
+    }
+
+    fn fill(block: &Block<'_, impl Adjacency<T>>, shape: Shape, table: &mut [T]) {
+        block.for_each_edge(|tail, arc| set_weight(table, shape.vertices(), tail, arc.head, arc.weight));
+    }
+
+    fn scratch_bytes(shape: Shape) -> usize {
+        measure(|tally| take_start::<T>(shape.vertices(), tally)) + descent_bytes::<T>(shape.vertices())
+    }
+
+    fn improve(task: Task<'_, T>, residual: &[T], coordinates: &mut [T], mut scratch: Scratch<'_>) {
+        let root = residual.len();
+        let [p, values] = take_start(root + 1, &mut scratch);
+        p[..root].copy_from_slice(residual);
+        p[root..].fill(T::ZERO);
+        values.fill(T::ZERO);
+        descend(task.level, task.table, p, values, Unbounded, scratch);
+        for (coordinate, &value) in coordinates.iter_mut().zip(&*values) {
+            *coordinate += value - values[root];
+        }
+    }
 }
 
-pub(crate) const fn scratch_bytes<T: Real>(vertices: usize) -> usize {
-    bytes_for::<T>(2 * padded::<T>(vertices)) + descent_bytes::<T>(vertices)
+/// The padded residual, and the integer at each vertex.
+#[inline(always)]
+fn take_start<'a, T: Real>(vertices: usize, source: &mut impl Source<'a>) -> [&'a mut [T]; 2] {
+    source.parts([padded::<T>(vertices), vertices])
 }
 
-pub(crate) const fn descent_bytes<T: Real>(vertices: usize) -> usize {
-    bytes_for::<u32>(2 * vertices + 2) + dense_flow::scratch_bytes::<T>(vertices)
+/// The order of the vertices, and the counts that sort it.
+#[inline(always)]
+fn take_order<'a>(vertices: usize, source: &mut impl Source<'a>) -> [&'a mut [u32]; 2] {
+    source.parts([vertices, vertices + 2])
 }
 
-pub(crate) fn improve<T: Real>(
-    level: Level,
-    weights: &[T],
-    residual: &[T],
-    coordinates: &mut [T],
-    mut scratch: Scratch<'_>,
-) {
-    let (root, stride) = (residual.len(), padded::<T>(residual.len() + 1));
-    let (p, values) = scratch.filled(2 * stride, T::ZERO).split_at_mut(stride);
-    p[..root].copy_from_slice(residual);
-    let values = &mut values[..=root];
-    descend(level, weights, p, values, Unbounded, scratch);
-    coordinates.iter_mut().zip(&*values).for_each(|(coordinate, &value)| *coordinate += value - values[root]);
+/// The scratch of [`descend`].
+pub(crate) fn descent_bytes<T: Real>(vertices: usize) -> usize {
+    measure(|tally| take_order(vertices, tally)) + dense_flow::scratch_bytes::<T>(vertices)
 }
 
 /// Adds to `values` the integers within `limits` that are closest to the padded residual `p`.
@@ -67,11 +93,10 @@ pub(crate) fn descend<T: Real, L: Limits<T>>(
     limits: L,
     scratch: Scratch<'_>,
 ) {
-    match values.len() {
-        #[cfg(hosted)]
+    // A copy for each of the commonest lengths of a bit set would cost firmware too much flash.
+    match if cfg!(hosted) { values.len() } else { usize::MAX } {
         ..=64 => dispatch!(level, |isa| run::<T, _, L, 1>(isa, weights, p, values, limits, scratch)),
-        #[cfg(hosted)]
-        ..=128 => dispatch!(level, |isa| run::<T, _, L, 2>(isa, weights, p, values, limits, scratch)),
+        65..=128 => dispatch!(level, |isa| run::<T, _, L, 2>(isa, weights, p, values, limits, scratch)),
         _ => dispatch!(level, |isa| run::<T, _, L, 0>(isa, weights, p, values, limits, scratch)),
     }
 }
@@ -86,7 +111,7 @@ fn run<T: Real, I: Isa, L: Limits<T>, const WORDS: usize>(
     mut scratch: Scratch<'_>,
 ) {
     let vertices = values.len();
-    let (order, first) = scratch.take::<u32>(2 * vertices + 2).split_at_mut(vertices);
+    let [order, first] = take_order(vertices, &mut scratch);
     let mut steepness = T::TWO;
     if is_scattered(isa, p, vertices) {
         steepness = T::of(SCATTERED_STEEPNESS);
@@ -97,7 +122,7 @@ fn run<T: Real, I: Isa, L: Limits<T>, const WORDS: usize>(
     } else {
         order.iter_mut().zip(0..).for_each(|(slot, vertex)| *slot = vertex);
     }
-    let mut flow = DenseFlow::<T, L, WORDS>::new(isa, weights, (p, steepness), values, limits, scratch);
+    let mut flow = DenseFlow::<T, L, WORDS>::new(isa, weights, p, steepness, values, limits, scratch);
     loop {
         flow.drain(order.iter().map(|&vertex| vertex as usize));
         if !L::BOUNDED || !flow.turn_to_deficits(isa) {

@@ -6,27 +6,50 @@
 //!
 //! The first step is taken without asking whether it gains: no processor could predict the answer.
 
-use super::subsets::{split, step_of};
-use crate::numeric::{Isa, Level, Real, Vector, dispatch};
+use super::method::{FREE_RANGE, Method, Shape, Survey, Task};
+use super::subsets::{Subsets, split, step_of};
+use crate::graph::adjacency::Adjacency;
+use crate::graph::blocks::Block;
+use crate::memory::Scratch;
+use crate::numeric::{Isa, Real, Vector, dispatch};
 
 pub(crate) const MAX_DIMENSION: usize = 4;
 
 /// Room for a register of either precision.
 pub(crate) const ROOM: usize = 8;
 
-#[inline]
-pub(crate) fn improve<T: Real>(level: Level, tables: &[T], residual: &[T], coordinates: &mut [T]) {
-    #[inline(always)]
-    fn add<T: Real, I: Isa, const N: usize>(isa: I, tables: &[T], residual: &[T], coordinates: &mut [T]) {
-        let residual = T::Vector::from_fn(isa, |lane| if lane < N { residual[lane] } else { T::ZERO });
-        let moves = lanes_of(descend_alone::<T, I, N>(isa, tables, residual));
-        (0..N).for_each(|i| coordinates[i] += moves[i]);
+pub(super) struct Lanes;
+
+impl<T: Real> Method<T> for Lanes {
+    fn fits(_: &Block<'_, impl Adjacency<T>>, survey: Survey<T>) -> bool {
+        survey.shape.dimension <= MAX_DIMENSION
     }
-    dispatch!(level, |isa| match residual.len() {
-        2 => add::<T, _, 2>(isa, tables, residual, coordinates),
-        3 => add::<T, _, 3>(isa, tables, residual, coordinates),
-        _ => add::<T, _, 4>(isa, tables, residual, coordinates),
-    });
+
+    fn table_length(shape: Shape) -> usize {
+        <Subsets as Method<T>>::table_length(shape)
+    }
+
+    fn fill(block: &Block<'_, impl Adjacency<T>>, shape: Shape, table: &mut [T]) {
+        Subsets::fill(block, shape, table);
+    }
+
+    #[inline]
+    fn improve(task: Task<'_, T>, residual: &[T], coordinates: &mut [T], _: Scratch<'_>) {
+        dispatch!(task.level, |isa| match residual.len() {
+            2 => add_moves::<T, _, 2>(isa, task.table, residual, coordinates),
+            3 => add_moves::<T, _, 3>(isa, task.table, residual, coordinates),
+            _ => add_moves::<T, _, 4>(isa, task.table, residual, coordinates),
+        });
+    }
+}
+
+#[inline(always)]
+fn add_moves<T: Real, I: Isa, const N: usize>(isa: I, tables: &[T], residual: &[T], coordinates: &mut [T]) {
+    let residual = T::Vector::from_fn(isa, |lane| if lane < N { residual[lane] } else { T::ZERO });
+    let moves = lanes_of(descend_alone::<T, I, N>(isa, tables, residual));
+    for i in 0..N {
+        coordinates[i] += moves[i];
+    }
 }
 
 #[inline(always)]
@@ -48,7 +71,7 @@ pub(crate) fn closest_alone<T: Real, I: Isa, const N: usize>(
     if reals.abs().less(isa.splat(near)) != (1 << T::LANES) - 1 {
         return None;
     }
-    if isa.splat(T::of(super::FREE_RANGE / 2.0)).less((reals - integers).abs()) == 0 {
+    if isa.splat(T::of(FREE_RANGE / 2.0)).less((reals - integers).abs()) == 0 {
         return Some(integers);
     }
     Some(integers + descend_alone::<T, I, N>(isa, tables, reals - integers))
@@ -114,7 +137,7 @@ pub(crate) fn closest<T: Real, I: Isa, const N: usize>(
     if are_near != every_lane {
         return None;
     }
-    if isa.splat(T::of(super::FREE_RANGE)).less(above - below) != 0 {
+    if isa.splat(T::of(FREE_RANGE)).less(above - below) != 0 {
         let moves = descend::<T, I, N>(isa, tables, residual);
         for i in 0..N {
             integers[i] = integers[i] + moves[i];

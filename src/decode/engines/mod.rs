@@ -1,25 +1,34 @@
-//! The engines: one exact method a file. Each decodes one block of the Selling graph.
+//! The engines: one exact method a file, each for one block of the Selling graph.
 //!
-//! `improve` takes what rounding left of the members' coordinates, the residual `p` (the root's is 0),
-//! and adds the integers that lead to the closest point. `solve` takes an offset for each edge instead,
-//! and finds the coordinates whose differences match the offsets best.
+//! To add one, implement [`Method`](method::Method) in a new file, and name it in the list below.
 
-#[cfg(hosted)]
-mod coarsen;
-#[cfg(hosted)]
-pub(crate) mod cycle;
+mod cycle;
 pub(crate) mod dense;
-#[cfg(hosted)]
 pub(crate) mod lanes;
-#[cfg(hosted)]
-pub(crate) mod simplex;
-#[cfg(hosted)]
+pub(crate) mod method;
+mod roster;
+mod rounding;
+mod simplex;
 pub(crate) mod sparse;
-#[cfg(hosted)]
-pub(crate) mod sphere;
-#[cfg(hosted)]
-pub(crate) mod subsets;
+mod sphere;
+mod subsets;
 
-/// If no two entries of `p` differ by more than 1/2, then `f_ij = 2 c_ij (p_i - p_j)` is a certificate, and
-/// no engine need run. Just short of that there is no tie either, so one that runs anyway agrees.
-pub(crate) const FREE_RANGE: f64 = 0.49;
+// A block gets the first that fits it. The numbers are released, and never change.
+roster::engines! {
+    /// A bridge, as in Z^n: one rounding.
+    Rounding = 0, c"rounding", rounding::Rounding;
+    /// Dimension 2 to 4: every subset is tried, with one target in each vector lane.
+    Lanes = 3, c"lanes", lanes::Lanes;
+    /// A cycle, as in A_n: O(n log n).
+    Cycle = 5, c"cycle", cycle::Cycle;
+    /// A complete graph of equal weights, which is A_n*: O(n).
+    Simplex = 6, c"simplex", simplex::Simplex;
+    /// Dimension 5 to 9: every subset is tried, with one subset in each vector lane.
+    Subsets = 4, c"subsets", subsets::Subsets;
+    /// Dimension 10 to 20, where few points are near: enumeration under a budget, then the dense flow.
+    Sphere = 7, c"sphere", sphere::Sphere;
+    /// Any block, as adjacency lists: one flow, searched locally.
+    SparseFlow = 2, c"sparse flow", sparse::Sparse;
+    /// Any block, as a matrix: one flow, kept from cut to cut.
+    DenseFlow = 1, c"dense flow", dense::Dense;
+}

@@ -1,92 +1,174 @@
 //! Any block, held as adjacency lists, in memory linear in its edges: a start, then [`minimise`].
 //!
 //! Given coordinates, the start is their rounding or one step from it, within `n + 2` steps of a closest
-//! point. Given only edge offsets, the start comes from [`super::coarsen`], and may be any distance off. So
+//! point. Given only edge offsets, the start comes from [`coarsen`], and may be any distance off. So
 //! steps begin at the size of the worst mismatch and halve.
 
-use super::coarsen;
 use super::dense::has_scattered_variance;
-use crate::graph::Adjacency;
+use super::method::{Choice, Method, Shape, Survey, Task, mixed, mixed_length, mixed_mut};
+use crate::graph::adjacency::Adjacency;
+use crate::graph::blocks::Block;
+use crate::graph::coarsen;
 use crate::graph::limits::{Unbounded, step_sizes};
-use crate::graph::network::Network;
+use crate::graph::network::{Network, along, index_length, lightest, write_index};
 use crate::graph::sparse_flow::{self, minimise};
-use crate::memory::{Scratch, bytes_for};
+use crate::memory::{Scratch, Source, measure};
 use crate::numeric::Real;
 
 /// The steepness of a quantiser's first flow. From 3 to 10 the time is about the same.
 const SCATTERED_STEEPNESS: f64 = 6.0;
 
-pub(crate) fn scratch_bytes<T: Real>(vertices: usize, edges: usize) -> usize {
-    let flow = bytes_for::<T>(vertices) + sparse_flow::scratch_bytes::<T>(vertices, edges);
-    bytes_for::<T>(vertices) + flow.max(coarsen::scratch_bytes::<T>(vertices, edges))
+/// Lists beat the matrix from this dimension, if under one pair in so many is an edge.
+const MIN_DIMENSION: usize = 64;
+const PAIRS_PER_EDGE: usize = 8;
+
+pub(crate) struct Sparse;
+
+/// The table's reals are the weights, then the least. Its indices are the ends of the edges, their labels in
+/// the whole graph, and the adjacency lists.
+fn table_parts(shape: Shape) -> (usize, usize) {
+    (shape.edges + 1, 3 * shape.edges + index_length(shape.vertices(), shape.edges))
 }
 
-/// The offset of the arc with this label: its edge's, negated if the arc runs against the edge.
-#[inline(always)]
-pub(crate) fn along<T: Real>(offsets: &[T], label: u32) -> T {
-    offsets[label as usize / 2] * [T::ONE, -T::ONE][label as usize % 2]
+/// The block that a table holds, and the label that each of its edges has in the whole graph.
+#[inline]
+pub(crate) fn read_table<T: Real>(table: &[T], shape: Shape) -> (Network<'_, T>, &[u32]) {
+    let (reals, indices) = table_parts(shape);
+    let (reals, indices) = mixed(table, reals, indices);
+    let (ends, indices) = indices.split_at(2 * shape.edges);
+    let (labels, index) = indices.split_at(shape.edges);
+    (Network::new(ends.as_chunks().0, &reals[..shape.edges], reals[shape.edges], index), labels)
 }
 
-pub(crate) fn improve<T: Real>(
-    network: &Network<T>,
-    residual: &[T],
-    coordinates: &mut [T],
-    mut scratch: Scratch<'_>,
-) {
-    let root = residual.len();
-    let (p, values) = (scratch.take::<T>(root + 1), scratch.filled(root + 1, T::ZERO));
-    p[..root].copy_from_slice(residual);
-    p[root] = T::ZERO;
-    let (sum, squares) = p.iter().fold((T::ZERO, T::ZERO), |(sum, squares), &p| (sum + p, squares + p * p));
-    let mut steepness = T::TWO;
-    if has_scattered_variance(sum, squares, p.len()) {
-        move_singly(network, p, values);
-        steepness = T::of(SCATTERED_STEEPNESS);
+impl<T: Real> Method<T> for Sparse {
+    const TAKES_OFFSETS: bool = true;
+
+    fn fits(_: &Block<'_, impl Adjacency<T>>, Survey { shape, choice, .. }: Survey<T>) -> bool {
+        choice == Choice::Offsets
+            || shape.dimension >= MIN_DIMENSION && PAIRS_PER_EDGE * shape.edges < shape.pairs()
     }
-    minimise(network, (|_, from, to| p[from] - p[to], steepness), values, Unbounded, scratch);
-    coordinates.iter_mut().zip(&*values).for_each(|(coordinate, &value)| *coordinate += value - values[root]);
+
+    fn table_length(shape: Shape) -> usize {
+        let (reals, indices) = table_parts(shape);
+        mixed_length::<T>(reals, indices)
+    }
+
+    fn fill(block: &Block<'_, impl Adjacency<T>>, shape: Shape, table: &mut [T]) {
+        let (reals, indices) = table_parts(shape);
+        let (reals, indices) = mixed_mut(table, reals, indices);
+        let (ends, indices) = indices.split_at_mut(2 * shape.edges);
+        let (labels, index) = indices.split_at_mut(shape.edges);
+        let ends = ends.as_chunks_mut().0;
+        let mut edge = 0;
+        block.for_each_edge(|tail, arc| {
+            ends[edge] = [tail as u32, arc.head as u32];
+            reals[edge] = arc.weight;
+            labels[edge] = arc.label;
+            edge += 1;
+        });
+        reals[shape.edges] = lightest(&reals[..shape.edges]);
+        write_index(ends, index);
+    }
+
+    fn scratch_bytes(shape: Shape) -> usize {
+        let flow = sparse_flow::scratch_bytes::<T>(shape.vertices(), shape.edges);
+        let to_improve = measure(|tally| take_start::<T>(shape, tally)) + flow;
+        let to_solve = measure(|tally| take_offsets::<T>(shape, tally)) + matching_bytes::<T>(shape);
+        to_improve.max(to_solve)
+    }
+
+    fn improve(task: Task<'_, T>, residual: &[T], coordinates: &mut [T], mut scratch: Scratch<'_>) {
+        let network = read_table(task.table, task.shape).0;
+        let root = residual.len();
+        let [p, values] = take_start(task.shape, &mut scratch);
+        p[..root].copy_from_slice(residual);
+        p[root] = T::ZERO;
+        values.fill(T::ZERO);
+        let (sum, squares) =
+            p.iter().fold((T::ZERO, T::ZERO), |(sum, squares), &p| (sum + p, squares + p * p));
+        let mut steepness = T::TWO;
+        if has_scattered_variance(sum, squares, p.len()) {
+            move_singly(network, p, values);
+            steepness = T::of(SCATTERED_STEEPNESS);
+        }
+        minimise(network, |_, from, to| p[from] - p[to], steepness, values, Unbounded, scratch);
+        for (coordinate, &value) in coordinates.iter_mut().zip(&*values) {
+            *coordinate += value - values[root];
+        }
+    }
+
+    fn solve(task: Task<'_, T>, offsets: &[T], coordinates: &mut [T], mut scratch: Scratch<'_>) {
+        let (network, labels) = read_table(task.table, task.shape);
+        let own = take_offsets(task.shape, &mut scratch);
+        for (offset, &label) in own.iter_mut().zip(labels) {
+            *offset = along(offsets, label);
+        }
+        match_offsets(network, own, coordinates, scratch);
+    }
+}
+
+/// The residual and the integer at each vertex.
+fn take_start<'a, T: Real>(shape: Shape, source: &mut impl Source<'a>) -> [&'a mut [T]; 2] {
+    source.parts([shape.vertices(); 2])
+}
+
+fn take_offsets<'a, T: Real>(shape: Shape, source: &mut impl Source<'a>) -> &'a mut [T] {
+    source.take(shape.edges)
+}
+
+fn take_integers<'a, T: Real>(vertices: usize, source: &mut impl Source<'a>) -> &'a mut [T] {
+    source.take(vertices)
+}
+
+/// The scratch of [`match_offsets`].
+pub(crate) fn matching_bytes<T: Real>(shape: Shape) -> usize {
+    let integers = measure(|tally| take_integers::<T>(shape.vertices(), tally));
+    let scaled_flow = integers + sparse_flow::scratch_bytes::<T>(shape.vertices(), shape.edges);
+    integers + scaled_flow.max(coarsen::scratch_bytes::<T>(shape.vertices(), shape.edges))
 }
 
 /// Gives each vertex in turn the integer that suits its neighbours best, within one step.
-fn move_singly<T: Real>(network: &Network<T>, p: &[T], values: &mut [T]) {
+fn move_singly<T: Real>(network: Network<'_, T>, p: &[T], values: &mut [T]) {
     for vertex in 0..values.len() {
         let (mut pull, mut degree) = (T::ZERO, T::ZERO);
         for arc in network.arcs(vertex) {
-            (pull, degree) = (pull + arc.weight * (p[arc.head] - values[arc.head]), degree + arc.weight);
+            pull += arc.weight * (p[arc.head] - values[arc.head]);
+            degree += arc.weight;
         }
         values[vertex] = (p[vertex] - pull / degree).nearest().lesser(T::ONE).greater(-T::ONE);
     }
 }
 
-/// `offsets` holds one for each edge of the network.
-pub(crate) fn solve<T: Real>(
-    network: &Network<T>,
+/// Finds the coordinates whose differences best match `offsets`, one for each edge of the network.
+pub(crate) fn match_offsets<T: Real>(
+    network: Network<'_, T>,
     offsets: &[T],
     coordinates: &mut [T],
     mut scratch: Scratch<'_>,
 ) {
-    let values = scratch.take::<T>(network.vertices());
+    let values = take_integers(network.vertices(), &mut scratch);
     coarsen::start(network, offsets, values, scratch.rest());
     let mismatch =
         |values: &[T], edge: usize, from: usize, to: usize| offsets[edge] - (values[from] - values[to]);
-    let edges = network.edges.iter().enumerate();
-    let worst = edges
-        .fold(T::ZERO, |worst, (edge, (from, to, _))| mismatch(values, edge, from, to).abs().greater(worst));
+    let mut worst = T::ZERO;
+    for (edge, (from, to, _)) in network.edges().enumerate() {
+        worst = mismatch(values, edge, from, to).abs().greater(worst);
+    }
     for size in step_sizes(worst).take_while(|&size| size > T::ONE) {
         let mut scratch = scratch.rest();
-        let steps = scratch.filled(values.len(), T::ZERO);
-        minimise(
-            network,
-            (|edge, from, to| mismatch(values, edge, from, to) / size, T::TWO),
-            steps,
-            Unbounded,
-            scratch,
-        );
-        values.iter_mut().zip(&*steps).for_each(|(value, &step)| *value += size * step);
+        let steps = take_integers(values.len(), &mut scratch);
+        steps.fill(T::ZERO);
+        let scaled = |edge, from, to| mismatch(values, edge, from, to) / size;
+        minimise(network, scaled, T::TWO, steps, Unbounded, scratch);
+        for (value, &step) in values.iter_mut().zip(&*steps) {
+            *value += size * step;
+        }
     }
     if worst > T::HALF {
-        minimise(network, (|edge: usize, _, _| offsets[edge], T::TWO), values, Unbounded, scratch);
+        minimise(network, |edge, _, _| offsets[edge], T::TWO, values, Unbounded, scratch);
     }
     let root = values[coordinates.len()];
-    coordinates.iter_mut().zip(&*values).for_each(|(coordinate, &value)| *coordinate = value - root);
+    for (coordinate, &value) in coordinates.iter_mut().zip(&*values) {
+        *coordinate = value - root;
+    }
 }

@@ -6,14 +6,15 @@
 //! no branch each. The sphere grows until it holds a point, and the best that it holds is the closest. If a
 //! level passes its budget, the flow takes over, so the worst case is the flow's.
 
-use super::dense;
-use crate::graph::Adjacency;
+use super::dense::{self, Dense};
+use super::method::{Method, Shape, Survey, Task, mixed, mixed_length, mixed_mut};
+use crate::graph::adjacency::Adjacency;
 use crate::graph::bits::members;
 use crate::graph::blocks::Block;
-use crate::memory::{Scratch, bytes_for};
-use crate::numeric::{Isa, Level, Real, Vector, dispatch};
+use crate::memory::{Scratch, Source, measure};
+use crate::numeric::{Isa, Real, Vector, dispatch};
 
-pub(crate) const MAX_DIMENSION: usize = 20;
+const MAX_DIMENSION: usize = 20;
 
 /// One number for each level, in whole registers.
 const ROW: usize = 24;
@@ -81,7 +82,7 @@ impl Factor {
 }
 
 /// Whether the block suits this engine. The nodes are estimated by the volumes of the sphere's projections.
-pub(crate) fn beats_the_flow<T: Real>(block: &Block<'_, impl Adjacency<T>>) -> bool {
+fn beats_the_flow<T: Real>(block: &Block<'_, impl Adjacency<T>>) -> bool {
     let (factor, mut sum, mut squares) = (Factor::new(block), 0.0, 0.0);
     block.for_each_edge(|_, arc| {
         let weight = arc.weight.to_f64() / factor.mean_error();
@@ -98,54 +99,98 @@ pub(crate) fn beats_the_flow<T: Real>(block: &Block<'_, impl Adjacency<T>>) -> b
     widest <= WIDEST[usize::from(is_uneven)]
 }
 
-/// The real table follows that of the dense engine. It has a row for each member, with what its residual
+/// The table's reals follow those of the dense engine. They have a row for each member, with what its residual
 /// adds to the centres; the same for each level's integer; then the pivots, with the mean error after them;
-/// then the worst errors. The index table is the order.
-pub(crate) const fn table_sizes<T: Real>(n: usize) -> (usize, usize) {
-    (dense::table_size::<T>(n + 1) + (2 * n + 2) * ROW, n + 1)
+/// then the worst errors. The indices are the order.
+#[inline(always)]
+fn reals_in_table<T: Real>(shape: Shape) -> usize {
+    dense::table_size::<T>(shape.vertices()) + (2 * shape.dimension + 2) * ROW
 }
 
-pub(crate) fn fill<T: Real>(block: &Block<'_, impl Adjacency<T>>, reals: &mut [T], indices: &mut [u32]) {
-    let (weights, rows) = reals.split_at_mut(dense::table_size::<T>(indices.len()));
-    let (factor, rows, n) = (Factor::new(block), rows.as_chunks_mut::<ROW>().0, block.dimension());
-    dense::fill(block, weights);
-    for (from, &vertex) in factor.order[..=n].iter().enumerate() {
-        indices[from] = vertex as u32;
-        for level in 0..n {
-            if vertex < n {
-                rows[vertex][level] = T::of(f64::from(from == level) - factor.share(from, level));
+pub(super) struct Sphere;
+
+impl<T: Real> Method<T> for Sphere {
+    const HOLDS_MATRIX: bool = true;
+
+    fn fits(block: &Block<'_, impl Adjacency<T>>, survey: Survey<T>) -> bool {
+        survey.shape.dimension <= MAX_DIMENSION && beats_the_flow(block)
+    }
+
+    fn table_length(shape: Shape) -> usize {
+        mixed_length::<T>(reals_in_table::<T>(shape), shape.vertices())
+    }
+
+    fn fill(block: &Block<'_, impl Adjacency<T>>, shape: Shape, table: &mut [T]) {
+        let (reals, order) = mixed_mut(table, reals_in_table::<T>(shape), shape.vertices());
+        let (weights, rows) = reals.split_at_mut(dense::table_size::<T>(shape.vertices()));
+        let rows = rows.as_chunks_mut::<ROW>().0;
+        let (factor, n) = (Factor::new(block), shape.dimension);
+        Dense::fill(block, shape, weights);
+        for (from, &vertex) in factor.order[..=n].iter().enumerate() {
+            order[from] = vertex as u32;
+            for level in 0..n {
+                if vertex < n {
+                    rows[vertex][level] = T::of(f64::from(from == level) - factor.share(from, level));
+                }
+                rows[n + from][level] =
+                    T::of(if from < n { factor.share(from, level) } else { factor.pivots[level] });
             }
-            rows[n + from][level] =
-                T::of(if from < n { factor.share(from, level) } else { factor.pivots[level] });
+        }
+        for level in 0..n {
+            rows[2 * n + 1][level] = T::of(factor.worst_error(level));
+        }
+        rows[2 * n][ROW - 1] = T::of(factor.mean_error());
+    }
+
+    fn scratch_bytes(shape: Shape) -> usize {
+        measure(Tree::<T>::take).max(<Dense as Method<T>>::scratch_bytes(shape))
+    }
+
+    fn improve(task: Task<'_, T>, residual: &[T], coordinates: &mut [T], mut scratch: Scratch<'_>) {
+        let vertices = task.shape.vertices();
+        let (reals, order) = mixed(task.table, reals_in_table::<T>(task.shape), vertices);
+        let rows = reals[dense::table_size::<T>(vertices)..].as_chunks().0;
+        let (level, spare) = (task.level, scratch.rest());
+        let found = match residual.len().div_ceil(T::LANES) {
+            ..=3 => dispatch!(level, |isa| search::<T, _, 3>(isa, rows, order, residual, coordinates, spare)),
+            4 => dispatch!(level, |isa| search::<T, _, 4>(isa, rows, order, residual, coordinates, spare)),
+            _ => dispatch!(level, |isa| search::<T, _, 5>(isa, rows, order, residual, coordinates, spare)),
+        };
+        if !found {
+            Dense::improve(task, residual, coordinates, scratch);
         }
     }
-    (0..n).for_each(|level| rows[2 * n + 1][level] = T::of(factor.worst_error(level)));
-    rows[2 * n][ROW - 1] = T::of(factor.mean_error());
 }
 
-pub(crate) fn scratch_bytes<T: Real>(n: usize) -> usize {
-    let tree =
-        bytes_for::<Row<T>>(2 * WIDTH) + bytes_for::<[T; WIDTH]>(8 + ROW) + bytes_for::<[u8; WIDTH]>(ROW);
-    tree.max(dense::scratch_bytes::<T>(n + 1))
+type Layer<'a, T> = (&'a mut [Row<T>], [&'a mut [T]; 2]);
+
+/// The arrays of a search.
+struct Tree<'a, T> {
+    /// For the parents and for the children: the centres, own centres and distances of [`Nodes`].
+    layers: [Layer<'a, T>; 2],
+    /// See [`offer`].
+    offers: &'a mut [[T; 2 * WIDTH]],
+    /// By level: each node's integer, and its parent.
+    integers: &'a mut [[T; WIDTH]],
+    links: &'a mut [[u8; WIDTH]],
 }
 
-pub(crate) fn improve<T: Real>(
-    level: Level,
-    (reals, order): (&[T], &[u32]),
-    residual: &[T],
-    coordinates: &mut [T],
-    mut scratch: Scratch<'_>,
-) {
-    let (weights, rows) = reals.split_at(dense::table_size::<T>(order.len()));
-    let (tables, spare) = ((rows.as_chunks().0, order), scratch.rest());
-    let found = match residual.len().div_ceil(T::LANES) {
-        ..=3 => dispatch!(level, |isa| search::<T, _, 3>(isa, tables, residual, coordinates, spare)),
-        4 => dispatch!(level, |isa| search::<T, _, 4>(isa, tables, residual, coordinates, spare)),
-        _ => dispatch!(level, |isa| search::<T, _, 5>(isa, tables, residual, coordinates, spare)),
-    };
-    if !found {
-        dense::improve(level, weights, residual, coordinates, scratch);
+impl<'a, T: Real> Tree<'a, T> {
+    #[inline(always)]
+    fn take(source: &mut impl Source<'a>) -> Self {
+        Self {
+            layers: core::array::from_fn(|_| (source.take(WIDTH), source.parts([WIDTH; 2]))),
+            offers: source.take(2),
+            integers: source.take(ROW),
+            links: source.take(ROW),
+        }
     }
+}
+
+/// Gives an array its length as a type, which spares the bounds checks.
+#[inline(always)]
+fn sized<S, const N: usize>(items: &mut [S]) -> &mut [S; N] {
+    items.first_chunk_mut().expect("so many were taken")
 }
 
 /// The nodes that have chosen the integers above some level.
@@ -157,17 +202,37 @@ struct Nodes<'a, T> {
     distances: &'a mut [T; WIDTH],
 }
 
+impl<'a, T: Real> Nodes<'a, T> {
+    #[inline(always)]
+    fn new((centres, [own, distances]): Layer<'a, T>) -> Self {
+        Self { count: 0, centres: sized(centres), own: sized(own), distances: sized(distances) }
+    }
+
+    /// Leaves one node, which has chosen nothing yet, at the `top` level.
+    #[inline(always)]
+    fn reset_to_root(&mut self, centres: Row<T>, top: usize) {
+        self.count = 1;
+        self.centres[0] = centres;
+        self.own[0] = centres[top];
+        self.distances[0] = T::ZERO;
+    }
+}
+
 /// Returns whether it found the closest point. A row takes `R` registers.
 #[inline(always)]
 fn search<T: Real, I: Isa, const R: usize>(
     isa: I,
-    (rows, order): (&[Row<T>], &[u32]),
+    rows: &[Row<T>],
+    order: &[u32],
     residual: &[T],
     coordinates: &mut [T],
     mut scratch: Scratch<'_>,
 ) -> bool {
     let (n, zero) = (residual.len().min(MAX_DIMENSION), isa.splat(T::ZERO));
-    let (shares, pivots, worst, mut sums) = (&rows[n..2 * n], &rows[2 * n], &rows[2 * n + 1], [zero; R]);
+    let shares = &rows[n..2 * n];
+    let pivots = &rows[2 * n];
+    let worst = &rows[2 * n + 1];
+    let mut sums = [zero; R];
     for (row, &entry) in rows.iter().zip(residual) {
         for r in 0..R {
             sums[r] = isa.splat(entry).mul_add(isa.load(&row[r * T::LANES..]), sums[r]);
@@ -180,15 +245,17 @@ fn search<T: Real, I: Isa, const R: usize>(
         squares = (sums[r] * sums[r]).mul_add(isa.load(&pivots[r * T::LANES..]), squares);
     }
 
-    let mut nodes =
-        || Nodes { count: 0, centres: scratch.array(), own: scratch.array(), distances: scratch.array() };
-    let (mut parents, mut children, rounded) = (nodes(), nodes(), squares.sum());
-    let (offers, integers, links) =
-        (scratch.array(), scratch.array::<[T; WIDTH], ROW>(), scratch.array::<[u8; WIDTH], ROW>());
+    let rounded = squares.sum();
+
+    let tree = Tree::take(&mut scratch);
+    let [parents, children] = tree.layers;
+    let (mut parents, mut children) = (Nodes::new(parents), Nodes::new(children));
+    let offers = sized(tree.offers);
+    let integers = sized::<_, ROW>(tree.integers);
+    let links = sized::<_, ROW>(tree.links);
     for radius in RADII {
         let radius_sq = (T::of(radius) * pivots[ROW - 1]).lesser(rounded);
-        (parents.count, parents.centres[0], parents.own[0], parents.distances[0]) =
-            (1, start, start[n - 1], T::ZERO);
+        parents.reset_to_root(start, n - 1);
         let mut best = T::ZERO;
         for level in (1..n).rev() {
             let limit = radius_sq.lesser(best * (T::ONE + T::of(8.0) * T::EPSILON) + worst[level]);
@@ -196,23 +263,25 @@ fn search<T: Real, I: Isa, const R: usize>(
             let (row, mut reach) = (&shares[level], T::ZERO);
             children.count = 0;
             loop {
-                let (within, more) = offer(isa, &parents, (pivots[level], limit), reach, offers);
+                let (within, more) = offer(isa, &parents, pivots[level], limit, reach, offers);
                 if children.count + within.count_ones() as usize > WIDTH {
                     return false;
                 }
                 for bit in members(0, within) {
-                    let (parent, child, [integer, distance]) =
-                        (bit % WIDTH, children.count % WIDTH, [0, 1].map(|k| offers[k][bit % (2 * WIDTH)]));
+                    let (parent, child) = (bit % WIDTH, children.count % WIDTH);
+                    let [integer, distance] = [0, 1].map(|k| offers[k][bit % (2 * WIDTH)]);
                     let (old, new) = (&parents.centres[parent], &mut children.centres[child]);
-                    (children.own[child], children.distances[child]) =
-                        (old[level - 1] + integer * row[level - 1], distance);
+                    children.own[child] = old[level - 1] + integer * row[level - 1];
+                    children.distances[child] = distance;
                     for first in (0..R).map(|r| r * T::LANES) {
                         isa.splat(integer)
                             .mul_add(isa.load(&row[first..]), isa.load(&old[first..]))
                             .store(&mut new[first..]);
                     }
-                    (integers[level][child], links[level][child]) = (integer, parent as u8);
-                    (children.count, best) = (children.count + 1, distance.lesser(best));
+                    integers[level][child] = integer;
+                    links[level][child] = parent as u8;
+                    children.count += 1;
+                    best = distance.lesser(best);
                 }
                 if !more {
                     break;
@@ -228,17 +297,19 @@ fn search<T: Real, I: Isa, const R: usize>(
             parents.own.iter().zip(&*parents.distances).take(parents.count).enumerate()
         {
             let distance = so_far + pivots[0] * (centre - centre.nearest()) * (centre - centre.nearest());
-            (least, node) =
-                (distance.lesser(least), core::hint::select_unpredictable(distance < least, leaf, node));
+            node = core::hint::select_unpredictable(distance < least, leaf, node);
+            least = distance.lesser(least);
         }
         if least < radius_sq {
             let mut values = [T::ZERO; WIDTH];
             values[order[0] as usize] = parents.own[node].nearest();
             for level in 1..n {
-                (values[order[level] as usize % WIDTH], node) =
-                    (integers[level][node % WIDTH], links[level][node % WIDTH].into());
+                values[order[level] as usize % WIDTH] = integers[level][node % WIDTH];
+                node = links[level][node % WIDTH].into();
             }
-            (0..n).for_each(|i| coordinates[i] += values[i] - values[n]);
+            for i in 0..n {
+                coordinates[i] += values[i] - values[n];
+            }
         }
         if least < radius_sq || radius_sq == rounded {
             return true;
@@ -254,7 +325,8 @@ fn search<T: Real, I: Isa, const R: usize>(
 fn offer<T: Real, I: Isa>(
     isa: I,
     parents: &Nodes<'_, T>,
-    (pivot, radius_sq): (T, T),
+    pivot: T,
+    radius_sq: T,
     reach: T,
     [integers, distances]: &mut [[T; 2 * WIDTH]; 2],
 ) -> (u64, bool) {

@@ -7,11 +7,14 @@
 //! Rounding leaves `max p - min p <= 1`, from where a closest point is at most `n` best steps away.
 //! The loop stops there, so a tie that rounding breaks both ways cannot cycle.
 
-use crate::graph::Adjacency;
+use super::method::{Method, Shape, Survey, Task};
+use crate::graph::adjacency::Adjacency;
 use crate::graph::blocks::Block;
-use crate::numeric::{Isa, Level, Real, Vector, dispatch, padded};
+use crate::memory::Scratch;
+use crate::numeric::{Isa, Real, Vector, dispatch, padded};
 
-pub(crate) const MAX_DIMENSION: usize = 9;
+const MIN_DIMENSION: usize = 5;
+const MAX_DIMENSION: usize = 9;
 
 /// The table is scanned in rows, each the subsets of this many first members.
 const ROW_BITS: usize = 4;
@@ -20,7 +23,7 @@ const ROW: usize = 1 << ROW_BITS;
 /// Room for the members in whole registers.
 const WIDTH: usize = 16;
 
-pub(crate) const fn table_size<T: Real>(dimension: usize) -> usize {
+const fn table_size<T: Real>(dimension: usize) -> usize {
     padded::<T>(1 << dimension) + dimension * padded::<T>(dimension)
 }
 
@@ -30,32 +33,44 @@ pub(super) fn split<T: Real>(tables: &[T], dimension: usize) -> (&[T], &[T]) {
     tables[..table_size::<T>(dimension)].split_at(padded::<T>(1 << dimension))
 }
 
-pub(crate) fn fill<T: Real>(block: &Block<'_, impl Adjacency<T>>, tables: &mut [T]) {
-    let (dimension, stride) = (block.dimension(), padded::<T>(block.dimension()));
-    let (cuts, laplacian) = tables.split_at_mut(padded::<T>(1 << dimension));
-    block.for_each_edge(|i, arc| {
-        let (j, doubled) = (arc.head, T::TWO * arc.weight);
-        for (subset, cut) in cuts[..1 << dimension].iter_mut().enumerate() {
-            *cut += T::from_count((subset >> i ^ subset >> j) & 1) * arc.weight;
-        }
-        laplacian[i * stride + i] += doubled;
-        if j < dimension {
-            laplacian[j * stride + j] += doubled;
-            laplacian[i * stride + j] -= doubled;
-            laplacian[j * stride + i] -= doubled;
-        }
-    });
-}
+pub(super) struct Subsets;
 
-#[inline]
-pub(crate) fn improve<T: Real>(level: Level, tables: &[T], residual: &[T], coordinates: &mut [T]) {
-    dispatch!(level, |isa| match residual.len() {
-        5 => descend::<T, _, 5>(isa, tables, residual, coordinates),
-        6 => descend::<T, _, 6>(isa, tables, residual, coordinates),
-        7 => descend::<T, _, 7>(isa, tables, residual, coordinates),
-        8 => descend::<T, _, 8>(isa, tables, residual, coordinates),
-        _ => descend::<T, _, MAX_DIMENSION>(isa, tables, residual, coordinates),
-    });
+impl<T: Real> Method<T> for Subsets {
+    fn fits(_: &Block<'_, impl Adjacency<T>>, survey: Survey<T>) -> bool {
+        (MIN_DIMENSION..=MAX_DIMENSION).contains(&survey.shape.dimension)
+    }
+
+    fn table_length(shape: Shape) -> usize {
+        table_size::<T>(shape.dimension)
+    }
+
+    fn fill(block: &Block<'_, impl Adjacency<T>>, Shape { dimension, .. }: Shape, table: &mut [T]) {
+        let stride = padded::<T>(dimension);
+        let (cuts, laplacian) = table.split_at_mut(padded::<T>(1 << dimension));
+        block.for_each_edge(|i, arc| {
+            let (j, doubled) = (arc.head, T::TWO * arc.weight);
+            for (subset, cut) in cuts[..1 << dimension].iter_mut().enumerate() {
+                *cut += T::from_count((subset >> i ^ subset >> j) & 1) * arc.weight;
+            }
+            laplacian[i * stride + i] += doubled;
+            if j < dimension {
+                laplacian[j * stride + j] += doubled;
+                laplacian[i * stride + j] -= doubled;
+                laplacian[j * stride + i] -= doubled;
+            }
+        });
+    }
+
+    #[inline]
+    fn improve(task: Task<'_, T>, residual: &[T], coordinates: &mut [T], _: Scratch<'_>) {
+        dispatch!(task.level, |isa| match residual.len() {
+            5 => descend::<T, _, 5>(isa, task.table, residual, coordinates),
+            6 => descend::<T, _, 6>(isa, task.table, residual, coordinates),
+            7 => descend::<T, _, 7>(isa, task.table, residual, coordinates),
+            8 => descend::<T, _, 8>(isa, task.table, residual, coordinates),
+            _ => descend::<T, _, MAX_DIMENSION>(isa, task.table, residual, coordinates),
+        });
+    }
 }
 
 #[inline(always)]

@@ -4,9 +4,9 @@
 //! rounds under a growing budget, so that every small set has stepped, and every near pair has cancelled,
 //! before any search goes far.
 
-use super::{SparseFlow, signed};
+use super::state::{SparseFlow, signed};
 use crate::graph::limits::Limits;
-use crate::memory::Scratch;
+use crate::memory::{Scratch, Source, measure};
 use crate::numeric::Real;
 
 /// Vertices that a search may visit in the first round, and the factor from one round to the next.
@@ -46,13 +46,31 @@ struct Searches<'s, 'a, T, L> {
     visits_left: usize,
 }
 
+struct Arrays<'a> {
+    /// The vertices that have work to do.
+    sources: &'a mut [u32],
+    nodes: &'a mut [Node],
+    queue: &'a mut [u32],
+}
+
+impl<'a> Arrays<'a> {
+    fn take(vertices: usize, source: &mut impl Source<'a>) -> Self {
+        Self { sources: source.take(vertices), nodes: source.take(vertices), queue: source.take(vertices) }
+    }
+}
+
+pub(super) fn scratch_bytes(vertices: usize) -> usize {
+    measure(|tally| Arrays::take(vertices, tally))
+}
+
 /// Returns whether it cleared everything. It does not try where half the vertices have work to do.
 pub(super) fn clear<T: Real, L: Limits<T>>(
     flow: &mut SparseFlow<'_, T, L>,
     mut scratch: Scratch<'_>,
 ) -> bool {
     let vertices = flow.values.len();
-    let (mut sources, mut count) = (scratch.take::<u32>(vertices), 0);
+    let Arrays { mut sources, nodes, queue } = Arrays::take(vertices, &mut scratch);
+    let mut count = 0;
     for (vertex, excess) in flow.excess.iter().enumerate() {
         sources[count] = vertex as u32;
         count += usize::from(excess.abs() > flow.crumb);
@@ -60,11 +78,12 @@ pub(super) fn clear<T: Real, L: Limits<T>>(
     if count == 0 || 2 * count > vertices {
         return count == 0;
     }
-    let (nodes, queue) = (scratch.filled(vertices, bytemuck::Zeroable::zeroed()), scratch.take(vertices));
+    nodes.fill(bytemuck::Zeroable::zeroed());
     let mut searches = Searches { flow, nodes, queue, search: 0, visits_left: VISITS_PER_VERTEX * vertices };
     let (mut round, mut budget) = (1, FIRST_BUDGET);
     while count > 0 && searches.visits_left > 0 {
-        (sources, count) = (&mut sources[..count], 0);
+        sources = &mut sources[..count];
+        count = 0;
         for index in 0..sources.len() {
             let source = sources[index] as usize;
             let cleared = match searches.flow.excess[source] > T::ZERO {
@@ -75,7 +94,8 @@ pub(super) fn clear<T: Real, L: Limits<T>>(
             sources[count] = source as u32;
             count += usize::from(!cleared);
         }
-        (round, budget) = (round + 1, budget.saturating_mul(BUDGET_GROWTH));
+        round += 1;
+        budget = budget.saturating_mul(BUDGET_GROWTH);
     }
     count == 0
 }
@@ -97,7 +117,9 @@ impl<T: Real, L: Limits<T>> Searches<'_, '_, T, L> {
                     }
                 }
                 Outcome::GaveUp(count) => {
-                    self.queue[..count].iter().for_each(|&vertex| self.nodes[vertex as usize].round = round);
+                    for &vertex in &self.queue[..count] {
+                        self.nodes[vertex as usize].round = round;
+                    }
                 }
             }
         }
@@ -108,8 +130,10 @@ impl<T: Real, L: Limits<T>> Searches<'_, '_, T, L> {
     #[inline(always)]
     fn grow<const UP: bool>(&mut self, source: usize, budget: usize) -> Outcome {
         self.search += 1;
-        (self.nodes[source].search, self.queue[0]) = (self.search, source as u32);
-        let (network, mut next, mut count) = (self.flow.network, 0, 1);
+        self.nodes[source].search = self.search;
+        self.queue[0] = source as u32;
+        let network = self.flow.network;
+        let (mut next, mut count) = (0, 1);
         while next < count {
             if count > budget {
                 return Outcome::GaveUp(count);
@@ -129,7 +153,8 @@ impl<T: Real, L: Limits<T>> Searches<'_, '_, T, L> {
                         continue;
                     }
                 }
-                (self.nodes[head].search, self.queue[count]) = (self.search, head as u32);
+                self.nodes[head].search = self.search;
+                self.queue[count] = head as u32;
                 count += 1;
             }
             next += 1;
@@ -142,7 +167,7 @@ impl<T: Real, L: Limits<T>> Searches<'_, '_, T, L> {
     #[inline(always)]
     fn augment<const UP: bool>(&mut self, source: usize, sink: usize) -> bool {
         let (flow, nodes) = (&mut *self.flow, &*self.nodes);
-        let tails = flow.network.edges.ends.as_flattened();
+        let tails = flow.network.ends.as_flattened();
         let above = |&label: &u32| {
             Some(tails[label as usize] as usize).filter(|&tail| tail != source).map(|tail| nodes[tail].arc)
         };

@@ -9,10 +9,10 @@
 
 use core::hint::select_unpredictable as select;
 
-use super::{SparseFlow, signed};
+use super::state::{SparseFlow, signed};
 use crate::graph::bits::members;
 use crate::graph::limits::Limits;
-use crate::memory::Scratch;
+use crate::memory::{Scratch, Source, measure};
 use crate::numeric::Real;
 
 const UNREACHED: u32 = u32::MAX / 2;
@@ -27,15 +27,33 @@ struct Waves<'s, 'a, const UP: bool, T, L> {
     listed: &'s mut [u8],
 }
 
+struct Arrays<'a> {
+    /// The vertices of this wave and of the next, each with a spare place for writes without a branch.
+    order: &'a mut [u32],
+    next: &'a mut [u32],
+    heights: &'a mut [u32],
+    listed: &'a mut [u8],
+}
+
+impl<'a> Arrays<'a> {
+    fn take(vertices: usize, source: &mut impl Source<'a>) -> Self {
+        let [order, next, heights] = source.parts([vertices + 1, vertices + 1, vertices]);
+        Self { order, next, heights, listed: source.take(vertices) }
+    }
+}
+
+pub(super) fn scratch_bytes(vertices: usize) -> usize {
+    measure(|tally| Arrays::take(vertices, tally))
+}
+
 /// Clears every excess that no limit excuses or, unless `UP`, every such deficit.
 pub(super) fn clear<const UP: bool, T: Real, L: Limits<T>>(
     flow: &mut SparseFlow<'_, T, L>,
     mut scratch: Scratch<'_>,
 ) {
     let vertices = flow.values.len();
-    let (mut order, mut next) = (scratch.take::<u32>(vertices + 1), scratch.take::<u32>(vertices + 1));
-    let mut waves =
-        Waves::<UP, T, L> { flow, heights: scratch.take(vertices), listed: scratch.take(vertices) };
+    let Arrays { mut order, mut next, heights, listed } = Arrays::take(vertices, &mut scratch);
+    let mut waves = Waves::<UP, T, L> { flow, heights, listed };
     while let Some(mut count) = waves.measure(order) {
         order[..count].reverse();
         waves.listed.fill(1);
@@ -56,7 +74,8 @@ impl<const UP: bool, T: Real, L: Limits<T>> Waves<'_, '_, UP, T, L> {
         let (vertices, mut count, mut any_excess) = (heights.len(), 0, false);
         for (vertex, height) in heights.iter_mut().enumerate() {
             let surplus = flow.surplus::<UP>(vertex);
-            (*height, order[count]) = (select(surplus < -flow.crumb, 0, UNREACHED), vertex as u32);
+            *height = select(surplus < -flow.crumb, 0, UNREACHED);
+            order[count] = vertex as u32;
             count += usize::from(surplus < -flow.crumb);
             any_excess |= surplus > flow.crumb;
         }
@@ -71,7 +90,8 @@ impl<const UP: bool, T: Real, L: Limits<T>> Waves<'_, '_, UP, T, L> {
                 for &[tail, label] in flow.network.out_of(order[next] as usize) {
                     let old = heights[tail as usize];
                     let reaches = (old == UNREACHED) & (flow.room::<UP>(label ^ 1) > T::ZERO);
-                    (heights[tail as usize], order[count]) = (select(reaches, height, old), tail);
+                    heights[tail as usize] = select(reaches, height, old);
+                    order[count] = tail;
                     count += usize::from(reaches);
                 }
                 next += 1;
@@ -86,7 +106,9 @@ impl<const UP: bool, T: Real, L: Limits<T>> Waves<'_, '_, UP, T, L> {
                 count += usize::from(flow.step::<UP>(vertex, |head| heights[head] != UNREACHED));
             }
             let height = heights[order[next - 1] as usize] + 1;
-            order[next..count].iter().for_each(|&vertex| heights[vertex as usize] = height);
+            for &vertex in &order[next..count] {
+                heights[vertex as usize] = height;
+            }
             // A vertex that the step brought to its limit may not rise again.
             if L::BOUNDED {
                 return Some(count);
@@ -100,7 +122,8 @@ impl<const UP: bool, T: Real, L: Limits<T>> Waves<'_, '_, UP, T, L> {
         for &vertex in order {
             let stays = self.flow.surplus::<UP>(vertex as usize) > self.flow.crumb
                 && self.discharge(vertex as usize, next, &mut count);
-            (next[count], self.listed[vertex as usize]) = (vertex, u8::from(stays));
+            next[count] = vertex;
+            self.listed[vertex as usize] = u8::from(stays);
             count += usize::from(stays);
         }
         count

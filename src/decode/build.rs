@@ -1,0 +1,277 @@
+//! From an obtuse superbasis to a [`Decoder`], in O(n² m) and without an allocator.
+//!
+//! The lattice is that of the first `n` vectors exactly as given. The last vector is only checked: in
+//! the arithmetic its place is taken by minus the sum of the others.
+
+use super::decoder::{Decoder, work_bytes};
+use super::engines::Engine;
+use super::engines::method::{Choice, Shape};
+use super::frames::{Vectors, near};
+use super::plan::Plan;
+use crate::error::{Error, Result};
+use crate::graph::blocks::Blocks;
+use crate::graph::triangle::Triangle;
+use crate::memory::{ALIGN, Buffer, Memory};
+use crate::numeric::dual::{dualise, take_triangle};
+use crate::numeric::kernels::{add_scaled, check_finite, dot, for_each_pair};
+use crate::numeric::matrix::Matrix;
+use crate::numeric::wide::Wide;
+use crate::numeric::{Level, Real};
+use crate::reduce::noise::{self, DEFAULT_TOLERANCE};
+
+/// How to build a decoder.
+#[derive(Clone, Copy)]
+pub(crate) struct Settings<T> {
+    /// The largest cosine that passes for a right angle.
+    pub tolerance: T,
+    pub level: Level,
+    pub choice: Choice,
+}
+
+/// Beyond this a tolerance would hide real mistakes: it is an angle of almost six degrees.
+const MAX_TOLERANCE: f64 = 0.1;
+
+impl<T: Real> Settings<T> {
+    pub fn new(tolerance: T, level: Level, choice: Choice) -> Result<Self> {
+        if !(T::ZERO..=T::of(MAX_TOLERANCE)).contains(&tolerance) {
+            return Err(Error::InvalidArgument("the tolerance must be from 0 to 0.1"));
+        }
+        Ok(Self { tolerance, level, choice })
+    }
+}
+
+/// The arrays that a decoder keeps, apart from its plan.
+pub(crate) struct Parts<'a, T> {
+    pub graph: Triangle<'a, T>,
+    pub blocks: Blocks<'a>,
+    basis: Matrix<'a, T>,
+    dual: Matrix<'a, T>,
+}
+
+impl<'a, T: Real> Parts<'a, T> {
+    pub fn take(n: usize, m: usize, memory: &mut Memory<'a>) -> Result<Self> {
+        Ok(Self {
+            graph: Triangle::zeroed(n + 1, memory)?,
+            blocks: Blocks::empty(n, memory)?,
+            basis: Matrix::zeroed(n, m, memory)?,
+            dual: Matrix::zeroed(m, n, memory)?,
+        })
+    }
+}
+
+/// One number for each vector of the superbasis, or one vector, or the rows of a basis.
+fn take_reals<'t, T: Real>(count: usize, temporary: &mut Memory<'t>) -> Result<Buffer<'t, T>> {
+    temporary.take(count)
+}
+
+/// The most that a [`Choice::Compact`] decoder takes, in bytes.
+pub(crate) struct CompactBytes {
+    pub kept: usize,
+    /// To be built, or to decode.
+    pub workspace: usize,
+}
+
+impl CompactBytes {
+    pub fn new<T: Real>(n: usize, m: usize) -> Self {
+        let parts = Memory::measure(|memory| Parts::<T>::take(n, m, memory).map(drop));
+        let reals = |count| Memory::measure(|temporary| take_reals::<T>(count, temporary).map(drop));
+        let for_dual = Memory::measure(|temporary| take_triangle::<T>(n, temporary).map(drop));
+        let for_frame = reals(n * m) + reals(m).max(for_dual);
+        let to_build = ALIGN + reals(n + 1) + for_frame.max(Blocks::temporary_bytes(n));
+        let engine = Engine::DenseFlow.scratch_bytes::<T>(Shape { dimension: n, edges: 0 });
+        Self {
+            kept: parts + Plan::<T>::compact_bytes(n),
+            workspace: to_build.max(work_bytes::<T>(n, m, n, engine)),
+        }
+    }
+}
+
+impl<'a, T: Real> Decoder<'a, T> {
+    /// `superbasis` is `n + 1` vectors of length `m`, whose shape has been checked.
+    pub fn from_superbasis(
+        superbasis: &[T],
+        m: usize,
+        settings: Settings<T>,
+        memory: &mut Memory<'a>,
+        temporary: &mut Memory<'_>,
+    ) -> Result<Self> {
+        check_finite("vector", superbasis, m)?;
+        let n = superbasis.len() / m - 1;
+        let mut parts = Parts::take(n, m, memory)?;
+        let mut lengths = take_reals(n + 1, temporary)?;
+        let Parts { graph, blocks, .. } = &mut parts;
+        let slack =
+            selling_parameters(superbasis, settings, graph, &mut lengths, &mut temporary.temporary())?;
+        let deviation = match noise::clean(graph, &lengths, (settings.tolerance, slack), blocks, temporary) {
+            Err(Error::Disconnected { vertex }) => return Err(Error::Dependent { index: vertex }),
+            other => other?,
+        };
+        let given = Given { basis: &superbasis[..n * m], lengths: &lengths, deviation, reweigh: true };
+        Self::from_parts(given, parts, settings, memory, temporary)
+    }
+
+    /// Completes a decoder whose graph and blocks are known.
+    pub fn from_parts(
+        given: Given<'_, T>,
+        Parts { mut graph, blocks, mut basis, mut dual }: Parts<'a, T>,
+        Settings { level, choice, .. }: Settings<T>,
+        memory: &mut Memory<'a>,
+        temporary: &mut Memory<'_>,
+    ) -> Result<Self> {
+        let n = given.lengths.len() - 1;
+        let m = given.basis.len() / n;
+        let mut rows = take_reals(n * m, temporary)?;
+        block_bases(given.basis, &blocks, &mut rows, &mut temporary.temporary())?;
+        if given.reweigh && !blocks.is_single() {
+            reweigh(level, &rows, &blocks, &mut graph, &mut temporary.temporary())?;
+        }
+        let near = near(invert(level, &given, &blocks, &mut rows, temporary)?);
+        basis.fill(m, |i, axis| given.basis[i * m + axis]);
+        dual.fill(n, |axis, k| rows[k * m + axis]);
+        let longest = given.lengths[..n].iter().fold(T::ZERO, |longest, length| length.greater(longest));
+        let plan = Plan::new(&graph, &blocks, choice, memory)?;
+        let frame = Vectors { basis, dual, graph, longest, near }.into();
+        Ok(Self { n, m, level, frame, blocks, plan, deviation: given.deviation })
+    }
+}
+
+/// The vectors of a lattice whose graph is known.
+pub(crate) struct Given<'g, T> {
+    /// The first `n` vectors.
+    pub basis: &'g [T],
+    /// The lengths of all `n + 1`.
+    pub lengths: &'g [T],
+    pub deviation: T,
+    /// Whether the weights came from these vectors, and so can be improved from them.
+    pub reweigh: bool,
+}
+
+/// Fills `graph` with `-b_i · b_j` and `lengths` with `|b_i|`, and checks the sum. Returns how
+/// uncertain the last vector is, as a length.
+fn selling_parameters<T: Real>(
+    superbasis: &[T],
+    Settings { tolerance, level, .. }: Settings<T>,
+    graph: &mut Triangle<'_, T>,
+    lengths: &mut [T],
+    temporary: &mut Memory<'_>,
+) -> Result<noise::Slack<T>> {
+    let (n, m) = (lengths.len() - 1, superbasis.len() / lengths.len());
+    let mut last = take_reals::<T>(m, temporary)?;
+    for (axis, entry) in last.iter_mut().enumerate() {
+        let column = superbasis[axis..n * m].iter().step_by(m);
+        *entry = column.fold(Wide::new(T::ZERO), |sum, &entry| sum - Wide::new(entry)).high;
+    }
+    let row = |i: usize| if i < n { &superbasis[i * m..][..m] } else { &last[..] };
+    let mut total_sq = T::ZERO;
+    for (index, length) in lengths.iter_mut().enumerate() {
+        let norm_sq = dot(level, row(index), row(index));
+        if !norm_sq.in_range() {
+            let is_zero = row(index).iter().all(|&entry| entry == T::ZERO);
+            let scale = Error::Scale { what: "vector", index, precision: T::NAME };
+            return Err(if is_zero { Error::Dependent { index: index.min(n - 1) } } else { scale });
+        }
+        (*length, total_sq) = (norm_sq.sqrt(), total_sq + norm_sq);
+    }
+
+    let given = &superbasis[n * m..];
+    let sum = last.iter().zip(given).fold(T::ZERO, |sum, (&a, &b)| sum + (a - b) * (a - b)).sqrt();
+    let rounding = noise::rounding::<T>() * total_sq.sqrt();
+    if sum > tolerance * total_sq.sqrt() + rounding {
+        return Err(Error::NonzeroSum { length: sum.to_f64() });
+    }
+    for_each_pair(n + 1, |i, j| graph[(i, j)] = -dot(level, row(i), row(j)));
+    Ok(noise::Slack { rounding, sum })
+}
+
+/// Fills `rows` with the basis of the coordinates: each member's vector plus all that hang below it.
+/// What cancels there is another block's scale, so the sums are taken in twice the precision.
+fn block_bases<T: Real>(
+    basis: &[T],
+    blocks: &Blocks<'_>,
+    rows: &mut [T],
+    temporary: &mut Memory<'_>,
+) -> Result<()> {
+    if blocks.is_single() {
+        rows.copy_from_slice(basis);
+        return Ok(());
+    }
+    let n = blocks.dimension();
+    let (m, mut lows) = (basis.len() / n, take_reals::<T>(n, temporary)?);
+    for axis in 0..m {
+        for coordinate in 0..n {
+            (rows[coordinate * m + axis], lows[coordinate]) =
+                (basis[blocks.link(coordinate).0 * m + axis], T::ZERO);
+        }
+        for coordinate in (0..n).rev() {
+            let above = blocks.coordinate(blocks.link(coordinate).1);
+            if above < n {
+                let wide = |k: usize| Wide { high: rows[k * m + axis], low: lows[k] };
+                Wide { high: rows[above * m + axis], low: lows[above] } = wide(above) + wide(coordinate);
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Takes each edge's weight again from its own block's basis, free of the other blocks' rounding.
+fn reweigh<T: Real>(
+    level: Level,
+    rows: &[T],
+    blocks: &Blocks<'_>,
+    graph: &mut Triangle<'_, T>,
+    temporary: &mut Memory<'_>,
+) -> Result<()> {
+    let m = rows.len() / blocks.dimension();
+    let (row, mut root_row) = (|k: usize| &rows[k * m..][..m], take_reals::<T>(m, temporary)?);
+    for range in blocks.ranges() {
+        root_row.fill(T::ZERO);
+        range.clone().for_each(|k| add_scaled(level, &mut root_row, -T::ONE, row(k)));
+        for k in range.clone() {
+            let (member, root) = blocks.link(k);
+            let others = (range.start..k).map(|other| (blocks.link(other).0, row(other)));
+            for (other, other_row) in others.chain([(root, &root_row[..])]) {
+                let weight = &mut graph[(member, other)];
+                if *weight > T::ZERO {
+                    *weight =
+                        Some(-dot(level, row(k), other_row)).filter(|&new| new > T::ZERO).unwrap_or(*weight);
+                }
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Turns `rows` from the basis of the coordinates into its dual. Returns how that amplifies rounding.
+fn invert<T: Real>(
+    level: Level,
+    given: &Given<'_, T>,
+    blocks: &Blocks<'_>,
+    rows: &mut [T],
+    temporary: &mut Memory<'_>,
+) -> Result<T> {
+    let n = blocks.dimension();
+    let m = rows.len() / n;
+    let length = |coordinate: usize| given.lengths[blocks.link(coordinate).0];
+    let reach = rows.chunks_exact(m).fold(T::ZERO, |sum, row| sum + dot(level, row, row)).sqrt();
+
+    // A height within the uncertainty of its vector could as well be zero.
+    let uncertainty =
+        noise::rounding::<T>() * T::from_count(n).sqrt() + given.deviation.lesser(T::of(DEFAULT_TOLERANCE));
+    dualise(level, rows, m, temporary, |k, height_sq| height_sq.sqrt() > uncertainty * length(k)).map_err(
+        |error| match error {
+            Error::Dependent { index } => Error::Dependent { index: blocks.link(index).0 },
+            other => other,
+        },
+    )?;
+
+    // A target with coordinates of size s has length about s·reach. Coordinate k is then off by about
+    // EPSILON s reach |d_k|, which moves the target by that times |b_k|. The error counts against the
+    // shortest vector, which is at least 1 / max |d_k|.
+    let (mut skew_sq, mut sharpest) = (T::ZERO, T::ZERO);
+    for (k, row) in rows.chunks_exact(m).enumerate() {
+        let dual_length = dot(level, row, row).sqrt();
+        skew_sq += (dual_length * length(k)) * (dual_length * length(k));
+        sharpest = sharpest.greater(dual_length);
+    }
+    Ok((skew_sq / T::from_count(n)).sqrt() * reach * sharpest)
+}

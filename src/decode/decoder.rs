@@ -1,0 +1,78 @@
+//! A lattice made ready for decoding, and the arrays of one decode.
+
+use super::frames::{AnyFrame, Frame};
+use super::plan::Plan;
+use crate::graph::blocks::Blocks;
+use crate::memory::{ALIGN, Scratch, Source, measure};
+use crate::numeric::{Level, Real, padded};
+
+pub(crate) struct Decoder<'a, T> {
+    pub n: usize,
+    pub m: usize,
+    pub level: Level,
+    pub frame: AnyFrame<'a, T>,
+    pub blocks: Blocks<'a>,
+    pub plan: Plan<'a, T>,
+    /// How far the given vectors were from obtuse, as a cosine; 0 if only by rounding.
+    pub deviation: T,
+}
+
+/// The arrays of one decode. All but `engine` are padded.
+pub(crate) struct Work<'w, T> {
+    /// The frame's view of the target: real coordinates (the paper's `z`), or edge offsets.
+    pub view: &'w mut [T],
+    /// Integer coordinates.
+    pub coordinates: &'w mut [T],
+    /// The integer at each vertex (the paper's `u`), where that is not just the coordinates.
+    pub vertices: &'w mut [T],
+    /// The lattice point that a far target was moved by.
+    pub origin: &'w mut [T],
+    /// A vector of the target's space.
+    pub residual: &'w mut [T],
+    pub engine: Scratch<'w>,
+}
+
+/// The arrays of a [`Work`], in the order of its fields.
+#[inline(always)]
+fn take_work<'w, T: Real>(n: usize, m: usize, view: usize, source: &mut impl Source<'w>) -> [&'w mut [T]; 5] {
+    let vertices = padded::<T>(n + 1);
+    source.parts([padded::<T>(view), vertices, vertices, vertices, padded::<T>(m)])
+}
+
+/// The bytes of a [`Work`] at any alignment, given the length of the view and the bytes of its `engine`.
+#[inline(always)]
+pub(super) fn work_bytes<T: Real>(n: usize, m: usize, view: usize, engine: usize) -> usize {
+    ALIGN + measure(|tally| take_work::<T>(n, m, view, tally)) + engine
+}
+
+impl<T: Real> Decoder<'_, T> {
+    /// The bytes that [`Decoder::decode`] needs, at any alignment.
+    #[inline]
+    pub fn workspace_bytes(&self) -> usize {
+        self.workspace_bytes_with(0)
+    }
+
+    /// The same, if the engines' part must also hold `least` bytes.
+    #[inline(always)]
+    pub(super) fn workspace_bytes_with(&self, least: usize) -> usize {
+        let engine = least.max(self.plan.scratch_bytes).max(self.frame.change().scratch_bytes(self.n));
+        work_bytes::<T>(self.n, self.m, self.view_length(), engine)
+    }
+
+    #[inline(always)]
+    pub(super) fn view_length(&self) -> usize {
+        if self.frame.has_coordinates() { self.n } else { self.m }
+    }
+
+    #[inline(always)]
+    pub fn work<'w>(&self, mut scratch: Scratch<'w>) -> Work<'w, T> {
+        let [view, coordinates, vertices, origin, residual] =
+            take_work(self.n, self.m, self.view_length(), &mut scratch);
+        Work { view, coordinates, vertices, origin, residual, engine: scratch }
+    }
+
+    /// Fills the padded `residual` with the target minus the point, to the precision of the result.
+    pub fn residual(&self, target: &[T], values: &[T], residual: &mut [T]) {
+        self.frame.residual(self.level, target, values, residual);
+    }
+}

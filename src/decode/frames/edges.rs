@@ -1,0 +1,125 @@
+//! The frame of a graph lattice: one axis for each edge, with the square root of its weight as length.
+//!
+//! Targets are viewed as the differences that they ask of the edges, which needs no inverse. A view or a
+//! point takes O(m).
+
+use alloc::vec::Vec;
+
+use super::frame::Frame;
+use crate::decode::engines::method::{Choice, Shape};
+use crate::decode::engines::{Engine, sparse};
+use crate::decode::plan::{Plan, is_bridge};
+use crate::error::Result;
+use crate::graph::blocks::Blocks;
+use crate::graph::edges::Lists;
+use crate::graph::network::{Network, along};
+use crate::memory::{Memory, Scratch, push};
+use crate::numeric::kernels::largest_magnitude;
+use crate::numeric::wide::minus_product;
+use crate::numeric::{Isa, Level, Real};
+
+pub(crate) struct EdgeFrame<T> {
+    pub lists: Lists<T>,
+    pub lengths: Vec<T>,
+    /// What rounding to `T` took from each length; empty if nothing.
+    lows: Vec<T>,
+    /// The coordinate of each bridge, and the label of its arc to the root.
+    bridges: Vec<[u32; 2]>,
+    /// Whether the graph is one block for the sparse flow, which then needs no copy of it.
+    is_whole: bool,
+}
+
+impl<T: Real> EdgeFrame<T> {
+    /// The frame, and the plan that goes with it.
+    pub fn new(
+        lists: Lists<T>,
+        lengths: Vec<T>,
+        lows: Vec<T>,
+        blocks: &Blocks<'_>,
+    ) -> Result<(Self, Plan<'static, T>)> {
+        let network = lists.network();
+        let shape = Shape { dimension: lists.edges.vertices - 1, edges: lists.edges.len() };
+        let is_whole = blocks.is_single() && shape.edges > shape.vertices();
+        let plan = if is_whole {
+            let bytes = sparse::matching_bytes::<T>(shape);
+            Plan::without_table(Engine::SparseFlow, shape.dimension, bytes, &mut Memory::Heap)?
+        } else {
+            Plan::new(&network, blocks, Choice::Offsets, &mut Memory::Heap)?
+        };
+        let mut bridges = Vec::new();
+        for block in blocks.of(&network).filter(is_bridge) {
+            let arc = block.arcs(0).next().expect("a bridge is an edge");
+            push(&mut bridges, [block.range.start as u32, arc.label])?;
+        }
+        Ok((Self { lists, lengths, lows, bridges, is_whole }, plan))
+    }
+
+    /// The difference of the integers along each edge.
+    fn steps(&self, values: &[T]) -> impl Iterator<Item = T> {
+        let values = &values[..self.lists.edges.vertices - 1];
+        let value = |vertex: u32| values.get(vertex as usize).copied().unwrap_or(T::ZERO);
+        self.lists.edges.ends.iter().map(move |&[from, to]| value(from) - value(to))
+    }
+}
+
+impl<T: Real> Frame<T> for EdgeFrame<T> {
+    #[inline(always)]
+    fn view<I: Isa>(&self, _: I, target: &[T], view: &mut [T]) {
+        view[self.lengths.len()..].fill(T::ZERO);
+        for ((offset, &entry), &length) in view.iter_mut().zip(target).zip(&self.lengths) {
+            *offset = entry / length;
+        }
+    }
+
+    fn point(&self, _: Level, values: &[T], point: &mut [T]) -> T {
+        for ((entry, &length), steps) in point.iter_mut().zip(&self.lengths).zip(self.steps(values)) {
+            *entry = length * steps;
+        }
+        let m = self.lengths.len();
+        largest_magnitude(&point[..m]) * T::from_count(m).sqrt()
+    }
+
+    fn residual(&self, _: Level, target: &[T], values: &[T], residual: &mut [T]) {
+        for (axis, steps) in self.steps(values).enumerate() {
+            let low = self.lows.get(axis).copied().unwrap_or(T::ZERO);
+            residual[axis] = minus_product(target[axis], self.lengths[axis], steps) - low * steps;
+        }
+    }
+
+    fn for_each_edge(&self, mut visit: impl FnMut(usize, usize, T)) {
+        for (i, j, weight) in self.lists.edges.iter() {
+            visit(i, j, weight);
+        }
+    }
+
+    fn edge_count(&self) -> usize {
+        self.lengths.len()
+    }
+
+    #[inline(always)]
+    fn network(&self) -> Option<Network<'_, T>> {
+        Some(self.lists.network())
+    }
+
+    #[inline(always)]
+    fn has_coordinates(&self) -> bool {
+        false
+    }
+
+    fn solve(
+        &self,
+        level: Level,
+        plan: &Plan<'_, T>,
+        offsets: &[T],
+        coordinates: &mut [T],
+        scratch: Scratch<'_>,
+    ) {
+        if self.is_whole {
+            return sparse::match_offsets(self.lists.network(), offsets, coordinates, scratch);
+        }
+        for &[coordinate, label] in &self.bridges {
+            coordinates[coordinate as usize] = along(offsets, label).nearest();
+        }
+        plan.solve(level, offsets, coordinates, scratch);
+    }
+}

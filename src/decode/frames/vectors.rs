@@ -1,0 +1,50 @@
+//! A frame of explicit vectors. A view or a point takes O(n m).
+
+use super::frame::Frame;
+use crate::graph::triangle::Triangle;
+use crate::numeric::matrix::Matrix;
+use crate::numeric::{Isa, Level, Real, dispatch};
+
+pub(crate) struct Vectors<'a, T> {
+    /// The first `n` vectors of the superbasis, as rows.
+    pub basis: Matrix<'a, T>,
+    /// A target times this `m` by `n` matrix is its coordinates.
+    pub dual: Matrix<'a, T>,
+    pub graph: Triangle<'a, T>,
+    /// The length of the longest row of `basis`.
+    pub longest: T,
+    /// See [`Frame::near`].
+    pub near: T,
+}
+
+impl<T: Real> Frame<T> for Vectors<'_, T> {
+    #[inline(always)]
+    fn near(&self) -> T {
+        self.near
+    }
+
+    #[inline(always)]
+    fn view<I: Isa>(&self, isa: I, target: &[T], view: &mut [T]) {
+        self.dual.multiply::<1, I>(isa, target, view);
+    }
+
+    fn point(&self, level: Level, values: &[T], point: &mut [T]) -> T {
+        dispatch!(level, |isa| self.basis.multiply::<1, _>(isa, values, point));
+        self.longest * values[..self.basis.rows()].iter().fold(T::ZERO, |sum, value| sum + value.abs())
+    }
+
+    fn residual(&self, level: Level, target: &[T], values: &[T], residual: &mut [T]) {
+        let (entries, padding) = residual.split_at_mut(target.len());
+        entries.copy_from_slice(target);
+        padding.fill(T::ZERO);
+        self.basis.subtract_accurately(level, values, residual);
+    }
+
+    fn for_each_edge(&self, visit: impl FnMut(usize, usize, T)) {
+        self.graph.for_each_edge(visit);
+    }
+
+    fn edge_count(&self) -> usize {
+        self.graph.edge_count()
+    }
+}

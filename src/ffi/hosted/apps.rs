@@ -1,0 +1,128 @@
+//! Lists, soft output, Voronoi codes and phase unwrapping.
+
+use ndarray::ArrayViewD;
+
+use super::arrays::entries;
+use super::inspect::query;
+use crate::apps::{VoronoiCode, check_rank, sample_count, unwrap_phase};
+use crate::error::Result;
+use crate::ffi::bounded::bounds;
+use crate::ffi::guard::guard;
+use crate::ffi::handle::{heap, vfk_lattice};
+use crate::ffi::pointers::{In, Out};
+use crate::ffi::size_t;
+use crate::ffi::status::vfk_status;
+use crate::lattice::Lattice;
+
+/// The `k` closest points, nearest first and without repeats: their `coefficients` (k by n) and
+/// `distances_sq` (k). `lower` and `upper` are as for `vfk_decode_bounded`, or both NULL for no bounds.
+/// `found` is `k`, unless the bounds hold fewer points. It takes about 2 n k bounded decodes.
+#[unsafe(no_mangle)]
+pub extern "C" fn vfk_decode_list(
+    lattice: Option<&vfk_lattice>,
+    target: In<f64>,
+    k: size_t,
+    lower: In<i64>,
+    upper: In<i64>,
+    coefficients: Out<i64>,
+    distances_sq: Out<f64>,
+    found: Out<size_t>,
+) -> vfk_status {
+    guard(|| {
+        let lattice = heap(lattice)?;
+        entries("k", k, lattice.dimension())?;
+        let is_bounded = !(lower.is_null() && upper.is_null());
+        let bounds = is_bounded.then(|| bounds(lower, upper, lattice.dimension())).transpose()?;
+        let list = lattice.decode_list(target.vector("target", lattice.ambient_dimension())?, k, bounds)?;
+        coefficients.write_all(list.iter().flat_map(|point| point.coefficients.iter().copied()));
+        distances_sq.write_all(list.iter().map(|point| point.distance_sq));
+        found.write(list.len());
+        Ok(())
+    })
+}
+
+/// The exact max-log likelihood ratio of each bit of Gray-labelled PAM: `(d1 - d0) / (2 noise_variance)`,
+/// where d0 and d1 are the least squared distances with that bit 0 and 1. A positive ratio favours 0.
+///
+/// Coefficient i has `upper[i] - lower[i] + 1` levels: 2^b for b from 0 to 16. Level l, counted from
+/// `lower[i]`, has the label `l ^ (l >> 1)`. `llrs` gets b ratios for each coefficient in turn, the most
+/// significant bit first. `noise_variance` is that of one real entry of the target.
+#[unsafe(no_mangle)]
+pub extern "C" fn vfk_decode_soft(
+    lattice: Option<&vfk_lattice>,
+    target: In<f64>,
+    lower: In<i64>,
+    upper: In<i64>,
+    noise_variance: f64,
+    llrs: Out<f64>,
+) -> vfk_status {
+    query(lattice, ("llrs", llrs), |lattice| {
+        let target = target.vector("target", lattice.ambient_dimension())?;
+        lattice.decode_soft(target, bounds(lower, upper, lattice.dimension())?, noise_variance)
+    })
+}
+
+fn code<'a>(lattice: &'a Lattice, ratio: i64, offset: In<f64>) -> Result<VoronoiCode<'a>> {
+    VoronoiCode::new(lattice, ratio, offset.optional(lattice.ambient_dimension())?.map(Into::into))
+}
+
+/// Writes the `point` (m) of a Voronoi code for a `message` of n digits, each from 0 to `ratio - 1`.
+///
+/// The code is the lattice minus `offset` (m, or NULL for zero), within the Voronoi cell of `ratio` times
+/// the lattice. `ratio` is from 1 to 2^31. A random offset that both ends know is a dither.
+#[unsafe(no_mangle)]
+pub extern "C" fn vfk_voronoi_encode(
+    lattice: Option<&vfk_lattice>,
+    ratio: i64,
+    offset: In<f64>,
+    message: In<i64>,
+    point: Out<f64>,
+) -> vfk_status {
+    query(lattice, ("point", point), |lattice| {
+        code(lattice, ratio, offset)?.encode(message.vector("message", lattice.dimension())?)
+    })
+}
+
+/// Writes the `message` (n) of the lattice point closest to `received` (m) plus `offset`. Every code point
+/// gives its message back, those on the boundary too.
+#[unsafe(no_mangle)]
+pub extern "C" fn vfk_voronoi_decode(
+    lattice: Option<&vfk_lattice>,
+    ratio: i64,
+    offset: In<f64>,
+    received: In<f64>,
+    message: Out<i64>,
+) -> vfk_status {
+    query(lattice, ("message", message), |lattice| {
+        code(lattice, ratio, offset)?.decode(received.vector("received", lattice.ambient_dimension())?)
+    })
+}
+
+/// Adds whole turns to an array of radians, so that the weighted sum of the squared differences between
+/// neighbours is least. `shape` has `rank` lengths, 1 to 3 of them, the last index fastest.
+///
+/// Two neighbours weigh the lesser of their `weights`, which are all 1 if NULL. A NaN sample, or a NaN or
+/// zero weight, masks the sample, which comes back NaN. Each region is unwrapped alone, and its first
+/// sample keeps its value. `unwrapped` may be `wrapped`.
+#[unsafe(no_mangle)]
+pub extern "C" fn vfk_unwrap_phase(
+    wrapped: In<f64>,
+    weights: In<f64>,
+    shape: In<size_t>,
+    rank: size_t,
+    unwrapped: Out<f64>,
+) -> vfk_status {
+    guard(|| {
+        super::platform::silence_panics();
+        check_rank(rank)?;
+        let shape = shape.required("shape", rank)?;
+        let count = sample_count(shape)?;
+        if count > 0 {
+            let array = |entries| ArrayViewD::from_shape(shape, entries).expect("the length fits");
+            let (wrapped, unwrapped) =
+                (wrapped.required("wrapped", count)?, unwrapped.required("unwrapped")?);
+            unwrapped.write_all(unwrap_phase(array(wrapped), weights.optional(count)?.map(array))?);
+        }
+        Ok(())
+    })
+}

@@ -1,0 +1,63 @@
+//! Many targets at once.
+
+use super::arrays::entries;
+use crate::error::Result;
+use crate::ffi::guard::guard;
+use crate::ffi::handle::{Placeable, heap, vfk_lattice};
+use crate::ffi::pointers::{In, Out, Results};
+use crate::ffi::size_t;
+use crate::ffi::status::vfk_status;
+use crate::lattice::release_threads;
+
+fn decode_batch<T: Placeable>(
+    lattice: Option<&vfk_lattice>,
+    targets: In<T>,
+    count: usize,
+    results: Results<T>,
+    threads: usize,
+) -> Result<()> {
+    let lattice = heap(lattice)?;
+    let targets = targets.required("targets", entries("count", count, lattice.ambient_dimension())?)?;
+    lattice.decode_batch_into(targets, results.outputs(targets, count, lattice.dimension())?, threads)
+}
+
+/// Decodes `count` targets, one after another, on at most `threads` threads (0: one for each core).
+///
+/// The results are those of `vfk_decode`, bit for bit, whatever the number of threads. A small batch, or
+/// `threads` = 1, starts no thread. If any target fails, nothing is written and the error names it.
+#[unsafe(no_mangle)]
+pub extern "C" fn vfk_decode_batch(
+    lattice: Option<&vfk_lattice>,
+    targets: In<f64>,
+    count: size_t,
+    coefficients: Out<i64>,
+    points: Out<f64>,
+    distances_sq: Out<f64>,
+    threads: size_t,
+) -> vfk_status {
+    guard(|| decode_batch(lattice, targets, count, Results(coefficients, points, distances_sq), threads))
+}
+
+/// `vfk_decode_batch` in single precision.
+#[unsafe(no_mangle)]
+pub extern "C" fn vfk_decode_batch_f32(
+    lattice: Option<&vfk_lattice>,
+    targets: In<f32>,
+    count: size_t,
+    coefficients: Out<i64>,
+    points: Out<f32>,
+    distances_sq: Out<f32>,
+    threads: size_t,
+) -> vfk_status {
+    guard(|| decode_batch(lattice, targets, count, Results(coefficients, points, distances_sq), threads))
+}
+
+/// Stops and joins the worker threads of batches; a later batch starts them again. A plug-in that links
+/// vfk statically calls this before it is unloaded.
+#[unsafe(no_mangle)]
+pub extern "C" fn vfk_release_threads() {
+    guard(|| {
+        release_threads();
+        Ok(())
+    });
+}

@@ -1,0 +1,232 @@
+//! The [`Lattice`] type, and its plain decoding calls.
+
+use alloc::vec::Vec;
+
+use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
+
+use super::arrays::{flat, rows};
+use super::batch;
+use super::pool::Pool;
+use super::precision::{Precisions, Scalar};
+use crate::decode::frames::Frame;
+use crate::decode::{Decoder, Engine, Outputs};
+use crate::error::{Result, check_length};
+use crate::memory::{Scratch, copy, zeros};
+use crate::reduce::change::Change;
+
+/// A lattice of Voronoi's first kind, of dimension `n` in a space of dimension `m`.
+///
+/// It is immutable, and any number of threads may decode with it at once. Matrices hold one vector in
+/// each row. Coefficients refer to the vectors that the lattice was created from.
+pub struct Lattice {
+    precisions: Precisions,
+    pub(super) pool: Pool,
+}
+
+/// The closest lattice point to a target.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Closest<T = f64> {
+    /// The point's `n` integer coefficients.
+    pub coefficients: Array1<i64>,
+    /// The point's `m` entries.
+    pub point: Array1<T>,
+    /// The squared distance, including the part of the target outside the lattice's span.
+    pub distance_sq: T,
+}
+
+/// The closest lattice points to a batch of targets, one in each row. See [`Closest`].
+#[derive(Clone, Debug, PartialEq)]
+#[allow(missing_docs)]
+pub struct ClosestBatch<T = f64> {
+    pub coefficients: Array2<i64>,
+    pub points: Array2<T>,
+    pub distances_sq: Array1<T>,
+}
+
+impl Lattice {
+    pub(super) fn from_decoder(decoder: Decoder<'static, f64>) -> Result<Self> {
+        Ok(Self { precisions: Precisions::new(decoder), pool: Pool::new()? })
+    }
+
+    #[inline]
+    pub(crate) fn decoder(&self) -> &Decoder<'static, f64> {
+        &self.precisions.double.decoder
+    }
+
+    pub(crate) fn decoder_in<T: Scalar>(&self) -> Result<&Decoder<'static, T>> {
+        Ok(&T::typed(&self.precisions)?.decoder)
+    }
+
+    /// `n`, the number of coefficients.
+    #[inline]
+    pub fn dimension(&self) -> usize {
+        self.decoder().n
+    }
+
+    /// `m`, the length of a target.
+    #[inline]
+    pub fn ambient_dimension(&self) -> usize {
+        self.decoder().m
+    }
+
+    /// The engine that decodes the largest block of the Selling graph.
+    pub fn engine(&self) -> Engine {
+        self.decoder().plan.engine()
+    }
+
+    /// How far the vectors were from an obtuse superbasis: the largest cosine that was taken for a
+    /// right angle, or 0 if none was more than rounding. Decoding is exact for the Selling parameters
+    /// with those angles made right.
+    pub fn deviation(&self) -> f64 {
+        self.decoder().deviation
+    }
+
+    /// The closest point to `target`, computed in the target's precision.
+    pub fn decode<T: Scalar>(&self, target: ArrayView1<'_, T>) -> Result<Closest<T>> {
+        self.closest(|outputs| self.decode_into(&flat(target)?, outputs))
+    }
+
+    /// Like [`Lattice::decode`], into the caller's arrays. Once warm it does not allocate.
+    #[inline(always)]
+    pub fn decode_into<T: Scalar>(&self, target: &[T], mut outputs: Outputs<'_, T>) -> Result<()> {
+        let decoder = self.checked(target, &outputs)?;
+        if let (Some(small), Change::None) = (&T::typed(&self.precisions)?.small, decoder.frame.change())
+            && let Outputs { coefficients: Some(coefficients), points: None, distances_sq: None } =
+                &mut outputs
+            && small.decode(target, coefficients)
+        {
+            return Ok(());
+        }
+        self.pool.with(decoder.workspace_bytes(), |scratch| decoder.decode(target, &mut outputs, scratch))
+    }
+
+    /// The bytes of workspace that [`Lattice::decode_with_workspace`] needs for targets of type `T`.
+    pub fn workspace_size<T: Scalar>(&self) -> Result<usize> {
+        Ok(T::typed(&self.precisions)?.decoder.workspace_bytes())
+    }
+
+    /// Like [`Lattice::decode_into`], in a workspace of any alignment and contents. After
+    /// [`Lattice::workspace_size`] it never allocates and takes no lock.
+    pub fn decode_with_workspace<T: Scalar>(
+        &self,
+        target: &[T],
+        mut outputs: Outputs<'_, T>,
+        workspace: &mut [u8],
+    ) -> Result<()> {
+        let decoder = self.checked(target, &outputs)?;
+        decoder.decode(
+            target,
+            &mut outputs,
+            Scratch::checked("the workspace", workspace, decoder.workspace_bytes())?,
+        )
+    }
+
+    /// The closest point to each row of `targets`, on at most `threads` threads (0: one for each core).
+    /// The results are those of [`Lattice::decode`], whatever the number of threads.
+    pub fn decode_batch<T: Scalar>(
+        &self,
+        targets: ArrayView2<'_, T>,
+        threads: usize,
+    ) -> Result<ClosestBatch<T>> {
+        let (count, n, m) = (targets.nrows(), self.dimension(), self.ambient_dimension());
+        check_length("each target", targets.ncols(), m)?;
+        let (mut coefficients, mut points, mut distances_sq) =
+            (zeros(count * n)?, zeros(count * m)?, zeros(count)?);
+        let outputs = Outputs {
+            coefficients: Some(&mut coefficients),
+            points: Some(&mut points),
+            distances_sq: Some(&mut distances_sq),
+        };
+        self.decode_batch_into(&flat(targets)?, outputs, threads)?;
+        Ok(ClosestBatch {
+            coefficients: rows(coefficients, n),
+            points: rows(points, m),
+            distances_sq: distances_sq.into(),
+        })
+    }
+
+    /// Like [`Lattice::decode_batch`], into the caller's arrays. If any target fails, none is written.
+    pub fn decode_batch_into<T: Scalar>(
+        &self,
+        targets: &[T],
+        outputs: Outputs<'_, T>,
+        threads: usize,
+    ) -> Result<()> {
+        batch::decode(T::typed(&self.precisions)?, &self.pool, targets, outputs, threads)
+    }
+
+    /// The decoder for a target and outputs whose lengths are right.
+    #[inline(always)]
+    pub(super) fn checked<T: Scalar>(
+        &self,
+        target: &[T],
+        outputs: &Outputs<'_, T>,
+    ) -> Result<&Decoder<'static, T>> {
+        let decoder = &T::typed(&self.precisions)?.decoder;
+        check_length("the target", target.len(), decoder.m)?;
+        outputs.check(1, decoder.n, decoder.m)?;
+        Ok(decoder)
+    }
+
+    /// The integers at the `n + 1` vertices of the closest point.
+    pub(crate) fn solve(&self, target: &[f64]) -> Result<Vec<f64>> {
+        let decoder = self.decoder();
+        check_length("the target", target.len(), decoder.m)?;
+        self.pool.with(decoder.workspace_bytes(), |scratch| {
+            copy(decoder.solve(target, &mut decoder.work(scratch))?)
+        })
+    }
+
+    /// The integers at the `n + 1` vertices of the point with the caller's coefficients.
+    pub(crate) fn values(&self, coefficients: &[i64]) -> Result<Vec<f64>> {
+        check_length("coefficients", coefficients.len(), self.dimension())?;
+        let mut values = zeros(coefficients.len() + 1)?;
+        self.decoder().frame.change().invert(coefficients, &mut values, &mut zeros(coefficients.len())?)?;
+        Ok(values)
+    }
+
+    /// `target` minus the point with `values` at the vertices, to full precision.
+    pub(crate) fn residual(&self, target: &[f64], values: &[f64]) -> Result<Vec<f64>> {
+        let mut residual = zeros(crate::numeric::padded::<f64>(target.len()))?;
+        self.decoder().residual(target, values, &mut residual);
+        residual.truncate(target.len());
+        Ok(residual)
+    }
+
+    /// The point with `values` at the vertices, and its distance from `target`.
+    pub(crate) fn describe(&self, target: &[f64], values: &[f64]) -> Result<Closest> {
+        let decoder = self.decoder();
+        self.closest(|mut outputs| {
+            self.pool.with(decoder.workspace_bytes(), |scratch| {
+                let work = decoder.work(scratch);
+                decoder.emit(target, values, &mut outputs, work.residual, work.engine)
+            })
+        })
+    }
+
+    /// Collects all that `decode` outputs for one target.
+    pub(super) fn closest<T: Scalar>(
+        &self,
+        decode: impl FnOnce(Outputs<'_, T>) -> Result<()>,
+    ) -> Result<Closest<T>> {
+        let (mut coefficients, mut point, mut distance_sq) =
+            (zeros(self.dimension())?, zeros(self.ambient_dimension())?, [T::ZERO]);
+        decode(Outputs {
+            coefficients: Some(&mut coefficients),
+            points: Some(&mut point),
+            distances_sq: Some(&mut distance_sq),
+        })?;
+        Ok(Closest { coefficients: coefficients.into(), point: point.into(), distance_sq: distance_sq[0] })
+    }
+}
+
+impl core::fmt::Debug for Lattice {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        let (n, m, engine) = (self.dimension(), self.ambient_dimension(), self.engine());
+        f.debug_struct("Lattice")
+            .field("n", &n)
+            .field("m", &m)
+            .field("engine", &engine)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,84 @@
+//! Rounds a decoder to single precision.
+
+use alloc::vec::Vec;
+
+use crate::decode::engines::method::{Choice, Shape};
+use crate::decode::frames::{AnyFrame, EdgeFrame, Explicit, SimplexFrame, Vectors, near};
+use crate::decode::plan::Plan;
+use crate::decode::{Decoder, Engine};
+use crate::error::{Error, Result};
+use crate::graph::edges::{Edges, Lists};
+use crate::graph::triangle::Triangle;
+use crate::memory::{Memory, collect, copy};
+use crate::numeric::Real;
+use crate::numeric::matrix::Matrix;
+
+#[cold]
+pub(super) fn narrow(wide: &Decoder<'_, f64>) -> Result<Decoder<'static, f32>> {
+    let Decoder { n, m, level, .. } = *wide;
+    let blocks = wide.blocks.copy_to(&mut Memory::Heap)?;
+    let (frame, plan) = match &wide.frame {
+        AnyFrame::Explicit(explicit) => {
+            let explicit = narrow_explicit(explicit, n, m)?;
+            let plan = Plan::new(&explicit.vectors.graph, &blocks, Choice::Coordinates, &mut Memory::Heap)?;
+            (AnyFrame::Explicit(explicit), plan)
+        }
+        AnyFrame::Edges(frame) => {
+            let Edges { vertices, ends, weights } = &frame.lists.edges;
+            check_weights(weights)?;
+            let lists =
+                Lists::new(Edges { vertices: *vertices, ends: copy(ends)?, weights: rounded(weights)? })?;
+            let lows = collect(frame.lengths.iter().copied().map(lost))?;
+            let (frame, plan) = EdgeFrame::new(lists, rounded(&frame.lengths)?, lows, &blocks)?;
+            (AnyFrame::Edges(frame), plan)
+        }
+        &AnyFrame::Simplex(SimplexFrame { vertices, scale, weight, .. }) => {
+            check_weights(&[weight])?;
+            let frame =
+                SimplexFrame { vertices, scale: scale as f32, low: lost(scale), weight: weight as f32 };
+            (AnyFrame::Simplex(frame), simplex_plan(n)?)
+        }
+    };
+    Ok(Decoder { n, m, level, frame, blocks, plan, deviation: wide.deviation as f32 })
+}
+
+/// The plan for A_n*, whose graph is never listed.
+pub(super) fn simplex_plan<T: Real>(n: usize) -> Result<Plan<'static, T>> {
+    let bytes = Engine::Simplex.scratch_bytes::<T>(Shape { dimension: n, edges: 0 });
+    Plan::without_table(Engine::Simplex, n, bytes, &mut Memory::Heap)
+}
+
+fn check_weights(weights: &[f64]) -> Result<()> {
+    match weights.iter().filter(|&&weight| weight > 0.0).position(|&weight| !(weight as f32).in_range()) {
+        Some(index) => Err(Error::Scale { what: "the weight of edge", index, precision: f32::NAME }),
+        None => Ok(()),
+    }
+}
+
+fn rounded(values: &[f64]) -> Result<Vec<f32>> {
+    collect(values.iter().map(|&value| value as f32))
+}
+
+/// What rounding takes from a number. Frames keep it, so that far targets still meet the same lattice.
+fn lost(value: f64) -> f32 {
+    (value - f64::from(value as f32)) as f32
+}
+
+fn narrow_explicit(explicit: &Explicit<'_, f64>, n: usize, m: usize) -> Result<Explicit<'static, f32>> {
+    let (wide, heap) = (&explicit.vectors, &mut Memory::Heap);
+    check_weights(wide.graph.weights())?;
+    let mut graph = Triangle::zeroed(n + 1, heap)?;
+    for (weight, &wide) in graph.weights_mut().iter_mut().zip(wide.graph.weights()) {
+        *weight = wide as f32;
+    }
+    let amplification = f64::ERROR_BUDGET / (f64::EPSILON * wide.near);
+    let vectors = Vectors {
+        basis: Matrix::from_fn(n, m, heap, |i, axis| wide.basis.get(i, axis) as f32)?,
+        dual: Matrix::from_fn(m, n, heap, |axis, k| wide.dual.get(axis, k) as f32)?,
+        graph,
+        longest: wide.longest as f32,
+        near: near(amplification as f32),
+    };
+    let low = Matrix::from_fn(n, m, heap, |i, axis| lost(wide.basis.get(i, axis)))?;
+    Ok(Explicit { vectors, low: Some(low), change: explicit.change.copy_to(heap)? })
+}

@@ -1,0 +1,28 @@
+//! The largest problems that the library takes.
+
+use crate::error::{Error, Result, check_limit};
+
+/// The largest dimension `n` of a lattice that is given by vectors or by a matrix.
+pub const MAX_DENSE_DIMENSION: usize = 4096;
+
+/// The most entries, `(n + 1) m`, in the superbasis of such a lattice.
+pub const MAX_DENSE_ENTRIES: usize = 1 << 26;
+
+/// The most edges in a graph lattice, and the largest `m` of a named one.
+pub const MAX_EDGES: usize = if usize::BITS < 64 { 1 << 24 } else { 1 << 27 };
+
+/// Checks that `n` explicit vectors of length `m` are within the limits.
+pub(crate) fn check_shape(n: usize, m: usize) -> Result<()> {
+    check_limit("the dimension n", n, MAX_DENSE_DIMENSION)?;
+    if n == 0 || m < n {
+        return Err(Error::Dimension { n, m });
+    }
+    check_limit("the length m, at this n,", m, MAX_DENSE_ENTRIES / (n + 1))
+}
+
+/// Checks that a graph of this size is within the limits.
+pub(crate) fn check_graph_shape(vertices: usize, edges: usize) -> Result<()> {
+    check_limit("the number of edges", edges, MAX_EDGES)?;
+    check_limit("the number of vertices", vertices, MAX_EDGES + 1)?;
+    if vertices < 2 { Err(Error::Dimension { n: 0, m: edges }) } else { Ok(()) }
+}

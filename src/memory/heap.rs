@@ -1,0 +1,39 @@
+//! `Vec` operations that report exhaustion instead of aborting.
+
+use alloc::vec::Vec;
+
+use crate::error::{Error, Result};
+
+pub fn exhausted<T>(len: usize) -> Error {
+    Error::OutOfMemory { bytes: len.saturating_mul(size_of::<T>()) }
+}
+
+/// Pages that are never touched cost nothing.
+pub fn zeros<T: bytemuck::Zeroable>(len: usize) -> Result<Vec<T>> {
+    bytemuck::allocation::try_zeroed_vec(len).map_err(|()| exhausted::<T>(len))
+}
+
+pub fn with_capacity<T>(len: usize) -> Result<Vec<T>> {
+    let mut items = Vec::new();
+    items.try_reserve_exact(len).map_err(|_| exhausted::<T>(len))?;
+    Ok(items)
+}
+
+pub fn push<T>(items: &mut Vec<T>, item: T) -> Result<()> {
+    items.try_reserve(1).map_err(|_| exhausted::<T>(2 * items.len() + 1))?;
+    items.push(item);
+    Ok(())
+}
+
+pub fn collect<T>(source: impl IntoIterator<Item = T>) -> Result<Vec<T>> {
+    let mut source = source.into_iter();
+    let mut items = with_capacity(source.size_hint().0)?;
+    source.try_for_each(|item| push(&mut items, item))?;
+    Ok(items)
+}
+
+pub fn copy<T: Copy>(source: &[T]) -> Result<Vec<T>> {
+    let mut items = with_capacity(source.len())?;
+    items.extend_from_slice(source);
+    Ok(items)
+}

@@ -1,0 +1,17 @@
+//! Where arrays live: on the heap, or in bytes that the caller lends.
+//!
+//! Lattices are built from a [`Memory`] and engines work in a [`Scratch`], so that the same code
+//! runs with an allocator and without one. No allocation here aborts: failure is an error.
+
+mod buffer;
+mod scratch;
+
+pub(crate) use buffer::{Buffer, Memory};
+pub(crate) use scratch::{ALIGN, Scratch, Source, measure};
+
+cfg_if::cfg_if! {
+    if #[cfg(hosted)] {
+        mod heap;
+        pub(crate) use heap::*;
+    }
+}

@@ -1,0 +1,116 @@
+//! How the caller's basis relates to the vectors that a decoder works with.
+
+use crate::error::{Error, Result};
+use crate::memory::{Buffer, Memory, Scratch, Source, measure};
+use crate::numeric::Real;
+use crate::numeric::kernels::check_exact;
+
+pub(crate) enum Change<'a> {
+    None,
+    /// Vector `i` of the decoder is `signs[i]` times the caller's.
+    Signs(Buffer<'a, i64>),
+    /// Row `i` of the `n` by `n` matrix `forward` gives vector `i` of the decoder in the caller's basis.
+    Matrix {
+        forward: Buffer<'a, i64>,
+        inverse: Buffer<'a, i64>,
+    },
+}
+
+const TOO_LARGE: Error = Error::InvalidArgument("the coefficients are too large to be exact");
+
+/// A skewed basis makes large terms that cancel, so the sums are taken in 128 bits.
+#[inline(always)]
+fn take_sums<'a>(n: usize, source: &mut impl Source<'a>) -> &'a mut [i128] {
+    source.take(n)
+}
+
+impl Change<'_> {
+    #[inline(always)]
+    pub fn scratch_bytes(&self, n: usize) -> usize {
+        if let Self::Matrix { .. } = self { measure(|tally| take_sums(n, tally)) } else { 0 }
+    }
+
+    /// What vector `index` of the decoder is, as a multiple of the caller's.
+    #[inline(always)]
+    pub fn sign(&self, index: usize) -> Result<i64> {
+        match self {
+            Self::None => Ok(1),
+            Self::Signs(signs) => Ok(signs[index]),
+            Self::Matrix { .. } => Err(Error::BasisNotObtuse),
+        }
+    }
+
+    /// Writes the caller's coefficients for the decoder's `values`, or nothing if one would overflow.
+    #[inline(always)]
+    pub fn apply<T: Real>(
+        &self,
+        values: &[T],
+        coefficients: &mut [i64],
+        mut scratch: Scratch<'_>,
+    ) -> Result<()> {
+        let integers = values.iter().map(|value| value.to_integer());
+        match self {
+            Self::None => {
+                for (coefficient, integer) in coefficients.iter_mut().zip(integers) {
+                    *coefficient = integer;
+                }
+            }
+            Self::Signs(signs) => {
+                for ((coefficient, integer), sign) in coefficients.iter_mut().zip(integers).zip(&**signs) {
+                    *coefficient = integer * sign;
+                }
+            }
+            Self::Matrix { forward, .. } => {
+                let sums = take_sums(coefficients.len(), &mut scratch);
+                multiply(forward, integers, sums);
+                if sums.iter().any(|&sum| i64::try_from(sum).is_err()) {
+                    return Err(Error::TooFar { index: 0 });
+                }
+                for (coefficient, &sum) in coefficients.iter_mut().zip(&*sums) {
+                    *coefficient = sum as i64;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Writes the decoder's `values` for the caller's `coefficients`. `sums` is as long as those.
+    pub fn invert(&self, coefficients: &[i64], values: &mut [f64], sums: &mut [i128]) -> Result<()> {
+        self.invert_exactly(coefficients, sums);
+        for (value, &sum) in values.iter_mut().zip(&*sums) {
+            *value = sum as f64;
+        }
+        check_exact(values).map_err(|_| TOO_LARGE)
+    }
+
+    fn invert_exactly(&self, coefficients: &[i64], sums: &mut [i128]) {
+        if let Self::Matrix { inverse, .. } = self {
+            return multiply(inverse, coefficients.iter().copied(), sums);
+        }
+        for (index, sum) in sums.iter_mut().enumerate() {
+            let sign = if let Self::Signs(signs) = self { signs[index] } else { 1 };
+            *sum = i128::from(coefficients[index]) * i128::from(sign);
+        }
+    }
+
+    pub fn copy_to<'c>(&self, memory: &mut Memory<'c>) -> Result<Change<'c>> {
+        Ok(match self {
+            Self::None => Change::None,
+            Self::Signs(signs) => Change::Signs(memory.copy(signs)?),
+            Self::Matrix { forward, inverse } => {
+                Change::Matrix { forward: memory.copy(forward)?, inverse: memory.copy(inverse)? }
+            }
+        })
+    }
+}
+
+/// Entries are below 2^54 and there are at most 2^9 rows, so no sum overflows.
+#[inline(never)]
+fn multiply(matrix: &[i64], vector: impl Iterator<Item = i64>, sums: &mut [i128]) {
+    sums.fill(0);
+    for (row, value) in matrix.chunks_exact(sums.len()).zip(vector) {
+        for (sum, &entry) in sums.iter_mut().zip(row) {
+            *sum += i128::from(value) * i128::from(entry);
+        }
+    }
+}

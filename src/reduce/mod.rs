@@ -1,0 +1,20 @@
+//! Better bases for a lattice, and what in them is only noise.
+
+pub(crate) mod change;
+pub(crate) mod noise;
+
+cfg_if::cfg_if! {
+    if #[cfg(hosted)] {
+        mod conorms;
+        pub(crate) mod independence;
+        pub(crate) mod lll;
+        pub(crate) mod precise;
+        mod realise;
+        pub(crate) mod rows;
+        mod search;
+        mod selling;
+        mod signs;
+        pub(crate) mod superbasis;
+        mod vonorms;
+    }
+}
