@@ -3,6 +3,8 @@
 //     peers SEED FAMILY:SIZE:TARGETS...      such as dense:64:uniform, sparse:16:channel or grid:256:noisy
 #include <vfk.h>
 
+#include <numeric>
+
 #include "peers/fplll.hpp"
 #include "peers/graph_cut.hpp"
 #include "peers/sphere.hpp"
@@ -17,16 +19,20 @@ static double distance_sq(const Matrix &superbasis, const double *target, const 
     return inner(residual[0], residual[0], superbasis.columns);
 }
 
-// The worst target's time. Each is the least of three passes, which leaves out interruptions.
-static double slowest(const vfk_lattice *lattice, const Matrix &targets, Integers &found) {
+// The worst target's time over the mean. Targets are timed one by one in the order of a pass, and each time is the
+// least of three passes, which leaves out interruptions. What reading the clock takes is subtracted.
+static double slowest_over_mean(const vfk_lattice *lattice, const Matrix &targets, Integers &found) {
     Vector times(targets.rows, INFINITY);
+    double clock = INFINITY;
     for (size_t k = 0; k < 3 * targets.rows; k++) {
         const size_t t = k % targets.rows;
         times[t] = std::min(times[t], microseconds([&] {
                                 ok(vfk_decode(lattice, targets[t], found.data(), nullptr, nullptr));
                             }));
+        clock = std::min(clock, microseconds([] {}));
     }
-    return *std::max_element(times.begin(), times.end());
+    const double mean = std::accumulate(times.begin(), times.end(), 0.0) / double(times.size());
+    return (*std::max_element(times.begin(), times.end()) - clock) / (mean - clock);
 }
 
 static Vector compare_vectors(const std::string &family, size_t n, bool channel, Dice &dice) {
@@ -83,7 +89,7 @@ static Vector compare_vectors(const std::string &family, size_t n, bool channel,
                    "the answers differ");
     }
     for (double &time : times) time /= double(count);
-    times.push_back(slowest(lattice, targets, found[SINGLE]));
+    times.push_back(slowest_over_mean(lattice, targets, found[SINGLE]));
     vfk_free(lattice);
     return times;
 }

@@ -9,6 +9,8 @@
  *  - Coefficients refer to the vectors that the lattice was created from: the first n of a superbasis.
  *  - A failed create sets *out to NULL. Any other failed call leaves its outputs as they were.
  *  - No call prints or throws, and bad input is a status.
+ *  - The answers are the same under any rounding mode, flushing to zero or traps. A call sets the defaults for
+ *    itself, and the caller's again for a callback and on return.
  *
  * The firmware library has the calls that need no allocator: see docs/firmware.md.
  */
@@ -52,13 +54,13 @@ typedef int32_t vfk_status;
 #define VFK_NOT_OBTUSE 5
 /** A superbasis, or a row of a Selling matrix, does not sum to zero. */
 #define VFK_NONZERO_SUM 6
-/** The vectors are linearly dependent, or a Gram matrix is not positive definite. */
+/** The vectors are linearly dependent, or a Gram matrix is not positive definite, to within their rounding. */
 #define VFK_DEPENDENT 7
 /** A Selling or Gram matrix is not symmetric. */
 #define VFK_ASYMMETRIC 8
 /** A Selling matrix or a graph falls into parts. */
 #define VFK_DISCONNECTED 9
-/** A target is too far out for exact coefficients. */
+/** A coefficient would pass 2^48, or 2^19 in f32; or the target is as many steps outside the lattice's span. */
 #define VFK_TOO_FAR 10
 /** A length or a weight is too large or too small for the precision. */
 #define VFK_BAD_SCALE 11
@@ -117,7 +119,8 @@ size_t vfk_ambient_dimension(const vfk_lattice *lattice);
 
 /**
  * How far the vectors were from obtuse: the largest cosine that was taken for a right angle, or 0 if none
- * was more than rounding. Decoding is exact for the Selling parameters with those angles made right.
+ * was more than rounding. Decoding is exact for the Selling parameters with those angles made right. It is at
+ * most the tolerance, and leaves out what an error in the sum adds to the angles of the last vector.
  */
 vfk_status vfk_deviation(const vfk_lattice *lattice, double *deviation);
 
@@ -171,9 +174,14 @@ vfk_status vfk_create_from_graph(size_t vertices,
 /**
  * The lattice of any independent vectors, `double basis[n][m]`. Coefficients refer to them.
  *
- * A basis that is obtuse up to signs is taken at once, and any other is reduced. For n <= 3 that always
- * succeeds. For n <= 12 it succeeds or gives `VFK_NOT_FIRST_KIND`. Beyond that it is a search of a few
- * seconds at most, which may give `VFK_NOT_FOUND`.
+ * A basis that is obtuse up to signs is taken at once, and any other is reduced. For n <= 3 a superbasis is
+ * always found. For n <= 12 it is found, or the status is `VFK_NOT_FIRST_KIND`. Beyond that it is a search,
+ * which may give `VFK_NOT_FOUND`: within a second up to n = 64, in a few up to 512, and at once above that.
+ *
+ * At any n, three limits of double precision remain. `VFK_DEPENDENT`: the entries look rounded, and rounding
+ * could make the vectors dependent; integers and short mantissas are taken as exact. `VFK_UNSUPPORTED`:
+ * reducing the basis takes integers over 53 bits. `VFK_BAD_SCALE`: a reduced vector's squared length is
+ * outside 1e-260 to 1e260, or its height over the others is lost in the rounding of its length.
  */
 vfk_status vfk_create_from_basis(const double *basis, size_t n, size_t m, vfk_lattice **out);
 
@@ -244,35 +252,6 @@ vfk_status vfk_decode_f32(const vfk_lattice *lattice,
                           float *point,
                           float *distance_sq);
 
-/**
- * Decodes `count` targets, one after another, on at most `threads` threads (0: one for each core).
- *
- * The results are those of `vfk_decode`, bit for bit, whatever the number of threads. A small batch, or
- * `threads` = 1, starts no thread. If any target fails, nothing is written and the error names it.
- */
-vfk_status vfk_decode_batch(const vfk_lattice *lattice,
-                            const double *targets,
-                            size_t count,
-                            int64_t *coefficients,
-                            double *points,
-                            double *distances_sq,
-                            size_t threads);
-
-/** `vfk_decode_batch` in single precision. */
-vfk_status vfk_decode_batch_f32(const vfk_lattice *lattice,
-                                const float *targets,
-                                size_t count,
-                                int64_t *coefficients,
-                                float *points,
-                                float *distances_sq,
-                                size_t threads);
-
-/**
- * Stops and joins the worker threads of batches; a later batch starts them again. A plug-in that links
- * vfk statically calls this before it is unloaded.
- */
-void vfk_release_threads(void);
-
 /** The bytes that `vfk_decode_with_workspace` needs. */
 vfk_status vfk_workspace_size(const vfk_lattice *lattice, size_t *size);
 
@@ -302,6 +281,37 @@ vfk_status vfk_decode_with_workspace_f32(const vfk_lattice *lattice,
                                          float *distance_sq,
                                          void *workspace,
                                          size_t workspace_size);
+
+/* ---- Batches ------------------------------------------------------------------------------------------- */
+
+/**
+ * Decodes `count` targets, one after another, on at most `threads` threads (0: one for each core).
+ *
+ * The results are those of `vfk_decode`, bit for bit, whatever the number of threads. A small batch, or
+ * `threads` = 1, starts no thread. If any target fails, nothing is written and the error names it.
+ */
+vfk_status vfk_decode_batch(const vfk_lattice *lattice,
+                            const double *targets,
+                            size_t count,
+                            int64_t *coefficients,
+                            double *points,
+                            double *distances_sq,
+                            size_t threads);
+
+/** `vfk_decode_batch` in single precision. */
+vfk_status vfk_decode_batch_f32(const vfk_lattice *lattice,
+                                const float *targets,
+                                size_t count,
+                                int64_t *coefficients,
+                                float *points,
+                                float *distances_sq,
+                                size_t threads);
+
+/**
+ * Stops and joins the worker threads of batches; a later batch starts them again. A plug-in that links
+ * vfk statically calls this before it is unloaded.
+ */
+void vfk_release_threads(void);
 
 /* ---- Decoding within bounds ---------------------------------------------------------------------------- */
 
@@ -477,8 +487,8 @@ vfk_status vfk_decode_certified(const vfk_lattice *lattice,
                                 double *flow);
 
 /**
- * Returns `VFK_OK` if `flow` proves that the point with these coefficients is closest to `target`, and
- * `VFK_BAD_CERTIFICATE` if not. It takes one pass over the edges, and runs no decoder.
+ * Returns `VFK_OK` if `flow` proves that the point with these coefficients is closest to `target`, to
+ * within 1e-9 of its squared distance, and `VFK_BAD_CERTIFICATE` if not. It sorts the edges, and runs no decoder.
  */
 vfk_status vfk_verify(const vfk_lattice *lattice,
                       const double *target,

@@ -24,9 +24,13 @@ pub enum Error {
     NonzeroSum { length: f64 },
     #[error("row {row} of the Selling matrix does not sum to zero: its sum is {}", Short(*sum))]
     NonzeroRowSum { row: usize, sum: f64 },
-    #[error("the vectors are linearly dependent: vector {index} lies in the span of the others")]
+    #[error(
+        "the vectors are linearly dependent: vector {index} lies in the span of the others, to within rounding"
+    )]
     Dependent { index: usize },
-    #[error("the Gram matrix is not positive definite: vector {index} is dependent or of negative norm")]
+    #[error(
+        "the matrix is not positive definite: to within rounding, vector {index} is dependent or of negative norm"
+    )]
     NotPositiveDefinite { index: usize },
     #[error("the matrix is asymmetric: entry ({i}, {j}) is {}, ({j}, {i}) is {}", Short(*ij), Short(*ji))]
     Asymmetric { i: usize, j: usize, ij: f64, ji: f64 },
@@ -78,11 +82,11 @@ pub enum Error {
 }
 
 impl Error {
-    /// Names the target of a batch that this error is about.
-    pub(crate) fn for_target(self, index: usize) -> Self {
+    /// Renumbers the target that this error is about, for a batch that has `count` more before it.
+    pub(crate) fn after_targets(self, count: usize) -> Self {
         match self {
-            Self::NotFinite { what, entry, .. } => Self::NotFinite { what, index, entry },
-            Self::TooFar { .. } => Self::TooFar { index },
+            Self::NotFinite { what, index, entry } => Self::NotFinite { what, index: index + count, entry },
+            Self::TooFar { index } => Self::TooFar { index: index + count },
             other => other,
         }
     }

@@ -58,6 +58,15 @@ impl Lattice {
         k: usize,
         bounds: Option<Bounds<'_>>,
     ) -> Result<Vec<Closest>> {
+        if bounds.is_some() { self.for_bounds() } else { self }.list_by_boxes(target, k, bounds)
+    }
+
+    fn list_by_boxes(
+        &self,
+        target: ArrayView1<'_, f64>,
+        k: usize,
+        bounds: Option<Bounds<'_>>,
+    ) -> Result<Vec<Closest>> {
         let (target, mut limits) = (flat(target)?, self.limits(bounds)?);
         let first = self.solve_within(&target, &limits)?;
         let (residual, mut values) = (self.residual(&target, &first)?, copy(&first)?);

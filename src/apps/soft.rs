@@ -9,7 +9,6 @@ use alloc::vec::Vec;
 use ndarray::{Array1, ArrayView1};
 
 use crate::decode::Bounds;
-use crate::decode::frames::Frame;
 use crate::error::{Error, Result};
 use crate::lattice::Lattice;
 use crate::lattice::arrays::flat;
@@ -49,11 +48,20 @@ impl Lattice {
         if !(noise_variance > 0.0 && noise_variance.is_finite()) {
             return Err(Error::InvalidArgument("the noise variance must be positive and finite"));
         }
+        self.for_bounds().ratios_by_boxes(target, bounds, noise_variance)
+    }
+
+    fn ratios_by_boxes(
+        &self,
+        target: ArrayView1<'_, f64>,
+        bounds: Bounds<'_>,
+        noise_variance: f64,
+    ) -> Result<Array1<f64>> {
         let (target, mut limits) = (flat(target)?, self.limits(Some(bounds))?);
         let best = self.solve_within(&target, &limits)?;
         let (residual, mut ratios) = (self.residual(&target, &best)?, Vec::new());
         for (index, (&lower, &upper)) in bounds.lower.iter().zip(bounds.upper).enumerate() {
-            let (last, sign) = (upper.abs_diff(lower), self.decoder().frame.change().sign(index)?);
+            let (last, sign) = (upper.abs_diff(lower), self.change().sign(index)?);
             if last >> MAX_BITS != 0 || !(last + 1).is_power_of_two() {
                 return Err(Error::NotPam { index, lower, upper });
             }

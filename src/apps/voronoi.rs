@@ -5,7 +5,6 @@
 
 use ndarray::{Array1, ArrayView1};
 
-use crate::decode::Outputs;
 use crate::error::{Error, Result, check_length};
 use crate::lattice::Lattice;
 use crate::lattice::arrays::flat;
@@ -51,8 +50,12 @@ impl<'a> VoronoiCode<'a> {
             return Err(Error::BadDigit { index, digit: message[index], ratio: self.ratio });
         }
         let (lattice, ratio, offset) = (self.lattice, self.ratio as f64, flat(self.offset.view())?);
-        let mut values = lattice.values(&flat(message)?)?;
-        values.iter_mut().for_each(|value| *value %= ratio);
+        check_length("coefficients", message.len(), lattice.dimension())?;
+        // Only the class matters, so a skewed basis cannot make the integers too large.
+        let mut integers = zeros(message.len())?;
+        lattice.change().invert_exactly(&flat(message)?, &mut integers);
+        let mut values =
+            collect(integers.iter().map(|integer| (integer % i128::from(self.ratio)) as f64).chain([0.0]))?;
         // A residual is the offset minus a point, which is a code point negated.
         let mut scaled = lattice.residual(&offset, &values)?;
         scaled.iter_mut().for_each(|entry| *entry /= -ratio);
@@ -67,10 +70,9 @@ impl<'a> VoronoiCode<'a> {
     pub fn decode(&self, received: ArrayView1<'_, f64>) -> Result<Array1<i64>> {
         check_length("the received point", received.len(), self.offset.len())?;
         let target = collect(received.iter().zip(&self.offset).map(|(entry, offset)| entry + offset))?;
-        let mut message = zeros(self.lattice.dimension())?;
-        self.lattice
-            .decode_into(&target, Outputs { coefficients: Some(&mut message), ..Outputs::default() })?;
-        message.iter_mut().for_each(|digit| *digit = digit.rem_euclid(self.ratio));
-        Ok(message.into())
+        let mut coefficients = zeros(self.lattice.dimension())?;
+        self.lattice.change().apply_exactly(&self.lattice.solve(&target)?, &mut coefficients);
+        Ok(collect(coefficients.iter().map(|coefficient| coefficient.rem_euclid(self.ratio.into()) as i64))?
+            .into())
     }
 }

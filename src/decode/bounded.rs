@@ -7,7 +7,7 @@
 
 use super::decoder::{Decoder, Work};
 use super::engines::dense;
-use super::engines::method::FREE_RANGE;
+use super::engines::method::{FREE_RANGE, Start};
 use super::frames::Frame;
 use super::outputs::Outputs;
 use crate::error::{Error, Result};
@@ -95,6 +95,13 @@ impl<T: Real> Decoder<'_, T> {
     /// Sets `work.vertices` to the closest point within `limits`.
     pub fn solve_within(&self, target: &[T], limits: &[[T; 2]], work: &mut Work<'_, T>) -> Result<()> {
         self.view_from_origin(target, work)?;
+        self.move_within(Start::Rounded, limits, work)?;
+        add(&mut work.vertices[..self.n], work.origin);
+        self.polish(target, work, |work| self.move_within(Start::Close, limits, work))
+    }
+
+    /// Sets `work.vertices` to the moves from `work.origin`, which the target has been viewed from.
+    fn move_within(&self, start: Start, limits: &[[T; 2]], work: &mut Work<'_, T>) -> Result<()> {
         let n = self.n;
         if self.frame.has_coordinates() {
             work.coordinates[..n].copy_from_slice(&work.view[..n]);
@@ -112,7 +119,8 @@ impl<T: Real> Decoder<'_, T> {
         let (mut widest, mut least, mut greatest) = (T::ZERO, T::ZERO, T::ZERO);
         for i in 0..=n {
             let [lower, upper] = limits_of(i);
-            values[i] = descent.ideal[i].nearest().greater(lower).lesser(upper);
+            let first = if start == Start::Rounded { descent.ideal[i].nearest() } else { T::ZERO };
+            values[i] = first.greater(lower).lesser(upper);
             let residual = descent.ideal[i] - values[i];
             least = least.lesser(residual);
             greatest = greatest.greater(residual);
@@ -121,13 +129,14 @@ impl<T: Real> Decoder<'_, T> {
 
         if greatest - least > T::of(FREE_RANGE) {
             self.list_weights(descent.weights);
-            for size in step_sizes(greatest.greater(-least).lesser(widest)) {
+            let distance =
+                if start == Start::Rounded { greatest.greater(-least).lesser(widest) } else { T::ONE };
+            for size in step_sizes(distance) {
                 descent.prepare(size, values, limits_of);
-                self.descend(size, work.view, values, &mut descent, scratch.rest());
+                self.descend(start, size, work.view, values, &mut descent, scratch.rest());
             }
         }
-        add(values, origin);
-        check_exact(values)
+        Ok(())
     }
 
     /// Writes the weights of the whole graph as the dense engine reads them, unless there is no room.
@@ -141,6 +150,7 @@ impl<T: Real> Decoder<'_, T> {
     /// Moves `values` by the best multiples of `size`.
     fn descend(
         &self,
+        start: Start,
         size: T,
         view: &[T],
         values: &mut [T],
@@ -154,7 +164,7 @@ impl<T: Real> Decoder<'_, T> {
             sparse_flow::minimise(network, offset, T::TWO, descent.steps, &*descent.limits, scratch);
         } else {
             let weights = self.plan.whole_matrix(self.n).unwrap_or(descent.weights);
-            dense::descend(self.level, weights, descent.p, descent.steps, &*descent.limits, scratch);
+            dense::descend(self.level, weights, start, descent.p, descent.steps, &*descent.limits, scratch);
         }
         for (value, &step) in values.iter_mut().zip(&*descent.steps) {
             *value += size * step;

@@ -10,34 +10,24 @@ use super::frames::{Vectors, near};
 use super::plan::Plan;
 use crate::error::{Error, Result};
 use crate::graph::blocks::Blocks;
+use crate::graph::spread::Spread;
 use crate::graph::triangle::Triangle;
 use crate::memory::{ALIGN, Buffer, Memory};
 use crate::numeric::dual::{dualise, take_triangle};
-use crate::numeric::kernels::{add_scaled, check_finite, dot, for_each_pair};
+use crate::numeric::kernels::{check_finite, dot};
 use crate::numeric::matrix::Matrix;
 use crate::numeric::wide::Wide;
 use crate::numeric::{Level, Real};
-use crate::reduce::noise::{self, DEFAULT_TOLERANCE};
+use crate::reduce::noise::{self, DEFAULT_TOLERANCE, Digits, Rule};
+use crate::reduce::products::Superbasis;
+use crate::reduce::reading::{self, Reading};
 
 /// How to build a decoder.
 #[derive(Clone, Copy)]
 pub(crate) struct Settings<T> {
-    /// The largest cosine that passes for a right angle.
-    pub tolerance: T,
+    pub rule: Rule<T>,
     pub level: Level,
     pub choice: Choice,
-}
-
-/// Beyond this a tolerance would hide real mistakes: it is an angle of almost six degrees.
-const MAX_TOLERANCE: f64 = 0.1;
-
-impl<T: Real> Settings<T> {
-    pub fn new(tolerance: T, level: Level, choice: Choice) -> Result<Self> {
-        if !(T::ZERO..=T::of(MAX_TOLERANCE)).contains(&tolerance) {
-            return Err(Error::InvalidArgument("the tolerance must be from 0 to 0.1"));
-        }
-        Ok(Self { tolerance, level, choice })
-    }
 }
 
 /// The arrays that a decoder keeps, apart from its plan.
@@ -76,8 +66,9 @@ impl CompactBytes {
         let parts = Memory::measure(|memory| Parts::<T>::take(n, m, memory).map(drop));
         let reals = |count| Memory::measure(|temporary| take_reals::<T>(count, temporary).map(drop));
         let for_dual = Memory::measure(|temporary| take_triangle::<T>(n, temporary).map(drop));
-        let for_frame = reals(n * m) + reals(m).max(for_dual);
-        let to_build = ALIGN + reals(n + 1) + for_frame.max(Blocks::temporary_bytes(n));
+        let for_frame = reals(n * m) + reals(n).max(for_dual);
+        let for_graph = Superbasis::<T>::temporary_bytes(m) + reading::temporary_bytes::<T>(n);
+        let to_build = ALIGN + reals(n + 1) + for_frame.max(for_graph);
         let engine = Engine::DenseFlow.scratch_bytes::<T>(Shape { dimension: n, edges: 0 });
         Self {
             kept: parts + Plan::<T>::compact_bytes(n),
@@ -94,43 +85,51 @@ impl<'a, T: Real> Decoder<'a, T> {
         settings: Settings<T>,
         memory: &mut Memory<'a>,
         temporary: &mut Memory<'_>,
-    ) -> Result<Self> {
+    ) -> Result<(Self, Reading<T>)> {
         check_finite("vector", superbasis, m)?;
         let n = superbasis.len() / m - 1;
         let mut parts = Parts::take(n, m, memory)?;
         let mut lengths = take_reals(n + 1, temporary)?;
-        let Parts { graph, blocks, .. } = &mut parts;
-        let slack =
-            selling_parameters(superbasis, settings, graph, &mut lengths, &mut temporary.temporary())?;
-        let deviation = match noise::clean(graph, &lengths, (settings.tolerance, slack), blocks, temporary) {
-            Err(Error::Disconnected { vertex }) => return Err(Error::Dependent { index: vertex }),
-            other => other?,
+        let (reading, digits) = {
+            let temporary = &mut temporary.temporary();
+            let vectors = Superbasis::new(settings.level, &superbasis[..n * m], m, temporary)?;
+            vectors.measure(&mut lengths)?;
+            let rule = vectors.check_sum(&superbasis[n * m..], &lengths, settings.rule)?;
+            vectors.write_weights(&mut parts.graph);
+            match reading::read(&mut parts.graph, &lengths, &vectors, rule, &mut parts.blocks, temporary) {
+                Err(Error::Disconnected { vertex }) => return Err(Error::Dependent { index: vertex }),
+                other => (other?, vectors.digits),
+            }
         };
-        let given = Given { basis: &superbasis[..n * m], lengths: &lengths, deviation, reweigh: true };
-        Self::from_parts(given, parts, settings, memory, temporary)
+        let is_independent = digits == Digits::Exact && reading.deviation == T::ZERO;
+        let given = Given {
+            basis: &superbasis[..n * m],
+            lengths: &lengths,
+            deviation: reading.deviation,
+            is_independent,
+        };
+        Ok((Self::from_parts(given, parts, settings, memory, temporary)?, reading))
     }
 
     /// Completes a decoder whose graph and blocks are known.
     pub fn from_parts(
         given: Given<'_, T>,
-        Parts { mut graph, blocks, mut basis, mut dual }: Parts<'a, T>,
+        Parts { graph, blocks, mut basis, mut dual }: Parts<'a, T>,
         Settings { level, choice, .. }: Settings<T>,
         memory: &mut Memory<'a>,
         temporary: &mut Memory<'_>,
     ) -> Result<Self> {
         let n = given.lengths.len() - 1;
         let m = given.basis.len() / n;
+        let is_delicate = Spread::of(&graph, &mut temporary.temporary())?.is_delicate();
         let mut rows = take_reals(n * m, temporary)?;
         block_bases(given.basis, &blocks, &mut rows, &mut temporary.temporary())?;
-        if given.reweigh && !blocks.is_single() {
-            reweigh(level, &rows, &blocks, &mut graph, &mut temporary.temporary())?;
-        }
         let near = near(invert(level, &given, &blocks, &mut rows, temporary)?);
         basis.fill(m, |i, axis| given.basis[i * m + axis]);
         dual.fill(n, |axis, k| rows[k * m + axis]);
         let longest = given.lengths[..n].iter().fold(T::ZERO, |longest, length| length.greater(longest));
         let plan = Plan::new(&graph, &blocks, choice, memory)?;
-        let frame = Vectors { basis, dual, graph, longest, near }.into();
+        let frame = Vectors { basis, dual, graph, longest, near, is_delicate }.into();
         Ok(Self { n, m, level, frame, blocks, plan, deviation: given.deviation })
     }
 }
@@ -142,45 +141,8 @@ pub(crate) struct Given<'g, T> {
     /// The lengths of all `n + 1`.
     pub lengths: &'g [T],
     pub deviation: T,
-    /// Whether the weights came from these vectors, and so can be improved from them.
-    pub reweigh: bool,
-}
-
-/// Fills `graph` with `-b_i · b_j` and `lengths` with `|b_i|`, and checks the sum. Returns how
-/// uncertain the last vector is, as a length.
-fn selling_parameters<T: Real>(
-    superbasis: &[T],
-    Settings { tolerance, level, .. }: Settings<T>,
-    graph: &mut Triangle<'_, T>,
-    lengths: &mut [T],
-    temporary: &mut Memory<'_>,
-) -> Result<noise::Slack<T>> {
-    let (n, m) = (lengths.len() - 1, superbasis.len() / lengths.len());
-    let mut last = take_reals::<T>(m, temporary)?;
-    for (axis, entry) in last.iter_mut().enumerate() {
-        let column = superbasis[axis..n * m].iter().step_by(m);
-        *entry = column.fold(Wide::new(T::ZERO), |sum, &entry| sum - Wide::new(entry)).high;
-    }
-    let row = |i: usize| if i < n { &superbasis[i * m..][..m] } else { &last[..] };
-    let mut total_sq = T::ZERO;
-    for (index, length) in lengths.iter_mut().enumerate() {
-        let norm_sq = dot(level, row(index), row(index));
-        if !norm_sq.in_range() {
-            let is_zero = row(index).iter().all(|&entry| entry == T::ZERO);
-            let scale = Error::Scale { what: "vector", index, precision: T::NAME };
-            return Err(if is_zero { Error::Dependent { index: index.min(n - 1) } } else { scale });
-        }
-        (*length, total_sq) = (norm_sq.sqrt(), total_sq + norm_sq);
-    }
-
-    let given = &superbasis[n * m..];
-    let sum = last.iter().zip(given).fold(T::ZERO, |sum, (&a, &b)| sum + (a - b) * (a - b)).sqrt();
-    let rounding = noise::rounding::<T>() * total_sq.sqrt();
-    if sum > tolerance * total_sq.sqrt() + rounding {
-        return Err(Error::NonzeroSum { length: sum.to_f64() });
-    }
-    for_each_pair(n + 1, |i, j| graph[(i, j)] = -dot(level, row(i), row(j)));
-    Ok(noise::Slack { rounding, sum })
+    /// Whether the graph is beyond doubt. It is connected, so the vectors are then independent.
+    pub is_independent: bool,
 }
 
 /// Fills `rows` with the basis of the coordinates: each member's vector plus all that hang below it.
@@ -199,42 +161,16 @@ fn block_bases<T: Real>(
     let (m, mut lows) = (basis.len() / n, take_reals::<T>(n, temporary)?);
     for axis in 0..m {
         for coordinate in 0..n {
-            (rows[coordinate * m + axis], lows[coordinate]) =
-                (basis[blocks.link(coordinate).0 * m + axis], T::ZERO);
+            rows[coordinate * m + axis] = basis[blocks.link(coordinate).0 * m + axis];
+            lows[coordinate] = T::ZERO;
         }
         for coordinate in (0..n).rev() {
             let above = blocks.coordinate(blocks.link(coordinate).1);
             if above < n {
                 let wide = |k: usize| Wide { high: rows[k * m + axis], low: lows[k] };
-                Wide { high: rows[above * m + axis], low: lows[above] } = wide(above) + wide(coordinate);
-            }
-        }
-    }
-    Ok(())
-}
-
-/// Takes each edge's weight again from its own block's basis, free of the other blocks' rounding.
-fn reweigh<T: Real>(
-    level: Level,
-    rows: &[T],
-    blocks: &Blocks<'_>,
-    graph: &mut Triangle<'_, T>,
-    temporary: &mut Memory<'_>,
-) -> Result<()> {
-    let m = rows.len() / blocks.dimension();
-    let (row, mut root_row) = (|k: usize| &rows[k * m..][..m], take_reals::<T>(m, temporary)?);
-    for range in blocks.ranges() {
-        root_row.fill(T::ZERO);
-        range.clone().for_each(|k| add_scaled(level, &mut root_row, -T::ONE, row(k)));
-        for k in range.clone() {
-            let (member, root) = blocks.link(k);
-            let others = (range.start..k).map(|other| (blocks.link(other).0, row(other)));
-            for (other, other_row) in others.chain([(root, &root_row[..])]) {
-                let weight = &mut graph[(member, other)];
-                if *weight > T::ZERO {
-                    *weight =
-                        Some(-dot(level, row(k), other_row)).filter(|&new| new > T::ZERO).unwrap_or(*weight);
-                }
+                let sum = wide(above) + wide(coordinate);
+                rows[above * m + axis] = sum.high;
+                lows[above] = sum.low;
             }
         }
     }
@@ -259,6 +195,11 @@ fn invert<T: Real>(
         noise::rounding::<T>() * T::from_count(n).sqrt() + given.deviation.lesser(T::of(DEFAULT_TOLERANCE));
     dualise(level, rows, m, temporary, |k, height_sq| height_sq.sqrt() > uncertainty * length(k)).map_err(
         |error| match error {
+            Error::Dependent { index } if given.is_independent => Error::Scale {
+                what: "the height, over the others, of vector",
+                index: blocks.link(index).0,
+                precision: T::NAME,
+            },
             Error::Dependent { index } => Error::Dependent { index: blocks.link(index).0 },
             other => other,
         },

@@ -2,8 +2,11 @@
 //!
 //! Let `r_e = p_i - p_j` be what the point leaves of the target along edge `e`. The point is closest
 //! exactly when some flow with `|f_e| <= c_e` has the same net outflow as `2 c_e r_e` at every vertex:
-//! no cut can then be asked for more than its weight, so no step gains. Checking takes one pass over the
-//! edges and uses no engine.
+//! no cut can then be asked for more than its weight, so no step gains.
+//!
+//! A flow in floating point never balances exactly, and over many steps a small imbalance can add up to a
+//! large miss. So checking sends what is left along a spanning tree, and bounds the whole miss by
+//! [`duality_gap`]. That takes a sort of the edges, and no engine.
 
 use alloc::vec::Vec;
 
@@ -14,15 +17,14 @@ use super::frames::Frame;
 use crate::error::{Error, Result, check_length};
 use crate::graph::blocks::Blocks;
 use crate::graph::edges::Lists;
-use crate::graph::limits::Unbounded;
+use crate::graph::gap::duality_gap;
 use crate::graph::network::along;
-use crate::graph::sparse_flow::{self, minimise};
+use crate::graph::sparse_flow;
 use crate::memory::{ALIGN, Memory, Scratch, with_capacity, zeros};
 use crate::numeric::kernels::{check_exact, check_finite, dot};
-use crate::numeric::{dispatch, padded};
+use crate::numeric::{Real, dispatch, padded};
 
-/// The imbalances in a block may sum to this share of its squared distance. That sum bounds what any
-/// step could gain, so this is the promised accuracy.
+/// The promised accuracy. The imbalances in a block may sum to this share of its squared distance.
 const ACCURACY: f64 = 1e-9;
 
 /// They may also hold this much rounding error, relative to the terms that they are summed from.
@@ -35,10 +37,18 @@ struct Balance {
     allowance: f64,
 }
 
+/// What a point leaves of a target.
+struct Mismatches {
+    /// `r_e` for each edge.
+    along_edges: Vec<f64>,
+    /// The length of the target's part outside the span, where that had to cancel and so has left its rounding.
+    outside: f64,
+    distance_sq: f64,
+}
+
 impl Decoder<'_, f64> {
-    /// `r_e` for each edge, for the point with `values` at the vertices. Also the length of the target's part
-    /// outside the span, where that had to cancel and so has left its rounding in them.
-    fn mismatches(&self, target: &[f64], values: &[f64]) -> Result<(Vec<f64>, f64)> {
+    /// For the point with `values` at the vertices.
+    fn mismatches(&self, target: &[f64], values: &[f64]) -> Result<Mismatches> {
         check_finite("target", target, self.m)?;
         self.frame.check_listable()?;
         let (mut residual, mut view) =
@@ -46,23 +56,25 @@ impl Decoder<'_, f64> {
         self.residual(target, values, &mut residual);
         dispatch!(self.level, |isa| self.frame.view(isa, &residual[..self.m], &mut view));
         check_exact(&view)?;
+        let distance_sq = dot(self.level, &residual, &residual);
         if !self.frame.has_coordinates() {
             view.truncate(self.m);
-            return Ok((view, 0.0));
+            return Ok(Mismatches { along_edges: view, outside: 0.0, distance_sq });
         }
         let mut mismatches = with_capacity(self.frame.edge_count())?;
-        let mut outside_sq = dot(self.level, &residual, &residual);
+        let mut outside_sq = distance_sq;
         self.frame.for_each_edge(|i, j, c| {
             let [p_i, p_j] = self.blocks.ends(self.n, [i, j]).map(|end| end.map_or(0.0, |k| view[k]));
             mismatches.push(p_i - p_j);
             outside_sq -= c * (p_i - p_j) * (p_i - p_j);
         });
-        Ok((mismatches, if self.m > self.n { outside_sq.max(0.0).sqrt() } else { 0.0 }))
+        let outside = if self.m > self.n { outside_sq.max(0.0).sqrt() } else { 0.0 };
+        Ok(Mismatches { along_edges: mismatches, outside, distance_sq })
     }
 
     /// A flow for a closest point. Only two of the engines keep one, so it is found afresh.
     pub fn certify(&self, target: &[f64], values: &[f64]) -> Result<Vec<f64>> {
-        let (mismatches, _) = self.mismatches(target, values)?;
+        let mismatches = self.mismatches(target, values)?.along_edges;
         let lists = Lists::new(self.frame.to_edges(self.n + 1)?)?;
         let graph = lists.network();
         let mut blocks = Blocks::empty(self.n, &mut Memory::Heap)?;
@@ -76,7 +88,7 @@ impl Decoder<'_, f64> {
             let mut moves = zeros(shape.vertices())?;
             let mut bytes = zeros(ALIGN + sparse_flow::scratch_bytes::<f64>(moves.len(), labels.len()))?;
             let offset = |edge: usize, _, _| along(&mismatches, labels[edge]);
-            let flow = minimise(network, offset, 2.0, &mut moves, Unbounded, Scratch::new(&mut bytes));
+            let flow = sparse_flow::certify(network, offset, &mut moves, Scratch::new(&mut bytes));
             // In a tie the search may end at another closest point. Its flow, moved back, proves this one.
             for (edge, ((from, to, c), label)) in network.edges().zip(labels).enumerate() {
                 let carried = (flow.along(edge) + 2.0 * c * (moves[from] - moves[to])).clamp(-c, c);
@@ -86,11 +98,22 @@ impl Decoder<'_, f64> {
         Ok(certificate)
     }
 
-    /// Checks each block at its own scale.
     pub fn verify(&self, target: &[f64], values: &[f64], flow: &[f64]) -> Result<()> {
-        let (mismatches, outside) = self.mismatches(target, values)?;
-        check_length("the flow", flow.len(), mismatches.len())?;
+        let Mismatches { along_edges, outside, distance_sq } = self.mismatches(target, values)?;
+        check_length("the flow", flow.len(), along_edges.len())?;
         check_finite("flow", flow, flow.len())?;
+        self.check_balance(&along_edges, outside, flow)?;
+        let gap = duality_gap(&self.frame.to_edges(self.n + 1)?, &along_edges, flow, distance_sq)?;
+        // The rest of the accuracy is for the rounding of the mismatches and of the weights.
+        if gap.bound <= (ACCURACY - 2.0 * f64::ERROR_BUDGET) * distance_sq {
+            Ok(())
+        } else {
+            Err(Error::Unbalanced { vertex: gap.worst_vertex, imbalance: gap.worst_imbalance })
+        }
+    }
+
+    /// Checks that the flow fits, and that it balances in each block at that block's own scale.
+    fn check_balance(&self, mismatches: &[f64], outside: f64, flow: &[f64]) -> Result<()> {
         let (mut balances, mut edge, mut outcome) = (zeros::<Balance>(self.n)?, 0, Ok(()));
         self.frame.for_each_edge(|i, j, c| {
             let (r, f) = (mismatches[edge], flow[edge]);

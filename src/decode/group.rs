@@ -18,7 +18,7 @@ impl<T: Real> Decoder<'_, T> {
         source.take(if self.frame.vectors().is_some() { GROUP * padded::<T>(self.n) } else { 0 })
     }
 
-    /// Decodes consecutive targets, stopping at the first that fails.
+    /// Decodes consecutive targets, stopping at the first that fails. The error names it.
     pub fn decode_many(
         &self,
         small: Option<&Small<T>>,
@@ -27,18 +27,20 @@ impl<T: Real> Decoder<'_, T> {
         mut scratch: Scratch<'_>,
     ) -> Result<()> {
         let (n, m, outputs) = (self.n, self.m, &mut outputs);
+        let count = targets.len() / m;
         let views = self.take_views(&mut scratch);
         if let Some(vectors) = self.frame.vectors() {
-            let (mut work, dual) = (self.work(scratch.rest()), &vectors.dual);
+            let mut work = self.work(scratch.rest());
             targets = match (n, small) {
                 (2, Some(small)) => self.decode_lanes::<2>(small, targets, outputs, &mut work),
                 (3, Some(small)) => self.decode_lanes::<3>(small, targets, outputs, &mut work),
                 (4, Some(small)) => self.decode_lanes::<4>(small, targets, outputs, &mut work),
-                _ => self.decode_groups(dual, targets, outputs, views, &mut work),
+                _ => self.decode_groups(&vectors.dual, targets, outputs, views, &mut work),
             }?;
         }
-        for target in targets.chunks_exact(m) {
-            self.decode(target, &mut outputs.split_off(1, n, m), scratch.rest())?;
+        for (index, target) in (count - targets.len() / m..).zip(targets.chunks_exact(m)) {
+            let outcome = self.decode(target, &mut outputs.split_off(1, n, m), scratch.rest());
+            outcome.map_err(|error| error.after_targets(index))?;
         }
         Ok(())
     }
@@ -54,12 +56,13 @@ impl<T: Real> Decoder<'_, T> {
     ) -> Result<&'t [T]> {
         let (n, m, mut groups) = (self.n, self.m, targets.chunks_exact(GROUP * self.m));
         dispatch!(self.level, |isa| {
-            for group in &mut groups {
+            for (number, group) in groups.by_ref().enumerate() {
                 dual.multiply::<GROUP, _>(isa, group, views);
                 for index in 0..GROUP {
                     let view = &mut views[index * padded::<T>(n)..][..padded::<T>(n)];
                     let mut outputs = outputs.split_off(1, n, m);
-                    self.finish(isa, &group[index * m..][..m], &mut outputs, &mut work.with_view(view))?;
+                    self.finish(isa, &group[index * m..][..m], &mut outputs, &mut work.with_view(view))
+                        .map_err(|error| error.after_targets(number * GROUP + index))?;
                 }
             }
             Ok(groups.remainder())

@@ -22,6 +22,7 @@ cfg_if::cfg_if! {
     if #[cfg(hosted)] {
         mod certificate;
         mod group;
+        mod projection;
         mod reference;
         pub(crate) mod small;
     }

@@ -140,6 +140,18 @@ impl<'a, T: Real> Plan<'a, T> {
         }
     }
 
+    /// Finds the `moves` from a point that is all but closest, and that left `residual`.
+    pub fn polish(&self, level: Level, residual: &mut [T], moves: &mut [T], mut scratch: Scratch<'_>) {
+        for (step, &rest) in moves.iter_mut().zip(&*residual) {
+            *step = rest.nearest();
+        }
+        for step in self.steps.iter() {
+            let moves = &mut moves[step.range()];
+            moves.fill(T::ZERO);
+            step.engine().polish(self.task(level, step), &mut residual[step.range()], moves, scratch.rest());
+        }
+    }
+
     /// Finds the coordinates, but for those of bridges, whose differences best match the edges' `offsets`.
     pub fn solve(&self, level: Level, offsets: &[T], coordinates: &mut [T], mut scratch: Scratch<'_>) {
         for step in self.steps.iter() {

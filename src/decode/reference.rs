@@ -11,6 +11,7 @@ use ndarray::Array2;
 use super::decoder::Decoder;
 use super::frames::Frame;
 use crate::error::{Error, Result};
+use crate::graph::limits::most_steps;
 use crate::graph::min_cut::min_cut;
 use crate::memory::{Scratch, zeros};
 use crate::numeric::kernels::check_exact;
@@ -51,7 +52,7 @@ impl Decoder<'_, f64> {
             }
         }
         let mut p = zeros(n + 1)?;
-        loop {
+        for _ in 0..2 * FARTHEST_START as usize + most_steps(n + 1) {
             for i in 0..=n {
                 p[i] = z[i] - u[i];
                 work.vertices[i] = origin[i] + u[i] - u[n];
@@ -62,8 +63,11 @@ impl Decoder<'_, f64> {
             if !self.helps(&subset, &p) {
                 return Ok(());
             }
-            (0..=n).filter(|&i| subset[i]).for_each(|i| u[i] += 1.0);
+            for i in (0..=n).filter(|&i| subset[i]) {
+                u[i] += 1.0;
+            }
         }
+        Err(Error::Unsupported("the weights span too many decades for the reference engine to end"))
     }
 
     /// The source's side of a minimum cut in the paper's flow network.

@@ -3,10 +3,11 @@
 
 use super::decoder::{Decoder, Work};
 use super::engines::Engine;
-use super::engines::lanes::{self, ROOM, lanes_of};
+use super::engines::lanes;
 use super::frames::Frame;
 use super::outputs::Outputs;
 use crate::error::Result;
+use crate::numeric::kernels::{ROOM, lanes_of};
 use crate::numeric::{Isa, Level, Real, Vector, dispatch};
 use crate::reduce::change::Change;
 
@@ -26,8 +27,11 @@ const MAX_LENGTH: usize = 8;
 impl<T: Real> Small<T> {
     pub fn of(decoder: &Decoder<'_, T>) -> Option<Self> {
         let vectors = decoder.frame.vectors()?;
-        let fits =
-            decoder.blocks.is_single() && decoder.plan.engine() == Engine::Lanes && decoder.m <= MAX_LENGTH;
+        // In a delicate lattice rounding can fake a gain, so a target's company could change its answer.
+        let fits = decoder.blocks.is_single()
+            && decoder.plan.engine() == Engine::Lanes
+            && decoder.m <= MAX_LENGTH
+            && !vectors.is_delicate;
         let padded = |entries: &[T], at: usize| entries.get(at).copied().unwrap_or(T::ZERO);
         fits.then(|| Self {
             dual: core::array::from_fn(|at| padded(vectors.dual.entries(), at)),
@@ -103,13 +107,14 @@ impl<T: Real> Decoder<'_, T> {
         work: &mut Work<'_, T>,
     ) -> Result<&'t [T]> {
         let m = self.m;
+        let mut done = 0;
         if let (
             Change::None,
             true,
             Outputs { coefficients: Some(coefficients), points: None, distances_sq: None },
         ) = (self.frame.change(), m == N, &mut *outputs)
         {
-            let done = small.square_batch::<N>(targets, coefficients);
+            done = small.square_batch::<N>(targets, coefficients);
             targets = &targets[done * N..];
             outputs.split_off(done, N, N);
         }
@@ -122,8 +127,10 @@ impl<T: Real> Decoder<'_, T> {
                 match columns.as_ref().map(|columns| columns.each_ref().map(|column| column[lane])) {
                     Some(values) => self.emit(target, &values, outputs, work.residual, work.engine.rest()),
                     None => self.decode_in(target, outputs, work),
-                }?;
+                }
+                .map_err(|error| error.after_targets(done + lane))?;
             }
+            done += T::LANES;
         }
         Ok(groups.remainder())
     }

@@ -1,4 +1,4 @@
-//! The course of a decode: round, move a far target in, run each block's engine, and assemble.
+//! The course of a decode: round, move a far target in, run each block's engine, assemble, and polish.
 
 use super::decoder::{Decoder, Work};
 use super::engines::method::FREE_RANGE;
@@ -6,12 +6,16 @@ use super::frames::Frame;
 use super::outputs::Outputs;
 use crate::error::Result;
 use crate::memory::Scratch;
-use crate::numeric::kernels::{add, check_exact, check_finite};
+use crate::numeric::kernels::{add, check_exact, check_finite, dot};
 use crate::numeric::{Isa, Real, Vector, dispatch};
 
 /// Each round of moving in leaves an error of about the unit roundoff times the condition number,
 /// relative to the last. More rounds than this help only a lattice beyond the stated precision.
 const MAX_ROUNDS: usize = 4;
+
+/// Each pass leaves about the unit roundoff times the last one's squared distance. The vectors of one lattice
+/// span no more than the inverse of that, so two passes reach the lightest weight and one more settles it.
+const MAX_POLISHES: usize = 4;
 
 impl<T: Real> Decoder<'_, T> {
     /// Decodes one target. On failure the outputs are untouched.
@@ -33,7 +37,7 @@ impl<T: Real> Decoder<'_, T> {
         outputs: &mut Outputs<'_, T>,
         work: &mut Work<'_, T>,
     ) -> Result<()> {
-        let values = if !all_near(isa, work.view, self.frame.near()) {
+        let values = if self.frame.is_delicate() || !all_near(isa, work.view, self.frame.near()) {
             self.solve_far(target, work)?;
             &*work.vertices
         } else {
@@ -91,7 +95,44 @@ impl<T: Real> Decoder<'_, T> {
         dispatch!(self.level, |isa| self.solve_view(isa, work));
         self.assemble(work)?;
         add(&mut work.vertices[..self.n], work.origin);
-        check_exact(&work.vertices[..self.n])
+        self.polish(target, work, |work| {
+            self.plan.polish(self.level, &mut work.view[..self.n], work.coordinates, work.engine.rest());
+            self.assemble(work)
+        })
+    }
+
+    /// In a delicate lattice, views the target from `work.vertices` and lets `find_moves` correct that point.
+    ///
+    /// Rounding can split a heavy cluster, and the errors of a pass are relative to the distance that it starts
+    /// from. So they may swamp the light edges, unless the pass starts about as close as it ends. `find_moves`
+    /// finds the point in `work.origin`, and leaves its moves in `work.vertices`.
+    pub(super) fn polish(
+        &self,
+        target: &[T],
+        work: &mut Work<'_, T>,
+        mut find_moves: impl FnMut(&mut Work<'_, T>) -> Result<()>,
+    ) -> Result<()> {
+        let (n, m) = (self.n, self.m);
+        let mut before = T::INFINITY;
+        for _ in 0..if self.frame.is_delicate() { MAX_POLISHES } else { 0 } {
+            check_exact(&work.vertices[..n])?;
+            self.residual(target, work.vertices, work.residual);
+            let distance_sq = dot(self.level, &work.residual[..m], &work.residual[..m]);
+            if T::TWO * distance_sq >= before {
+                break;
+            }
+            before = distance_sq;
+            dispatch!(self.level, |isa| self.frame.view(isa, &work.residual[..m], work.view));
+            check_exact(work.view)?;
+            work.origin[..=n].copy_from_slice(&work.vertices[..=n]);
+            find_moves(work)?;
+            let has_moved = work.vertices[..n].iter().any(|&step| step != T::ZERO);
+            add(&mut work.vertices[..n], work.origin);
+            if !has_moved {
+                break;
+            }
+        }
+        check_exact(&work.vertices[..n])
     }
 
     /// Finds a lattice point `work.origin` near the target, and the view of the target from there.

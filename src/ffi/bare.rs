@@ -4,32 +4,33 @@ use core::ffi::c_char;
 use core::sync::atomic::{AtomicI32, Ordering};
 
 use super::status::{VFK_OK, status_of, vfk_status, vfk_status_message};
-use crate::decode::{Bounds, Decoder, Outputs};
+use crate::decode::{Bounds, Outputs};
 use crate::error::{Error, Result};
 pub use crate::numeric::Real as Supported;
 
 /// A lattice on the heap, of which there are none.
 pub enum Heap {}
 
+/// Each is a method of a lattice on the heap, and so can never be called.
+macro_rules! never {
+    ($($name:ident $(<$t:ident>)? ($($argument:ty),*) -> $result:ty;)*) => {$(
+        pub fn $name $(<$t>)? (&self, $(_: $argument),*) -> $result {
+            match *self {}
+        }
+    )*};
+}
+
 impl Heap {
-    pub fn decoder_in<T>(&self) -> Result<&Decoder<'static, T>> {
-        match *self {}
-    }
-
-    pub fn dimension(&self) -> usize {
-        match *self {}
-    }
-
-    pub fn ambient_dimension(&self) -> usize {
-        match *self {}
-    }
-
-    pub fn decode_into<T>(&self, _: &[T], _: Outputs<'_, T>) -> Result<()> {
-        match *self {}
-    }
-
-    pub fn decode_bounded_into<T>(&self, _: &[T], _: Bounds<'_>, _: Outputs<'_, T>) -> Result<()> {
-        match *self {}
+    never! {
+        dimension() -> usize;
+        ambient_dimension() -> usize;
+        deviation() -> f64;
+        workspace_size<T>() -> Result<usize>;
+        bounded_workspace_size<T>() -> Result<usize>;
+        decode_into<T>(&[T], Outputs<'_, T>) -> Result<()>;
+        decode_with_workspace<T>(&[T], Outputs<'_, T>, &mut [u8]) -> Result<()>;
+        decode_bounded_into<T>(&[T], Bounds<'_>, Outputs<'_, T>) -> Result<()>;
+        decode_bounded_with_workspace<T>(&[T], Bounds<'_>, Outputs<'_, T>, &mut [u8]) -> Result<()>;
     }
 }
 

@@ -1,14 +1,23 @@
-//! The one guard that every fallible entry point runs in. It catches panics and records the error.
+//! The one guard that every fallible entry point runs in. It sets the floating-point environment, catches
+//! panics and records the error.
 
 use core::ffi::c_char;
 
+use super::environment::Environment;
 use super::platform;
 use super::status::{VFK_OK, vfk_status};
 use crate::error::Result;
 
 #[inline(always)]
 pub(super) fn guard(call: impl FnOnce() -> Result<()>) -> vfk_status {
-    match platform::catch(call) {
+    guard_with(|_| call())
+}
+
+/// For a call that calls back.
+#[inline(always)]
+pub(super) fn guard_with(call: impl FnOnce(&Environment) -> Result<()>) -> vfk_status {
+    let environment = Environment::enter();
+    match platform::catch(|| call(&environment)) {
         Ok(()) => VFK_OK,
         Err(error) => platform::record(&error),
     }

@@ -43,12 +43,10 @@ placeable!(f64: Double, f32: Single);
 
 const NULL: Error = Error::Null("lattice");
 
-/// The decoder of a lattice of any kind, in the precision `T`.
-pub(super) fn decoder<T: Placeable>(lattice: Option<&vfk_lattice>) -> Result<&Decoder<'static, T>> {
-    match &lattice.ok_or(NULL)?.0 {
-        Kind::Heap(lattice) => lattice.decoder_in(),
-        kind => T::placed(kind).ok_or(Error::Unsupported("the lattice was placed in the other precision")),
-    }
+/// The decoder of a lattice in the caller's memory, in the precision `T`.
+pub(super) fn placed<T: Placeable>(lattice: Option<&vfk_lattice>) -> Result<&Decoder<'static, T>> {
+    T::placed(&lattice.ok_or(NULL)?.0)
+        .ok_or(Error::Unsupported("the lattice was placed in the other precision"))
 }
 
 /// The lattice, for a call that may allocate.
@@ -74,7 +72,8 @@ pub(super) fn create(
     })
 }
 
-fn shape(lattice: Option<&vfk_lattice>) -> (usize, usize) {
+#[inline(always)]
+pub(super) fn shape(lattice: Option<&vfk_lattice>) -> (usize, usize) {
     match lattice.map(|lattice| &lattice.0) {
         Some(Kind::Heap(lattice)) => (lattice.dimension(), lattice.ambient_dimension()),
         Some(Kind::Double(decoder)) => (decoder.n, decoder.m),
@@ -109,12 +108,16 @@ pub extern "C" fn vfk_ambient_dimension(lattice: Option<&vfk_lattice>) -> super:
 }
 
 /// How far the vectors were from obtuse: the largest cosine that was taken for a right angle, or 0 if none
-/// was more than rounding. Decoding is exact for the Selling parameters with those angles made right.
+/// was more than rounding. Decoding is exact for the Selling parameters with those angles made right. It is at
+/// most the tolerance, and leaves out what an error in the sum adds to the angles of the last vector.
 #[unsafe(no_mangle)]
 pub extern "C" fn vfk_deviation(lattice: Option<&vfk_lattice>, deviation: Out<f64>) -> vfk_status {
     guard(|| {
-        let single = |_| decoder::<f32>(lattice).map(|decoder| decoder.deviation.into());
-        let value = decoder::<f64>(lattice).map(|decoder| decoder.deviation).or_else(single)?;
+        let value = match &lattice.ok_or(NULL)?.0 {
+            Kind::Heap(lattice) => lattice.deviation(),
+            Kind::Double(decoder) => decoder.deviation,
+            Kind::Single(decoder) => decoder.deviation.into(),
+        };
         deviation.required("deviation")?.write(value);
         Ok(())
     })

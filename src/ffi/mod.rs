@@ -13,10 +13,12 @@
 
 mod bounded;
 mod decode;
+mod environment;
 mod guard;
 mod handle;
 mod placed;
 mod pointers;
+mod single;
 mod status;
 
 cfg_if::cfg_if! {

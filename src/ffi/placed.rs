@@ -6,7 +6,7 @@ use super::size_t;
 
 use super::guard::guard;
 use super::handle::{Placeable, create, vfk_lattice};
-use super::pointers::{In, Out, Span};
+use super::pointers::{In, Loan, Out, Span};
 use super::status::vfk_status;
 use crate::decode::Decoder;
 use crate::decode::build::{CompactBytes, Settings};
@@ -15,6 +15,7 @@ use crate::error::Result;
 use crate::limits::check_shape;
 use crate::memory::{ALIGN, Memory, Scratch, Source, measure};
 use crate::numeric::Level;
+use crate::reduce::noise::Rule;
 
 /// The workspace that a decode takes from the stack, when its lattice is in the caller's memory and it
 /// was given none. It is enough for n = m = 16.
@@ -50,12 +51,6 @@ fn report<T: Placeable>(
     Ok(())
 }
 
-/// Bytes that the caller lends.
-struct Loan<'a> {
-    start: Out<'a, c_void>,
-    size: usize,
-}
-
 fn place<T: Placeable>(
     superbasis: In<T>,
     n: usize,
@@ -66,11 +61,11 @@ fn place<T: Placeable>(
 ) -> Result<*mut vfk_lattice> {
     const { assert!(align_of::<vfk_lattice>() <= ALIGN) };
     let needed = sizes::<T>(n, m)?;
-    let settings = Settings::new(tolerance, Level::detect(), Choice::Compact)?;
+    let settings = Settings { rule: Rule::new(tolerance)?, level: Level::detect(), choice: Choice::Compact };
     let superbasis = superbasis.required("superbasis", (n + 1) * m)?;
-    let memory = memory.start.bytes("memory", memory.size, &[Span::of(superbasis)])?;
+    let memory = memory.bytes("memory", &[Span::of(superbasis)])?;
     let others = [Span::of(superbasis), Span::of(memory)];
-    let workspace = workspace.start.bytes("workspace", workspace.size, &others)?;
+    let workspace = workspace.bytes("workspace", &others)?;
     let temporary = Scratch::checked("the workspace", workspace, needed.workspace)?;
     // SAFETY: the header has the caller keep this memory, untouched, for as long as the lattice is used.
     // The only way to these bytes is through the handle, so no use of them can come later than that.
@@ -78,7 +73,7 @@ fn place<T: Placeable>(
     let mut memory = Scratch::checked("the lattice's memory", memory, needed.kept)?;
     let handle = take_handle(&mut memory).as_mut_ptr().cast::<vfk_lattice>();
     let (memory, temporary) = (&mut Memory::Arena(memory), &mut Memory::Arena(temporary));
-    let decoder = Decoder::from_superbasis(superbasis, m, settings, memory, temporary)?;
+    let (decoder, _) = Decoder::from_superbasis(superbasis, m, settings, memory, temporary)?;
     // SAFETY: the bytes were taken for one handle, at a multiple of `ALIGN`, and nothing else has them.
     unsafe { handle.write(vfk_lattice(T::place(decoder))) };
     Ok(handle)

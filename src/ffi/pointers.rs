@@ -81,15 +81,21 @@ impl<'a, T> Out<'a, T> {
     }
 }
 
-impl<'a> Out<'a, core::ffi::c_void> {
-    /// `size` bytes that overlap none of `others`.
-    pub(super) fn bytes(self, name: &'static str, size: usize, others: &[Span]) -> Result<&'a mut [u8]> {
-        check_limit(name, size, isize::MAX as usize)?;
-        let bytes = Out(self.0.cast::<u8>(), PhantomData);
-        if others.iter().any(|other| other.overlaps(bytes.span(size))) {
+/// Bytes that the caller lends.
+pub(super) struct Loan<'a> {
+    pub start: Out<'a, core::ffi::c_void>,
+    pub size: usize,
+}
+
+impl<'a> Loan<'a> {
+    /// The bytes, if they overlap none of `others`.
+    pub fn bytes(self, name: &'static str, others: &[Span]) -> Result<&'a mut [u8]> {
+        check_limit(name, self.size, isize::MAX as usize)?;
+        let bytes = Out(self.start.0.cast::<u8>(), PhantomData);
+        if others.iter().any(|other| other.overlaps(bytes.span(self.size))) {
             return Err(OVERLAP);
         }
-        bytes.optional(size)?.ok_or(Error::Null(name))
+        bytes.optional(self.size)?.ok_or(Error::Null(name))
     }
 }
 
@@ -98,6 +104,8 @@ impl<'a> Out<'a, core::ffi::c_void> {
 pub(super) struct Span(usize, usize);
 
 impl Span {
+    pub const NONE: Self = Self(0, 0);
+
     #[inline(always)]
     pub fn of<T>(array: &[T]) -> Self {
         Self(array.as_ptr().addr(), size_of_val(array))

@@ -21,13 +21,13 @@ pub const VFK_NOT_FINITE: vfk_status = 4;
 pub const VFK_NOT_OBTUSE: vfk_status = 5;
 /// A superbasis, or a row of a Selling matrix, does not sum to zero.
 pub const VFK_NONZERO_SUM: vfk_status = 6;
-/// The vectors are linearly dependent, or a Gram matrix is not positive definite.
+/// The vectors are linearly dependent, or a Gram matrix is not positive definite, to within their rounding.
 pub const VFK_DEPENDENT: vfk_status = 7;
 /// A Selling or Gram matrix is not symmetric.
 pub const VFK_ASYMMETRIC: vfk_status = 8;
 /// A Selling matrix or a graph falls into parts.
 pub const VFK_DISCONNECTED: vfk_status = 9;
-/// A target is too far out for exact coefficients.
+/// A coefficient would pass 2^48, or 2^19 in f32; or the target is as many steps outside the lattice's span.
 pub const VFK_TOO_FAR: vfk_status = 10;
 /// A length or a weight is too large or too small for the precision.
 pub const VFK_BAD_SCALE: vfk_status = 11;

@@ -13,13 +13,14 @@
 //! differ by no more than the optimal ones. So if a closest point is within `L` steps of the start,
 //! each vertex is the source of at most `L` steps. Between steps, Edmonds and Karp's bound holds.
 //! Every push saturates an arc or clears an excess exactly, so no tolerance is needed, and ties
-//! cannot cycle.
+//! cannot cycle. An excess that outlasts its `L` steps is rounding error, and is left: across a light
+//! enough cut it would never drain.
 //!
 //! **Cost.** Setting up takes O(n²) vector operations. Unsaturated arcs are kept as bit sets, so a
 //! search takes O(n² / 64) at most, and most end at the first or second vertex.
 
 use super::bits::{contains, insert_if, members, remove_if, words_for};
-use super::limits::{Limits, Unbounded};
+use super::limits::{Limits, Unbounded, most_steps};
 use crate::memory::{Scratch, Source, measure};
 use crate::numeric::{Isa, Real, Vector, padded};
 
@@ -30,7 +31,7 @@ pub(crate) struct DenseFlow<'a, T, L, const WORDS: usize> {
     weights: &'a [T],
     flow: &'a mut [T],
     excess: &'a mut [T],
-    /// The integer at each vertex.
+    /// How far each vertex has moved.
     values: &'a mut [T],
     limits: L,
     /// What a step adds to `values`: 1, or -1 once the network is mirrored.
@@ -155,6 +156,9 @@ impl<'a, T: Real, L: Limits<T>, const WORDS: usize> DenseFlow<'a, T, L, WORDS> {
                     return;
                 }
                 if let Some(count) = self.search(source) {
+                    if self.values[source] * self.direction >= T::from_count(most_steps(self.vertices)) {
+                        break;
+                    }
                     self.step(count);
                 }
             }

@@ -34,6 +34,12 @@ impl<T: Real> Limits<T> for &[[T; 2]] {
     }
 }
 
+/// No vertex moves this far in exact arithmetic. A rounded start is within `vertices` steps of a closest point,
+/// and the result of one size of step is within twice as many, up and down, of the result of the next.
+pub(crate) const fn most_steps(vertices: usize) -> usize {
+    4 * vertices + 2 * UNSCALED_STEPS as usize
+}
+
 /// Up to this many steps are cheaper to walk than to scale down.
 const UNSCALED_STEPS: f64 = 4.0;
 

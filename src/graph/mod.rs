@@ -12,6 +12,7 @@ pub(crate) mod dense_flow;
 pub(crate) mod limits;
 pub(crate) mod network;
 pub(crate) mod sparse_flow;
+pub(crate) mod spread;
 pub(crate) mod triangle;
 
 cfg_if::cfg_if! {
@@ -19,6 +20,7 @@ cfg_if::cfg_if! {
         pub(crate) mod bonds;
         pub(crate) mod edges;
         pub(crate) mod elimination;
+        pub(crate) mod gap;
         pub(crate) mod global_cut;
         pub(crate) mod min_cut;
         pub(crate) mod sets;

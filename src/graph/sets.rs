@@ -39,3 +39,19 @@ impl Sets {
         (names, count)
     }
 }
+
+/// The first vertex that no path joins to `last`, in memory that grows only with the edges.
+pub(crate) fn first_apart(ends: &[[u32; 2]], last: u32) -> Result<usize> {
+    let mut named = collect(ends.as_flattened().iter().copied().chain([last]))?;
+    named.sort_unstable();
+    named.dedup();
+    let place = |vertex: u32| named.partition_point(|&other| other < vertex);
+    let mut sets = Sets::new(named.len())?;
+    for &[from, to] in ends {
+        sets.join(place(from), place(to));
+    }
+    let root = sets.find(place(last));
+    Ok((0..named.len())
+        .find(|&vertex| named[vertex] as usize != vertex || sets.find(vertex) != root)
+        .unwrap_or(0))
+}

@@ -12,12 +12,12 @@ pub(crate) struct Triangle<'a, T> {
     weights: Buffer<'a, T>,
 }
 
-const fn pairs(vertices: usize) -> usize {
+pub(crate) const fn pairs(vertices: usize) -> usize {
     vertices * vertices.saturating_sub(1) / 2
 }
 
 #[inline(always)]
-fn position(i: usize, j: usize) -> usize {
+pub(crate) fn position(i: usize, j: usize) -> usize {
     pairs(i.max(j)) + i.min(j)
 }
 

@@ -5,19 +5,17 @@ use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
 use super::arrays::{flat, rows};
 use super::create::{Options, symmetric};
 use super::definition::Lattice;
-use crate::decode::Decoder;
-use crate::decode::build::Settings;
-use crate::decode::frames::{AnyFrame, Frame};
+use super::first_kind::Problem;
 use crate::error::{Error, Result};
 use crate::limits::check_shape;
-use crate::memory::{Memory, copy, zeros};
+use crate::memory::{copy, zeros};
 use crate::numeric::Real;
 use crate::numeric::kernels::{check_finite, dot};
-use crate::numeric::matrix::Matrix;
 use crate::reduce::change::Change;
-use crate::reduce::independence::{check_independent, cholesky};
+use crate::reduce::independence::{check_independent, factor_gram};
+use crate::reduce::noise::Digits;
 use crate::reduce::precise::Precise;
-use crate::reduce::{noise, superbasis};
+use crate::reduce::superbasis::full_effort;
 
 impl Options {
     /// [`Lattice::from_basis`] with these options.
@@ -32,48 +30,23 @@ impl Options {
             }
             check_norm(dot(settings.level, row, row), index)?;
         }
-        let independent = |basis: &Precise| check_independent(basis, &given, false, settings.level);
-        reduced(Precise::new(copy(&given)?, m)?, settings, independent)
+        let basis = Precise::new(copy(&given)?, m)?;
+        let problem = Problem { basis: &basis, digits: Digits::of(&given), settings };
+        let independent = || check_independent(&basis, &given, false, settings.level);
+        Lattice::from_choice(problem.choose(full_effort(n), independent)?)
     }
 
     /// [`Lattice::from_gram`] with these options.
     pub fn gram(self, gram: ArrayView2<'_, f64>) -> Result<Lattice> {
         let (n, settings) = (gram.nrows(), self.settings()?);
         check_shape(n, n)?;
-        let given = symmetric(gram, settings.tolerance + noise::rounding::<f64>())?;
+        let given = symmetric(gram, settings.rule.allowed())?;
         (0..n).filter(|&i| gram[(i, i)] > 0.0).try_for_each(|i| check_norm(gram[(i, i)], i))?;
-        let basis = cholesky(&given, n, settings.level)?;
-        // A singular matrix leaves a pivot that is only rounding, which could pass for a short vector.
-        check_independent(&basis, &given, true, settings.level)?;
-        reduced(basis, settings, |_| Ok(()))
+        let basis = factor_gram(&given, n, settings.level)?;
+        // The factor of exact numbers is rounded.
+        let digits = if Digits::of(&given) == Digits::Single { Digits::Single } else { Digits::Rounded };
+        Lattice::from_choice(Problem { basis: &basis, digits, settings }.choose(full_effort(n), || Ok(()))?)
     }
-}
-
-fn reduced(
-    basis: Precise,
-    settings: Settings<f64>,
-    independent: impl FnOnce(&Precise) -> Result<()>,
-) -> Result<Lattice> {
-    let build = |basis, change, tolerance| build(basis, change, Settings { tolerance, ..settings });
-    Lattice::from_decoder(superbasis::find(basis, settings.tolerance, settings.level, independent, build)?)
-}
-
-/// The decoder of the superbasis that `basis` starts.
-fn build(
-    mut basis: Precise,
-    change: Change<'static>,
-    settings: Settings<f64>,
-) -> Result<Decoder<'static, f64>> {
-    let (n, m, heap) = (basis.count(), basis.m, &mut Memory::Heap);
-    basis.complete()?;
-    let mut decoder = Decoder::from_superbasis(&basis.high, m, settings, heap, &mut Memory::Heap)?;
-    if let AnyFrame::Explicit(explicit) = &mut decoder.frame {
-        explicit.change = change;
-        if basis.low[..n * m].iter().any(|&low| low != 0.0) {
-            explicit.low = Some(Matrix::from_fn(n, m, heap, |i, axis| basis.low[i * m + axis])?);
-        }
-    }
-    Ok(decoder)
 }
 
 fn check_norm(norm_sq: f64, index: usize) -> Result<()> {
@@ -87,9 +60,13 @@ fn check_norm(norm_sq: f64, index: usize) -> Result<()> {
 impl Lattice {
     /// The lattice of `n` independent rows of length `m >= n`. Coefficients refer to these rows.
     ///
-    /// A basis that is obtuse up to signs is taken at once, and any other is reduced. For `n <= 3` that
-    /// always succeeds. For `n <= 12` it succeeds or fails with [`Error::NotFirstKind`]. Beyond that it is
-    /// a search of a few seconds at most, which may fail with [`Error::NotFound`].
+    /// A basis that is obtuse up to signs is taken at once, and any other is reduced. For `n <= 3` a superbasis
+    /// is always found. For `n <= 12` it is found, or the error is [`Error::NotFirstKind`]. Beyond that it is a
+    /// search, which may fail with [`Error::NotFound`]: within a second up to `n = 64`.
+    ///
+    /// At any `n`, three limits of double precision remain. [`Error::Dependent`]: the entries look rounded, and
+    /// rounding could make the vectors dependent. [`Error::Unsupported`]: reducing the basis takes integers over
+    /// 53 bits. [`Error::Scale`]: a reduced vector is out of range, or its height is lost in its rounding.
     ///
     /// ```
     /// use ndarray::array;
@@ -119,7 +96,7 @@ impl Lattice {
         let (n, m) = (self.dimension(), self.ambient_dimension());
         check_shape(n, m)?;
         let (mut basis, mut unit) = (rows(zeros(n * m)?, m), Array1::from(zeros(n)?));
-        if let Change::Matrix { .. } = self.decoder().frame.change() {
+        if let Change::Matrix { .. } = self.change() {
             for i in 0..n {
                 unit[i] = 1;
                 basis.row_mut(i).assign(&self.point(unit.view())?);
@@ -138,7 +115,7 @@ impl Lattice {
         let n = self.dimension();
         check_shape(n, n)?;
         let mut change = zeros(n * n)?;
-        match self.decoder().frame.change() {
+        match self.change() {
             Change::None => (0..n).for_each(|i| change[i * n + i] = 1),
             Change::Signs(signs) => (0..n).for_each(|i| change[i * n + i] = signs[i]),
             Change::Matrix { forward, .. } => change.copy_from_slice(forward),

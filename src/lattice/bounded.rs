@@ -42,7 +42,7 @@ impl Lattice {
         bounds: Bounds<'_>,
         mut outputs: Outputs<'_, T>,
     ) -> Result<()> {
-        let decoder = self.checked(target, &outputs)?;
+        let decoder = self.for_bounds().checked(target, &outputs)?;
         self.check_bounds(bounds)?;
         let bytes = decoder.bounded_workspace_bytes()?;
         self.pool.with(bytes, |scratch| decoder.decode_bounded(target, bounds, &mut outputs, scratch))
@@ -50,7 +50,7 @@ impl Lattice {
 
     /// The bytes of workspace that [`Lattice::decode_bounded_with_workspace`] needs.
     pub fn bounded_workspace_size<T: Scalar>(&self) -> Result<usize> {
-        self.decoder_in::<T>()?.bounded_workspace_bytes()
+        self.for_bounds().decoder_in::<T>()?.bounded_workspace_bytes()
     }
 
     /// Like [`Lattice::decode_with_workspace`], within `bounds`.
@@ -61,7 +61,7 @@ impl Lattice {
         mut outputs: Outputs<'_, T>,
         workspace: &mut [u8],
     ) -> Result<()> {
-        let decoder = self.checked(target, &outputs)?;
+        let decoder = self.for_bounds().checked(target, &outputs)?;
         self.check_bounds(bounds)?;
         let scratch = Scratch::checked("the workspace", workspace, decoder.bounded_workspace_bytes()?)?;
         decoder.decode_bounded(target, bounds, &mut outputs, scratch)

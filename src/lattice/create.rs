@@ -6,6 +6,7 @@ use ndarray::ArrayView2;
 
 use super::arrays::flat;
 use super::definition::Lattice;
+use super::first_kind::Problem;
 use crate::decode::Decoder;
 use crate::decode::build::{Given, Parts, Settings};
 use crate::decode::engines::method::Choice;
@@ -14,11 +15,14 @@ use crate::error::{Error, Result, check_length};
 use crate::graph::blocks::Blocks;
 use crate::graph::edges::{Edges, Lists};
 use crate::graph::elimination;
+use crate::graph::sets::first_apart;
 use crate::limits::{check_graph_shape, check_shape};
 use crate::memory::{Memory, collect, copy, zeros};
 use crate::numeric::kernels::check_finite;
 use crate::numeric::{Level, Real};
-use crate::reduce::noise::{self, DEFAULT_TOLERANCE};
+use crate::reduce::noise::{DEFAULT_TOLERANCE, Digits, Rule};
+use crate::reduce::precise::Precise;
+use crate::reduce::reading::{self, Products};
 
 /// Choices for creating a lattice from numbers that may be inexact.
 ///
@@ -58,28 +62,30 @@ impl Options {
 
     pub(crate) fn settings(self) -> Result<Settings<f64>> {
         let level = if self.portable { Level::Portable } else { Level::detect() };
-        Settings::new(self.tolerance, level, Choice::Coordinates)
+        Ok(Settings { rule: Rule::new(self.tolerance)?, level, choice: Choice::Coordinates })
     }
 
     /// [`Lattice::new`] with these options.
     pub fn superbasis(self, superbasis: ArrayView2<'_, f64>) -> Result<Lattice> {
         let (vectors, m) = superbasis.dim();
         check_shape(vectors.saturating_sub(1), m)?;
-        let (memory, temporary) = (&mut Memory::Heap, &mut Memory::Heap);
-        Lattice::from_decoder(Decoder::from_superbasis(
-            &flat(superbasis)?,
-            m,
-            self.settings()?,
-            memory,
-            temporary,
-        )?)
+        let (given, settings) = (flat(superbasis)?, self.settings()?);
+        let (decoder, reading) =
+            Decoder::from_superbasis(&given, m, settings, &mut Memory::Heap, &mut Memory::Heap)?;
+        if reading.is_faithful {
+            return Lattice::from_decoder(decoder);
+        }
+        // Each angle passes, but what was discarded is no noise: these vectors are not the lattice's superbasis.
+        let given = &given[..(vectors - 1) * m];
+        let problem = Problem { basis: &Precise::new(copy(given)?, m)?, digits: Digits::of(given), settings };
+        Lattice::from_choice(problem.reread((decoder, reading))?)
     }
 
     /// [`Lattice::from_selling`] with these options.
     pub fn selling(self, selling: ArrayView2<'_, f64>) -> Result<Lattice> {
         let (n, settings) = (selling.nrows().saturating_sub(1), self.settings()?);
         check_shape(n, n)?;
-        let allowed = settings.tolerance + noise::rounding::<f64>();
+        let allowed = settings.rule.allowed();
         let q = symmetric(selling, allowed)?;
         let (memory, temporary) = (&mut Memory::Heap, &mut Memory::Heap);
 
@@ -100,11 +106,32 @@ impl Options {
             lengths[i] = size.sqrt();
             (0..i).for_each(|j| graph[(i, j)] = -row[j]);
         }
-        let slack = noise::Slack { rounding: 0.0, sum: 0.0 };
-        let deviation = noise::clean(graph, &lengths, (settings.tolerance, slack), blocks, temporary)?;
+        let products = SellingMatrix { entries: &q, size: n + 1 };
+        let deviation =
+            reading::read(graph, &lengths, &products, settings.rule, blocks, temporary)?.deviation;
         let basis = elimination::cholesky(settings.level, graph)?;
-        let given = Given { basis: &basis, lengths: &lengths, deviation, reweigh: false };
+        let given = Given { basis: &basis, lengths: &lengths, deviation, is_independent: deviation == 0.0 };
         Lattice::from_decoder(Decoder::from_parts(given, parts, settings, memory, temporary)?)
+    }
+}
+
+/// A matrix of Selling parameters, whose entries are what they are.
+struct SellingMatrix<'q> {
+    entries: &'q [f64],
+    size: usize,
+}
+
+impl Products<f64> for SellingMatrix<'_> {
+    fn precise(&self, i: usize, j: usize) -> f64 {
+        -self.entries[i * self.size + j]
+    }
+
+    fn is_residue(&self, _: usize, _: usize, _: f64) -> bool {
+        false
+    }
+
+    fn last_is_summed(&self) -> bool {
+        false
     }
 }
 
@@ -163,6 +190,10 @@ impl Lattice {
             } else if !weight.in_range() {
                 return Err(Error::Scale { what: "the weight of edge", index: edge, precision: f64::NAME });
             }
+        }
+        // Too few edges must be found out before anything is allocated for each vertex.
+        if edges.len() + 1 < vertices {
+            return Err(Error::Disconnected { vertex: first_apart(&edges.ends, vertices as u32 - 1)? });
         }
         let (n, m, heap) = (vertices - 1, edges.weights.len(), &mut Memory::Heap);
         let lengths = collect(edges.weights.iter().map(|weight| weight.sqrt()))?;

@@ -1,17 +1,19 @@
 //! The [`Lattice`] type, and its plain decoding calls.
 
+use alloc::boxed::Box;
 use alloc::vec::Vec;
 
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
 
 use super::arrays::{flat, rows};
 use super::batch;
+use super::first_kind::Choice;
 use super::pool::Pool;
 use super::precision::{Precisions, Scalar};
 use crate::decode::frames::Frame;
 use crate::decode::{Decoder, Engine, Outputs};
 use crate::error::{Result, check_length};
-use crate::memory::{Scratch, copy, zeros};
+use crate::memory::{Scratch, boxed, copy, zeros};
 use crate::reduce::change::Change;
 
 /// A lattice of Voronoi's first kind, of dimension `n` in a space of dimension `m`.
@@ -20,6 +22,9 @@ use crate::reduce::change::Change;
 /// each row. Coefficients refer to the vectors that the lattice was created from.
 pub struct Lattice {
     precisions: Precisions,
+    /// If the basis is obtuse only within the tolerance, and was reduced to an exact superbasis: the basis as it
+    /// is. Only that keeps a box, and it may need less workspace.
+    unreduced: Option<Box<[Lattice; 1]>>,
     pub(super) pool: Pool,
 }
 
@@ -45,7 +50,17 @@ pub struct ClosestBatch<T = f64> {
 
 impl Lattice {
     pub(super) fn from_decoder(decoder: Decoder<'static, f64>) -> Result<Self> {
-        Ok(Self { precisions: Precisions::new(decoder), pool: Pool::new()? })
+        Ok(Self { precisions: Precisions::new(decoder), unreduced: None, pool: Pool::new()? })
+    }
+
+    pub(super) fn from_choice(Choice { decoder, unreduced }: Choice) -> Result<Self> {
+        let unreduced = unreduced.map(|decoder| boxed(Self::from_decoder(decoder)?)).transpose()?;
+        Ok(Self { unreduced, ..Self::from_decoder(decoder)? })
+    }
+
+    /// The lattice that serves calls with bounds.
+    pub(crate) fn for_bounds(&self) -> &Self {
+        self.unreduced.as_deref().map_or(self, |[unreduced]| unreduced)
     }
 
     #[inline]
@@ -55,6 +70,11 @@ impl Lattice {
 
     pub(crate) fn decoder_in<T: Scalar>(&self) -> Result<&Decoder<'static, T>> {
         Ok(&T::typed(&self.precisions)?.decoder)
+    }
+
+    /// How the caller's basis relates to the decoder's.
+    pub(crate) fn change(&self) -> &Change<'static> {
+        self.decoder().frame.change()
     }
 
     /// `n`, the number of coefficients.
@@ -114,11 +134,13 @@ impl Lattice {
         workspace: &mut [u8],
     ) -> Result<()> {
         let decoder = self.checked(target, &outputs)?;
-        decoder.decode(
-            target,
-            &mut outputs,
-            Scratch::checked("the workspace", workspace, decoder.workspace_bytes())?,
-        )
+        if workspace.len() < decoder.workspace_bytes()
+            && let Some([unreduced]) = self.unreduced.as_deref()
+        {
+            return unreduced.decode_with_workspace(target, outputs, workspace);
+        }
+        let scratch = Scratch::checked("the workspace", workspace, decoder.workspace_bytes())?;
+        decoder.decode(target, &mut outputs, scratch)
     }
 
     /// The closest point to each row of `targets`, on at most `threads` threads (0: one for each core).
@@ -181,7 +203,7 @@ impl Lattice {
     pub(crate) fn values(&self, coefficients: &[i64]) -> Result<Vec<f64>> {
         check_length("coefficients", coefficients.len(), self.dimension())?;
         let mut values = zeros(coefficients.len() + 1)?;
-        self.decoder().frame.change().invert(coefficients, &mut values, &mut zeros(coefficients.len())?)?;
+        self.change().invert(coefficients, &mut values, &mut zeros(coefficients.len())?)?;
         Ok(values)
     }
 

@@ -105,7 +105,8 @@ impl Lattice {
     /// Whether no lattice point is closer to `point` than the origin. The boundary belongs to the cell.
     pub fn in_voronoi_cell(&self, point: ArrayView1<'_, f64>) -> Result<bool> {
         // The cell is convex, so drawing the point in settles a tie on each facet at that facet's scale.
-        match self.solve(&collect(point.iter().map(|entry| entry * (1.0 - BOUNDARY)))?) {
+        let Some(inside_span) = self.decoder().project(&flat(point)?)? else { return Ok(false) };
+        match self.solve(&collect(inside_span.iter().map(|entry| entry * (1.0 - BOUNDARY)))?) {
             Err(Error::TooFar { .. }) => Ok(false),
             outcome => Ok(outcome?.iter().all(|&value| value == 0.0)),
         }

@@ -6,14 +6,18 @@ mod batch;
 pub(crate) mod bounded;
 mod create;
 mod definition;
+mod first_kind;
 mod geometry;
 mod inspect;
 mod named;
 mod narrow;
-mod pool;
+pub(crate) mod pool;
 mod precision;
 mod proof;
+pub(crate) mod share;
 pub(crate) mod threads;
+#[cfg(feature = "threads")]
+mod workers;
 
 pub use create::Options;
 pub use definition::{Closest, ClosestBatch, Lattice};

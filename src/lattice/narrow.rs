@@ -8,6 +8,7 @@ use crate::decode::plan::Plan;
 use crate::decode::{Decoder, Engine};
 use crate::error::{Error, Result};
 use crate::graph::edges::{Edges, Lists};
+use crate::graph::spread::Spread;
 use crate::graph::triangle::Triangle;
 use crate::memory::{Memory, collect, copy};
 use crate::numeric::Real;
@@ -25,7 +26,7 @@ pub(super) fn narrow(wide: &Decoder<'_, f64>) -> Result<Decoder<'static, f32>> {
         }
         AnyFrame::Edges(frame) => {
             let Edges { vertices, ends, weights } = &frame.lists.edges;
-            check_weights(weights)?;
+            check_weights(weights, 0.0)?;
             let lists =
                 Lists::new(Edges { vertices: *vertices, ends: copy(ends)?, weights: rounded(weights)? })?;
             let lows = collect(frame.lengths.iter().copied().map(lost))?;
@@ -33,7 +34,7 @@ pub(super) fn narrow(wide: &Decoder<'_, f64>) -> Result<Decoder<'static, f32>> {
             (AnyFrame::Edges(frame), plan)
         }
         &AnyFrame::Simplex(SimplexFrame { vertices, scale, weight, .. }) => {
-            check_weights(&[weight])?;
+            check_weights(&[weight], 0.0)?;
             let frame =
                 SimplexFrame { vertices, scale: scale as f32, low: lost(scale), weight: weight as f32 };
             (AnyFrame::Simplex(frame), simplex_plan(n)?)
@@ -48,8 +49,9 @@ pub(super) fn simplex_plan<T: Real>(n: usize) -> Result<Plan<'static, T>> {
     Plan::without_table(Engine::Simplex, n, bytes, &mut Memory::Heap)
 }
 
-fn check_weights(weights: &[f64]) -> Result<()> {
-    match weights.iter().filter(|&&weight| weight > 0.0).position(|&weight| !(weight as f32).in_range()) {
+fn check_weights(weights: &[f64], negligible: f64) -> Result<()> {
+    let is_bad = |&weight: &f64| weight > negligible && !(weight as f32).in_range();
+    match weights.iter().filter(|&&weight| weight > 0.0).position(is_bad) {
         Some(index) => Err(Error::Scale { what: "the weight of edge", index, precision: f32::NAME }),
         None => Ok(()),
     }
@@ -66,15 +68,18 @@ fn lost(value: f64) -> f32 {
 
 fn narrow_explicit(explicit: &Explicit<'_, f64>, n: usize, m: usize) -> Result<Explicit<'static, f32>> {
     let (wide, heap) = (&explicit.vectors, &mut Memory::Heap);
-    check_weights(wide.graph.weights())?;
+    // An edge far below every cut changes no answer, so it need only stay an edge.
+    let negligible = f64::from(f32::EPSILON).powi(2) * Spread::of(&wide.graph, heap)?.least_cut;
+    check_weights(wide.graph.weights(), negligible)?;
     let mut graph = Triangle::zeroed(n + 1, heap)?;
     for (weight, &wide) in graph.weights_mut().iter_mut().zip(wide.graph.weights()) {
-        *weight = wide as f32;
+        *weight = if wide > 0.0 { (wide as f32).max(f32::MIN_POSITIVE) } else { 0.0 };
     }
     let amplification = f64::ERROR_BUDGET / (f64::EPSILON * wide.near);
     let vectors = Vectors {
         basis: Matrix::from_fn(n, m, heap, |i, axis| wide.basis.get(i, axis) as f32)?,
         dual: Matrix::from_fn(m, n, heap, |axis, k| wide.dual.get(axis, k) as f32)?,
+        is_delicate: Spread::of(&graph, heap)?.is_delicate(),
         graph,
         longest: wide.longest as f32,
         near: near(amplification as f32),

@@ -3,10 +3,10 @@
 use alloc::vec::Vec;
 use core::cell::Cell;
 use core::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Mutex, MutexGuard, OnceLock, TryLockError};
+use std::sync::{Mutex, MutexGuard, TryLockError};
 
 use crate::error::Result;
-use crate::memory::{Scratch, collect, zeros};
+use crate::memory::{Once, Scratch, collect, zeros};
 
 /// A workspace this small lives on the stack, where clearing it costs less than a lock.
 const STACK_BYTES: usize = 512;
@@ -22,15 +22,15 @@ const SLOTS: usize = 16;
 #[repr(align(128))]
 struct Slot(Mutex<Vec<u8>>);
 
-pub(super) struct Pool {
+pub(crate) struct Pool {
     slots: Vec<Slot>,
     /// One further pool, made when all these slots were first busy at once.
-    more: OnceLock<Vec<Pool>>,
+    more: Once<Pool>,
 }
 
 impl Pool {
     pub fn new() -> Result<Self> {
-        Ok(Self { slots: collect((0..SLOTS).map(|_| Slot::default()))?, more: OnceLock::new() })
+        Ok(Self { slots: collect((0..SLOTS).map(|_| Slot::default()))?, more: Once::new() })
     }
 
     /// Runs `work` in a workspace of `bytes`.
@@ -67,8 +67,7 @@ impl Pool {
 
     #[cold]
     fn lease_more(&self, bytes: usize) -> Result<MutexGuard<'_, Vec<u8>>> {
-        let fresh = if self.more.get().is_none() { collect([Self::new()?])? } else { Vec::new() };
-        self.more.get_or_init(|| fresh)[0].lease(bytes)
+        self.more.get_or_make(Self::new)?.lease(bytes)
     }
 }
 

@@ -1,12 +1,11 @@
 //! The two precisions of a lattice. The single one is rounded from the double one when first needed.
 
-use std::sync::OnceLock;
-
 use super::narrow::narrow;
 use crate::decode::Decoder;
 use crate::decode::frames::{AnyFrame, EdgeFrame, Explicit, Frame, SimplexFrame};
 use crate::decode::small::Small;
 use crate::error::Result;
+use crate::memory::Once;
 use crate::numeric::Real;
 use crate::numeric::kernels::largest_magnitude;
 use crate::reduce::change::Change;
@@ -25,12 +24,12 @@ pub trait Precision: Real {
 pub struct Precisions {
     pub(super) double: Typed<f64>,
     /// Made by the first call in single precision.
-    single: OnceLock<Typed<f32>>,
+    single: Once<Typed<f32>>,
 }
 
 impl Precisions {
     pub(super) fn new(decoder: Decoder<'static, f64>) -> Self {
-        Self { double: Typed::new(decoder), single: OnceLock::new() }
+        Self { double: Typed::new(decoder), single: Once::new() }
     }
 }
 
@@ -57,11 +56,7 @@ impl Precision for f64 {
 impl Precision for f32 {
     #[inline(always)]
     fn typed(precisions: &Precisions) -> Result<&Typed<Self>> {
-        if let Some(single) = precisions.single.get() {
-            return Ok(single);
-        }
-        let single = Typed::new(narrow(&precisions.double.decoder)?);
-        Ok(precisions.single.get_or_init(|| single))
+        precisions.single.get_or_make(|| Ok(Typed::new(narrow(&precisions.double.decoder)?)))
     }
 }
 

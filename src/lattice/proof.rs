@@ -23,8 +23,8 @@ impl Lattice {
         Ok((self.describe(&target, &values)?, decoder.certify(&target, &values)?.into()))
     }
 
-    /// Succeeds if `flow` proves that the point with these coefficients is closest to `target`. It takes
-    /// one pass over the edges, and runs no decoder.
+    /// Succeeds if `flow` proves that the point with these coefficients is closest to `target`. It sorts
+    /// the edges, and runs no decoder.
     pub fn verify(
         &self,
         target: ArrayView1<'_, f64>,

@@ -1,5 +1,6 @@
 //! `Vec` operations that report exhaustion instead of aborting.
 
+use alloc::boxed::Box;
 use alloc::vec::Vec;
 
 use crate::error::{Error, Result};
@@ -36,4 +37,9 @@ pub fn copy<T: Copy>(source: &[T]) -> Result<Vec<T>> {
     let mut items = with_capacity(source.len())?;
     items.extend_from_slice(source);
     Ok(items)
+}
+
+/// Unlike `Box::new`, failure is an error.
+pub fn boxed<T>(value: T) -> Result<Box<[T; 1]>> {
+    collect([value])?.try_into().map_err(|_| Error::Internal)
 }

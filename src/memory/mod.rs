@@ -12,6 +12,9 @@ pub(crate) use scratch::{ALIGN, Scratch, Source, measure};
 cfg_if::cfg_if! {
     if #[cfg(hosted)] {
         mod heap;
+        mod once;
+
+        pub(crate) use once::Once;
         pub(crate) use heap::*;
     }
 }

@@ -1,6 +1,6 @@
 //! Operations on whole slices, of any length and alignment.
 
-use super::wide::Wide;
+use super::wide::{Wide, two_sum};
 use super::{Isa, Level, Real, Vector, dispatch};
 use crate::error::{Error, Result};
 
@@ -38,13 +38,51 @@ pub(crate) fn add_scaled<T: Real>(level: Level, to: &mut [T], factor: T, from: &
     }
 }
 
+/// The inner product in twice the precision (Ogita, Rump and Oishi, 2005).
+pub(crate) fn dot_accurately<T: Real>(level: Level, a: &[T], b: &[T]) -> Wide<T> {
+    dispatch!(level, |isa| dot_accurately_on(isa, a, b))
+}
+
+#[inline(always)]
+fn dot_accurately_on<T: Real, I: Isa>(isa: I, a: &[T], b: &[T]) -> Wide<T> {
+    let (a, b) = (a.chunks_exact(T::LANES), b.chunks_exact(T::LANES));
+    let mut total = Wide::new(T::ZERO);
+    for (&a, &b) in a.remainder().iter().zip(b.remainder()) {
+        total = total + Wide::new(a) * Wide::new(b);
+    }
+    let (mut sums, mut errors) = (isa.splat(T::ZERO), isa.splat(T::ZERO));
+    for (a, b) in a.zip(b) {
+        let (a, b) = (isa.load(a), isa.load(b));
+        let lost;
+        (sums, lost) = two_sum(sums, a * b);
+        errors = errors + (lost + a.product_error(b, a * b));
+    }
+    lanes_of(sums)[..T::LANES]
+        .iter()
+        .fold(total + Wide::new(errors.sum()), |total, &sum| total + Wide::new(sum))
+}
+
+/// Room for a register of either precision.
+pub(crate) const ROOM: usize = 8;
+
+#[inline(always)]
+pub(crate) fn lanes_of<T: Real, I: Isa>(vector: impl Vector<T, I>) -> [T; ROOM] {
+    let mut lanes = [T::ZERO; ROOM];
+    vector.store(&mut lanes);
+    lanes
+}
+
 /// `row += times * source`, for rows that are each a slice of high and a slice of low parts.
-pub(crate) fn add_multiple(level: Level, [high, low]: [&mut [f64]; 2], times: f64, source: [&[f64]; 2]) {
+pub(crate) fn add_multiple(
+    level: Level,
+    [high, low]: [&mut [f64]; 2],
+    times: Wide<f64>,
+    source: [&[f64]; 2],
+) {
     let entries = high.iter_mut().zip(low).zip(source[0].iter().zip(source[1]));
     dispatch!(level, |_isa| {
         for ((high, low), (&source_high, &source_low)) in entries {
-            let term = Wide::new(times) * Wide { high: source_high, low: source_low };
-            let sum = Wide { high: *high, low: *low } + term;
+            let sum = Wide { high: *high, low: *low } + times * Wide { high: source_high, low: source_low };
             *high = sum.high;
             *low = sum.low;
         }

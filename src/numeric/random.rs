@@ -9,6 +9,10 @@ impl Random {
         Self(rand_pcg::Pcg64::seed_from_u64(seed))
     }
 
+    pub fn below(&mut self, count: usize) -> usize {
+        (self.unit() * count as f64) as usize
+    }
+
     /// Uniform on [0, 1).
     pub fn unit(&mut self) -> f64 {
         (self.0.next_u64() >> 11) as f64 * (f64::EPSILON / 2.0)

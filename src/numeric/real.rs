@@ -1,7 +1,7 @@
 //! The scalar type of the engines: `f32` or `f64`.
 
 use core::fmt::Debug;
-use core::ops::{Add, AddAssign, Div, Mul, MulAssign, Neg, Sub, SubAssign};
+use core::ops::{Add, AddAssign, Div, Mul, MulAssign, Neg, Range, Sub, SubAssign};
 
 use super::vector::Lane;
 
@@ -24,6 +24,8 @@ pub trait Real:
     + MulAssign
 {
     const NAME: &'static str;
+    /// The bits of a mantissa.
+    const MANTISSA_BITS: u32;
     const ZERO: Self;
     const HALF: Self;
     const ONE: Self;
@@ -56,6 +58,8 @@ pub trait Real:
     fn to_integer(self) -> i64;
     fn abs(self) -> Self;
     fn sqrt(self) -> Self;
+    /// The powers of two from the lowest bit that is set to the highest; `None` for zero.
+    fn significant_bits(self) -> Option<Range<i32>>;
 
     /// The nearest integer, ties to even, for magnitudes up to 0.5 / `EPSILON`.
     #[inline(always)]
@@ -103,6 +107,7 @@ macro_rules! real {
     ($t:ident, $int:ident, $name:literal, $sqrt:ident, budget: $budget:literal, range: $range:literal) => {
         impl Real for $t {
             const NAME: &'static str = $name;
+            const MANTISSA_BITS: u32 = $t::MANTISSA_DIGITS;
             const ZERO: Self = 0.0;
             const HALF: Self = 0.5;
             const ONE: Self = 1.0;
@@ -147,6 +152,14 @@ macro_rules! real {
             #[inline(always)]
             fn sqrt(self) -> Self {
                 libm::$sqrt(self)
+            }
+            fn significant_bits(self) -> Option<Range<i32>> {
+                let (bits, stored) = ($t::abs(self).to_bits(), Self::MANTISSA_BITS - 1);
+                let biased = (bits >> stored) as i32;
+                let mantissa = if biased > 0 { bits % (1 << stored) + (1 << stored) } else { bits };
+                let unit = biased.max(1) - ($t::MAX_EXP - 1) - stored as i32;
+                let highest = mantissa.checked_ilog2()?;
+                Some(unit + mantissa.trailing_zeros() as i32..unit + highest as i32 + 1)
             }
         }
     };

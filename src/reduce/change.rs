@@ -83,13 +83,24 @@ impl Change<'_> {
         check_exact(values).map_err(|_| TOO_LARGE)
     }
 
-    fn invert_exactly(&self, coefficients: &[i64], sums: &mut [i128]) {
+    /// The decoder's integers for the caller's `coefficients`, of any size.
+    pub fn invert_exactly(&self, coefficients: &[i64], sums: &mut [i128]) {
         if let Self::Matrix { inverse, .. } = self {
             return multiply(inverse, coefficients.iter().copied(), sums);
         }
         for (index, sum) in sums.iter_mut().enumerate() {
-            let sign = if let Self::Signs(signs) = self { signs[index] } else { 1 };
-            *sum = i128::from(coefficients[index]) * i128::from(sign);
+            *sum = i128::from(coefficients[index]) * i128::from(self.sign(index).unwrap_or(1));
+        }
+    }
+
+    /// The caller's coefficients for the decoder's `values`, of any size.
+    pub fn apply_exactly(&self, values: &[f64], sums: &mut [i128]) {
+        let integers = values.iter().map(|value| value.to_integer());
+        if let Self::Matrix { forward, .. } = self {
+            return multiply(forward, integers, sums);
+        }
+        for (index, (sum, integer)) in sums.iter_mut().zip(integers).enumerate() {
+            *sum = i128::from(integer * self.sign(index).unwrap_or(1));
         }
     }
 

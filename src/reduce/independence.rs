@@ -1,28 +1,34 @@
 //! Tells a skewed basis from dependent vectors, and turns a Gram matrix into vectors.
 //!
 //! Vectors count as dependent if rounding their entries could make them so: if `|b_j| |d_j|`, where `d`
-//! is the dual basis, is about 1 / EPSILON for some `j`. Entries with short mantissas, such as integers,
-//! were not rounded. For those, a full rank modulo a prime proves independence at any skew.
+//! is the dual basis, is about 1 / EPSILON for some `j`. Exact entries, such as integers,
+//! were not rounded, and are independent at any skew if their [`rank`] is full.
 
-use super::noise;
+use super::noise::{self, Digits};
 use super::precise::Precise;
+use super::rank;
 use crate::error::{Error, Result};
-use crate::memory::{Memory, collect, copy, zeros};
+use crate::memory::{Memory, copy, zeros};
 use crate::numeric::Level;
 use crate::numeric::dual::dualise;
 use crate::numeric::kernels::dot;
 use crate::numeric::wide::Wide;
 
-/// Up to this dimension exact ranks and factors in twice the precision are cheap.
+/// Up to this dimension a factor in twice the precision is cheap. Beyond it, it is taken only where needed.
 const MAX_PRECISE_DIMENSION: usize = 256;
-
-/// A mantissa that ends in this many zeros is taken for exact. Rounding gives that once in 16 times.
-const SPARE_BITS: u32 = 4;
-
-const PRIME: u64 = (1 << 61) - 1;
 
 /// `given` is what the caller gave: the vectors, or with `from_gram` their Gram matrix.
 pub(crate) fn check_independent(basis: &Precise, given: &[f64], from_gram: bool, level: Level) -> Result<()> {
+    match check_clear_of_rounding(basis, from_gram, level) {
+        Err(Error::Dependent { .. }) if Digits::of(given) != Digits::Rounded => {
+            rank::first_dependent(given, basis.count())?
+                .map_or(Ok(()), |index| Err(Error::Dependent { index }))
+        }
+        other => other,
+    }
+}
+
+fn check_clear_of_rounding(basis: &Precise, from_gram: bool, level: Level) -> Result<()> {
     let (n, m) = (basis.count(), basis.m);
     let length = |row: &[f64]| dot(level, row, row).sqrt();
     let rounding = noise::rounding::<f64>() * (n as f64).sqrt();
@@ -31,59 +37,46 @@ pub(crate) fn check_independent(basis: &Precise, given: &[f64], from_gram: bool,
 
     let mut dual = copy(&basis.high)?;
     let is_clear = |i: usize, height_sq: f64| height_sq.sqrt() > least * length(basis.row(i));
-    let verdict = dualise(level, &mut dual, m, &mut Memory::Heap, is_clear).and_then(|()| {
-        let is_clear = |j: usize| least * length(basis.row(j)) * length(&dual[j * m..][..m]) < 1.0;
-        (0..n).rfind(|&j| !is_clear(j)).map_or(Ok(()), |index| Err(Error::Dependent { index }))
-    });
-    match verdict {
-        Err(Error::Dependent { .. }) if n <= MAX_PRECISE_DIMENSION && has_exact_full_rank(given, n)? => {
-            Ok(())
-        }
-        other => other,
-    }
+    dualise(level, &mut dual, m, &mut Memory::Heap, is_clear)?;
+    let is_clear = |j: usize| least * length(basis.row(j)) * length(&dual[j * m..][..m]) < 1.0;
+    (0..n).rfind(|&j| !is_clear(j)).map_or(Ok(()), |index| Err(Error::Dependent { index }))
 }
 
-fn has_exact_full_rank(matrix: &[f64], n: usize) -> Result<bool> {
-    if matrix.iter().any(|entry| entry.to_bits().trailing_zeros() < SPARE_BITS) {
-        return Ok(false);
-    }
-    let times = |a: u64, b: u64| (u128::from(a) * u128::from(b) % u128::from(PRIME)) as u64;
-    // Up to a common power of two, a number is its mantissa times 2^exponent, and 2^61 is 1.
-    let residue = |entry: &f64| {
-        let (exponent, fraction) = (entry.to_bits() << 1 >> 53, entry.to_bits() << 12 >> 12);
-        let size = times(fraction | u64::from(exponent > 0) << 52, 1 << (exponent.max(1) % 61));
-        if *entry < 0.0 { (PRIME - size) % PRIME } else { size }
-    };
-    let (mut residues, width) = (collect(matrix.iter().map(residue))?, matrix.len() / n);
-    for i in 0..n {
-        let (pivots, later) = residues[i * width..].split_at_mut(width);
-        let Some(column) = pivots.iter().position(|&entry| entry != 0) else { return Ok(false) };
-        for row in later.chunks_exact_mut(width) {
-            let factor = PRIME - row[column];
-            for (entry, &pivot) in row.iter_mut().zip(&*pivots) {
-                *entry = (times(*entry, pivots[column]) + times(factor, pivot)) % PRIME;
-            }
+/// The rows of the lower-triangular Cholesky factor of a symmetric matrix of size `n`, if they are independent.
+pub(crate) fn factor_gram(gram: &[f64], n: usize, level: Level) -> Result<Precise> {
+    if n > MAX_PRECISE_DIMENSION {
+        let rounded =
+            |factor: &Precise, i, j| Wide::new(dot(level, &factor.row(i)[..j], &factor.row(j)[..j]));
+        match cholesky(gram, n, rounded)
+            .and_then(|factor| check_clear_of_rounding(&factor, true, level).map(|()| factor))
+        {
+            Err(Error::NotPositiveDefinite { .. } | Error::Dependent { .. })
+                if Digits::of(gram) != Digits::Rounded => {}
+            other => return other,
         }
     }
-    Ok(true)
+    let factor = cholesky(gram, n, |factor, i, j| factor.product(level, i, j, j))?;
+    // A singular matrix leaves a pivot that is only rounding, which could pass for a short vector.
+    check_independent(&factor, gram, true, level)?;
+    Ok(factor)
 }
 
-/// The rows of the lower-triangular Cholesky factor of a symmetric matrix of size `n`.
-pub(crate) fn cholesky(gram: &[f64], n: usize, level: Level) -> Result<Precise> {
+/// `product(factor, i, j)` is the inner product of the first `j` entries of two rows.
+fn cholesky(
+    gram: &[f64],
+    n: usize,
+    product: impl Fn(&Precise, usize, usize) -> Wide<f64>,
+) -> Result<Precise> {
     let mut factor = Precise::new(zeros(n * n)?, n)?;
     for i in 0..n {
         for j in 0..=i {
-            let known = match n {
-                ..=MAX_PRECISE_DIMENSION => factor.product(i, j, j),
-                _ => Wide::new(dot(level, &factor.row(i)[..j], &factor.row(j)[..j])),
-            };
-            let rest = Wide::new(gram[i * n + j]) - known;
+            let rest = Wide::new(gram[i * n + j]) - product(&factor, i, j);
             let entry = match j < i {
                 true => rest.divide(factor.get(j, j)),
                 false if rest.high > 0.0 => rest.sqrt(),
                 false => return Err(Error::NotPositiveDefinite { index: i }),
             };
-            (factor.high[i * n + j], factor.low[i * n + j]) = (entry.high, entry.low);
+            factor.set(i, j, entry);
         }
     }
     Ok(factor)

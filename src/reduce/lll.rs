@@ -6,7 +6,7 @@
 use alloc::vec::Vec;
 
 use super::noise;
-use super::rows::Rows;
+use super::rows::{DOT_COST, Rows};
 use crate::error::{Error, Result};
 use crate::memory::zeros;
 use crate::numeric::Real;
@@ -29,7 +29,7 @@ pub(crate) struct Orthogonal {
 impl Orthogonal {
     fn fill(&mut self, rows: &mut Rows, k: usize) -> Result<()> {
         let n = rows.n;
-        rows.spend((k + 1) * (rows.width() + k / 2 + 40))?;
+        rows.spend((k + 1) * (rows.width() + k / 2 + 2 * DOT_COST))?;
         if !rows.dot(k, k).in_range() {
             return Err(Error::Scale { what: "the reduced vector", index: k, precision: f64::NAME });
         }

@@ -1,7 +1,10 @@
 //! Better bases for a lattice, and what in them is only noise.
 
 pub(crate) mod change;
+mod gather;
 pub(crate) mod noise;
+pub(crate) mod products;
+pub(crate) mod reading;
 
 cfg_if::cfg_if! {
     if #[cfg(hosted)] {
@@ -9,6 +12,7 @@ cfg_if::cfg_if! {
         pub(crate) mod independence;
         pub(crate) mod lll;
         pub(crate) mod precise;
+        mod rank;
         mod realise;
         pub(crate) mod rows;
         mod search;
@@ -16,5 +20,6 @@ cfg_if::cfg_if! {
         mod signs;
         pub(crate) mod superbasis;
         mod vonorms;
+        mod walk;
     }
 }

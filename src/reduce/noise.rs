@@ -1,82 +1,112 @@
-//! Tells the edges of a Selling graph from the rounding in its inner products.
+//! The one rule for what in a lattice's numbers is noise.
 //!
-//! Every test is relative to `|b_i| |b_j|`. A weight of the wrong sign shows how inexact the input is,
-//! so weights of the right sign that are no larger go too: otherwise a sparse lattice that was rounded
-//! to single precision would turn dense, with a bias in every weight.
+//! **Nothing is noise unless the numbers show it.** If no inner product has the wrong sign, and none is
+//! the mere residue of rounding, every product is an edge, however light. Otherwise the worst wrong sign
+//! measures the noise, and products of the right sign up to twice that go too: a sparse lattice that was
+//! rounded would otherwise turn dense. The caller's tolerance caps both. Every test is a cosine.
 
 use crate::error::{Error, Result};
-use crate::graph::blocks::Blocks;
-use crate::graph::triangle::Triangle;
-use crate::memory::Memory;
 use crate::numeric::Real;
 
 /// The largest cosine that passes for a right angle by default. Rounding two vectors to single
 /// precision moves their cosine by up to 1.2e-7; this leaves room for a few operations in that precision.
 pub const DEFAULT_TOLERANCE: f64 = 1e-6;
 
+/// Beyond this a tolerance would hide real mistakes: it is an angle of almost six degrees.
+const MAX_TOLERANCE: f64 = 0.1;
+
+/// A mantissa that ends in this many zeros was not rounded. Rounding gives that once in 16 times.
+const SPARE_BITS: u32 = 4;
+
 /// The cosine that a few rounded operations, such as a rotation, give two orthogonal vectors.
 pub(crate) fn rounding<T: Real>() -> T {
     T::of(16.0) * T::EPSILON
 }
 
-/// The uncertainty of the last vector, which is a sum of all the others, as lengths.
-#[derive(Clone, Copy)]
-pub(crate) struct Slack<T> {
-    /// What the rounding of the others adds up to.
-    pub rounding: T,
-    /// How far the vector that was given is from that sum.
-    pub sum: T,
+/// What the digits of some numbers say of where they came from.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Digits {
+    /// Integers, a few bits to spare in every mantissa, or multiples of one unit with two bits to spare.
+    Exact,
+    /// Exact as doubles, but they fill the mantissas of single precision, and so were rounded to that.
+    Single,
+    Rounded,
 }
 
-/// Checks that `graph`, which holds `-b_i · b_j`, is obtuse within the tolerance. Then zeroes what is
-/// not an edge, and finds the blocks.
-///
-/// Returns the deviation: the largest cosine that was discarded and was more than rounding.
-pub(crate) fn clean<T: Real>(
-    graph: &mut Triangle<'_, T>,
-    lengths: &[T],
-    (tolerance, slack): (T, Slack<T>),
-    blocks: &mut Blocks<'_>,
-    temporary: &mut Memory<'_>,
-) -> Result<T> {
-    let n = lengths.len() - 1;
-    let floor = |j: usize| rounding::<T>() + if j == n { slack.rounding / lengths[n] } else { T::ZERO };
-    // The worst wrong sign among the first n vectors, and between them and the last.
-    let mut worst = [T::ZERO; 2];
-    for j in 0..=n {
-        let allowed = tolerance + floor(j) + if j == n { slack.sum / lengths[n] } else { T::ZERO };
-        for i in 0..j {
-            let cosine = -graph[(i, j)] / lengths[i] / lengths[j];
-            if cosine > allowed {
-                return Err(Error::NotObtuse { i, j, product: -graph[(i, j)].to_f64() });
-            }
-            if cosine > floor(j) {
-                worst[usize::from(j == n)] = worst[usize::from(j == n)].greater(cosine);
-            }
+impl Digits {
+    pub fn of<T: Real>(entries: &[T]) -> Self {
+        let (mut nonzero, mut filling_single) = (0_usize, 0_usize);
+        let (mut longest, mut lowest, mut highest) = (0, i32::MAX, i32::MIN);
+        for bits in entries.iter().filter_map(|entry| entry.significant_bits()) {
+            nonzero += 1;
+            // Three in four numbers that were rounded to 24 bits use one of the last two.
+            filling_single += usize::from(bits.len() as u32 >= f32::MANTISSA_DIGITS - 1);
+            longest = longest.max(bits.len() as u32);
+            lowest = lowest.min(bits.start);
+            highest = highest.max(bits.end);
         }
+        let digits = T::MANTISSA_BITS as i32;
+        let are_integers = lowest >= 0 && highest <= digits;
+        if nonzero == 0 || are_integers {
+            Self::Exact
+        } else if longest + SPARE_BITS > T::MANTISSA_BITS && highest - lowest + 2 > digits {
+            Self::Rounded
+        } else if 3 * filling_single > nonzero {
+            Self::Single
+        } else {
+            Self::Exact
+        }
+    }
+}
+
+/// What may pass for a right angle.
+#[derive(Clone, Copy)]
+pub(crate) struct Rule<T> {
+    pub tolerance: T,
+    /// How far the last vector may be from minus the sum of the others, relative to the root of the sum of
+    /// all squared lengths.
+    pub sum_error: T,
+}
+
+impl<T: Real> Rule<T> {
+    /// Only rounding passes.
+    pub const EXACT: Self = Self { tolerance: T::ZERO, sum_error: T::ZERO };
+
+    pub fn new(tolerance: T) -> Result<Self> {
+        if !(T::ZERO..=T::of(MAX_TOLERANCE)).contains(&tolerance) {
+            return Err(Error::InvalidArgument("the tolerance must be from 0 to 0.1"));
+        }
+        Ok(Self { tolerance, sum_error: T::ZERO })
     }
 
-    // Noise is negated, so that it is no edge but can be restored: if the graph falls apart without it,
-    // it was a real edge between very different scales.
-    let mut deviation = worst[0].greater(worst[1]);
-    let wrong_signs = deviation;
-    for j in 0..=n {
-        let noise = floor(j).greater(T::TWO * worst[usize::from(j == n)]);
-        for i in 0..j {
-            let (weight, cosine) = (graph[(i, j)].greater(T::ZERO), graph[(i, j)] / lengths[i] / lengths[j]);
-            graph[(i, j)] = if cosine > noise { weight } else { -weight };
-            if cosine > floor(j) && cosine <= noise {
-                deviation = deviation.greater(cosine);
-            }
-        }
+    /// For a basis with these digits. If it was rounded to single precision, then so would its last vector
+    /// have been, and a superbasis with that one would pass.
+    pub fn for_basis(self, digits: Digits) -> Self {
+        let single = self.tolerance.lesser(T::of(f32::EPSILON as f64));
+        Self { sum_error: if digits == Digits::Single { single } else { T::ZERO }, ..self }
     }
-    let connected = match blocks.find(graph, &mut temporary.temporary()) {
-        Err(Error::Disconnected { .. }) => false,
-        other => other.map(|()| true)?,
-    };
-    graph.weights_mut().iter_mut().for_each(|c| *c = if connected { c.greater(T::ZERO) } else { c.abs() });
-    if !connected {
-        blocks.find(graph, &mut temporary.temporary())?;
+
+    /// The largest cosine that passes, and the largest relative error in a sum or in a symmetry.
+    pub fn allowed(self) -> T {
+        self.tolerance + rounding()
     }
-    Ok(if connected { deviation } else { wrong_signs })
+
+    /// The same for a cosine with the last vector, which is a sum of all the others. `reach` is the root of the
+    /// sum of all squared lengths, over that vector's length.
+    pub fn allowed_for_last(self, reach: T) -> T {
+        self.allowed() + (rounding::<T>() + self.sum_error) * reach
+    }
+
+    /// The size up to which a product of the right sign is noise, given the `worst` of the wrong sign and the
+    /// `floor` that rounding sets. `cap` is what the tolerance allows.
+    pub fn noise(worst: T, floor: T, cap: T) -> T {
+        floor.greater((T::TWO * worst).lesser(cap))
+    }
+}
+
+/// Whether the `worst` wrong sign stands out among the `products`. Noise would touch every right angle alike,
+/// and leave one in a thousand at a thousandth of its size. Light edges leave most of them alone.
+pub(crate) fn stands_out(worst: f64, products: impl Iterator<Item = f64> + Clone) -> bool {
+    let count_below = |size: f64| products.clone().filter(|product| product.abs() <= size).count();
+    8 * count_below(worst / 1000.0) > count_below(2.0 * worst)
 }

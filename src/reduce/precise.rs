@@ -2,17 +2,30 @@
 
 use alloc::vec::Vec;
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::memory::{copy, push, zeros};
-use crate::numeric::Level;
-use crate::numeric::kernels::{dot, for_each_pair};
+use crate::numeric::kernels::{add_multiple, dot, dot_accurately, for_each_pair};
 use crate::numeric::wide::Wide;
+use crate::numeric::{Level, Real};
 
 /// Vectors of length `m`, each entry the sum of its `high` and `low` part.
 pub(crate) struct Precise {
     pub m: usize,
     pub high: Vec<f64>,
     pub low: Vec<f64>,
+}
+
+/// Rows `to` and `from` of a matrix.
+pub(super) fn pair<T>(matrix: &mut [T], width: usize, to: usize, from: usize) -> [&mut [T]; 2] {
+    let rows = [to, from].map(|row| row * width..(row + 1) * width);
+    matrix.get_disjoint_mut(rows).expect("two different rows")
+}
+
+pub(super) fn swap_rows<T>(matrix: &mut [T], width: usize, i: usize, j: usize) {
+    if i != j {
+        let [first, second] = pair(matrix, width, i, j);
+        first.swap_with_slice(second);
+    }
 }
 
 impl Precise {
@@ -36,21 +49,82 @@ impl Precise {
         Wide { high: self.high[i * self.m + axis], low: self.low[i * self.m + axis] }
     }
 
+    pub fn set(&mut self, i: usize, axis: usize, entry: Wide<f64>) {
+        self.high[i * self.m + axis] = entry.high;
+        self.low[i * self.m + axis] = entry.low;
+    }
+
+    /// The high and the low parts of a vector.
+    fn parts(&self, i: usize) -> [&[f64]; 2] {
+        [self.row(i), &self.low[i * self.m..][..self.m]]
+    }
+
     /// The inner product of the first `len` entries of two vectors, in twice the precision.
-    pub fn product(&self, i: usize, j: usize, len: usize) -> Wide<f64> {
-        (0..len).fold(Wide::new(0.0), |sum, axis| sum + self.get(i, axis) * self.get(j, axis))
+    pub fn product(&self, level: Level, i: usize, j: usize, len: usize) -> Wide<f64> {
+        let [[a, a_low], [b, b_low]] = [i, j].map(|row| self.parts(row).map(|part| &part[..len]));
+        dot_accurately(level, a, b) + Wide::new(dot(level, a, b_low) + dot(level, a_low, b))
     }
 
     /// All inner products, as a square matrix.
     pub fn gram(&self, level: Level) -> Result<Vec<f64>> {
         let count = self.count();
         let mut gram = zeros(count * count)?;
-        (0..count).for_each(|i| gram[i * count + i] = dot(level, self.row(i), self.row(i)));
+        for i in 0..count {
+            gram[i * count + i] = dot(level, self.row(i), self.row(i));
+        }
         for_each_pair(count, |i, j| {
             gram[i * count + j] = dot(level, self.row(i), self.row(j));
             gram[j * count + i] = gram[i * count + j];
         });
         Ok(gram)
+    }
+
+    /// Adds a multiple of one vector to another.
+    pub fn add(&mut self, level: Level, to: usize, times: Wide<f64>, source: usize) {
+        let [high, source_high] = pair(&mut self.high, self.m, to, source);
+        let [low, source_low] = pair(&mut self.low, self.m, to, source);
+        add_multiple(level, [high, low], times, [source_high, source_low]);
+    }
+
+    pub fn swap(&mut self, i: usize, j: usize) {
+        swap_rows(&mut self.high, self.m, i, j);
+        swap_rows(&mut self.low, self.m, i, j);
+    }
+
+    /// The same independent vectors in `n` dimensions, by Gram-Schmidt orthogonalisation in O(n² m).
+    pub fn compressed(&self, level: Level) -> Result<Self> {
+        let n = self.count();
+        let mut rest = self.try_clone()?;
+        let mut compressed = Self::new(zeros(n * n)?, n)?;
+        for j in 0..n {
+            let height_sq = rest.product(level, j, j, self.m);
+            if !height_sq.high.is_normal() {
+                return Err(Error::Scale {
+                    what: "the height, over the others, of vector",
+                    index: j,
+                    precision: f64::NAME,
+                });
+            }
+            compressed.set(j, j, height_sq.sqrt());
+            for i in j + 1..n {
+                let mu = rest.product(level, i, j, self.m).divide(height_sq);
+                rest.add(level, i, -mu, j);
+                compressed.set(i, j, mu * height_sq.sqrt());
+            }
+        }
+        Ok(compressed)
+    }
+
+    /// The product of a square matrix of integers and these vectors.
+    pub fn combined(&self, level: Level, matrix: &[i64]) -> Result<Self> {
+        let mut combined = Self::new(zeros(self.high.len())?, self.m)?;
+        let rows = combined.high.chunks_exact_mut(self.m).zip(combined.low.chunks_exact_mut(self.m));
+        for ((high, low), integers) in rows.zip(matrix.chunks_exact(self.count())) {
+            for (j, &times) in integers.iter().enumerate().filter(|&(_, &times)| times != 0) {
+                add_multiple(level, [high, low], Wide::new(times as f64), self.parts(j));
+            }
+        }
+        Ok(combined)
     }
 
     pub fn negate(&mut self, i: usize) {

@@ -3,17 +3,18 @@
 use alloc::vec::Vec;
 
 use super::change::Change;
-use super::precise::Precise;
+use super::precise::{Precise, pair, swap_rows};
 use crate::error::{Error, Result};
-use crate::memory::{Memory, zeros};
-use crate::numeric::Level;
-use crate::numeric::kernels::{add_multiple, dot};
-
-/// The multiply-adds that a reduction may take: a few seconds.
-const EFFORT: usize = 6_000_000_000_u64 as usize;
+use crate::memory::{Memory, copy, zeros};
+use crate::numeric::kernels::dot;
+use crate::numeric::wide::Wide;
+use crate::numeric::{Level, dispatch};
 
 /// What any step costs, however short its vectors.
 const CALL_COST: usize = 200;
+
+/// What an inner product costs beyond its entries.
+pub(super) const DOT_COST: usize = 40;
 
 /// What an entry of an operation on vectors costs, in multiply-adds.
 const OPERATION_COST: usize = 12;
@@ -21,7 +22,8 @@ const OPERATION_COST: usize = 12;
 /// Integers stay below this, so that they are exact as `f64`.
 const INTEGER_LIMIT: f64 = 9e15;
 
-const TOO_SKEWED: Error = Error::Unsupported("the basis is so skewed that its reduction passes 53 bits");
+pub(super) const TOO_SKEWED: Error =
+    Error::Unsupported("the basis is so skewed that its reduction passes 53 bits");
 
 /// `n + 1` vectors that sum to zero, of which any `n` are a basis of the caller's lattice.
 pub(crate) struct Rows {
@@ -32,22 +34,27 @@ pub(crate) struct Rows {
     forward: Vec<f64>,
     /// Row `i` is the coefficient of vector `i` in each of the caller's, up to a shift of all rows.
     inverse: Vec<f64>,
-    effort: usize,
-}
-
-/// Rows `to` and `from` of a matrix.
-fn pair<T>(matrix: &mut [T], width: usize, to: usize, from: usize) -> [&mut [T]; 2] {
-    let rows = [to, from].map(|row| row * width..(row + 1) * width);
-    matrix.get_disjoint_mut(rows).expect("two different rows")
+    /// The multiply-adds that may still be spent. Every loop of a reduction spends some, so this bounds them.
+    pub effort: usize,
 }
 
 impl Rows {
-    pub fn new(mut vectors: Precise, level: Level) -> Result<Self> {
+    pub fn new(mut vectors: Precise, level: Level, effort: usize) -> Result<Self> {
         let n = vectors.count();
         vectors.complete()?;
         let (mut forward, mut inverse) = (zeros((n + 1) * n)?, zeros((n + 1) * n)?);
-        (0..n).for_each(|i| (forward[i * n + i], forward[n * n + i], inverse[i * n + i]) = (1.0, -1.0, 1.0));
-        Ok(Self { n, level, vectors, forward, inverse, effort: EFFORT })
+        for i in 0..n {
+            forward[i * n + i] = 1.0;
+            forward[n * n + i] = -1.0;
+            inverse[i * n + i] = 1.0;
+        }
+        Ok(Self { n, level, vectors, forward, inverse, effort })
+    }
+
+    /// A copy that may spend `effort`.
+    pub fn with_effort(&self, effort: usize) -> Result<Self> {
+        let vectors = self.vectors.try_clone()?;
+        Ok(Self { vectors, forward: copy(&self.forward)?, inverse: copy(&self.inverse)?, effort, ..*self })
     }
 
     /// Accounts for work, and gives up once the effort is spent.
@@ -56,9 +63,8 @@ impl Rows {
         Ok(())
     }
 
-    /// The length of a vector as the effort counts it: a small lattice in a large space is not cut short.
     pub fn width(&self) -> usize {
-        self.vectors.m.min(4 * self.n)
+        self.vectors.m
     }
 
     pub fn dot(&self, i: usize, j: usize) -> f64 {
@@ -66,7 +72,7 @@ impl Rows {
     }
 
     pub fn gram(&mut self) -> Result<Vec<f64>> {
-        self.spend(self.n * self.n * self.width() / 2)?;
+        self.spend(self.n * self.n * (self.width() + DOT_COST) / 2)?;
         self.vectors.gram(self.level)
     }
 
@@ -90,40 +96,38 @@ impl Rows {
     }
 
     fn add(&mut self, to: usize, times: f64, source: usize) -> Result<()> {
-        let Precise { m, high, low } = &mut self.vectors;
-        let ([high, source_high], [low, source_low]) =
-            (pair(high, *m, to, source), pair(low, *m, to, source));
-        add_multiple(self.level, [high, low], times, [source_high, source_low]);
-        let mut exact = true;
-        for ([row, other], times) in [
-            (pair(&mut self.forward, self.n, to, source), times),
-            (pair(&mut self.inverse, self.n, source, to), -times),
-        ] {
-            for (entry, &other) in row.iter_mut().zip(&*other) {
-                exact &= entry.abs() + (times * other).abs() < INTEGER_LIMIT;
-                *entry += times * other;
-            }
-        }
-        if exact { Ok(()) } else { Err(TOO_SKEWED) }
+        self.vectors.add(self.level, to, Wide::new(times), source);
+        let are_exact = add_integers(self.level, pair(&mut self.forward, self.n, to, source), times)
+            & add_integers(self.level, pair(&mut self.inverse, self.n, source, to), -times);
+        if are_exact { Ok(()) } else { Err(TOO_SKEWED) }
     }
 
     pub fn swap(&mut self, i: usize, j: usize) {
-        if i != j {
-            let Precise { m, high, low } = &mut self.vectors;
-            for (matrix, width) in
-                [(high, *m), (low, *m), (&mut self.forward, self.n), (&mut self.inverse, self.n)]
-            {
-                let [first, second] = pair(matrix, width, i, j);
-                first.swap_with_slice(second);
-            }
-        }
+        self.vectors.swap(i, j);
+        swap_rows(&mut self.forward, self.n, i, j);
+        swap_rows(&mut self.inverse, self.n, i, j);
     }
 
-    /// All vectors but the longest, which is the one that the others' sum gives most precisely.
+    /// The last vector is taken from the sum of the others, which gives the longest most precisely.
+    pub fn put_longest_last(&mut self) {
+        let longest = (0..=self.n).max_by(|&i, &j| self.dot(i, i).total_cmp(&self.dot(j, j)));
+        self.swap(self.n, longest.unwrap_or(self.n));
+    }
+
+    /// How much the rounding of the caller's vectors, which had these lengths, has grown in the present ones.
+    pub fn amplification(&self, lengths: &[f64]) -> f64 {
+        let growth = |(i, integers): (usize, &[f64])| {
+            let terms: f64 = integers.iter().zip(lengths).map(|(times, length)| times.abs() * length).sum();
+            terms / self.dot(i, i).sqrt()
+        };
+        self.forward.chunks_exact(self.n).enumerate().map(growth).fold(1.0, f64::max)
+    }
+
+    /// The first `n` vectors, and the way to them from the caller's.
     pub fn finish(mut self) -> Result<(Precise, Change<'static>)> {
         let n = self.n;
-        self.swap(n, (0..=n).max_by(|&i, &j| self.dot(i, i).total_cmp(&self.dot(j, j))).unwrap_or(n));
-        let (mut forward, mut inverse) = (Memory::Heap.take::<i64>(n * n)?, Memory::Heap.take::<i64>(n * n)?);
+        let mut forward = Memory::Heap.take::<i64>(n * n)?;
+        let mut inverse = Memory::Heap.take::<i64>(n * n)?;
         for i in 0..n {
             for j in 0..n {
                 forward[i * n + j] = self.forward[i * n + j] as i64;
@@ -135,4 +139,16 @@ impl Rows {
         low.truncate(n * *m);
         Ok((self.vectors, Change::Matrix { forward, inverse }))
     }
+}
+
+/// Adds a multiple of `source` to `row`. Returns whether that was exact.
+fn add_integers(level: Level, [row, source]: [&mut [f64]; 2], times: f64) -> bool {
+    dispatch!(level, |_isa| {
+        let mut is_exact = true;
+        for (entry, &other) in row.iter_mut().zip(&*source) {
+            is_exact &= entry.abs() + (times * other).abs() < INTEGER_LIMIT;
+            *entry += times * other;
+        }
+        is_exact
+    })
 }

@@ -13,7 +13,8 @@ pub(super) const MAX_DIMENSION: usize = 3;
 pub(super) fn reduce(rows: &mut Rows) -> Result<()> {
     let (n, m) = (rows.n, rows.vectors.m);
     let is_acute = |rows: &Rows, i: usize, j: usize| {
-        rows.vectors.product(i, j, m).high > f64::EPSILON * rows.dot(i, i).sqrt() * rows.dot(j, j).sqrt()
+        rows.vectors.product(rows.level, i, j, m).high
+            > f64::EPSILON * rows.dot(i, i).sqrt() * rows.dot(j, j).sqrt()
     };
     let pairs = (0..=n).flat_map(|j| (0..j).map(move |i| (i, j)));
     while let Some((i, j)) = pairs.clone().find(|&(i, j)| is_acute(rows, i, j)) {
@@ -23,5 +24,6 @@ pub(super) fn reduce(rows: &mut Rows) -> Result<()> {
         let shorter = if rows.dot(i, i) <= rows.dot(j, j) { i } else { j };
         rows.reflect(shorter, [first, others.next().unwrap_or(first)])?;
     }
+    rows.put_longest_last();
     Ok(())
 }

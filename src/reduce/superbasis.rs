@@ -8,57 +8,150 @@
 //! | [`lll`], then [`search`] | most larger lattices of the first kind |
 //!
 //! Every step changes the vectors by the elementary operations of [`Rows`], so the result cannot be a
-//! sublattice.
+//! sublattice. Long vectors are first taken into `n` dimensions, so that their length costs no step anything.
+
+use alloc::vec::Vec;
 
 use super::change::Change;
+use super::noise::{self, Digits, Rule, rounding};
 use super::precise::Precise;
 use super::rows::Rows;
+use super::search::Heat;
 use super::vonorms::MAX_DECIDED_DIMENSION;
-use super::{conorms, lll, noise, search, selling, signs};
-use crate::error::{Error, Result};
-use crate::memory::Memory;
+use super::walk::Walk;
+use super::{conorms, lll, search, selling, signs};
+use crate::error::Result;
+use crate::memory::{Memory, collect};
 use crate::numeric::Level;
+use crate::numeric::kernels::{dot, for_each_pair};
 
 /// Above this dimension a reduction would not end within its effort, so none is started.
-const MAX_SEARCH_DIMENSION: usize = 512;
+pub(crate) const MAX_SEARCH_DIMENSION: usize = 512;
 
-/// Passes a superbasis of the lattice of `basis` to `build`, with a tolerance. `independent` vouches for the
-/// vectors, and is asked only if they need reducing.
-pub(crate) fn find<D>(
-    basis: Precise,
-    given_tolerance: f64,
-    level: Level,
-    independent: impl FnOnce(&Precise) -> Result<()>,
-    build: impl Fn(Precise, Change<'static>, f64) -> Result<D>,
-) -> Result<D> {
-    let n = basis.count();
-    // Selling's reduction is exact, so where it applies no near miss is taken for obtuse.
-    let tolerance = if n <= selling::MAX_DIMENSION { 0.0 } else { given_tolerance };
-    if let Some(signs) = signs::obtuse_signs(&basis.gram(level)?, n, tolerance + noise::rounding::<f64>())? {
-        let mut signed = basis.try_clone()?;
-        (0..n).filter(|&i| signs[i] < 0).for_each(|i| signed.negate(i));
-        let change =
-            if signs.contains(&-1) { Change::Signs(Memory::Heap.copy(&signs)?) } else { Change::None };
-        match build(signed, change, tolerance) {
-            Err(Error::NotObtuse { .. } | Error::Dependent { .. }) => {}
-            other => return other,
+/// The multiply-adds that a search may take up to n = 64: about half a second.
+const EFFORT: usize = 1_600_000_000;
+
+/// Beyond that the effort grows as n², to at most this many times as much.
+const MAX_EFFORT_FACTOR: usize = 8;
+
+/// The effort that a search in dimension `n` may take.
+pub(crate) fn full_effort(n: usize) -> usize {
+    EFFORT.saturating_mul((n * n).div_ceil(64 * 64).min(MAX_EFFORT_FACTOR))
+}
+
+/// The first `n` vectors of a superbasis, and the way to them from the caller's basis.
+pub(crate) struct Found {
+    pub basis: Precise,
+    pub change: Change<'static>,
+}
+
+/// The `basis` with the signs, if any, that make it obtuse. Its last vector has yet to be checked closely.
+pub(crate) fn by_signs(
+    basis: &Precise,
+    gram: &[f64],
+    right_angle: f64,
+    rule: Rule<f64>,
+) -> Result<Option<Found>> {
+    let Some(signs) = signs::obtuse_signs(gram, basis.count(), right_angle, rule)? else { return Ok(None) };
+    let mut basis = basis.try_clone()?;
+    for i in (0..signs.len()).filter(|&i| signs[i] < 0) {
+        basis.negate(i);
+    }
+    let change = if signs.contains(&-1) { Change::Signs(Memory::Heap.copy(&signs)?) } else { Change::None };
+    Ok(Some(Found { basis, change }))
+}
+
+/// The inner products of a basis, and the cosine up to which their signs mean nothing.
+pub(crate) fn signed_gram(basis: &Precise, digits: Digits, level: Level) -> Result<(Vec<f64>, f64)> {
+    let (n, mut gram) = (basis.count(), basis.gram(level)?);
+    if digits != Digits::Exact {
+        return Ok((gram, rounding()));
+    }
+    let lengths = collect((0..n).map(|i| gram[i * n + i].sqrt()))?;
+    for_each_pair(n, |i, j| {
+        if gram[i * n + j] != 0.0 && gram[i * n + j].abs() <= rounding::<f64>() * lengths[i] * lengths[j] {
+            gram[i * n + j] = basis.product(level, i, j, basis.m).high;
+            gram[j * n + i] = gram[i * n + j];
+        }
+    });
+    Ok((gram, 0.0))
+}
+
+/// A search among the superbases of a lattice.
+pub(crate) struct Search<'b> {
+    basis: &'b Precise,
+    rows: Rows,
+}
+
+impl<'b> Search<'b> {
+    /// Starts at `basis`, whose vectors are independent.
+    pub fn new(basis: &'b Precise, level: Level, effort: usize) -> Result<Self> {
+        let is_long = basis.m > 2 * basis.count() && basis.count() > selling::MAX_DIMENSION;
+        let vectors = if is_long { basis.compressed(level)? } else { basis.try_clone()? };
+        Ok(Self { basis, rows: Rows::new(vectors, level, effort)? })
+    }
+
+    /// Whether the search is exact whatever the rule.
+    pub fn needs_no_tolerance(n: usize) -> bool {
+        n <= selling::MAX_DIMENSION
+    }
+
+    /// Moves to the given signs of the basis.
+    pub fn take_signs(&mut self, signs: &Change<'_>) -> Result<()> {
+        let n = self.rows.n;
+        for i in 0..n {
+            if signs.sign(i)? < 0 {
+                self.rows.reflect(i, [n, n])?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Moves to a superbasis that is obtuse under the `rule`.
+    pub fn run(&mut self, rule: Rule<f64>) -> Result<()> {
+        let rows = &mut self.rows;
+        lll::reduce(rows)?;
+        if rows.n <= selling::MAX_DIMENSION {
+            selling::reduce(rows)
+        } else if rows.n > MAX_DECIDED_DIMENSION {
+            search::anneal(rows, rule, Heat::Full)
+        } else if search::descend(rows, rule)? {
+            Ok(())
+        } else {
+            conorms::decide(rows, rule)
         }
     }
 
-    independent(&basis)?;
-    if n > MAX_SEARCH_DIMENSION {
-        return Err(Error::NotFound);
+    /// Moves from a superbasis that is nearly obtuse to one that is exactly so, within `effort`.
+    pub fn run_exactly(&mut self, effort: usize) -> Result<()> {
+        if self.rows.n <= MAX_DECIDED_DIMENSION {
+            self.rows.effort = EFFORT;
+            return self.run(Rule::EXACT);
+        }
+        self.rows.effort = effort.min(self.rows.effort);
+        search::anneal(&mut self.rows, Rule::EXACT, Heat::Gentle)
     }
-    let mut rows = Rows::new(basis, level)?;
-    lll::reduce(&mut rows)?;
-    let tolerance = tolerance + noise::rounding::<f64>();
-    if n <= selling::MAX_DIMENSION {
-        selling::reduce(&mut rows)?;
-    } else if n > MAX_DECIDED_DIMENSION {
-        search::anneal(&mut rows, tolerance)?;
-    } else if !search::descend(&mut rows, tolerance)? {
-        conorms::decide(&mut rows, tolerance)?;
+
+    /// Whether the wrong signs of the present superbasis look like light edges, and not like noise.
+    pub fn wrong_signs_stand_out(&mut self) -> Result<bool> {
+        let walk = Walk::new(&mut self.rows)?;
+        Ok(noise::stands_out(walk.worst_product(), walk.pairs().map(|(i, j)| walk.product(i, j))))
     }
-    let (basis, change) = rows.finish()?;
-    build(basis, change, given_tolerance)
+
+    /// The cosines that the rounding of the caller's entries could cause in the present superbasis.
+    pub fn rounding(&self) -> Result<f64> {
+        let length = |i: usize| dot(self.rows.level, self.basis.row(i), self.basis.row(i)).sqrt();
+        Ok(rounding::<f64>() * self.rows.amplification(&collect((0..self.rows.n).map(length))?))
+    }
+
+    /// The present superbasis.
+    pub fn found(&self) -> Result<Found> {
+        let (basis, change) = self.rows.with_effort(0)?.finish()?;
+        match &change {
+            Change::Matrix { forward, .. } if basis.m < self.basis.m => {
+                Ok(Found { basis: self.basis.combined(self.rows.level, forward)?, change })
+            }
+            _ => Ok(Found { basis, change }),
+        }
+    }
 }

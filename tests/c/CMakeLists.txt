@@ -6,8 +6,13 @@ foreach(name errors placed)
   vfk_test(${name})
 endforeach()
 
-vfk_program(process process.c vfk::vfk)
-add_test(NAME process COMMAND process)
+# Valgrind has no rounding modes, and would slow a race out of existence.
+foreach(name modes process)
+  vfk_program(${name} ${name}.c vfk::vfk)
+  add_test(NAME ${name} COMMAND ${name})
+endforeach()
+find_package(Threads REQUIRED)
+target_link_libraries(process PRIVATE Threads::Threads)
 set_tests_properties(errors process PROPERTIES FAIL_REGULAR_EXPRESSION ".") # The library never prints.
 
 if(CMAKE_CXX_COMPILER)

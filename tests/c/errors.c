@@ -71,6 +71,8 @@ static void receiving(const vfk_lattice *lattice) {
     FAILS(vfk_unwrap_phase(target, NULL, shape, SIZE_MAX, x), VFK_INVALID_ARGUMENT, "rank");
     FAILS(vfk_unwrap_phase(target, NULL, NULL, 1, x), VFK_NULL_POINTER, "shape");
     TRY(vfk_unwrap_phase(NULL, NULL, shape, 3, NULL));
+    TRY(vfk_decode_soft(lattice, target, lower, lower, 1, NULL));
+    TRY(vfk_voronoi_decode(lattice, 4, NULL, target, NULL));
     EXPECT(u[0] == 7 && u[1] == 7 && x[0] == 7 && x[1] == 7);
 }
 

@@ -1,6 +1,7 @@
 /* Lattices in the caller's memory stay within the stated sizes, at any alignment. Valgrind watches the ends.
  */
 #include "fails.h"
+#include "released_sizes.h"
 
 enum { MOST = 20 };
 
@@ -71,6 +72,7 @@ static void compare(size_t n, int complete, uint64_t *seed) {
 
 int main(void) {
     uint64_t seed = 1;
+    expect_all_released_sizes_suffice(0);
     for (size_t n = 1; n <= MOST; n++) {
         compare(n, 0, &seed);
         compare(n, 1, &seed);

@@ -1,5 +1,6 @@
 /* The library as a guest in a process: the threads that it starts, a fork, and memory that runs out. */
 #define _XOPEN_SOURCE 700
+#include <pthread.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
 #include <time.h>
@@ -56,6 +57,32 @@ static void in_child(void (*test)(const vfk_lattice *), const vfk_lattice *latti
     EXPECT(wait(&status) > 0 && status == 0);
 }
 
+static pthread_mutex_t churning = PTHREAD_MUTEX_INITIALIZER;
+
+/* Starts and releases the workers over and over, while the main thread holds the mutex. */
+static void *churn(void *lattice) {
+    while (pthread_mutex_trylock(&churning) != 0) {
+        TRY(vfk_decode_batch(lattice, targets, COUNT, NULL, NULL, NULL, 2));
+        vfk_release_threads();
+    }
+    pthread_mutex_unlock(&churning);
+    return NULL;
+}
+
+static void batch_and_release(const vfk_lattice *lattice) {
+    batch_on_threads(lattice);
+    vfk_release_threads();
+}
+
+static void fork_at_any_moment(vfk_lattice *lattice) {
+    pthread_t other;
+    pthread_mutex_lock(&churning);
+    EXPECT(pthread_create(&other, NULL, churn, lattice) == 0);
+    for (int trial = 0; trial < 400; trial++) in_child(batch_and_release, lattice);
+    pthread_mutex_unlock(&churning);
+    pthread_join(other, NULL);
+}
+
 int main(void) {
     vfk_lattice *lattice;
     uint64_t seed = 1;
@@ -73,6 +100,7 @@ int main(void) {
     vfk_release_threads();
     EXPECT(is_alone());
     batch_on_threads(lattice);
+    fork_at_any_moment(lattice);
     vfk_free(lattice);
     return 0;
 }

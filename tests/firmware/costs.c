@@ -1,7 +1,7 @@
 /* Measures RAM and instructions for dense lattices, and holds n = 16 in single precision to 8 KiB.
  *
  * Under `-icount shift=0` an instruction takes 1 ns, so the 25 MHz SysTick counts one in 40. */
-#include "example.h"
+#include "../c/released_sizes.h"
 
 enum { MOST = 32, TARGETS = 200, PAINT_BYTES = 8192, PAINT = 0xa5, PER_TICK = 40 };
 
@@ -75,6 +75,7 @@ static size_t report(size_t n, int single) {
 
 int main(void) {
     SYSTICK[1] = 0xffffff, SYSTICK[2] = 0, SYSTICK[0] = 5; /* On, from the processor's clock. */
+    expect_all_released_sizes_suffice(1);
     puts("| | n | lattice | workspace | stack | RAM | create | mean decode | slowest decode |");
     for (size_t n = 4; n <= MOST; n *= 2) EXPECT(report(n, 1) <= 8192 || n > 16);
     report(16, 0);

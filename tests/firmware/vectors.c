@@ -56,7 +56,14 @@ int main(void) {
     int count = 0;
     for (; paths && fscanf(paths, "%255s", path) == 1; count++) {
         read_vector_file(path, &file);
+        /* Every other file is decoded with the FPU rounding upward and flushing to zero. */
+        const unsigned mode = count % 2 ? 0x01400000 : 0;
+        unsigned after;
+        __asm__ volatile("vmsr fpscr, %0" : : "r"(mode));
         for (int single = 0; single <= file.single; single++) decode_all(single);
+        __asm__ volatile("vmrs %0, fpscr" : "=r"(after));
+        EXPECT((after & 0x03c00000) == mode);
+        __asm__ volatile("vmsr fpscr, %0" : : "r"(0));
     }
     printf("firmware: %d files of test vectors agree\n", count);
     return count == 0;

@@ -56,6 +56,11 @@ fn a_bad_graph() {
     }
     says(&[[1, 2], [2, 1]], &[1.0, 1.0], "no path joins vertex 0");
     says(&[], &[], "disconnected");
+    let last = vfk::MAX_EDGES as u32;
+    assert_says(
+        Lattice::from_graph(vfk::MAX_EDGES + 1, &[[0, last], [1, 0], [2, 3]], &[1.0; 3]),
+        "joins vertex 2",
+    );
     says(&[[0, 1]], &[], "weights has length 0");
     assert_says(Lattice::from_graph(1, &[], &[]), "n = 0");
     assert_says(Lattice::from_graph(usize::MAX, &[], &[]), "over the limit");

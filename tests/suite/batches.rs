@@ -40,6 +40,41 @@ fn a_batch_has_the_bits_of_single_calls() {
 }
 
 #[test]
+fn so_it_has_at_any_range_of_weights() {
+    let random = &mut Random(43);
+    for trial in 0..300 {
+        let (n, decades) = ([2, 3, 3, 4, 7][trial % 5], [2.0, 4.0, 8.0, 12.0, 16.0, 20.0][trial % 6]);
+        let mut graph = Graph::new(Family::Dense, n, 0.3, random);
+        for weight in graph.weights.iter_mut().filter(|_| random.below(3) > 0) {
+            *weight *= 10_f64.powf(-decades);
+        }
+        let lattice = Lattice::from_selling(graph.selling().view()).unwrap();
+        let targets = Array2::from_shape_simple_fn((64, n), || random.uniform(-0.6, 0.6))
+            .dot(&lattice.basis().unwrap());
+        assert_same_as_single(&lattice, targets.view());
+        if decades < 10.0 {
+            assert_same_as_single(&lattice, targets.mapv(|entry| entry as f32).view());
+        }
+    }
+}
+
+#[test]
+fn targets_that_might_have_failed_are_delivered_in_their_places() {
+    let random = &mut Random(44);
+    let superbasis = Graph::new(Family::Dense, 5, 1.0, random).superbasis(5, random);
+    let (lattice, mut targets) =
+        (Lattice::new(superbasis.view()).unwrap(), targets(basis(&superbasis), 30_000, random));
+    for row in [11, 20_000] {
+        targets.row_mut(row).assign(&(&superbasis.row(0) * 2e14));
+    }
+    assert_same_as_single(&lattice, targets.view());
+    for row in [17_000, 9_001] {
+        targets[(row, 0)] = 1e30;
+        assert_eq!(lattice.decode_batch(targets.view(), 2), Err(Error::TooFar { index: row }));
+    }
+}
+
+#[test]
 fn the_number_of_threads_changes_nothing() {
     let random = &mut Random(41);
     for (n, count) in [(3, 40_001), (24, 2_003)] {

@@ -72,3 +72,30 @@ fn a_small_part_cannot_hide_behind_a_large_one() {
         Err(Error::Unbalanced { vertex: 1, .. })
     ));
 }
+
+#[test]
+fn a_miss_that_many_small_steps_add_up_to_is_refused() {
+    for size in [100, 10_000, 1_000_000] {
+        let lattice = Lattice::an(size - 1, 1.0).unwrap();
+        let signs = Array1::from_shape_fn(size, |axis| if 2 * axis < size { 1.0 } else { -1.0 });
+        let target = &signs * (0.5 + size as f64 * 2.5e-11);
+        let (closest, flow) = lattice.decode_certified(target.view()).unwrap();
+        assert!(target.dot(&target) > closest.distance_sq * (1.0 + 1e-8));
+        assert!(lattice.verify(target.view(), Array1::zeros(size - 1).view(), signs.view()).is_err());
+        assert_eq!(lattice.verify(target.view(), closest.coefficients.view(), flow.view()), Ok(()));
+    }
+}
+
+#[test]
+fn a_light_cut_cannot_hide_behind_heavy_edges_or_their_flow() {
+    let ends = [[0, 1], [0, 1], [2, 3], [0, 2], [1, 3]];
+    let lattice = Lattice::from_graph(4, &ends, &[1e9, 1e9, 1e9, 1.0, 1.0]).unwrap();
+    for circulation in [0.0, 0.3e9] {
+        let flow = array![circulation, -circulation, 0.0, 1.0, 1.0];
+        let verify = |offset| {
+            lattice.verify(array![0.0, 0.0, 0.0, offset, offset].view(), array![0, 0, 0].view(), flow.view())
+        };
+        assert_eq!(verify(0.5), Ok(()));
+        assert!(verify(0.5 + 1e-9).is_err() && verify(0.500003).is_err());
+    }
+}

@@ -63,8 +63,10 @@ fn enumeration_agrees_with_the_flow() {
 }
 
 #[test]
-fn weights_may_span_six_decades() {
-    assert!(sweep(3, 6.0, 1.0, 50.0, &SIZES).contains(&Engine::SparseFlow));
+fn weights_may_span_nine_decades() {
+    for decades in [6.0, 9.0] {
+        assert!(sweep(3, decades, 1.0, 50.0, &SIZES).contains(&Engine::SparseFlow));
+    }
 }
 
 #[test]
@@ -83,7 +85,8 @@ fn coefficients_may_be_huge() {
 fn graph_lattices_are_exact() {
     let random = &mut Random(8);
     for (family, n) in FAMILIES.into_iter().flat_map(|family| SIZES[..15].iter().map(move |&n| (family, n))) {
-        for (decades, reach, noise) in [(0.0, 3.0, 0.0), (2.0, 50.0, 3.0), (6.0, 1e7, 0.0), (3.0, 5.0, 300.0)]
+        for (decades, reach, noise) in
+            [(0.0, 3.0, 0.0), (2.0, 50.0, 3.0), (6.0, 1e7, 0.0), (9.0, 50.0, 0.0), (3.0, 5.0, 300.0)]
         {
             let graph = Graph::new(family, n, decades, random);
             let (lattice, vectors) = (graph.lattice(), graph.incidence());
@@ -150,7 +153,7 @@ fn a_superbasis_rounded_to_single_precision_is_accepted_and_says_so() {
         let rounded =
             Graph::new(family, n, 1.0, random).superbasis(n, random).mapv(|entry| f64::from(entry as f32));
         let lattice = Lattice::new(rounded.view()).unwrap();
-        assert!(lattice.deviation() < 2e-6);
+        assert!(lattice.deviation() <= vfk::DEFAULT_TOLERANCE);
         assert!(
             family != Family::Ring
                 || n < 10

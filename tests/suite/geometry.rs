@@ -169,3 +169,18 @@ fn modulo_keeps_the_digits_of_a_far_point() {
     assert_eq!(residual, array![(-1e10_f64).mul_add(0.1, 1e9), 1.0]);
     assert!(!lattice.in_voronoi_cell(array![1e300, 0.0].view()).unwrap());
 }
+
+#[test]
+fn only_the_part_within_the_span_decides_the_cell() {
+    let named = Lattice::an(3, 1.0).unwrap();
+    let others =
+        [Lattice::an_star(3, 1.0).unwrap(), Lattice::from_basis(named.basis().unwrap().view()).unwrap()];
+    for lattice in others.iter().chain([&named]) {
+        for far in [1e3, 1e12, 1e15] {
+            let inside =
+                |step: f64| lattice.in_voronoi_cell((array![step, -step, 0.0, 0.0] + far).view()).unwrap();
+            assert!(inside(0.0) && inside(0.375) && !inside(0.625) && !inside(far), "{lattice:?} at {far}");
+        }
+        assert!(lattice.in_voronoi_cell(Array1::from_elem(4, 1e200).view()).unwrap());
+    }
+}

@@ -32,6 +32,8 @@ const PREAMBLE: &str = "\
  *  - Coefficients refer to the vectors that the lattice was created from: the first n of a superbasis.
  *  - A failed create sets *out to NULL. Any other failed call leaves its outputs as they were.
  *  - No call prints or throws, and bad input is a status.
+ *  - The answers are the same under any rounding mode, flushing to zero or traps. A call sets the defaults for
+ *    itself, and the caller's again for a callback and on return.
  *
  * The firmware library has the calls that need no allocator: see docs/firmware.md.
  */

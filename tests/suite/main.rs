@@ -1,6 +1,7 @@
 //! The tests of the public Rust and C interfaces, in one program so that they link once.
 
 mod abi;
+mod accuracy;
 mod bad_input;
 mod batches;
 mod certificates;
@@ -10,9 +11,12 @@ mod findings;
 mod geometry;
 mod header;
 mod layers;
+mod noise;
 mod receiver;
 mod reduction;
 mod reference;
+mod sizes;
+mod spread_weights;
 mod support;
 mod unwrapping;
 mod vectors;

@@ -174,6 +174,18 @@ fn every_message_round_trips_from_within_the_cell() {
 }
 
 #[test]
+fn the_largest_ratio_works_in_a_skewed_basis() {
+    for skew in [1e6, 1e12] {
+        let lattice = Lattice::from_basis(array![[1.0, 0.0], [skew, 1.0]].view()).unwrap();
+        let code = VoronoiCode::new(&lattice, 1 << 31, None).unwrap();
+        let message = array![5, (1 << 30) - 1];
+        let point = code.encode(message.view()).unwrap();
+        assert!(point.iter().all(|entry| entry.abs() <= f64::from(1 << 30)));
+        assert_eq!(code.decode(point.view()).unwrap(), message);
+    }
+}
+
+#[test]
 fn bad_bounds_and_messages() {
     let (lattice, target) = (Lattice::zn(2, 1.0).unwrap(), array![0.0, 0.0]);
     let within = |upper| Bounds { lower: &[0, 0], upper };

@@ -180,3 +180,45 @@ fn dependent_vectors_are_refused() {
     assert_says(Lattice::from_gram(array![[1.0, 2.0], [2.0, 1.0]].view()), "not positive definite");
     assert_says(Lattice::from_gram(array![[1.0, 0.2], [0.1, 1.0]].view()), "asymmetric");
 }
+
+#[test]
+fn exact_vectors_are_never_called_dependent_if_they_are_not() {
+    for n in [3, 256, 257, 300] {
+        let mut given = Array2::eye(n);
+        (given[(1, 0)], given[(2, 1)]) = (1e7, 1e7);
+        assert_close(Lattice::from_basis(given.view()).unwrap().volume().unwrap(), 1.0, 1e-12);
+        let mut gram = Array2::eye(n);
+        (gram[(0, 1)], gram[(1, 0)], gram[(1, 1)]) = (6e7, 6e7, 3.6e15 + 1.0);
+        assert_close(Lattice::from_gram(gram.view()).unwrap().volume().unwrap(), 1.0, 1e-12);
+        let sum = &given.row(1) - &given.row(0);
+        given.row_mut(2).assign(&sum);
+        assert_eq!(Lattice::from_basis(given.view()).unwrap_err(), Error::Dependent { index: 2 });
+    }
+    for scale in [1.0, 2_f64.powi(-70), 2_f64.powi(70)] {
+        let given = array![[1.0, 0.0, 9e14 + 1.0], [0.0, 1.0, 1.3e15 + 7.0]] * scale;
+        let shortest = Lattice::from_basis(given.view()).unwrap().shortest_vector().unwrap();
+        assert_eq!(shortest.coefficients.mapv(i64::abs), array![13, 9]);
+    }
+    // These are independent too, but one's height is lost in the rounding of its length.
+    let (heavy, light) = (2_f64.powi(60), 1.0);
+    assert_says(
+        Lattice::new(array![[heavy, light, 0.], [-heavy, 0., light], [0., -light, -light]].view()),
+        "the height",
+    );
+}
+
+#[test]
+fn a_search_that_finds_nothing_says_only_that() {
+    let leech = crate::support::packings::leech();
+    assert_eq!(Lattice::from_basis(leech.view()).unwrap_err(), Error::NotFound);
+    assert_eq!(Lattice::from_basis(Random(9).matrix(16, 4096).view()).unwrap_err(), Error::NotFound);
+}
+
+#[test]
+fn long_vectors_are_reduced_like_short_ones() {
+    let random = &mut Random(10);
+    for (n, m) in [(2, 500), (5, 11), (9, 300), (20, 2000)] {
+        let superbasis = Graph::new(Family::Sparse, n, 1.0, random).superbasis(m, random);
+        assert_found(scrambled(basis(&superbasis), 4 * n, random).view(), random);
+    }
+}

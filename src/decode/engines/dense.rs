@@ -7,7 +7,7 @@
 //!
 //! The start has `max p - min p <= 1`, so a closest point is within `n` steps.
 
-use super::method::{Method, Shape, Survey, Task};
+use super::method::{Method, Shape, Start, Survey, Task};
 use crate::graph::adjacency::Adjacency;
 use crate::graph::blocks::Block;
 use crate::graph::dense_flow::{self, DenseFlow};
@@ -54,16 +54,31 @@ impl<T: Real> Method<T> for Dense {
         measure(|tally| take_start::<T>(shape.vertices(), tally)) + descent_bytes::<T>(shape.vertices())
     }
 
-    fn improve(task: Task<'_, T>, residual: &[T], coordinates: &mut [T], mut scratch: Scratch<'_>) {
-        let root = residual.len();
-        let [p, values] = take_start(root + 1, &mut scratch);
-        p[..root].copy_from_slice(residual);
-        p[root..].fill(T::ZERO);
-        values.fill(T::ZERO);
-        descend(task.level, task.table, p, values, Unbounded, scratch);
-        for (coordinate, &value) in coordinates.iter_mut().zip(&*values) {
-            *coordinate += value - values[root];
-        }
+    fn improve(task: Task<'_, T>, residual: &[T], coordinates: &mut [T], scratch: Scratch<'_>) {
+        add_moves(task, Start::Rounded, residual, coordinates, scratch);
+    }
+
+    fn polish(task: Task<'_, T>, residual: &mut [T], coordinates: &mut [T], scratch: Scratch<'_>) {
+        add_moves(task, Start::Close, residual, coordinates, scratch);
+    }
+}
+
+#[inline(always)]
+fn add_moves<T: Real>(
+    task: Task<'_, T>,
+    start: Start,
+    residual: &[T],
+    coordinates: &mut [T],
+    mut scratch: Scratch<'_>,
+) {
+    let root = residual.len();
+    let [p, values] = take_start(root + 1, &mut scratch);
+    p[..root].copy_from_slice(residual);
+    p[root..].fill(T::ZERO);
+    values.fill(T::ZERO);
+    descend(task.level, task.table, start, p, values, Unbounded, scratch);
+    for (coordinate, &value) in coordinates.iter_mut().zip(&*values) {
+        *coordinate += value - values[root];
     }
 }
 
@@ -84,10 +99,11 @@ pub(crate) fn descent_bytes<T: Real>(vertices: usize) -> usize {
     measure(|tally| take_order(vertices, tally)) + dense_flow::scratch_bytes::<T>(vertices)
 }
 
-/// Adds to `values` the integers within `limits` that are closest to the padded residual `p`.
+/// Sets `values`, which are 0, to the integers within `limits` that are closest to the padded residual `p`.
 pub(crate) fn descend<T: Real, L: Limits<T>>(
     level: Level,
     weights: &[T],
+    start: Start,
     p: &mut [T],
     values: &mut [T],
     limits: L,
@@ -95,9 +111,11 @@ pub(crate) fn descend<T: Real, L: Limits<T>>(
 ) {
     // A copy for each of the commonest lengths of a bit set would cost firmware too much flash.
     match if cfg!(hosted) { values.len() } else { usize::MAX } {
-        ..=64 => dispatch!(level, |isa| run::<T, _, L, 1>(isa, weights, p, values, limits, scratch)),
-        65..=128 => dispatch!(level, |isa| run::<T, _, L, 2>(isa, weights, p, values, limits, scratch)),
-        _ => dispatch!(level, |isa| run::<T, _, L, 0>(isa, weights, p, values, limits, scratch)),
+        ..=64 => dispatch!(level, |isa| run::<T, _, L, 1>(isa, weights, start, p, values, limits, scratch)),
+        65..=128 => {
+            dispatch!(level, |isa| run::<T, _, L, 2>(isa, weights, start, p, values, limits, scratch))
+        }
+        _ => dispatch!(level, |isa| run::<T, _, L, 0>(isa, weights, start, p, values, limits, scratch)),
     }
 }
 
@@ -105,6 +123,7 @@ pub(crate) fn descend<T: Real, L: Limits<T>>(
 fn run<T: Real, I: Isa, L: Limits<T>, const WORDS: usize>(
     isa: I,
     weights: &[T],
+    start: Start,
     p: &mut [T],
     values: &mut [T],
     limits: L,
@@ -113,7 +132,7 @@ fn run<T: Real, I: Isa, L: Limits<T>, const WORDS: usize>(
     let vertices = values.len();
     let [order, first] = take_order(vertices, &mut scratch);
     let mut steepness = T::TWO;
-    if is_scattered(isa, p, vertices) {
+    if start == Start::Rounded && is_scattered(isa, p, vertices) {
         steepness = T::of(SCATTERED_STEEPNESS);
         sort(&p[..vertices], order, first);
         if !L::BOUNDED {
@@ -123,7 +142,7 @@ fn run<T: Real, I: Isa, L: Limits<T>, const WORDS: usize>(
         order.iter_mut().zip(0..).for_each(|(slot, vertex)| *slot = vertex);
     }
     let mut flow = DenseFlow::<T, L, WORDS>::new(isa, weights, p, steepness, values, limits, scratch);
-    loop {
+    for _ in 0..2 {
         flow.drain(order.iter().map(|&vertex| vertex as usize));
         if !L::BOUNDED || !flow.turn_to_deficits(isa) {
             break;

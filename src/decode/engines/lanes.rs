@@ -11,12 +11,10 @@ use super::subsets::{Subsets, split, step_of};
 use crate::graph::adjacency::Adjacency;
 use crate::graph::blocks::Block;
 use crate::memory::Scratch;
+use crate::numeric::kernels::lanes_of;
 use crate::numeric::{Isa, Real, Vector, dispatch};
 
 pub(crate) const MAX_DIMENSION: usize = 4;
-
-/// Room for a register of either precision.
-pub(crate) const ROOM: usize = 8;
 
 pub(super) struct Lanes;
 
@@ -41,6 +39,10 @@ impl<T: Real> Method<T> for Lanes {
             _ => add_moves::<T, _, 4>(isa, task.table, residual, coordinates),
         });
     }
+
+    fn polish(task: Task<'_, T>, residual: &mut [T], coordinates: &mut [T], scratch: Scratch<'_>) {
+        Subsets::polish(task, residual, coordinates, scratch);
+    }
 }
 
 #[inline(always)]
@@ -50,13 +52,6 @@ fn add_moves<T: Real, I: Isa, const N: usize>(isa: I, tables: &[T], residual: &[
     for i in 0..N {
         coordinates[i] += moves[i];
     }
-}
-
-#[inline(always)]
-pub(crate) fn lanes_of<T: Real, I: Isa>(vector: impl Vector<T, I>) -> [T; ROOM] {
-    let mut lanes = [T::ZERO; ROOM];
-    vector.store(&mut lanes);
-    lanes
 }
 
 /// The closest point to `reals`, which fill `N` lanes, or `None` if they are not within `near`.

@@ -61,6 +61,16 @@ impl<T: Real> Survey<T> {
     }
 }
 
+/// The point that a flow starts from.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Start {
+    /// The rounded target, from where the flow may take whatever short cut is fastest.
+    Rounded,
+    /// A point that is all but closest. The first flow is then `2 c_ij (p_i - p_j)` where that fits, which
+    /// leaves excesses, and so rounding errors, no greater than the squared distance.
+    Close,
+}
+
 /// A block, as its engine sees it during a decode.
 #[derive(Clone, Copy)]
 pub(crate) struct Task<'t, T> {
@@ -97,6 +107,18 @@ pub(crate) trait Method<T: Real> {
     /// Takes what rounding left of the members' coordinates, the residual `p` (the root's is 0), and adds to
     /// `coordinates` the integers that lead to the closest point.
     fn improve(task: Task<'_, T>, residual: &[T], coordinates: &mut [T], scratch: Scratch<'_>);
+
+    /// The same from a point that is all but closest, which may leave a residual of any size. Rounding errors
+    /// must be relative to that point's distance, and not to the heaviest weight.
+    ///
+    /// The default suits a method that only ever sums squares.
+    fn polish(task: Task<'_, T>, residual: &mut [T], coordinates: &mut [T], scratch: Scratch<'_>) {
+        for (rest, coordinate) in residual.iter_mut().zip(&mut *coordinates) {
+            *coordinate += rest.nearest();
+            *rest -= rest.nearest();
+        }
+        Self::improve(task, residual, coordinates, scratch);
+    }
 
     /// Takes an offset for each edge of the whole graph, and finds the coordinates whose differences match
     /// them best.

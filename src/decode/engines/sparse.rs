@@ -5,7 +5,7 @@
 //! steps begin at the size of the worst mismatch and halve.
 
 use super::dense::has_scattered_variance;
-use super::method::{Choice, Method, Shape, Survey, Task, mixed, mixed_length, mixed_mut};
+use super::method::{Choice, Method, Shape, Start, Survey, Task, mixed, mixed_length, mixed_mut};
 use crate::graph::adjacency::Adjacency;
 use crate::graph::blocks::Block;
 use crate::graph::coarsen;
@@ -77,24 +77,12 @@ impl<T: Real> Method<T> for Sparse {
         to_improve.max(to_solve)
     }
 
-    fn improve(task: Task<'_, T>, residual: &[T], coordinates: &mut [T], mut scratch: Scratch<'_>) {
-        let network = read_table(task.table, task.shape).0;
-        let root = residual.len();
-        let [p, values] = take_start(task.shape, &mut scratch);
-        p[..root].copy_from_slice(residual);
-        p[root] = T::ZERO;
-        values.fill(T::ZERO);
-        let (sum, squares) =
-            p.iter().fold((T::ZERO, T::ZERO), |(sum, squares), &p| (sum + p, squares + p * p));
-        let mut steepness = T::TWO;
-        if has_scattered_variance(sum, squares, p.len()) {
-            move_singly(network, p, values);
-            steepness = T::of(SCATTERED_STEEPNESS);
-        }
-        minimise(network, |_, from, to| p[from] - p[to], steepness, values, Unbounded, scratch);
-        for (coordinate, &value) in coordinates.iter_mut().zip(&*values) {
-            *coordinate += value - values[root];
-        }
+    fn improve(task: Task<'_, T>, residual: &[T], coordinates: &mut [T], scratch: Scratch<'_>) {
+        add_moves(task, Start::Rounded, residual, coordinates, scratch);
+    }
+
+    fn polish(task: Task<'_, T>, residual: &mut [T], coordinates: &mut [T], scratch: Scratch<'_>) {
+        add_moves(task, Start::Close, residual, coordinates, scratch);
     }
 
     fn solve(task: Task<'_, T>, offsets: &[T], coordinates: &mut [T], mut scratch: Scratch<'_>) {
@@ -104,6 +92,31 @@ impl<T: Real> Method<T> for Sparse {
             *offset = along(offsets, label);
         }
         match_offsets(network, own, coordinates, scratch);
+    }
+}
+
+fn add_moves<T: Real>(
+    task: Task<'_, T>,
+    start: Start,
+    residual: &[T],
+    coordinates: &mut [T],
+    mut scratch: Scratch<'_>,
+) {
+    let network = read_table(task.table, task.shape).0;
+    let root = residual.len();
+    let [p, values] = take_start(task.shape, &mut scratch);
+    p[..root].copy_from_slice(residual);
+    p[root] = T::ZERO;
+    values.fill(T::ZERO);
+    let (sum, squares) = p.iter().fold((T::ZERO, T::ZERO), |(sum, squares), &p| (sum + p, squares + p * p));
+    let mut steepness = T::TWO;
+    if start == Start::Rounded && has_scattered_variance(sum, squares, p.len()) {
+        move_singly(network, p, values);
+        steepness = T::of(SCATTERED_STEEPNESS);
+    }
+    minimise(network, |_, from, to| p[from] - p[to], steepness, values, Unbounded, scratch);
+    for (coordinate, &value) in coordinates.iter_mut().zip(&*values) {
+        *coordinate += value - values[root];
     }
 }
 

@@ -160,6 +160,10 @@ impl<T: Real> Method<T> for Sphere {
             Dense::improve(task, residual, coordinates, scratch);
         }
     }
+
+    fn polish(task: Task<'_, T>, residual: &mut [T], coordinates: &mut [T], scratch: Scratch<'_>) {
+        Dense::polish(task, residual, coordinates, scratch);
+    }
 }
 
 type Layer<'a, T> = (&'a mut [Row<T>], [&'a mut [T]; 2]);

@@ -9,7 +9,9 @@
 
 use super::method::{Method, Shape, Survey, Task};
 use crate::graph::adjacency::Adjacency;
+use crate::graph::bits::members;
 use crate::graph::blocks::Block;
+use crate::graph::limits::most_steps;
 use crate::memory::Scratch;
 use crate::numeric::{Isa, Real, Vector, dispatch, padded};
 
@@ -27,7 +29,7 @@ const fn table_size<T: Real>(dimension: usize) -> usize {
     padded::<T>(1 << dimension) + dimension * padded::<T>(dimension)
 }
 
-/// The cut of each subset, and the padded rows of `2 Q`.
+/// The cut of each subset, and the padded rows of `2 Q`. Twice each member's weight to the root follows them.
 #[inline(always)]
 pub(super) fn split<T: Real>(tables: &[T], dimension: usize) -> (&[T], &[T]) {
     tables[..table_size::<T>(dimension)].split_at(padded::<T>(1 << dimension))
@@ -41,11 +43,12 @@ impl<T: Real> Method<T> for Subsets {
     }
 
     fn table_length(shape: Shape) -> usize {
-        table_size::<T>(shape.dimension)
+        table_size::<T>(shape.dimension) + shape.dimension
     }
 
     fn fill(block: &Block<'_, impl Adjacency<T>>, Shape { dimension, .. }: Shape, table: &mut [T]) {
         let stride = padded::<T>(dimension);
+        let (table, to_root) = table.split_at_mut(table_size::<T>(dimension));
         let (cuts, laplacian) = table.split_at_mut(padded::<T>(1 << dimension));
         block.for_each_edge(|i, arc| {
             let (j, doubled) = (arc.head, T::TWO * arc.weight);
@@ -57,6 +60,8 @@ impl<T: Real> Method<T> for Subsets {
                 laplacian[j * stride + j] += doubled;
                 laplacian[i * stride + j] -= doubled;
                 laplacian[j * stride + i] -= doubled;
+            } else {
+                to_root[i] += doubled;
             }
         });
     }
@@ -70,6 +75,35 @@ impl<T: Real> Method<T> for Subsets {
             8 => descend::<T, _, 8>(isa, task.table, residual, coordinates),
             _ => descend::<T, _, MAX_DIMENSION>(isa, task.table, residual, coordinates),
         });
+    }
+
+    /// Takes each pull from differences, so that it is small where the mismatches are.
+    fn polish(task: Task<'_, T>, p: &mut [T], coordinates: &mut [T], _: Scratch<'_>) {
+        let n = p.len();
+        let (cuts, laplacian) = split(task.table, n);
+        let to_root = &task.table[table_size::<T>(n)..];
+        let mut sums = [T::ZERO; 1 << MAX_DIMENSION];
+        for _ in 0..most_steps(n + 1) {
+            let (mut best, mut best_gain) = (0, T::ZERO);
+            for (i, row) in laplacian.chunks_exact(padded::<T>(n)).enumerate() {
+                let pull = (0..n).fold(to_root[i] * p[i], |pull, j| pull - row[j] * (p[i] - p[j]));
+                for subset in 1 << i..2 << i {
+                    sums[subset] = sums[subset - (1 << i)] + pull;
+                    if sums[subset].abs() - cuts[subset] > best_gain {
+                        best = subset;
+                        best_gain = sums[subset].abs() - cuts[subset];
+                    }
+                }
+            }
+            if best == 0 {
+                break;
+            }
+            let step = if sums[best] < T::ZERO { -T::ONE } else { T::ONE };
+            for i in members(0, best as u64) {
+                coordinates[i] += step;
+                p[i] -= step;
+            }
+        }
     }
 }
 

@@ -57,6 +57,7 @@ macro_rules! delegate {
 impl<T: Real> Frame<T> for AnyFrame<'_, T> {
     delegate! {
         fn near() -> T;
+        fn is_delicate() -> bool;
         fn view<I>(isa: I, target: &[T], view: &mut [T]);
         fn point(level: Level, values: &[T], point: &mut [T]) -> T;
         fn residual(level: Level, target: &[T], values: &[T], residual: &mut [T]);

@@ -20,6 +20,11 @@ impl<T: Real> Frame<T> for Explicit<'_, T> {
     }
 
     #[inline(always)]
+    fn is_delicate(&self) -> bool {
+        self.vectors.is_delicate
+    }
+
+    #[inline(always)]
     fn view<I: Isa>(&self, isa: I, target: &[T], view: &mut [T]) {
         self.vectors.view(isa, target, view);
     }

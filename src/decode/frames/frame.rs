@@ -17,6 +17,12 @@ pub(crate) trait Frame<T: Real> {
         near(T::of(12.0))
     }
 
+    /// Whether the weights are so uneven that an answer must be checked again from where it lies.
+    #[inline(always)]
+    fn is_delicate(&self) -> bool {
+        false
+    }
+
     /// Fills the padded `view` with the target's coordinates or edge offsets.
     fn view<I: Isa>(&self, isa: I, target: &[T], view: &mut [T]);
 

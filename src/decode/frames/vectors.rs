@@ -15,12 +15,19 @@ pub(crate) struct Vectors<'a, T> {
     pub longest: T,
     /// See [`Frame::near`].
     pub near: T,
+    /// See [`Frame::is_delicate`].
+    pub is_delicate: bool,
 }
 
 impl<T: Real> Frame<T> for Vectors<'_, T> {
     #[inline(always)]
     fn near(&self) -> T {
         self.near
+    }
+
+    #[inline(always)]
+    fn is_delicate(&self) -> bool {
+        self.is_delicate
     }
 
     #[inline(always)]

@@ -6,10 +6,10 @@ use super::arrays::entries;
 use super::inspect::query;
 use crate::apps::{VoronoiCode, check_rank, sample_count, unwrap_phase};
 use crate::error::Result;
-use crate::ffi::bounded::bounds;
 use crate::ffi::guard::guard;
 use crate::ffi::handle::{heap, vfk_lattice};
 use crate::ffi::pointers::{In, Out};
+use crate::ffi::single::bounds;
 use crate::ffi::size_t;
 use crate::ffi::status::vfk_status;
 use crate::lattice::Lattice;
@@ -32,7 +32,7 @@ pub extern "C" fn vfk_decode_list(
         let lattice = heap(lattice)?;
         entries("k", k, lattice.dimension())?;
         let is_bounded = !(lower.is_null() && upper.is_null());
-        let bounds = is_bounded.then(|| bounds(lower, upper, lattice.dimension())).transpose()?;
+        let bounds = is_bounded.then(|| bounds([lower, upper], lattice.dimension())).transpose()?;
         let list = lattice.decode_list(target.vector("target", lattice.ambient_dimension())?, k, bounds)?;
         coefficients.write_all(list.iter().flat_map(|point| point.coefficients.iter().copied()));
         distances_sq.write_all(list.iter().map(|point| point.distance_sq));
@@ -56,9 +56,15 @@ pub extern "C" fn vfk_decode_soft(
     noise_variance: f64,
     llrs: Out<f64>,
 ) -> vfk_status {
-    query(lattice, ("llrs", llrs), |lattice| {
+    guard(|| {
+        let lattice = heap(lattice)?;
         let target = target.vector("target", lattice.ambient_dimension())?;
-        lattice.decode_soft(target, bounds(lower, upper, lattice.dimension())?, noise_variance)
+        llrs.write_all(lattice.decode_soft(
+            target,
+            bounds([lower, upper], lattice.dimension())?,
+            noise_variance,
+        )?);
+        Ok(())
     })
 }
 
@@ -93,8 +99,11 @@ pub extern "C" fn vfk_voronoi_decode(
     received: In<f64>,
     message: Out<i64>,
 ) -> vfk_status {
-    query(lattice, ("message", message), |lattice| {
-        code(lattice, ratio, offset)?.decode(received.vector("received", lattice.ambient_dimension())?)
+    guard(|| {
+        let lattice = heap(lattice)?;
+        let code = code(lattice, ratio, offset)?;
+        message.write_all(code.decode(received.vector("received", lattice.ambient_dimension())?)?);
+        Ok(())
     })
 }
 

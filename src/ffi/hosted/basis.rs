@@ -12,9 +12,14 @@ use crate::reduce::noise::DEFAULT_TOLERANCE;
 
 /// The lattice of any independent vectors, `double basis[n][m]`. Coefficients refer to them.
 ///
-/// A basis that is obtuse up to signs is taken at once, and any other is reduced. For n <= 3 that always
-/// succeeds. For n <= 12 it succeeds or gives `VFK_NOT_FIRST_KIND`. Beyond that it is a search of a few
-/// seconds at most, which may give `VFK_NOT_FOUND`.
+/// A basis that is obtuse up to signs is taken at once, and any other is reduced. For n <= 3 a superbasis is
+/// always found. For n <= 12 it is found, or the status is `VFK_NOT_FIRST_KIND`. Beyond that it is a search,
+/// which may give `VFK_NOT_FOUND`: within a second up to n = 64, in a few up to 512, and at once above that.
+///
+/// At any n, three limits of double precision remain. `VFK_DEPENDENT`: the entries look rounded, and rounding
+/// could make the vectors dependent; integers and short mantissas are taken as exact. `VFK_UNSUPPORTED`:
+/// reducing the basis takes integers over 53 bits. `VFK_BAD_SCALE`: a reduced vector's squared length is
+/// outside 1e-260 to 1e260, or its height over the others is lost in the rounding of its length.
 #[unsafe(no_mangle)]
 pub extern "C" fn vfk_create_from_basis(
     basis: In<f64>,

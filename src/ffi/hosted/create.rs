@@ -1,5 +1,7 @@
 //! Constructors that allocate.
 
+use alloc::boxed::Box;
+
 use crate::error::Result;
 use crate::ffi::handle::{self, Kind, vfk_lattice};
 use crate::ffi::pointers::{In, Out};
@@ -7,15 +9,11 @@ use crate::ffi::size_t;
 use crate::ffi::status::vfk_status;
 use crate::lattice::{Lattice, Options};
 use crate::limits::{check_graph_shape, check_shape};
+use crate::memory::boxed;
 use crate::reduce::noise::DEFAULT_TOLERANCE;
 
-/// Moves `value` to the heap. Unlike `Box::new`, failure is an error.
-fn boxed<T>(value: T) -> Result<*mut T> {
-    Ok(alloc::boxed::Box::into_raw(crate::memory::collect([value])?.into_boxed_slice()).cast())
-}
-
 pub(super) fn create(out: Out<*mut vfk_lattice>, make: impl FnOnce() -> Result<Lattice>) -> vfk_status {
-    handle::create(out, || boxed(vfk_lattice(Kind::Heap(make()?))))
+    handle::create(out, || Ok(Box::into_raw(boxed(vfk_lattice(Kind::Heap(make()?)))?).cast()))
 }
 
 /// The lattice of an obtuse superbasis, `double superbasis[n + 1][m]` with m >= n >= 1: vectors that sum

@@ -7,7 +7,7 @@ use libc::c_int;
 use super::inspect::query;
 use super::proof::{show, vfk_visitor};
 use crate::error::Error;
-use crate::ffi::guard::guard;
+use crate::ffi::guard::{guard, guard_with};
 use crate::ffi::handle::{heap, vfk_lattice};
 use crate::ffi::pointers::{In, Out, Results};
 use crate::ffi::size_t;
@@ -75,10 +75,10 @@ pub extern "C" fn vfk_relevant_vectors(
     visitor: vfk_visitor,
     context: *mut c_void,
 ) -> vfk_status {
-    guard(|| {
+    guard_with(|environment| {
         visitor.ok_or(Error::Null("visitor"))?;
         for vector in heap(lattice)?.relevant_vectors()? {
-            if !show(visitor, context, &from_origin(vector?)) {
+            if !show(environment, visitor, context, &from_origin(vector?)) {
                 break;
             }
         }

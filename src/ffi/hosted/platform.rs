@@ -3,9 +3,10 @@
 use alloc::boxed::Box;
 use core::cell::{Cell, RefCell};
 use core::ffi::c_char;
+use core::sync::atomic::{AtomicBool, Ordering};
 use std::io::Write;
 use std::panic::{self, AssertUnwindSafe, PanicHookInfo};
-use std::sync::{Once, OnceLock};
+use std::sync::OnceLock;
 
 use crate::error::{Error, Result};
 use crate::ffi::status::{status_of, vfk_status};
@@ -46,13 +47,14 @@ pub fn last_error() -> *const c_char {
 pub fn silence_panics() {
     type Hook = Box<dyn Fn(&PanicHookInfo<'_>) + Send + Sync>;
     static PREVIOUS: OnceLock<Hook> = OnceLock::new();
-    static INSTALL: Once = Once::new();
-    INSTALL.call_once(|| {
+    // Not a `Once`, which a child that is forked meanwhile would wait for in vain.
+    static CLAIMED: AtomicBool = AtomicBool::new(false);
+    if !CLAIMED.load(Ordering::Relaxed) && !CLAIMED.swap(true, Ordering::Relaxed) {
         PREVIOUS.get_or_init(panic::take_hook);
         panic::set_hook(Box::new(|info| {
             if !GUARDED.get() && !crate::lattice::threads::is_worker() {
                 PREVIOUS.get().inspect(|previous| previous(info));
             }
         }));
-    });
+    }
 }

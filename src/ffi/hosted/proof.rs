@@ -3,7 +3,8 @@
 use core::ffi::c_void;
 
 use crate::decode::frames::Frame;
-use crate::ffi::guard::guard;
+use crate::ffi::environment::Environment;
+use crate::ffi::guard::{guard, guard_with};
 use crate::ffi::handle::{heap, vfk_lattice};
 use crate::ffi::pointers::{In, Out, Results};
 use crate::ffi::size_t;
@@ -23,9 +24,16 @@ pub type vfk_visitor = Option<
 >;
 
 /// Whether the visitor, if there is one, wants more.
-pub(super) fn show(visitor: vfk_visitor, context: *mut c_void, found: &Closest) -> bool {
+pub(super) fn show(
+    environment: &Environment,
+    visitor: vfk_visitor,
+    context: *mut c_void,
+    found: &Closest,
+) -> bool {
     visitor.is_none_or(|visit| {
-        visit(context, found.coefficients.as_ptr(), found.point.as_ptr(), found.distance_sq) == 0
+        environment
+            .outside(|| visit(context, found.coefficients.as_ptr(), found.point.as_ptr(), found.distance_sq))
+            == 0
     })
 }
 
@@ -54,8 +62,8 @@ pub extern "C" fn vfk_decode_certified(
     })
 }
 
-/// Returns `VFK_OK` if `flow` proves that the point with these coefficients is closest to `target`, and
-/// `VFK_BAD_CERTIFICATE` if not. It takes one pass over the edges, and runs no decoder.
+/// Returns `VFK_OK` if `flow` proves that the point with these coefficients is closest to `target`, to
+/// within 1e-9 of its squared distance, and `VFK_BAD_CERTIFICATE` if not. It sorts the edges, and runs no decoder.
 #[unsafe(no_mangle)]
 pub extern "C" fn vfk_verify(
     lattice: Option<&vfk_lattice>,
@@ -90,11 +98,11 @@ pub extern "C" fn vfk_decode_reference(
     coefficients: Out<i64>,
     steps: Out<size_t>,
 ) -> vfk_status {
-    guard(|| {
+    guard_with(|environment| {
         let lattice = heap(lattice)?;
         let start = start.optional(lattice.dimension())?.map(Into::into);
         let path = lattice.decode_reference(target.vector("target", lattice.ambient_dimension())?, start)?;
-        path.iter().all(|step| show(visitor, context, step));
+        path.iter().all(|step| show(environment, visitor, context, step));
         coefficients.write_all(path[path.len() - 1].coefficients.iter().copied());
         steps.write(path.len() - 1);
         Ok(())

@@ -112,8 +112,14 @@ impl<T: Real, L: Limits<T>> Searches<'_, '_, T, L> {
                 // Excesses sum to zero, so if all have one sign they are rounding error.
                 Outcome::Closed(count) if count == self.nodes.len() => return None,
                 Outcome::Closed(count) => {
+                    let mut has_opened = false;
                     for &vertex in &self.queue[..count] {
-                        self.flow.step::<UP>(vertex as usize, |head| self.nodes[head].search != self.search);
+                        let is_outside = |head: usize| self.nodes[head].search != self.search;
+                        has_opened |= self.flow.step::<UP>(vertex as usize, is_outside);
+                    }
+                    // The same holds in a part that only edges outside the pass join to the rest.
+                    if !has_opened {
+                        self.flow.excess[source] = T::ZERO;
                     }
                 }
                 Outcome::GaveUp(count) => {

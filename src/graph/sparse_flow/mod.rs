@@ -2,13 +2,18 @@
 //!
 //! The method is that of [`super::dense_flow`], in two stages. Most excesses have a deficit nearby, and
 //! [`local`] searches clear those without touching the rest of the graph. [`waves`] clear all that remain.
+//!
+//! **Weights over many decades.** Rounding leaves false excesses, of the scale of the true ones. Across a far
+//! lighter cut they would take any number of steps to drain. So a pass leaves out the edges that are lighter
+//! than a few such errors, which bounds its steps whatever the weights are. A later pass brings those in, and
+//! holds the heaviest edges rigid. Each pass lowers the scale by a fixed factor, and most graphs need one.
 
 mod local;
 mod state;
 mod waves;
 
 use super::adjacency::Adjacency;
-use super::limits::Limits;
+use super::limits::{Limits, Unbounded};
 use super::network::Network;
 use crate::memory::{Scratch, Source, measure};
 use crate::numeric::Real;
@@ -30,23 +35,115 @@ pub(crate) fn scratch_bytes<T: Real>(vertices: usize, edges: usize) -> usize {
     measure(|tally| take_state::<T>(vertices, edges, tally)) + stages
 }
 
+/// A pass leaves out the edges that weigh under this many roundings of its greatest excess.
+const FLOOR_ROUNDINGS: f64 = 64.0;
+
+/// A pass is off by at most this many roundings of the sum of its excesses.
+const ERROR_ROUNDINGS: f64 = 4.0;
+
+/// Each pass lowers the scale by over 4 decades of the 520 that weights can span, or in `f32` by 2 of 56.
+const MAX_PASSES: usize = 130;
+
+/// The size of the excesses that a pass starts with.
+struct Demand<T> {
+    total: T,
+    /// The most that one edge causes, up to its weight.
+    greatest: T,
+}
+
+/// The weights of the edges that a pass may change. Lighter ones are left out, and heavier ones are rigid.
+#[derive(Clone, Copy)]
+struct Band<T> {
+    floor: T,
+    ceiling: T,
+}
+
 /// Moves `values` to the integers within `limits` that minimise the sum over edges of
 /// `c (offset(edge, from, to) - (value_from - value_to))²`. The first flow is `steepness` times what is
 /// squared there, within the capacity.
-///
-/// Returns the flow on each edge, which certifies them.
 #[inline]
-pub(crate) fn minimise<'a, T: Real, L: Limits<T>>(
+pub(crate) fn minimise<T: Real, L: Limits<T>>(
     network: Network<'_, T>,
     offset: impl Fn(usize, usize, usize) -> T,
-    steepness: T,
+    mut steepness: T,
     values: &mut [T],
     limits: L,
+    mut scratch: Scratch<'_>,
+) {
+    let [rooms, excess] = take_state(network.vertices(), network.ends.len(), &mut scratch);
+    let mut flow = SparseFlow { network, rooms, excess, values, limits, crumb: T::ZERO };
+    let mut ceiling = T::INFINITY;
+    for _ in 0..MAX_PASSES {
+        let (demand, floor) = pass(&mut flow, &offset, steepness, ceiling, scratch.rest());
+        steepness = T::TWO;
+        // From a far start the errors may matter. The next pass starts with no more than the distance now.
+        let least_sure = T::of(ERROR_ROUNDINGS) * T::EPSILON / T::ERROR_BUDGET * demand.total;
+        if T::of(4.0) * least_sure > network.lightest && !is_farther(&flow, &offset, ceiling, least_sure) {
+            continue;
+        }
+        if floor <= network.lightest {
+            break;
+        }
+        ceiling = floor.sqrt() * demand.greatest.sqrt();
+    }
+}
+
+/// One pass of [`minimise`] without limits, from a point that is closest already or all but so. Returns the
+/// flow on each edge, which certifies the `values` that it ends at.
+pub(crate) fn certify<'a, T: Real>(
+    network: Network<'_, T>,
+    offset: impl Fn(usize, usize, usize) -> T,
+    values: &mut [T],
     mut scratch: Scratch<'a>,
 ) -> Flow<'a, T> {
     let [rooms, excess] = take_state(network.vertices(), network.ends.len(), &mut scratch);
+    let mut flow = SparseFlow { network, rooms, excess, values, limits: Unbounded, crumb: T::ZERO };
+    pass(&mut flow, &offset, T::TWO, T::INFINITY, scratch);
+    Flow(rooms)
+}
+
+/// Returns the demand that it met, and the weight below which it left edges out.
+#[inline]
+fn pass<T: Real, L: Limits<T>>(
+    flow: &mut SparseFlow<'_, T, L>,
+    offset: &impl Fn(usize, usize, usize) -> T,
+    steepness: T,
+    ceiling: T,
+    mut scratch: Scratch<'_>,
+) -> (Demand<T>, T) {
+    let demand = pose(flow, offset, steepness, Band { floor: T::ZERO, ceiling });
+    let floor = T::of(FLOOR_ROUNDINGS) * T::EPSILON * demand.greatest;
+    if floor > flow.network.lightest {
+        pose(flow, offset, steepness, Band { floor, ceiling });
+    }
+    flow.crumb = flow.network.lightest.greater(floor) * T::of(CRUMB_ROUNDINGS) * T::EPSILON;
+    if !local::clear(flow, scratch.rest()) {
+        waves::clear::<true, T, L>(flow, scratch.rest());
+        if L::BOUNDED {
+            waves::clear::<false, T, L>(flow, scratch);
+        }
+    }
+    (demand, floor)
+}
+
+/// Sets the first flow, and the excesses that it leaves.
+#[inline(never)]
+fn pose<T: Real, L: Limits<T>>(
+    flow: &mut SparseFlow<'_, T, L>,
+    offset: &impl Fn(usize, usize, usize) -> T,
+    steepness: T,
+    band: Band<T>,
+) -> Demand<T> {
+    let (excess, values) = (&mut *flow.excess, &*flow.values);
+    let mut demand = Demand { total: T::ZERO, greatest: T::ZERO };
     excess.fill(T::ZERO);
-    for (edge, ((from, to, weight), rooms)) in network.edges().zip(rooms.as_chunks_mut().0).enumerate() {
+    for (edge, ((from, to, weight), rooms)) in
+        flow.network.edges().zip(flow.rooms.as_chunks_mut().0).enumerate()
+    {
+        if weight < band.floor || weight > band.ceiling {
+            *rooms = [if weight < band.floor { T::ZERO } else { T::INFINITY }; 2];
+            continue;
+        }
         let mismatch = offset(edge, from, to) - (values[from] - values[to]);
         let share = (steepness * mismatch).lesser(T::ONE).greater(-T::ONE);
         *rooms = [weight * (T::ONE - share), weight * (T::ONE + share)];
@@ -54,17 +151,28 @@ pub(crate) fn minimise<'a, T: Real, L: Limits<T>>(
         if unmet != T::ZERO {
             excess[from] += unmet;
             excess[to] -= unmet;
+            demand.total += unmet.abs();
+            demand.greatest = demand.greatest.greater(unmet.abs().lesser(weight));
         }
     }
-    let crumb = network.lightest * T::of(CRUMB_ROUNDINGS) * T::EPSILON;
-    let mut flow = SparseFlow { network, rooms, excess, values, limits, crumb };
-    if !local::clear(&mut flow, scratch.rest()) {
-        waves::clear::<true, T, L>(&mut flow, scratch.rest());
-        if L::BOUNDED {
-            waves::clear::<false, T, L>(&mut flow, scratch);
-        }
-    }
-    Flow(rooms)
+    demand
+}
+
+/// Whether the edges up to `ceiling` add this much to the squared distance. The first few usually do.
+fn is_farther<T: Real, L: Limits<T>>(
+    flow: &SparseFlow<'_, T, L>,
+    offset: &impl Fn(usize, usize, usize) -> T,
+    ceiling: T,
+    least: T,
+) -> bool {
+    let mut sum = T::ZERO;
+    flow.network.edges().enumerate().filter(|(_, (.., weight))| *weight <= ceiling).any(
+        |(edge, (from, to, weight))| {
+            let mismatch = offset(edge, from, to) - (flow.values[from] - flow.values[to]);
+            sum += weight * mismatch * mismatch;
+            sum >= least
+        },
+    )
 }
 
 pub(crate) struct Flow<'a, T>(&'a [T]);

@@ -36,7 +36,7 @@ impl<T: Real, L: Limits<T>> SparseFlow<'_, T, L> {
     }
 
     /// Steps one vertex of a closed set, which reverses the flow on its arcs that leave the set. Returns
-    /// whether there were any.
+    /// whether that opened any.
     #[inline(always)]
     pub fn step<const UP: bool>(&mut self, vertex: usize, is_outside: impl Fn(usize) -> bool) -> bool {
         self.values[vertex] += signed::<UP, T>(T::ONE);
@@ -44,7 +44,7 @@ impl<T: Real, L: Limits<T>> SparseFlow<'_, T, L> {
         for &[head, label] in self.network.out_of(vertex) {
             let leaves = is_outside(head as usize);
             self.rooms.swap(label as usize, label as usize ^ usize::from(leaves));
-            any |= leaves;
+            any |= leaves & (self.room::<UP>(label) > T::ZERO);
         }
         any
     }

@@ -105,6 +105,13 @@ impl<const UP: bool, T: Real, L: Limits<T>> Waves<'_, '_, UP, T, L> {
                 order[count] = vertex as u32;
                 count += usize::from(flow.step::<UP>(vertex, |head| heights[head] != UNREACHED));
             }
+            if count == next {
+                // Only edges outside the pass lead out, so the same holds for these vertices alone.
+                for vertex in (0..vertices).filter(|&vertex| heights[vertex] == UNREACHED) {
+                    flow.excess[vertex] = T::ZERO;
+                }
+                return Some(count);
+            }
             let height = heights[order[next - 1] as usize] + 1;
             for &vertex in &order[next..count] {
                 heights[vertex as usize] = height;

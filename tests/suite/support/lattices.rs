@@ -59,6 +59,19 @@ impl Graph {
         Self { n, ends, weights }
     }
 
+    /// Complete graphs in a ring, each joined to the next by one or two edges that are `decades` lighter. Vertex
+    /// `i` is in cluster `i % count`.
+    pub fn clusters(count: usize, n: usize, decades: f64, random: &mut Random) -> Self {
+        let pairs = (0..=n).flat_map(|j| (0..j).map(move |i| [i, j]));
+        let mut ends: Vec<_> = pairs.filter(|[i, j]| i % count == j % count).collect();
+        let mut weights: Vec<_> = ends.iter().map(|_| random.uniform(0.5, 1.0)).collect();
+        for i in (0..count).chain([n - 1]) {
+            ends.push([i, if i < n { i + 1 } else { 0 }]);
+            weights.push(random.uniform(1.0, 2.0) * libm::pow(10.0, -decades));
+        }
+        Self { n, ends: ends.iter().map(|pair| pair.map(|end| end as u32)).collect(), weights }
+    }
+
     pub fn lattice(&self) -> Lattice {
         Lattice::from_graph(self.n + 1, &self.ends, &self.weights).unwrap()
     }

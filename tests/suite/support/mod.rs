@@ -2,6 +2,7 @@
 
 pub mod lattices;
 pub mod oracle;
+pub mod packings;
 pub mod random;
 
 use std::path::{Path, PathBuf};

@@ -1,0 +1,154 @@
+//! The floating-point environment: rounding mode, flushing to zero, and traps.
+//!
+//! Rust assumes the default one, and so does every error bound here. DSP code often sets another. So each call
+//! sets the default where it finds anything else, and puts the caller's back. Worker threads are started within
+//! a call, and inherit the default.
+
+use core::cell::Cell;
+
+/// Holds the default environment in place while it lives.
+pub(super) struct Environment {
+    /// The caller's control register.
+    caller: Cell<register::Word>,
+}
+
+impl Environment {
+    #[inline(always)]
+    pub fn enter() -> Self {
+        Self { caller: Cell::new(set_default()) }
+    }
+
+    /// Runs the caller's own code in the caller's environment.
+    pub fn outside<R>(&self, callback: impl FnOnce() -> R) -> R {
+        restore(self.caller.get());
+        let result = callback();
+        self.caller.set(set_default());
+        result
+    }
+}
+
+impl Drop for Environment {
+    #[inline(always)]
+    fn drop(&mut self) {
+        restore(self.caller.get());
+    }
+}
+
+/// Returns what the register held.
+#[inline(always)]
+fn set_default() -> register::Word {
+    let word = register::read();
+    if word & register::CONTROLS != register::DEFAULT {
+        register::write(word & !register::CONTROLS | register::DEFAULT);
+    }
+    word
+}
+
+#[inline(always)]
+fn restore(word: register::Word) {
+    if word & register::CONTROLS != register::DEFAULT {
+        register::write(word);
+    }
+}
+
+// The instructions may touch memory as far as the compiler knows, so no load of an input comes before them and
+// no store of a result after them.
+cfg_if::cfg_if! {
+    if #[cfg(all(any(target_arch = "x86", target_arch = "x86_64"), target_feature = "sse2"))] {
+        /// MXCSR.
+        mod register {
+            pub type Word = u32;
+            pub const CONTROLS: Word = 0xffc0;
+            pub const DEFAULT: Word = 0x1f80;
+
+            #[inline(always)]
+            pub fn read() -> Word {
+                let mut word = 0;
+                // SAFETY: it stores four bytes, to a variable of that size.
+                unsafe { core::arch::asm!("stmxcsr [{}]", in(reg) &raw mut word, options(nostack, preserves_flags)) };
+                word
+            }
+
+            #[inline(always)]
+            pub fn write(word: Word) {
+                // SAFETY: the word is the register's own, with no reserved bit changed.
+                unsafe { core::arch::asm!("ldmxcsr [{}]", in(reg) &raw const word, options(nostack)) };
+            }
+        }
+    } else if #[cfg(all(target_arch = "aarch64", target_feature = "neon"))] {
+        /// FPCR.
+        mod register {
+            pub type Word = u64;
+            pub const CONTROLS: Word = 0x03c0_9f07;
+            pub const DEFAULT: Word = 0;
+
+            #[inline(always)]
+            pub fn read() -> Word {
+                let word;
+                // SAFETY: it only reads a register that every program may.
+                unsafe { core::arch::asm!("mrs {}, fpcr", out(reg) word, options(nostack, preserves_flags)) };
+                word
+            }
+
+            #[inline(always)]
+            pub fn write(word: Word) {
+                // SAFETY: the word is the register's own, with no reserved bit changed.
+                unsafe { core::arch::asm!("msr fpcr, {}", in(reg) word, options(nostack)) };
+            }
+        }
+    } else if #[cfg(all(target_arch = "arm", target_abi = "eabihf"))] {
+        /// FPSCR.
+        mod register {
+            pub type Word = u32;
+            pub const CONTROLS: Word = 0x03c0_9f00;
+            pub const DEFAULT: Word = 0;
+
+            #[inline(always)]
+            pub fn read() -> Word {
+                let word;
+                // SAFETY: it only reads a register that every hard-float target has.
+                unsafe { core::arch::asm!("vmrs {}, fpscr", out(reg) word, options(nostack, preserves_flags)) };
+                word
+            }
+
+            #[inline(always)]
+            pub fn write(word: Word) {
+                // SAFETY: the word is the register's own, with no reserved bit changed.
+                unsafe { core::arch::asm!("vmsr fpscr, {}", in(reg) word, options(nostack)) };
+            }
+        }
+    } else if #[cfg(unix)] {
+        /// The rounding mode alone, through the C library. To nearest is 0.
+        mod register {
+            pub type Word = core::ffi::c_int;
+            pub const CONTROLS: Word = !0;
+            pub const DEFAULT: Word = 0;
+
+            unsafe extern "C" {
+                safe fn fegetround() -> Word;
+                safe fn fesetround(mode: Word) -> Word;
+            }
+
+            pub fn read() -> Word {
+                fegetround()
+            }
+
+            pub fn write(word: Word) {
+                fesetround(word);
+            }
+        }
+    } else {
+        /// Arithmetic in software has no modes.
+        mod register {
+            pub type Word = u32;
+            pub const CONTROLS: Word = !0;
+            pub const DEFAULT: Word = 0;
+
+            pub fn read() -> Word {
+                DEFAULT
+            }
+
+            pub fn write(_: Word) {}
+        }
+    }
+}

@@ -1,0 +1,133 @@
+//! Chooses the superbasis that a basis is decoded with.
+//!
+//! An exact reading comes before one that needs the tolerance, because what the tolerance discards may be
+//! real edges that are merely light. So the order is: the basis up to signs, exactly; then any superbasis that
+//! passes; then, if that one needed the tolerance, a neighbour of it that does not.
+
+use crate::decode::Decoder;
+use crate::decode::build::Settings;
+use crate::decode::frames::{AnyFrame, Frame};
+use crate::error::{Error, Result};
+use crate::memory::Memory;
+use crate::numeric::matrix::Matrix;
+use crate::reduce::noise::{Digits, Rule};
+use crate::reduce::precise::Precise;
+use crate::reduce::reading::Reading;
+use crate::reduce::superbasis::{Found, MAX_SEARCH_DIMENSION, Search, by_signs, full_effort, signed_gram};
+
+/// Where what was discarded looks like noise, an exact reading is still looked for, with this many times the n³
+/// of creating a lattice.
+const SECOND_LOOK: usize = 500;
+
+/// A decoder, and how its graph was read.
+pub(super) type Candidate = (Decoder<'static, f64>, Reading<f64>);
+
+pub(super) struct Choice {
+    pub decoder: Decoder<'static, f64>,
+    /// If the exact reading needed a reduction but the basis passes as it is: that reading, which keeps a box.
+    pub unreduced: Option<Decoder<'static, f64>>,
+}
+
+impl From<Candidate> for Choice {
+    fn from((decoder, _): Candidate) -> Self {
+        Self { decoder, unreduced: None }
+    }
+}
+
+/// A basis, and what is known of it.
+pub(super) struct Problem<'p> {
+    pub basis: &'p Precise,
+    pub digits: Digits,
+    pub settings: Settings<f64>,
+}
+
+impl Problem<'_> {
+    /// `independent` vouches for the vectors, and is asked only if they need reducing.
+    pub fn choose(&self, effort: usize, independent: impl FnOnce() -> Result<()>) -> Result<Choice> {
+        let (n, level) = (self.basis.count(), self.settings.level);
+        let rule = self.settings.rule.for_basis(self.digits);
+        let (gram, floor) = signed_gram(self.basis, self.digits, level)?;
+        if let Some(exact) = self.try_build(by_signs(self.basis, &gram, floor, Rule::EXACT)?, Rule::EXACT)? {
+            return Ok(exact.into());
+        }
+        if !Search::needs_no_tolerance(n)
+            && let Some(signed) = self.try_build(by_signs(self.basis, &gram, rule.allowed(), rule)?, rule)?
+        {
+            return self.improve_unreduced(signed);
+        }
+
+        independent()?;
+        if n > MAX_SEARCH_DIMENSION {
+            return Err(Error::NotFound);
+        }
+        let mut search = Search::new(self.basis, level, effort)?;
+        search.run(rule)?;
+        let reduced = self.build(search.found()?, rule)?;
+        let is_rounding = self.digits == Digits::Rounded && reduced.1.deviation <= search.rounding()?;
+        if is_rounding || self.is_settled(reduced.1) {
+            return Ok(reduced.into());
+        }
+        Ok(self.look_again(&mut search, reduced.1)?.unwrap_or(reduced).into())
+    }
+
+    /// Replaces a reading of the basis as it stands by an exact one, in other signs or after reduction.
+    pub fn reread(&self, unsigned: Candidate) -> Result<Choice> {
+        let (gram, floor) = signed_gram(self.basis, self.digits, self.settings.level)?;
+        match self.try_build(by_signs(self.basis, &gram, floor, Rule::EXACT)?, Rule::EXACT)? {
+            Some(exact) => Ok(exact.into()),
+            None => self.improve_unreduced(unsigned),
+        }
+    }
+
+    /// Replaces a reading of the basis up to signs by an exact one, if it is not exact and there is one.
+    fn improve_unreduced(&self, (decoder, reading): Candidate) -> Result<Choice> {
+        let n = self.basis.count();
+        if !self.is_settled(reading) && n <= MAX_SEARCH_DIMENSION {
+            let mut search = Search::new(self.basis, self.settings.level, full_effort(n))?;
+            search.take_signs(decoder.frame.change())?;
+            if let Some((exact, _)) = self.look_again(&mut search, reading)? {
+                return Ok(Choice { decoder: exact, unreduced: reading.is_faithful.then_some(decoder) });
+            }
+        }
+        Ok(Choice { decoder, unreduced: None })
+    }
+
+    /// Whether a reading is exact, or discards only what the entries' own digits show to be rounding.
+    fn is_settled(&self, reading: Reading<f64>) -> bool {
+        reading.deviation == 0.0 || reading.is_faithful && self.digits == Digits::Single
+    }
+
+    fn look_again(&self, search: &mut Search<'_>, first: Reading<f64>) -> Result<Option<Candidate>> {
+        let is_noise = first.is_faithful && !search.wrong_signs_stand_out()?;
+        let effort =
+            if is_noise { SECOND_LOOK.saturating_mul(self.basis.count().pow(3)) } else { usize::MAX };
+        match search.run_exactly(effort) {
+            Ok(()) => self.try_build(Some(search.found()?), Rule::EXACT),
+            Err(error @ Error::OutOfMemory { .. }) => Err(error),
+            Err(_) => Ok(None),
+        }
+    }
+
+    /// `None` if the vectors turn out not to be an obtuse superbasis.
+    fn try_build(&self, found: Option<Found>, rule: Rule<f64>) -> Result<Option<Candidate>> {
+        match found.map(|found| self.build(found, rule)).transpose() {
+            Err(Error::NotObtuse { .. } | Error::Dependent { .. }) => Ok(None),
+            other => other,
+        }
+    }
+
+    fn build(&self, Found { mut basis, change }: Found, rule: Rule<f64>) -> Result<Candidate> {
+        let (n, m, heap) = (basis.count(), basis.m, &mut Memory::Heap);
+        basis.complete()?;
+        let settings = Settings { rule, ..self.settings };
+        let (mut decoder, reading) =
+            Decoder::from_superbasis(&basis.high, m, settings, heap, &mut Memory::Heap)?;
+        if let AnyFrame::Explicit(explicit) = &mut decoder.frame {
+            explicit.change = change;
+            if basis.low[..n * m].iter().any(|&low| low != 0.0) {
+                explicit.low = Some(Matrix::from_fn(n, m, heap, |i, axis| basis.low[i * m + axis])?);
+            }
+        }
+        Ok((decoder, reading))
+    }
+}
