@@ -19,8 +19,8 @@ static double distance_sq(const Matrix &superbasis, const double *target, const 
     return inner(residual[0], residual[0], superbasis.columns);
 }
 
-// The worst target's time over the mean. Targets are timed one by one in the order of a pass, and each time is the
-// least of three passes, which leaves out interruptions. What reading the clock takes is subtracted.
+// The worst target's time over the mean. Targets are timed one by one in the order of a pass, and each time
+// is the least of three passes, which leaves out interruptions. What reading the clock takes is subtracted.
 static double slowest_over_mean(const vfk_lattice *lattice, const Matrix &targets, Integers &found) {
     Vector times(targets.rows, INFINITY);
     double clock = INFINITY;

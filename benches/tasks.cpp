@@ -85,11 +85,39 @@ static void bounds(bool channel) {
                 channel ? "channel" : "uniform", times[1] / times[0]);
 }
 
+// Two complete graphs, joined by two edges of this weight.
+static double decode_clusters(double joint) {
+    const size_t n = 64, count = 500;
+    Graph graph{n + 1, {}, {}};
+    for (size_t to = 0; to <= n; to++)
+        for (size_t from = to % 2; from < to; from += 2) graph.join(from, to, dice.uniform(0.5, 1));
+    for (const size_t from : {0, 2}) graph.join(from, from + 1, joint);
+    const Matrix superbasis = make_superbasis(graph, dice),
+                 targets = make_targets(superbasis, false, count, dice);
+    const auto lattice = vfk::lattice::from_superbasis(superbasis.entries, n, n);
+    Integers found(n * count);
+    return race({[&] { lattice.decode_batch(targets.entries, found, {}, {}, 1); }})[0];
+}
+
+static void giving_up(size_t n, size_t m) {
+    Matrix basis(n, m);
+    for (double &entry : basis.entries) entry = dice.normal();
+    vfk_lattice *lattice;
+    const double time = microseconds(
+        [&] { insist(vfk_create_from_basis(basis[0], n, m, &lattice) == VFK_NOT_FOUND, "it was found"); });
+    std::printf("| Give up the search on a Gaussian basis, %zu x %zu | %.2f s |\n", n, m, time / 1e6);
+}
+
 int main() {
     memory();
     creation();
     for (const auto &[family, n] :
          {std::pair{"dense", 3}, {"sparse", 12}, {"ring", 12}, {"sparse", 32}, {"dense", 64}})
         reduction(family, size_t(n));
+    giving_up(16, 4096);
+    giving_up(64, 64);
     for (const bool channel : {true, false}) bounds(channel);
+    std::printf("| Two clusters joined by weights of 1e-9, over the same joined by weights of 1, n = 64 | "
+                "%.1f times |\n",
+                decode_clusters(1e-9) / decode_clusters(1));
 }

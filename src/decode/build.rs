@@ -10,7 +10,6 @@ use super::frames::{Vectors, near};
 use super::plan::Plan;
 use crate::error::{Error, Result};
 use crate::graph::blocks::Blocks;
-use crate::graph::spread::Spread;
 use crate::graph::triangle::Triangle;
 use crate::memory::{ALIGN, Buffer, Memory};
 use crate::numeric::dual::{dualise, take_triangle};
@@ -102,16 +101,12 @@ impl<'a, T: Real> Decoder<'a, T> {
             }
         };
         let is_independent = digits == Digits::Exact && reading.deviation == T::ZERO;
-        let given = Given {
-            basis: &superbasis[..n * m],
-            lengths: &lengths,
-            deviation: reading.deviation,
-            is_independent,
-        };
+        let given = Given { basis: &superbasis[..n * m], lengths: &lengths, reading, is_independent };
         Ok((Self::from_parts(given, parts, settings, memory, temporary)?, reading))
     }
 
     /// Completes a decoder whose graph and blocks are known.
+    #[inline(never)]
     pub fn from_parts(
         given: Given<'_, T>,
         Parts { graph, blocks, mut basis, mut dual }: Parts<'a, T>,
@@ -121,7 +116,6 @@ impl<'a, T: Real> Decoder<'a, T> {
     ) -> Result<Self> {
         let n = given.lengths.len() - 1;
         let m = given.basis.len() / n;
-        let is_delicate = Spread::of(&graph, &mut temporary.temporary())?.is_delicate();
         let mut rows = take_reals(n * m, temporary)?;
         block_bases(given.basis, &blocks, &mut rows, &mut temporary.temporary())?;
         let near = near(invert(level, &given, &blocks, &mut rows, temporary)?);
@@ -129,8 +123,9 @@ impl<'a, T: Real> Decoder<'a, T> {
         dual.fill(n, |axis, k| rows[k * m + axis]);
         let longest = given.lengths[..n].iter().fold(T::ZERO, |longest, length| length.greater(longest));
         let plan = Plan::new(&graph, &blocks, choice, memory)?;
-        let frame = Vectors { basis, dual, graph, longest, near, is_delicate }.into();
-        Ok(Self { n, m, level, frame, blocks, plan, deviation: given.deviation })
+        let frame =
+            Vectors { basis, dual, graph, longest, near, is_delicate: given.reading.is_delicate }.into();
+        Ok(Self { n, m, level, frame, blocks, plan, deviation: given.reading.deviation })
     }
 }
 
@@ -140,7 +135,7 @@ pub(crate) struct Given<'g, T> {
     pub basis: &'g [T],
     /// The lengths of all `n + 1`.
     pub lengths: &'g [T],
-    pub deviation: T,
+    pub reading: Reading<T>,
     /// Whether the graph is beyond doubt. It is connected, so the vectors are then independent.
     pub is_independent: bool,
 }
@@ -191,8 +186,8 @@ fn invert<T: Real>(
     let reach = rows.chunks_exact(m).fold(T::ZERO, |sum, row| sum + dot(level, row, row)).sqrt();
 
     // A height within the uncertainty of its vector could as well be zero.
-    let uncertainty =
-        noise::rounding::<T>() * T::from_count(n).sqrt() + given.deviation.lesser(T::of(DEFAULT_TOLERANCE));
+    let uncertainty = noise::rounding::<T>() * T::from_count(n).sqrt()
+        + given.reading.deviation.lesser(T::of(DEFAULT_TOLERANCE));
     dualise(level, rows, m, temporary, |k, height_sq| height_sq.sqrt() > uncertainty * length(k)).map_err(
         |error| match error {
             Error::Dependent { index } if given.is_independent => Error::Scale {

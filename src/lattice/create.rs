@@ -107,10 +107,10 @@ impl Options {
             (0..i).for_each(|j| graph[(i, j)] = -row[j]);
         }
         let products = SellingMatrix { entries: &q, size: n + 1 };
-        let deviation =
-            reading::read(graph, &lengths, &products, settings.rule, blocks, temporary)?.deviation;
+        let reading = reading::read(graph, &lengths, &products, settings.rule, blocks, temporary)?;
         let basis = elimination::cholesky(settings.level, graph)?;
-        let given = Given { basis: &basis, lengths: &lengths, deviation, is_independent: deviation == 0.0 };
+        let given =
+            Given { basis: &basis, lengths: &lengths, reading, is_independent: reading.deviation == 0.0 };
         Lattice::from_decoder(Decoder::from_parts(given, parts, settings, memory, temporary)?)
     }
 }

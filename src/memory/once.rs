@@ -12,7 +12,7 @@ impl<T> Once<T> {
         Self(OnceBox::new())
     }
 
-    #[inline(always)]
+    #[cfg(feature = "threads")]
     pub fn get(&self) -> Option<&T> {
         self.0.get().map(|[value]| value)
     }

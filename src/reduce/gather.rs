@@ -59,6 +59,7 @@ pub(super) fn temporary_bytes<T: Real>(vertices: usize) -> usize {
 /// Leaves in `graph` only positive weights: those that are edges, with the rest gathered into them. Noise
 /// that an `error` of that relative size in the vectors cannot explain is an edge after all, if it is
 /// positive. Returns false if some of it is negative.
+#[inline(never)]
 pub(super) fn gather<T: Real>(
     graph: &mut Triangle<'_, T>,
     lengths: &[T],

@@ -33,6 +33,8 @@ pub(crate) struct Reading<T> {
     /// Whether errors in the vectors, of the size that the tolerance allows, could have caused all that was
     /// discarded. If not, the graph is not the lattice's, though each angle passes.
     pub is_faithful: bool,
+    /// See [`Spread::is_delicate`].
+    pub is_delicate: bool,
 }
 
 /// The cosines of a graph, and the limits on them. Each pair of limits is for the first `n` vectors among
@@ -90,6 +92,7 @@ pub(crate) fn temporary_bytes<T: Real>(n: usize) -> usize {
 
 /// Checks that `graph`, which holds `-b_i · b_j`, is obtuse under the rule. Then leaves only its edges, and
 /// finds the blocks.
+#[inline(never)]
 pub(crate) fn read<T: Real>(
     graph: &mut Triangle<'_, T>,
     lengths: &[T],
@@ -136,5 +139,9 @@ pub(crate) fn read<T: Real>(
         is_faithful = gather(graph, lengths, is_edge, error, &mut temporary.temporary())?;
     }
     blocks.find(graph, &mut temporary.temporary())?;
-    Ok(Reading { deviation: deviation.lesser(rule.tolerance), is_faithful })
+    Ok(Reading {
+        deviation: deviation.lesser(rule.tolerance),
+        is_faithful,
+        is_delicate: spread.is_delicate(),
+    })
 }
