@@ -73,12 +73,14 @@ firmware-test:
 	tests/firmware/run build/firmware
 
 bench-programs: programs mex
-	@tools/need pkg-config libmaxflow-dev libfplll-dev
+	@tools/need pkg-config libmaxflow-dev libfplll-dev librtklib-dev
 	$(MAKE) -C benches programs
 
 # The peers must build, and agree with the library. No time is judged.
 bench-test: bench-programs
-	build/bench/peers 1 dense:12:channel spread:16:uniform sparse:100:uniform grid:48:noisy >/dev/null
+	build/bench/peers 1 dense:12:channel spread:16:uniform sparse:100:uniform grid:48:noisy \
+	    gauss:22:uniform gauss-bkz:12:channel >/dev/null
+	build/bench/ambiguities 1 8 20 >/dev/null
 
 ## Measure the library beside its peers, and rewrite the figures in docs/. It takes about ten minutes.
 bench: bench-programs build/python/installed

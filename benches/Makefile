@@ -6,6 +6,7 @@ rows = $(foreach kind,$(3),$(foreach size,$(2),$(1):$(size):$(kind)))
 ROWS := $(call rows,dense,2 3 5 8 12 16 21 32 50 64 128 256 500,uniform channel) \
         $(call rows,sparse,5 8 16 32 50 64 128 500,uniform channel) \
         $(call rows,spread,8 10 12 16 64,uniform) $(call rows,ring,5 16 50 500,uniform) \
+        $(call rows,gauss,4 8 16 24 32 40,uniform) $(call rows,gauss,8 16 32,channel) $(call rows,gauss-bkz,24 32 40,uniform) \
         $(call rows,grid,256 1024,clean noisy)
 
 # The peers get this machine's instructions. vfk is linked as shipped, and chooses its own at run time.
@@ -15,11 +16,14 @@ LINK := -L$(LIBRARY) -Wl,-rpath,$(abspath $(LIBRARY)) -lvfk
 PYTHON := ../build/python/bin/python
 
 .PHONY: programs measure report
-programs: $(OUT)/peers $(OUT)/tasks $(OUT)/batch_from_c.mex
+programs: $(OUT)/peers $(OUT)/ambiguities $(OUT)/tasks $(OUT)/batch_from_c.mex
 
 $(OUT)/%: %.cpp $(wildcard *.hpp peers/*.hpp ../include/*)
 	@mkdir -p $(OUT)
 	$(CXX) $(CXXFLAGS) $< -o $@ $(LINK) $$(pkg-config --libs fplll)
+
+# RTKLIB leaves its progress callbacks for the program to define, and `lambda` calls none.
+$(OUT)/ambiguities: LINK += -lRTKLib -Wl,--allow-shlib-undefined
 
 $(OUT)/batch_from_c.mex: batch_from_c.c
 	@mkdir -p $(OUT)
@@ -27,6 +31,7 @@ $(OUT)/batch_from_c.mex: batch_from_c.c
 
 measure: programs
 	$(OUT)/peers $(SEED) $(ROWS) >$(OUT)/peers.csv
+	$(OUT)/ambiguities $(SEED) 8 12 24 40 >$(OUT)/ambiguities.csv
 	$(OUT)/tasks >$(OUT)/tasks.md
 	octave-cli --norc --no-history --quiet --path ../matlab --path $(OUT) mex_cost.m >>$(OUT)/tasks.md
 	../build/host/c_examples/error_rate 200000 >$(OUT)/error_rate.csv

@@ -3,6 +3,7 @@
 //     peers SEED FAMILY:SIZE:TARGETS...      such as dense:64:uniform, sparse:16:channel or grid:256:noisy
 #include <vfk.h>
 
+#include <climits>
 #include <numeric>
 
 #include "peers/fplll.hpp"
@@ -36,21 +37,23 @@ static double slowest_over_mean(const vfk_lattice *lattice, const Matrix &target
 }
 
 static Vector compare_vectors(const std::string &family, size_t n, bool channel, Dice &dice) {
-    const Graph graph = make_graph(family, n, dice);
-    const Matrix superbasis = make_superbasis(graph, dice), dual = Factors(superbasis, n).dual();
-    const size_t count = std::clamp<size_t>(1000000 / (n * n), 8, 40000);
+    const bool is_general = family == "gauss" || family == "gauss-bkz";
+    const Graph graph = is_general ? Graph{n + 1, {}, {}} : make_graph(family, n, dice);
+    const Matrix superbasis = is_general ? make_gaussian(n, dice) : make_superbasis(graph, dice),
+                 dual = Factors(superbasis, n).dual();
+    const size_t count = std::clamp<size_t>(1000000 / (n * n) / (is_general && n > 24 ? 16 : 1), 8, 40000);
     const Matrix targets = make_targets(superbasis, channel, count, dice);
     const std::vector<float> narrow(targets.entries.begin(), targets.entries.end());
     vfk_lattice *lattice;
-    ok(vfk_create(superbasis[0], n, n, &lattice));
-    Reduced reduced(superbasis);
+    ok((is_general ? vfk_create_general : vfk_create)(superbasis[0], n, n, &lattice));
+    Reduced reduced(superbasis, family == "gauss-bkz");
     GraphCut graph_cut(graph);
     Sphere sphere(reduced);
     Fplll fplll(reduced);
 
     enum { CUT, SPHERE, FPLLL, SINGLE, BATCH, THREADS, F32, RIVALS };
     std::vector<Integers> found(RIVALS, Integers(count * n));
-    const long budget = std::max<long>(2000000, long(200 * n * n));
+    const long budget = is_general ? LONG_MAX : std::max<long>(2000000, long(200 * n * n));
     bool ends = true; // fplll has no budget, so it runs only where the sphere decoder ends.
     const auto each = [&](int rival, auto decode) {
         return [&, rival, decode] {
@@ -63,7 +66,10 @@ static Vector compare_vectors(const std::string &family, size_t n, bool channel,
         };
     };
     Vector times = race({
-        each(CUT, [&](const double *y, int64_t *u) { graph_cut.decode(dual, y, u); }),
+        each(CUT,
+             [&](const double *y, int64_t *u) {
+                 if (!is_general) graph_cut.decode(dual, y, u);
+             }),
         each(SPHERE, [&](const double *y, int64_t *u) { ends = ends && sphere.decode(y, u, budget); }),
         each(FPLLL,
              [&](const double *y, int64_t *u) {
@@ -76,6 +82,7 @@ static Vector compare_vectors(const std::string &family, size_t n, bool channel,
             ok(vfk_decode_batch_f32(lattice, narrow.data(), count, found[F32].data(), nullptr, nullptr, 1));
         },
     });
+    if (is_general) times[CUT] = INFINITY;
     if (!ends) times[SPHERE] = INFINITY;
     if (!ends || n >= FPLLL_MAX_ENUM_DIM) times[FPLLL] = INFINITY;
 
@@ -85,7 +92,8 @@ static Vector compare_vectors(const std::string &family, size_t n, bool channel,
         };
         for (int rival = SPHERE; rival < RIVALS; rival++)
             insist(std::isinf(times[rival]) ||
-                       std::abs(distance(rival) / distance(CUT) - 1) <= (rival == F32 ? 1e-3 : 1e-9),
+                       std::abs(distance(rival) / distance(is_general ? SPHERE : CUT) - 1) <=
+                           (rival == F32 ? 1e-3 : 1e-9),
                    "the answers differ");
     }
     for (double &time : times) time /= double(count);
@@ -132,7 +140,8 @@ int main(int argc, char **argv) {
                "a row is FAMILY:SIZE:TARGETS");
         const std::string family = words[0], kind = words[1];
         const bool is_grid = family == "grid";
-        insist(is_grid || family == "dense" || family == "spread" || family == "sparse" || family == "ring",
+        insist(is_grid || family == "dense" || family == "spread" || family == "sparse" || family == "ring" ||
+                   family == "gauss" || family == "gauss-bkz",
                "no such family");
         insist(is_grid ? kind == "clean" || kind == "noisy" : kind == "uniform" || kind == "channel",
                "no such targets");

@@ -35,7 +35,7 @@ def read_results(path: Path) -> Results:
 
 
 def write_tables(results: Results) -> None:
-    vectors, grids = [], []
+    vectors, general, grids = [], [], []
     for (family, size, targets), t in results.items():
         peer = min(t[name] for name in PEERS)
         if family == "grid":
@@ -44,8 +44,12 @@ def write_tables(results: Results) -> None:
         else:
             times = [t[name] for name in [*PEERS, "single", "slowest"]]
             ratios = [peer / t["single"], peer / t["batch"], t["batch"] / t["threads"], t["batch"] / t["f32"]]
-            vectors.append(row(f"{family}, {targets}", str(size), *map(number, times + ratios)))
+            if family.startswith("gauss"):
+                general.append(row(f"{family}, {targets}", str(size), *map(number, times[1:] + ratios)))
+            else:
+                vectors.append(row(f"{family}, {targets}", str(size), *map(number, times + ratios)))
     fill("performance.md", "peers", vectors)
+    fill("performance.md", "general", general)
     fill("performance.md", "grids", grids)
 
     def growth(family: str, targets: str) -> str:
@@ -53,6 +57,13 @@ def write_tables(results: Results) -> None:
         return row(f"{family}, {targets}", number(means[1] / means[0]), number(means[2] / means[1]))
 
     fill("performance.md", "growth", [growth(*kind) for kind in GROWTH])
+
+
+def write_ambiguities(path: Path) -> None:
+    with path.open() as lines:
+        table = [(line["size"], float(line["rtklib"]), float(line["vfk"])) for line in csv.DictReader(lines)]
+    rows = [row(size, *map(number, [theirs, ours, theirs / ours])) for size, theirs, ours in table]
+    fill("performance.md", "ambiguities", rows)
 
 
 def plot_times(results: Results) -> None:
@@ -90,6 +101,7 @@ def plot_error_rates(path: Path) -> None:
 def main(directory: Path) -> None:
     results = read_results(directory / "peers.csv")
     write_tables(results)
+    write_ambiguities(directory / "ambiguities.csv")
     fill("performance.md", "tasks", (directory / "tasks.md").read_text().splitlines())
     plot_times(results)
     plot_error_rates(directory / "error_rate.csv")

@@ -34,8 +34,10 @@ static void creation() {
     const Matrix superbasis = random_superbasis("dense", 512);
     std::printf("| Create a dense lattice, n = 512 | %.0f ms |\n",
                 race({[&] { vfk::lattice::from_superbasis(superbasis.entries, 512, 512); }})[0] / 1e3);
-    for (const auto &[name, make] :
-         {std::pair{"Z^n", vfk::lattice::zn}, {"A_n", vfk::lattice::an}, {"A_n*", vfk::lattice::an_star}}) {
+    for (const auto &[name, make] : {std::pair{"Z^n", vfk::lattice::zn},
+                                     {"A_n", vfk::lattice::an},
+                                     {"A_n*", vfk::lattice::an_star},
+                                     {"D_n", vfk::lattice::dn}}) {
         const vfk::lattice lattice = make(1000000, 1);
         Vector target(lattice.ambient_dimension());
         Integers found(lattice.dimension());
@@ -108,6 +110,27 @@ static void giving_up(size_t n, size_t m) {
     std::printf("| Give up the search on a Gaussian basis, %zu x %zu | %.2f s |\n", n, m, time / 1e6);
 }
 
+static void general_creation(size_t n) {
+    Vector times;
+    while (times.size() < (n < 100 ? 21 : 3)) {
+        const Matrix basis = make_gaussian(n, dice);
+        times.push_back(race({[&] { vfk::lattice::general({basis[0], n * n}, n, n); }})[0] / 1e3);
+    }
+    std::sort(times.begin(), times.end());
+    std::printf("| Create a general lattice, Gaussian, n = %zu | median %.3g ms, slowest %.3g ms |\n", n,
+                times[times.size() / 2], times.back());
+}
+
+static void default_limit(size_t n) {
+    const Matrix basis = make_gaussian(n, dice), target = make_targets(basis, false, 1, dice);
+    const auto lattice = vfk::lattice::general({basis[0], n * n}, n, n);
+    const double time = microseconds([&] {
+        insist(vfk_decode(lattice.get(), target[0], nullptr, nullptr, nullptr) == VFK_NOT_PROVED,
+               "it was proved");
+    });
+    std::printf("| Reach the default limit on nodes, Gaussian, n = %zu | %.1f s |\n", n, time / 1e6);
+}
+
 int main() {
     memory();
     creation();
@@ -120,4 +143,6 @@ int main() {
     std::printf("| Two clusters joined by weights of 1e-9, over the same joined by weights of 1, n = 64 | "
                 "%.1f times |\n",
                 decode_clusters(1e-9) / decode_clusters(1));
+    for (const size_t n : {8, 32, 100}) general_creation(n);
+    for (const size_t n : {64, 512}) default_limit(n);
 }

@@ -159,3 +159,13 @@ struct Hill {
         }
     }
 };
+
+// Independent Gaussian vectors, and minus their sum. They are seldom of the first kind.
+inline Matrix make_gaussian(size_t n, Dice &dice) {
+    Matrix vectors(n + 1, n);
+    for (size_t i = 0; i < n; i++) {
+        for (size_t k = 0; k < n; k++) vectors[i][k] = dice.normal();
+        vectors.add(n, -1, vectors[i]);
+    }
+    return vectors;
+}

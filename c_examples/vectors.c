@@ -4,10 +4,15 @@
  */
 #include "vector_file.h"
 
+/* The files of tests/vectors/general/ need vfk_create_general, which reads only the first n vectors. */
+#ifndef CREATE
+#define CREATE vfk_create
+#endif
+
 static void decode_all(const vector_file *file) {
     vfk_lattice *lattice;
     size_t size;
-    TRY(vfk_create(file->superbasis, file->n, file->m, &lattice));
+    TRY(CREATE(file->superbasis, file->n, file->m, &lattice));
     TRY(vfk_workspace_size(lattice, &size));
     void *workspace = malloc(size);
 

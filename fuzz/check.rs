@@ -1,11 +1,17 @@
 //! Reads bytes as a lattice and targets. Any call may refuse, but none may panic or hang, and within the
-//! stated precision every answer must have a certificate.
+//! stated precision every answer must have a certificate, or agree with a second kind of search.
 
 use vfk::ndarray::{Array1, Array2, ArrayView1};
-use vfk::{Bounds, Closest, Lattice, Result};
+use vfk::{Bounds, Closest, Lattice, Options, Result};
 
 /// The documented range of weights within which answers are exact.
 const WEIGHT_RANGE: f64 = 1e9;
+
+/// Keeps each search to milliseconds.
+const NODE_LIMIT: u64 = 20_000;
+
+/// Inputs that start with a byte from this one on are of any kind.
+const FIRST_GENERAL: u8 = 200;
 
 /// Past its end, the input reads as zeros.
 struct Input<'a>(&'a [u8]);
@@ -43,7 +49,28 @@ impl Input<'_> {
         Lattice::from_graph(n + 1, &ends, &weights)
     }
 
+    fn general(&mut self) -> Result<Lattice> {
+        let (kind, n, options) = (self.below(7), 1 + self.below(10), Options::new().node_limit(NODE_LIMIT));
+        match kind {
+            0 => Lattice::dn(n, self.number()),
+            1 => Lattice::dn_star(n, self.number()),
+            2 => Lattice::e8(self.number()),
+            3 => {
+                let half = self.matrix(n, n);
+                let (gram, estimate) = (half.dot(&half.t()), self.matrix(1, n));
+                if let Ok(best) = options.integer_least_squares(gram.view(), estimate.row(0), 3) {
+                    assert!(best.distances_sq.iter().is_sorted() && best.distances_sq[0] >= 0.0);
+                }
+                options.general_from_gram(gram.view())
+            }
+            _ => options.general(self.matrix(n, n + kind - 4).view()),
+        }
+    }
+
     fn lattice(&mut self) -> Result<Lattice> {
+        if self.0.first().is_some_and(|&byte| byte >= FIRST_GENERAL) {
+            return self.general();
+        }
         let (kind, n, small) = (self.below(9), 1 + self.below(24), 1 + self.below(6));
         match kind {
             0 => self.graph(n),
@@ -73,7 +100,8 @@ pub fn check(bytes: &[u8]) {
     let mut input = Input(bytes);
     let Ok(lattice) = input.lattice() else { return };
     let weights = || lattice.selling_edges().unwrap().into_iter().map(|edge| edge.weight);
-    let precise = weights().fold(0.0, f64::max) <= WEIGHT_RANGE * weights().fold(f64::INFINITY, f64::min);
+    let precise = !lattice.has_superbasis()
+        || weights().fold(0.0, f64::max) <= WEIGHT_RANGE * weights().fold(f64::INFINITY, f64::min);
     assert!(lattice.log_volume().unwrap().is_finite());
 
     let targets = input.matrix(5, lattice.ambient_dimension());
@@ -87,6 +115,16 @@ pub fn check(bytes: &[u8]) {
         };
         assert!(batch.as_ref().map_or(true, |batch| batch.coefficients.row(index) == closest.coefficients));
         check_bounded(&lattice, &closest, target, precise);
+        if !lattice.has_superbasis() {
+            for other in lattice.decode_list(target, 2, None).unwrap_or_default() {
+                assert!(
+                    other.distance_sq >= closest.distance_sq * (1.0 - 1e-9),
+                    "{target} in {:?}",
+                    lattice.basis()
+                );
+            }
+            continue;
+        }
         let certified = lattice.decode_certified(target);
         let verdict =
             certified.and_then(|(_, flow)| lattice.verify(target, closest.coefficients.view(), flow.view()));

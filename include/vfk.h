@@ -1,4 +1,4 @@
-/* vfk: exact closest points in lattices of Voronoi's first kind.
+/* vfk: exact closest points in lattices, by minimum cuts in those of Voronoi's first kind.
  * Generated from src/ffi/ by `make generate`. Do not edit.
  *
  * Terms that hold for every call:
@@ -7,7 +7,8 @@
  *  - A pointer is NULL, or has the number of entries that its call states. Outputs do not overlap inputs.
  *  - Any output of a decode may be NULL, and then costs nothing.
  *  - Coefficients refer to the vectors that the lattice was created from: the first n of a superbasis.
- *  - A failed create sets *out to NULL. Any other failed call leaves its outputs as they were.
+ *  - A failed create sets *out to NULL. Any other failed call leaves its outputs as they were, but for
+ *    VFK_NOT_PROVED.
  *  - No call prints or throws, and bad input is a status.
  *  - The answers are the same under any rounding mode, flushing to zero or traps. A call sets the defaults for
  *    itself, and the caller's again for a callback and on return.
@@ -88,6 +89,11 @@ typedef int32_t vfk_status;
 #define VFK_UNSUPPORTED 22
 /** A bug in vfk was caught. The outputs may be partly written. */
 #define VFK_INTERNAL_ERROR 23
+/**
+ * The search reached its limit. Unlike any other status, it leaves the best answer found in the outputs. The
+ * lattices of the first kind's own constructors never give it.
+ */
+#define VFK_NOT_PROVED 24
 /** What a status means, as static text. Never NULL, whatever the value. */
 const char *vfk_status_message(vfk_status status);
 
@@ -231,6 +237,95 @@ vfk_status vfk_basis_change(const vfk_lattice *lattice, int64_t *change);
 /** Writes the lattice `point` (m) that has these `coefficients` (n). */
 vfk_status vfk_point(const vfk_lattice *lattice, const int64_t *coefficients, double *point);
 
+/* ---- Lattices of any kind, and integer least squares --------------------------------------------------- */
+
+/** Choices for a search. NULL, or zero in a field, means the default. */
+typedef struct vfk_search_options {
+  /**
+   * `sizeof(vfk_search_options)`, so that fields can be added.
+   */
+  size_t size;
+  /**
+   * The nodes that the search for one target may visit; `UINT64_MAX` for no limit. The default takes about ten
+   * seconds at most. The same input and limit give the same answer, on any number of threads.
+   */
+  uint64_t node_limit;
+} vfk_search_options;
+
+/**
+ * The lattice of any independent vectors, `double basis[n][m]`. Coefficients refer to them.
+ *
+ * Each orthogonal part gets minimum cuts if it is plainly of the first kind, and otherwise an exact search in a
+ * reduced basis. A search takes exponential time, and at its limit gives `VFK_NOT_PROVED`. n is at most 1024,
+ * unless the basis is obtuse up to signs. The limits of precision are those of `vfk_create_from_basis`.
+ */
+vfk_status vfk_create_general(const double *basis,
+                              size_t n,
+                              size_t m,
+                              vfk_lattice **out);
+
+/** `vfk_create_general` with a limit on its searches. */
+vfk_status vfk_create_general_with_options(const double *basis,
+                                           size_t n,
+                                           size_t m,
+                                           const vfk_search_options *options,
+                                           vfk_lattice **out);
+
+/**
+ * `vfk_create_general` for the rows of the lower-triangular Cholesky factor of `double gram[n][n]`. Then m = n,
+ * and `vfk_basis` returns those rows.
+ */
+vfk_status vfk_create_general_from_gram(const double *gram,
+                                        size_t n,
+                                        vfk_lattice **out);
+
+/** `vfk_create_general_from_gram` with a limit on its searches. */
+vfk_status vfk_create_general_from_gram_with_options(const double *gram,
+                                                     size_t n,
+                                                     const vfk_search_options *options,
+                                                     vfk_lattice **out);
+
+/**
+ * D_n, the integer points with an even sum, times `scale`; m = n. The basis is `2 e_0`, then `e_i - e_(i-1)`.
+ * It takes O(1) memory, and decodes in O(n).
+ */
+vfk_status vfk_create_dn(size_t n, double scale, vfk_lattice **out);
+
+/** The dual of D_n, likewise. The basis is `e_0` to `e_(n-2)`, then `(1/2, ..., 1/2)`. */
+vfk_status vfk_create_dn_star(size_t n, double scale, vfk_lattice **out);
+
+/** E8, times `scale`; n = m = 8. The basis is the first seven vectors of D_8's, then `(1/2, ..., 1/2)`. */
+vfk_status vfk_create_e8(double scale, vfk_lattice **out);
+
+/**
+ * 1 if an obtuse superbasis is known, so that minimum cuts decode the whole lattice in polynomial time. 0 if not,
+ * or for NULL. The calls that read or need a superbasis or a Selling graph then give `VFK_UNSUPPORTED`.
+ */
+int vfk_has_superbasis(const vfk_lattice *lattice);
+
+/**
+ * The `k` integer vectors u with the least `(estimate - u)' inverse(covariance) (estimate - u)`, nearest first:
+ * their `integers` (k by n) and those `distances_sq` (k). Either output may be NULL.
+ *
+ * `covariance` is n by n, with n at most 1024. It may be asymmetric by 1e-6 of its diagonal, and its symmetric
+ * part is taken. If that is not positive definite, the status is `VFK_DEPENDENT`. This call allocates.
+ */
+vfk_status vfk_integer_least_squares(const double *covariance,
+                                     const double *estimate,
+                                     size_t n,
+                                     size_t k,
+                                     int64_t *integers,
+                                     double *distances_sq);
+
+/** `vfk_integer_least_squares` with a limit on its search. */
+vfk_status vfk_integer_least_squares_with_options(const double *covariance,
+                                                  const double *estimate,
+                                                  size_t n,
+                                                  size_t k,
+                                                  const vfk_search_options *options,
+                                                  int64_t *integers,
+                                                  double *distances_sq);
+
 /* ---- Decoding ------------------------------------------------------------------------------------------ */
 
 /**
@@ -319,7 +414,8 @@ void vfk_release_threads(void);
  * `vfk_decode` with each coefficient from `lower` (n) to `upper` (n), inclusive: a PAM constellation, or
  * QAM as pairs. `INT64_MIN` and `INT64_MAX` set no bound. Once warm, the call does not allocate.
  *
- * A lattice whose basis had to be reduced gives `VFK_BASIS_NOT_OBTUSE`: that problem is NP-hard.
+ * A basis that is obtuse up to signs takes minimum cuts. For any other the problem is NP-hard: a lattice from
+ * `vfk_create_general`, D_n, its dual and E8 then take a search, and the rest give `VFK_BASIS_NOT_OBTUSE`.
  */
 vfk_status vfk_decode_bounded(const vfk_lattice *lattice,
                               const double *target,
@@ -374,7 +470,7 @@ vfk_status vfk_decode_bounded_with_workspace_f32(const vfk_lattice *lattice,
 /**
  * The `k` closest points, nearest first and without repeats: their `coefficients` (k by n) and
  * `distances_sq` (k). `lower` and `upper` are as for `vfk_decode_bounded`, or both NULL for no bounds.
- * `found` is `k`, unless the bounds hold fewer points. It takes about 2 n k bounded decodes.
+ * `found` is `k`, unless the bounds hold fewer points. With a superbasis it takes about 2 n k bounded decodes.
  */
 vfk_status vfk_decode_list(const vfk_lattice *lattice,
                            const double *target,
@@ -460,8 +556,8 @@ vfk_status vfk_edge_count(const vfk_lattice *lattice, size_t *count);
 vfk_status vfk_selling_edges(const vfk_lattice *lattice, uint32_t *ends, double *weights);
 
 /**
- * The engine that decodes the largest block of the Selling graph, as static text for logs; "" for NULL
- * or a lattice in the caller's memory. The choice may differ between releases.
+ * The engine, as static text for logs: "search" if any part takes that, and otherwise that of the largest part.
+ * It is "" for NULL or a lattice in the caller's memory. The choice may differ between releases.
  */
 const char *vfk_engine_name(const vfk_lattice *lattice);
 
@@ -514,7 +610,7 @@ vfk_status vfk_decode_reference(const vfk_lattice *lattice,
 /* ---- Geometry ------------------------------------------------------------------------------------------ */
 
 /**
- * A shortest vector other than zero, by a global minimum cut: its `coefficients` (n), the `point` (m) and
+ * A shortest vector other than zero, by a global minimum cut or a search: its `coefficients` (n), the `point` (m) and
  * its squared length. Any output may be NULL.
  */
 vfk_status vfk_shortest_vector(const vfk_lattice *lattice,

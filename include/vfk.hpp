@@ -137,9 +137,24 @@ class lattice {
         return make(vfk_create_from_graph, vertices, edges, ends.exactly(2 * edges, "ends"),
                     weights.exactly(edges, "weights"));
     }
+    /// Any independent vectors. A search that reaches `node_limit` (0: the default) throws VFK_NOT_PROVED,
+    /// and the forms that take their outputs have by then written the best point found.
+    static lattice general(reals vectors, size_t n, size_t m, uint64_t node_limit = 0) {
+        const vfk_search_options options{sizeof options, node_limit};
+        return make(vfk_create_general_with_options, vectors.exactly(detail::times(n, m), "basis"), n, m,
+                    &options);
+    }
+    static lattice general_from_gram(reals gram, size_t n, uint64_t node_limit = 0) {
+        const vfk_search_options options{sizeof options, node_limit};
+        return make(vfk_create_general_from_gram_with_options, gram.exactly(detail::times(n, n), "gram"), n,
+                    &options);
+    }
     static lattice zn(size_t n, double scale = 1) { return make(vfk_create_zn, n, scale); }
     static lattice an(size_t n, double scale = 1) { return make(vfk_create_an, n, scale); }
     static lattice an_star(size_t n, double scale = 1) { return make(vfk_create_an_star, n, scale); }
+    static lattice dn(size_t n, double scale = 1) { return make(vfk_create_dn, n, scale); }
+    static lattice dn_star(size_t n, double scale = 1) { return make(vfk_create_dn_star, n, scale); }
+    static lattice e8(double scale = 1) { return make(vfk_create_e8, scale); }
     static lattice random(size_t n, uint64_t seed) { return make(vfk_create_random, n, seed); }
 
     /// Takes over a handle from the C interface.
@@ -149,6 +164,7 @@ class lattice {
 
     size_t dimension() const noexcept { return vfk_dimension(get()); }
     size_t ambient_dimension() const noexcept { return vfk_ambient_dimension(get()); }
+    bool has_superbasis() const noexcept { return vfk_has_superbasis(get()) != 0; }
 
     // ---- Decoding, in the precision of the target. The forms that take their outputs do not allocate.
 
@@ -328,6 +344,30 @@ class lattice {
     };
     std::unique_ptr<vfk_lattice, deleter> handle_;
 };
+
+/// An integer vector, and its squared distance from an estimate in the metric of the covariance.
+struct candidate {
+    std::vector<int64_t> integers;
+    double distance_sq;
+};
+
+/// The `k` best integer vectors, nearest first.
+inline std::vector<candidate> integer_least_squares(reals covariance, reals estimate, size_t k = 2,
+                                                    uint64_t node_limit = 0) {
+    const size_t n = estimate.size();
+    const vfk_search_options options{sizeof options, node_limit};
+    if (detail::times(k, n) > VFK_MAX_DENSE_ENTRIES)
+        throw error(VFK_TOO_LARGE, "k times n is over the dense limit");
+    std::vector<int64_t> found(k * n);
+    std::vector<double> distances_sq(n ? k : 0);
+    detail::check(vfk_integer_least_squares_with_options(
+        covariance.exactly(detail::times(n, n), "covariance"), estimate.data(), n, k, &options, found.data(),
+        distances_sq.data()));
+    std::vector<candidate> best;
+    for (const int64_t *u = found.data(); best.size() < k; u += n)
+        best.push_back({{u, u + n}, distances_sq[best.size()]});
+    return best;
+}
 
 /// Unwraps an array of radians with one to three axes, the last index fastest.
 inline std::vector<double> unwrap_phase(reals wrapped, const std::vector<size_t> &shape, reals weights = {}) {

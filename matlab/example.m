@@ -17,6 +17,15 @@ assert(isequal(u, list(:, 1), [3; 0; 1; 2]) && llrs(1) < 0);
 x = L.voronoiEncode([7; 0; 5; 2], 8);
 assert(isequal(L.voronoiDecode(x + 0.1, 8), [7; 0; 5; 2]));
 
+% Any basis will do for a search, and E8 has a decoder of its own.
+L = vfk.Lattice.general([1 0.9 0.2 0.5; 0.8 1.1 0.4 0; 0.1 0.7 1 0.6; 0.5 0.2 0.9 1.2]);
+[~, u] = L.decodeBounded(L.point([3; 0; 1; 2]) + 0.02, 0, 3);
+assert(isequal(u, [3; 0; 1; 2]) && isequal(vfk.Lattice.e8().decode(0.4 * ones(8, 1)), 0.5 * ones(8, 1)));
+
+% The two best integer vectors for an estimate and its covariance.
+[U, D2] = vfk.integerLeastSquares([4 3.9; 3.9 4], [0.05; 1.1]);
+assert(isequal(U(:, 1), [0; 1]) && D2(2) / D2(1) > 3);
+
 % Phase unwrapping.
 [rows, columns] = ndgrid(0:30, 0:40);
 ramp = 0.4 * rows + 0.7 * columns;

@@ -18,7 +18,7 @@ pub enum Error {
     TooLarge { what: &'static str, size: usize, limit: usize },
     #[error("entry {entry} of {what} {index} is NaN or infinite")]
     NotFinite { what: &'static str, index: usize, entry: usize },
-    #[error("vectors {i} and {j} are not obtuse: inner product {}", Short(*product))]
+    #[error("vectors {i} and {j} are not obtuse: inner product {}; vfk_create_general takes any basis", Short(*product))]
     NotObtuse { i: usize, j: usize, product: f64 },
     #[error("the vectors do not sum to zero: their sum has length {}", Short(*length))]
     NonzeroSum { length: f64 },
@@ -50,9 +50,12 @@ pub enum Error {
     OverCapacity { edge: usize, flow: f64, capacity: f64 },
     #[error("not a certificate: the flow out of vertex {vertex} is off by {}", Short(*imbalance))]
     Unbalanced { vertex: usize, imbalance: f64 },
-    #[error("the lattice is not of Voronoi's first kind: {0}")]
+    #[error("the lattice is not of Voronoi's first kind: {0}; vfk_create_general takes any lattice")]
     NotFirstKind(&'static str),
-    #[error("no obtuse superbasis was found within the search's effort; the lattice may still have one")]
+    #[error(
+        "no obtuse superbasis was found within the search's effort; the lattice may still have one, \
+         and vfk_create_general takes any lattice"
+    )]
     NotFound,
     #[error("edge {edge} is a loop: it joins vertex {vertex} to itself")]
     Loop { edge: usize, vertex: usize },
@@ -64,7 +67,8 @@ pub enum Error {
     EmptyRange { index: usize, lower: i64, upper: i64 },
     #[error(
         "bounds need a basis that is obtuse up to signs, and this one had to be reduced: \
-         a box in its coefficients is no box in those of the superbasis, and that problem is NP-hard"
+         a box in its coefficients is no box in those of the superbasis, and that problem is NP-hard; \
+         a lattice from vfk_create_general takes bounds in any basis"
     )]
     BasisNotObtuse,
     #[error(
@@ -77,6 +81,8 @@ pub enum Error {
     BadPhase { index: usize, phase: f64 },
     #[error("{0}")]
     Unsupported(&'static str),
+    #[error("the search reached its limit on nodes: the answer is the best that it found")]
+    NotProved,
     #[error("internal error: this is a bug in vfk")]
     Internal,
 }

@@ -34,7 +34,7 @@ mod numeric;
 mod reduce;
 
 pub use error::{Error, Result};
-pub use limits::{MAX_DENSE_DIMENSION, MAX_DENSE_ENTRIES, MAX_EDGES};
+pub use limits::{MAX_DENSE_DIMENSION, MAX_DENSE_ENTRIES, MAX_EDGES, MAX_GENERAL_DIMENSION};
 pub use reduce::noise::DEFAULT_TOLERANCE;
 
 cfg_if::cfg_if! {
@@ -44,8 +44,9 @@ cfg_if::cfg_if! {
 
         mod apps;
         mod lattice;
+        mod search;
 
-        pub use apps::{VoronoiCode, unwrap_phase};
+        pub use apps::{Candidates, VoronoiCode, integer_least_squares, unwrap_phase};
         pub use decode::{Bounds, Engine, Outputs};
         pub use lattice::*;
         pub use ndarray;

@@ -11,6 +11,9 @@ pub const MAX_DENSE_ENTRIES: usize = 1 << 26;
 /// The most edges in a graph lattice, and the largest `m` of a named one.
 pub const MAX_EDGES: usize = if usize::BITS < 64 { 1 << 24 } else { 1 << 27 };
 
+/// The largest dimension `n` of a lattice that is reduced for a search.
+pub const MAX_GENERAL_DIMENSION: usize = 1024;
+
 /// Checks that `n` explicit vectors of length `m` are within the limits.
 pub(crate) fn check_shape(n: usize, m: usize) -> Result<()> {
     check_limit("the dimension n", n, MAX_DENSE_DIMENSION)?;

@@ -181,3 +181,45 @@ fn bounded_decoding_does_not_allocate_and_the_rest_survives_failure() {
         vfk::unwrap_phase(image.t(), None).map(drop)
     });
 }
+
+/// Two orthogonal parts: one to search, and one of the first kind.
+fn general_basis(n: usize) -> Array2<f64> {
+    Array2::from_shape_fn((n + 2, n + 2), |(i, j)| {
+        if (i < n) == (j < n) { ((i * i * 7 + j * j * j + i * j) as f64).sin() } else { 0.0 }
+    })
+}
+
+#[test]
+fn a_warm_search_does_not_allocate() {
+    let searched = [5, 12, 24].map(|n| Lattice::general(general_basis(n).view()).unwrap());
+    for lattice in searched.iter().chain(&[Lattice::e8(1.0).unwrap(), Lattice::dn_star(70, 1.0).unwrap()]) {
+        let (n, target) = (lattice.dimension(), scattered(lattice.dimension()));
+        assert_no_allocation(lattice, target.as_slice().unwrap());
+        assert_no_allocation(lattice, (&target * 1e8).as_slice().unwrap());
+        assert_no_allocation(lattice, target.mapv(|entry| entry as f32).as_slice().unwrap());
+        let (near, bits) = (target / 999.0, vfk::Bounds { lower: &[0; 70][..n], upper: &[1; 70][..n] });
+        let decode =
+            || lattice.decode_bounded_into(near.as_slice().unwrap(), bits, Outputs::default()).unwrap();
+        decode();
+        assert_eq!(allocations(decode), 0, "{lattice:?}");
+    }
+}
+
+#[test]
+fn a_failed_allocation_in_a_search_is_an_error() {
+    let (basis, target) = (general_basis(5), scattered(7));
+    let (narrow, pam) = (target.mapv(|entry| entry as f32), vfk::Bounds { lower: &[0; 7], upper: &[3; 7] });
+    assert_survives(|| {
+        let lattice = Lattice::general(basis.view())?;
+        lattice.decode(narrow.view())?;
+        lattice.decode_list(target.view(), 3, None)?;
+        lattice.decode_list(target.view(), 3, Some(pam))?;
+        lattice.decode_soft(target.view(), pam, 1.0)?;
+        lattice.coding_gain().map(drop)
+    });
+    let (larger, covariance) = (general_basis(9), basis.dot(&basis.t()));
+    assert_survives(|| Lattice::general(larger.view()).map(drop));
+    assert_survives(|| vfk::integer_least_squares(covariance.view(), target.view(), 2).map(drop));
+    let (correlated, estimate) = (ndarray::array![[1.0, 1.0], [1.0, 1.0 + 1e-12]], scattered(2));
+    assert_survives(|| vfk::integer_least_squares(correlated.view(), estimate.view(), 2).map(drop));
+}

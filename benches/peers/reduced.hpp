@@ -1,4 +1,4 @@
-// A basis after fplll's LLL reduction, as both enumerating peers use it.
+// A basis after fplll's LLL reduction, or BKZ too, as both enumerating peers use it.
 #pragma once
 #include <fplll.h>
 
@@ -14,14 +14,17 @@ struct Reduced {
     Matrix shares;  // Row i holds the same component of each reduced vector.
     Vector heights_sq;
 
-    explicit Reduced(const Matrix &superbasis)
+    Reduced(const Matrix &superbasis, bool by_blocks)
         : n(superbasis.columns), scaled(int(n), int(n)), back(n, n), project(n, n), shares(n, n),
           heights_sq(n) {
         fplll::ZZ_mat<mpz_t> change;
         change.gen_identity(int(n));
         for (size_t at = 0; at < n * n; at++)
             scaled(int(at / n), int(at % n)) = std::lround(std::ldexp(superbasis.entries[at], SCALE_BITS));
-        fplll::lll_reduction(scaled, change, 0.99, 0.51, fplll::LM_FAST, fplll::FT_DOUBLE);
+        if (by_blocks)
+            fplll::bkz_reduction(scaled, change, std::min(int(n), 20));
+        else
+            fplll::lll_reduction(scaled, change, 0.99, 0.51, fplll::LM_FAST, fplll::FT_DOUBLE);
         Matrix basis(n, n);
         for (size_t i = 0; i < n; i++)
             for (size_t j = 0; j < n; j++)

@@ -1,18 +1,21 @@
 classdef Lattice < handle
-%LATTICE A lattice of Voronoi's first kind, in which closest points are found exactly.
-%   L = vfk.Lattice(B) takes a basis or a superbasis, with one vector in each column. The columns are a
-%   superbasis if they sum to zero. Coefficients refer to the basis, or to all but the last column.
+%LATTICE A lattice, in which closest points are found exactly.
+%   L = vfk.Lattice(B) takes a basis or a superbasis of Voronoi's first kind, with one vector in each column.
+%   The columns are a superbasis if they sum to zero. Coefficients refer to the basis, or to all but the last
+%   column. L = vfk.Lattice.general(B) takes any basis.
 %   L = vfk.Lattice(B, TOLERANCE) takes cosines up to TOLERANCE (1e-6) for right angles.
 %
 %   Single, integer and sparse arrays count as doubles. A complex entry counts as a pair of real ones.
 %   Errors have identifiers that start with 'vfk:'.
 %
-%   Other constructors: fromBasis, fromSuperbasis, fromGram, fromSelling, fromGraph, zn, an, anStar, random.
+%   Other constructors: fromBasis, fromSuperbasis, fromGram, fromSelling, fromGraph, generalFromGram, zn, an,
+%   anStar, dn, dnStar, e8, random.
 %   Decoding: decode, decodeBounded, decodeList, decodeSoft, voronoiEncode, voronoiDecode, certify, verify.
 %   Geometry: shortestVector, packingRadius, volume, logVolume, centreDensity, codingGain, relevantVectors,
-%   secondMoment, inVoronoiCell, modulo, point, basis, superbasis, basisChange, selling, sellingEdges, deviation.
+%   secondMoment, inVoronoiCell, modulo, point, basis, superbasis, basisChange, selling, sellingEdges, deviation,
+%   hasSuperbasis.
 %
-%   See also vfk.unwrapPhase.
+%   See also vfk.integerLeastSquares, vfk.unwrapPhase.
 
     properties (SetAccess = private)
         Dimension        % n, the number of coefficients.
@@ -41,7 +44,7 @@ classdef Lattice < handle
                 error('vfk:usage', 'vfk.Lattice takes a matrix and a tolerance');
             elseif ndims(B) > 2
                 error('vfk:size', 'expected a matrix');
-            elseif ~isreal(B) && (nargin < 3 || any(strcmp(kind, {'basis', 'superbasis'})))
+            elseif ~isreal(B) && (nargin < 3 || any(strcmp(kind, {'basis', 'superbasis', 'general'})))
                 L.IsComplex = true;
                 B = vfk.internal.interleave(B);
             end
@@ -70,20 +73,19 @@ classdef Lattice < handle
             fprintf('  vfk.Lattice of dimension %d in %d-dimensional space\n', [L.Dimension; L.AmbientDimension]);
         end
 
-        function [X, U, D2] = decode(L, Y, threads)
+        function [X, U, D2, isProved] = decode(L, Y, threads)
         %DECODE The closest lattice points.
         %   [X, U, D2] = L.decode(Y) takes a target in each column of Y, or one target as a row. It returns
         %   the points X, shaped like Y, their coefficients U, and their squared distances D2.
         %   L.decode(Y, THREADS) uses at most THREADS threads; 0, the default, is one for each core.
+        %   A search that reaches its limit is the error vfk:notProved, unless you ask for [X, U, D2, ISPROVED].
             if nargin < 3
                 vfk.internal.need(nargin, 2);
                 threads = 0;
             end
             % The usual case takes the short way: each call in the interpreter costs more than a decode.
-            if ~vfk.internal.gateway('isReady', L.Token, Y, threads)
-                [Y, form] = L.targets(Y);
-                [X, U, D2] = L.call('decode', Y, threads);
-                [X, U] = vfk.internal.restore(form, X, U);
+            if nargout > 3 || ~vfk.internal.gateway('isReady', L.Token, Y, threads)
+                [X, U, D2, isProved] = L.closest(nargout, 'decode', Y, threads);
             elseif nargout > 1
                 [X, U, D2] = vfk.internal.gateway('decode', L.Token, Y, threads);
             else
@@ -91,14 +93,13 @@ classdef Lattice < handle
             end
         end
 
-        function [X, U, D2] = decodeBounded(L, Y, lower, upper)
+        function [X, U, D2, isProved] = decodeBounded(L, Y, lower, upper)
         %DECODEBOUNDED The closest points with coefficients from LOWER to UPPER, as in PAM or QAM.
         %   [X, U, D2] = L.decodeBounded(Y, LOWER, UPPER) is like decode. A bound is one number for all
-        %   coefficients or one for each, and may be infinite. The basis must be obtuse up to signs.
+        %   coefficients or one for each, and may be infinite. The basis must be obtuse up to signs, unless
+        %   the lattice is general.
             vfk.internal.need(nargin, 4);
-            [Y, form] = L.targets(Y);
-            [X, U, D2] = L.call('decodeBounded', Y, L.bound(lower), L.bound(upper));
-            [X, U] = vfk.internal.restore(form, X, U);
+            [X, U, D2, isProved] = L.closest(nargout, 'decodeBounded', Y, L.bound(lower), L.bound(upper));
         end
 
         function [X, U, D2] = decodeList(L, y, k, lower, upper)
@@ -259,6 +260,11 @@ classdef Lattice < handle
             gain = L.call('number', 'codingGain');
         end
 
+        function has = hasSuperbasis(L)
+        %HASSUPERBASIS True if minimum cuts decode the whole lattice, and so it has a Selling graph.
+            has = L.call('hasSuperbasis');
+        end
+
         function cosine = deviation(L)
         %DEVIATION The largest cosine that was taken for a right angle; 0 if none was more than rounding.
             cosine = L.call('number', 'deviation');
@@ -299,6 +305,18 @@ classdef Lattice < handle
             L = vfk.Lattice(ends.', weights(:), 'graph');
         end
 
+        function L = general(varargin)
+        %GENERAL L = vfk.Lattice.general(B, NODELIMIT) takes any independent columns.
+        %   What is not of the first kind is searched, in exponential time. NODELIMIT is for each target: 0, the
+        %   default, allows about ten seconds, and Inf is no limit.
+            L = vfk.internal.make('general', 0, varargin{:});
+        end
+
+        function L = generalFromGram(varargin)
+        %GENERALFROMGRAM L = vfk.Lattice.generalFromGram(G, NODELIMIT) is general(chol(G), NODELIMIT).
+            L = vfk.internal.make('generalGram', 0, varargin{:});
+        end
+
         function L = zn(varargin)
         %ZN L = vfk.Lattice.zn(N, SCALE) has the basis SCALE * eye(N). SCALE is 1 by default.
             L = vfk.internal.make('zn', 1, varargin{:});
@@ -312,6 +330,21 @@ classdef Lattice < handle
         function L = anStar(varargin)
         %ANSTAR L = vfk.Lattice.anStar(N, SCALE) is A_n*, with the basis e_i - 1 / (N + 1), scaled.
             L = vfk.internal.make('anStar', 1, varargin{:});
+        end
+
+        function L = dn(varargin)
+        %DN L = vfk.Lattice.dn(N, SCALE) is D_n, the integer points with an even sum, scaled.
+            L = vfk.internal.make('dn', 1, varargin{:});
+        end
+
+        function L = dnStar(varargin)
+        %DNSTAR L = vfk.Lattice.dnStar(N, SCALE) is the dual of D_n, scaled.
+            L = vfk.internal.make('dnStar', 1, varargin{:});
+        end
+
+        function L = e8(varargin)
+        %E8 L = vfk.Lattice.e8(SCALE) is E8, scaled.
+            L = vfk.internal.make('e8', 1, 8, varargin{:});
         end
 
         function L = random(varargin)
@@ -336,6 +369,17 @@ classdef Lattice < handle
                 end
             end
             [varargout{1:max(nargout, 1)}] = vfk.internal.gateway(command, L.Token, varargin{:});
+        end
+
+        function [X, U, D2, isProved] = closest(L, wanted, command, Y, varargin)
+            [Y, form] = L.targets(Y);
+            isProved = true;
+            if wanted > 3
+                [X, U, D2, isProved] = L.call(command, Y, varargin{:});
+            else
+                [X, U, D2] = L.call(command, Y, varargin{:});
+            end
+            [X, U] = vfk.internal.restore(form, X, U);
         end
 
         function [Y, form] = targets(L, Y)

@@ -34,11 +34,13 @@ static void check(vfk_status status) {
                                               "vfk:badWeight",
                                               "vfk:emptyRange",
                                               "vfk:basisNotObtuse",
-                                              "vfk:unsupported"};
+                                              "vfk:unsupported",
+                                              "vfk:internal",
+                                              "vfk:notProved"};
     if (status == VFK_OK) return;
     const int has_index =
         status > VFK_TOO_LARGE && status != VFK_OUT_OF_MEMORY && strpbrk(vfk_last_error(), "0123456789");
-    mexErrMsgIdAndTxt(status <= VFK_UNSUPPORTED ? IDENTIFIERS[status] : "vfk:internal", "%s%s",
+    mexErrMsgIdAndTxt(status <= VFK_NOT_PROVED ? IDENTIFIERS[status] : "vfk:internal", "%s%s",
                       vfk_last_error(), has_index ? " (any index counts from 0)" : "");
 }
 
@@ -87,6 +89,12 @@ static int64_t whole(double value, const char *name, double least, double most) 
 
 static size_t count(const mxArray *array, const char *name) {
     return (size_t)whole(number(array, name), name, 0, EXACT_LIMIT);
+}
+
+static vfk_search_options search_options(const mxArray *limit) {
+    const int is_endless = number(limit, "the node limit") == INFINITY;
+    return (vfk_search_options){sizeof(vfk_search_options),
+                                is_endless ? UINT64_MAX : count(limit, "the node limit")};
 }
 
 /* Memory that the interpreter frees when the call ends, by an error too. */
@@ -141,6 +149,18 @@ static void *output(outputs out, int index, size_t rows, size_t columns) {
         out.arrays[index] = mxCreateDoubleMatrix((mwSize)rows, (mwSize)columns, mxREAL);
     }
     return mxGetData(out.arrays[index]);
+}
+
+/* The output that says whether every search ran to its end; NULL if it is not wanted. */
+static mxLogical *proof(outputs out, int index) {
+    return index < out.wanted ? mxGetLogicals(out.arrays[index] = mxCreateLogicalScalar(1)) : NULL;
+}
+
+/* A search that was cut short is no error for a caller who asks whether it was. */
+static vfk_status note_proof(mxLogical *is_proved, vfk_status status) {
+    if (!is_proved || status != VFK_NOT_PROVED) return status;
+    *is_proved = 0;
+    return VFK_OK;
 }
 
 /* Turns an output that the library filled with integers into doubles, in place. */

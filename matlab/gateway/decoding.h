@@ -9,8 +9,9 @@ static const double *targets(call c) { return matrix(c.in[0], "the array of targ
 static void decode(call c) {
     const double *y = targets(c);
     const size_t size = mxGetN(c.in[0]), threads = count(c.in[1], "threads");
-    check(vfk_decode_batch(c.lattice, y, size, output(c.out, 1, c.n, size), output(c.out, 0, c.m, size),
-                           output(c.out, 2, 1, size), threads));
+    check(note_proof(proof(c.out, 3),
+                     vfk_decode_batch(c.lattice, y, size, output(c.out, 1, c.n, size),
+                                      output(c.out, 0, c.m, size), output(c.out, 2, 1, size), threads)));
     integers_to_doubles(c.out, 1);
 }
 
@@ -20,10 +21,13 @@ static void decode_bounded(call c) {
     const int64_t *lower = integers(c.in[1], "lower", c.n, 1), *upper = integers(c.in[2], "upper", c.n, 1);
     double *x = output(c.out, 0, c.m, size), *distances = output(c.out, 2, 1, size);
     int64_t *u = output(c.out, 1, c.n, size);
-    for (size_t t = 0; t < size; t++)
-        check_column(vfk_decode_bounded(c.lattice, y + t * c.m, lower, upper, u ? u + t * c.n : NULL,
-                                        x + t * c.m, distances ? distances + t : NULL),
-                     t);
+    mxLogical *is_proved = proof(c.out, 3);
+    for (size_t t = 0; t < size; t++) {
+        const vfk_status status =
+            vfk_decode_bounded(c.lattice, y + t * c.m, lower, upper, u ? u + t * c.n : NULL, x + t * c.m,
+                               distances ? distances + t : NULL);
+        check_column(note_proof(is_proved, status), t);
+    }
     integers_to_doubles(c.out, 1);
 }
 
@@ -53,6 +57,19 @@ static void decode_soft(call c) {
         check_column(
             vfk_decode_soft(c.lattice, y + t * c.m, lower, upper, variance, bits ? llrs + t * bits : &none),
             t);
+}
+
+/* [U, D2, isProved] = (covariance, estimate, k, nodeLimit) */
+static void integer_least_squares(call c) {
+    const size_t n = mxGetM(c.in[0]),
+                 k = (size_t)whole(number(c.in[2], "k"), "k", 0, VFK_MAX_DENSE_ENTRIES / (n + 1));
+    const double *covariance = matrix(c.in[0], "the covariance", n, n),
+                 *estimate = matrix(c.in[1], "the estimate", n, 1);
+    const vfk_search_options options = search_options(c.in[3]);
+    const vfk_status status = vfk_integer_least_squares_with_options(
+        covariance, estimate, n, k, &options, output(c.out, 0, n, k), output(c.out, 1, 1, k));
+    check(note_proof(proof(c.out, 2), status));
+    integers_to_doubles(c.out, 0);
 }
 
 /* [U, flow] */

@@ -29,6 +29,15 @@ static vfk_status create_from_matrix(const mxArray *kind, const mxArray *array, 
     return vfk_create_from_selling_with_tolerance(entries, n, tolerance, lattice);
 }
 
+static vfk_status create_general(int is_gram, const mxArray *array, const mxArray *limit,
+                                 vfk_lattice **lattice) {
+    const size_t m = mxGetM(array), n = is_gram ? m : mxGetN(array);
+    const double *entries = matrix(array, "the matrix", m, n);
+    const vfk_search_options options = search_options(limit);
+    return is_gram ? vfk_create_general_from_gram_with_options(entries, n, &options, lattice)
+                   : vfk_create_general_with_options(entries, n, m, &options, lattice);
+}
+
 /* [token, n, m] = create(kind, first, second) */
 static void create(call c) {
     const mxArray *kind = c.in[0], *first = c.in[1], *second = c.in[2];
@@ -36,10 +45,15 @@ static void create(call c) {
            *m = output(c.out, 2, 1, 1);
     vfk_lattice *made;
     check(
-        is_text(kind, "graph")    ? create_from_graph(first, second, &made)
-        : is_text(kind, "zn")     ? vfk_create_zn(count(first, "n"), number(second, "the scale"), &made)
-        : is_text(kind, "an")     ? vfk_create_an(count(first, "n"), number(second, "the scale"), &made)
-        : is_text(kind, "anStar") ? vfk_create_an_star(count(first, "n"), number(second, "the scale"), &made)
+        is_text(kind, "graph")     ? create_from_graph(first, second, &made)
+        : is_text(kind, "zn")      ? vfk_create_zn(count(first, "n"), number(second, "the scale"), &made)
+        : is_text(kind, "an")      ? vfk_create_an(count(first, "n"), number(second, "the scale"), &made)
+        : is_text(kind, "anStar")  ? vfk_create_an_star(count(first, "n"), number(second, "the scale"), &made)
+        : is_text(kind, "dn")      ? vfk_create_dn(count(first, "n"), number(second, "the scale"), &made)
+        : is_text(kind, "dnStar")  ? vfk_create_dn_star(count(first, "n"), number(second, "the scale"), &made)
+        : is_text(kind, "e8")      ? vfk_create_e8(number(second, "the scale"), &made)
+        : is_text(kind, "general") ? create_general(0, first, second, &made)
+        : is_text(kind, "generalGram") ? create_general(1, first, second, &made)
         : is_text(kind, "random") ? vfk_create_random(count(first, "n"), count(second, "the seed"), &made)
                                   : create_from_matrix(kind, first, number(second, "the tolerance"), &made));
     if (n) *n = (double)vfk_dimension(made);

@@ -39,6 +39,10 @@ static void read_number(call c) {
                                                : vfk_deviation)(c.lattice, output(c.out, 0, 1, 1)));
 }
 
+static void has_superbasis(call c) {
+    c.out.arrays[0] = mxCreateLogicalScalar(vfk_has_superbasis(c.lattice) != 0);
+}
+
 /* [ends, weights], with an edge in each column of the ends. */
 static void selling_edges(call c) {
     const size_t edges = edge_count(c);

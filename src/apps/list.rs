@@ -1,8 +1,7 @@
-//! The `k` closest points, by splitting boxes (Lawler, 1972).
+//! The `k` closest points, by the method that suits the lattice.
 //!
-//! A box without its closest point is `2n` smaller boxes: those that agree with that point on the first
-//! `i` integers, and lie below or above it on the next. The next point overall is the closest of some box
-//! that is not yet split. So the list takes at most `(2n + 1) k` bounded decodes.
+//! With a superbasis that is [`super::lawler`]'s, in polynomial time. Without, it is a search. The list of a
+//! lattice with orthogonal parts is merged from theirs.
 
 use alloc::collections::BinaryHeap;
 use alloc::vec::Vec;
@@ -11,41 +10,24 @@ use core::cmp::Reverse;
 use ndarray::ArrayView1;
 
 use crate::decode::Bounds;
-use crate::error::Result;
+use crate::error::{Result, check_length};
 use crate::lattice::arrays::flat;
-use crate::lattice::bounded::Limits;
+use crate::lattice::boxed::Boxed;
 use crate::lattice::{Closest, Lattice};
-use crate::memory::{copy, exhausted, push, with_capacity};
+use crate::memory::{ALIGN, Scratch, collect, with_capacity, zeros};
+use crate::numeric::kernels::{add, check_exact};
+use crate::search::budget::Best;
+use crate::search::goals::List;
 
-/// A point of the list, and the box that it is the closest of.
-struct Listed {
-    values: Vec<f64>,
-    limits: Limits,
-}
-
-/// One of the boxes that a listed point's box splits into.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Part {
-    /// The bits of how much farther its best is than the first point. Those of positive numbers sort alike.
-    excess: u64,
-    parent: usize,
-    vertex: usize,
-    above: bool,
-}
-
-impl Listed {
-    /// `None` if the box is empty.
-    fn part(&self, vertex: usize, above: bool) -> Result<Option<Limits>> {
-        let (mut limits, value) = (copy(&self.limits)?, self.values[vertex]);
-        (0..vertex).for_each(|i| limits[i] = [self.values[i]; 2]);
-        limits[vertex][usize::from(!above)] = if above { value + 1.0 } else { value - 1.0 };
-        Ok((limits[vertex][0] <= limits[vertex][1]).then_some(limits))
-    }
+/// The integers of some parts, and how much farther they are than the closest.
+struct Combination {
+    integers: Vec<f64>,
+    excess: f64,
 }
 
 impl Lattice {
-    /// The `k` closest points, nearest first and without repeats; fewer if `bounds` hold fewer. It takes
-    /// about `2 n k` bounded decodes.
+    /// The `k` closest points, nearest first and without repeats; fewer if `bounds` hold fewer. With a
+    /// superbasis it takes about `2 n k` bounded decodes, and without one a search.
     ///
     /// ```
     /// let list = vfk::Lattice::zn(1, 1.0)?.decode_list(ndarray::array![0.2].view(), 3, None)?;
@@ -58,46 +40,119 @@ impl Lattice {
         k: usize,
         bounds: Option<Bounds<'_>>,
     ) -> Result<Vec<Closest>> {
-        if bounds.is_some() { self.for_bounds() } else { self }.list_by_boxes(target, k, bounds)
+        self.best_list(&flat(target)?, k, bounds)?.proved()
     }
 
-    fn list_by_boxes(
+    pub(crate) fn best_list(
         &self,
-        target: ArrayView1<'_, f64>,
+        target: &[f64],
         k: usize,
         bounds: Option<Bounds<'_>>,
-    ) -> Result<Vec<Closest>> {
-        let (target, mut limits) = (flat(target)?, self.limits(bounds)?);
-        let first = self.solve_within(&target, &limits)?;
-        let (residual, mut values) = (self.residual(&target, &first)?, copy(&first)?);
-        let (mut listed, mut parts) = (Vec::new(), BinaryHeap::new());
-        while listed.len() < k {
-            let parent = listed.len();
-            push(&mut listed, Listed { values, limits })?;
-            if listed.len() == k {
-                break;
-            }
-            for (vertex, above) in (0..self.dimension()).flat_map(|vertex| [(vertex, false), (vertex, true)])
-            {
-                let Some(part) = listed[parent].part(vertex, above)? else { continue };
-                let excess = self.excess_within(&target, &part, &first, &residual)?;
-                parts.try_reserve(1).map_err(|_| exhausted::<Part>(2 * parts.len() + 1))?;
-                parts.push(Reverse(Part { excess: excess.abs().to_bits(), parent, vertex, above }));
-            }
-            // Only a part's name waits in the heap, so memory is O(n) for each listed point.
-            let Some(Reverse(Part { parent, vertex, above, .. })) = parts.pop() else { break };
-            limits = listed[parent].part(vertex, above)?.expect("an empty part is never queued");
-            values = self.solve_within(&target, &limits)?;
-        }
-
-        let (mut list, mut least) = (with_capacity(listed.len())?, 0.0);
-        for Listed { values, .. } in listed {
-            let mut point = self.describe(&target, &values)?;
-            // Rounding must not put the distances of a tie out of order.
+    ) -> Result<Best<Vec<Closest>>> {
+        check_length("the target", target.len(), self.ambient_dimension())?;
+        let mut list = match bounds {
+            Some(bounds) => match self.boxed()? {
+                Some(boxed) => self.list_in_box(boxed, target, k, bounds)?,
+                None => self.for_bounds().describe_all(
+                    target,
+                    Best::certain(self.for_bounds().list_by_boxes(target, k, Some(bounds))?),
+                )?,
+            },
+            None => self.describe_all(target, self.list_values(target, k)?)?,
+        };
+        // Rounding must not put the distances of a tie out of order.
+        let mut least = 0.0;
+        for point in &mut list.value {
             least = point.distance_sq.max(least);
             point.distance_sq = least;
-            list.push(point);
         }
         Ok(list)
     }
+
+    fn describe_all(&self, target: &[f64], points: Best<Vec<Vec<f64>>>) -> Result<Best<Vec<Closest>>> {
+        points.try_map(|points| {
+            let mut list = with_capacity(points.len())?;
+            for values in points {
+                list.push(self.describe(target, &values)?);
+            }
+            Ok(list)
+        })
+    }
+
+    /// The decoder's integers for each point, without bounds.
+    fn list_values(&self, target: &[f64], k: usize) -> Result<Best<Vec<Vec<f64>>>> {
+        if let Some(list) = self.list_by_search(target, k)? {
+            return Ok(list);
+        }
+        let Some(parts) = self.parts()? else {
+            return Ok(Best::certain(self.list_by_boxes(target, k, None)?));
+        };
+        // From the closest point, no part's distances are blurred by the others' being far.
+        let Best { value: origin, mut is_proved } = self.solve(target)?;
+        let rest = self.residual(target, &origin)?;
+        let mut merged = collect([Combination { integers: Vec::new(), excess: 0.0 }])?;
+        for part in parts {
+            let list = part.best_list(&rest, k, None)?;
+            is_proved &= list.is_proved;
+            merged = merge(&merged, &list.value, &rest)?;
+        }
+        let mut points = with_capacity(merged.len())?;
+        for Combination { integers, .. } in merged {
+            let mut values = collect(integers.into_iter().chain([0.0]))?;
+            add(&mut values, &origin);
+            check_exact(&values)?;
+            points.push(values);
+        }
+        Ok(Best { value: points, is_proved })
+    }
+
+    fn list_in_box(
+        &self,
+        boxed: Boxed<'_>,
+        target: &[f64],
+        k: usize,
+        bounds: Bounds<'_>,
+    ) -> Result<Best<Vec<Closest>>> {
+        let n = self.dimension();
+        let mut bytes = zeros(ALIGN + boxed.search.scratch_bytes())?;
+        let mut scratch = Scratch::new(&mut bytes);
+        let mut problem = boxed.pose(target, bounds, &mut scratch)?;
+        let mut found = List::new(n, k.min(bounds.count() as usize))?;
+        let is_proved = problem.run(None, &mut found, scratch);
+        let (sorted, mut coefficients) = (found.sorted(), zeros(n)?);
+        let mut list = with_capacity(sorted.len())?;
+        for (integers, _) in sorted {
+            boxed.unsort(integers, &mut coefficients)?;
+            list.push(self.closest(|mut outputs| {
+                boxed.emit(target, &coefficients, &mut outputs);
+                Ok(())
+            })?);
+        }
+        Ok(Best { value: list, is_proved })
+    }
+}
+
+/// The best pairs of a combination and a point of one more part, as many as there are `points`. Both are sorted.
+fn merge(combinations: &[Combination], points: &[Closest], target: &[f64]) -> Result<Vec<Combination>> {
+    let beyond_origin =
+        |point: &Closest| point.point.iter().zip(target).map(|(x, y)| x * (x - 2.0 * y)).sum::<f64>();
+    let excesses =
+        collect(points.iter().map(|point| (beyond_origin(point) - beyond_origin(&points[0])).max(0.0)))?;
+    // Positive numbers sort as their bits do. Each combination waits with its next point, so the heap never grows.
+    let pair = |i: usize, j: usize| {
+        excesses.get(j).map(|excess| Reverse(((combinations[i].excess + excess).to_bits(), i, j)))
+    };
+    let mut heap = BinaryHeap::from(collect((0..combinations.len()).filter_map(|i| pair(i, 0)))?);
+    let mut merged = with_capacity(points.len())?;
+    while merged.len() < points.len()
+        && let Some(Reverse((excess, i, j))) = heap.pop()
+    {
+        let own = points[j].coefficients.iter().map(|&coefficient| coefficient as f64);
+        merged.push(Combination {
+            integers: collect(combinations[i].integers.iter().copied().chain(own))?,
+            excess: f64::from_bits(excess),
+        });
+        heap.extend(pair(i, j + 1));
+    }
+    Ok(merged)
 }

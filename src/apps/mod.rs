@@ -1,10 +1,14 @@
-//! What a receiver builds on closest points. Each is exact, and takes polynomial time.
+//! What a receiver builds on closest points. Each is exact.
 
+mod integer_least_squares;
+mod lawler;
 mod list;
 mod soft;
 mod unwrap;
 mod voronoi;
 
+pub(crate) use integer_least_squares::best_candidates;
+pub use integer_least_squares::{Candidates, integer_least_squares};
 pub use unwrap::unwrap_phase;
 pub(crate) use unwrap::{check_rank, sample_count};
 pub use voronoi::VoronoiCode;

@@ -1,8 +1,9 @@
 //! Max-log likelihood ratios for Gray-labelled PAM.
 //!
-//! A bit's ratio compares the closest point with the closest that has the other value of that bit. The
-//! least squared distance with one coefficient held is convex in that coefficient, so only the nearest
-//! level with the other bit counts, on each side. That makes at most two bounded decodes a bit.
+//! A bit's ratio compares the closest point with the closest that has the other value of that bit. With an obtuse
+//! basis, the least squared distance with one coefficient held is convex in that coefficient. So only the nearest
+//! level with the other bit counts, on each side, which makes at most two bounded decodes a bit. With any other
+//! basis, each bit takes one search over all the levels that have its other value.
 
 use alloc::vec::Vec;
 
@@ -12,17 +13,32 @@ use crate::decode::Bounds;
 use crate::error::{Error, Result};
 use crate::lattice::Lattice;
 use crate::lattice::arrays::flat;
-use crate::memory::push;
+use crate::lattice::boxed::Boxed;
+use crate::memory::{ALIGN, Scratch, push, zeros};
+use crate::search::boxed::{Label, nearest_flips};
+use crate::search::budget::Best;
+use crate::search::goals;
 
 /// The most bits that one coefficient may carry.
 const MAX_BITS: u32 = 16;
 
-/// The levels, one below and one above `level`, that are nearest with the other value of Gray bit `bit`.
-/// That bit changes at the odd multiples of `2^bit`.
-fn nearest_flips(level: i64, bit: u32) -> [i64; 2] {
-    let (half, period) = (1 << bit, 2 << bit);
-    let start = level - (level + half) % period;
-    [start - 1, start + period]
+/// The bits that coefficient `index` carries.
+fn bits_of(bounds: Bounds<'_>, index: usize) -> Result<u32> {
+    let (lower, upper) = (bounds.lower[index], bounds.upper[index]);
+    let last = upper.abs_diff(lower);
+    if last >> MAX_BITS != 0 || !(last + 1).is_power_of_two() {
+        return Err(Error::NotPam { index, lower, upper });
+    }
+    Ok(last.count_ones())
+}
+
+fn gray_bit(level: i64, bit: u32) -> i64 {
+    (level ^ level >> 1) >> bit & 1
+}
+
+/// `d1 - d0`, for a bit whose other value is `excess` farther than that of the closest point's `level`.
+fn signed(excess: f64, level: i64, bit: u32) -> f64 {
+    if gray_bit(level, bit) == 0 { excess } else { -excess }
 }
 
 impl Lattice {
@@ -45,40 +61,77 @@ impl Lattice {
         bounds: Bounds<'_>,
         noise_variance: f64,
     ) -> Result<Array1<f64>> {
+        self.best_ratios(&flat(target)?, bounds, noise_variance)?.proved()
+    }
+
+    pub(crate) fn best_ratios(
+        &self,
+        target: &[f64],
+        bounds: Bounds<'_>,
+        noise_variance: f64,
+    ) -> Result<Best<Array1<f64>>> {
         if !(noise_variance > 0.0 && noise_variance.is_finite()) {
             return Err(Error::InvalidArgument("the noise variance must be positive and finite"));
         }
-        self.for_bounds().ratios_by_boxes(target, bounds, noise_variance)
+        let differences = match self.boxed()? {
+            Some(boxed) => differences_by_search(boxed, target, bounds)?,
+            None => Best::certain(self.for_bounds().differences_by_cuts(target, bounds)?),
+        };
+        Ok(differences.map(|differences| Array1::from(differences) / (2.0 * noise_variance)))
     }
 
-    fn ratios_by_boxes(
-        &self,
-        target: ArrayView1<'_, f64>,
-        bounds: Bounds<'_>,
-        noise_variance: f64,
-    ) -> Result<Array1<f64>> {
-        let (target, mut limits) = (flat(target)?, self.limits(Some(bounds))?);
-        let best = self.solve_within(&target, &limits)?;
-        let (residual, mut ratios) = (self.residual(&target, &best)?, Vec::new());
-        for (index, (&lower, &upper)) in bounds.lower.iter().zip(bounds.upper).enumerate() {
-            let (last, sign) = (upper.abs_diff(lower), self.change().sign(index)?);
-            if last >> MAX_BITS != 0 || !(last + 1).is_power_of_two() {
-                return Err(Error::NotPam { index, lower, upper });
-            }
-            let (level, range) = (sign * best[index] as i64 - lower, limits[index]);
-            for bit in (0..last.count_ones()).rev() {
+    /// `d1 - d0` for each bit.
+    fn differences_by_cuts(&self, target: &[f64], bounds: Bounds<'_>) -> Result<Vec<f64>> {
+        let mut limits = self.limits(Some(bounds))?;
+        let best = self.solve_within(target, &limits)?;
+        let residual = self.residual(target, &best)?;
+        let mut differences = Vec::new();
+        for (index, &lower) in bounds.lower.iter().enumerate() {
+            let (bits, sign) = (bits_of(bounds, index)?, self.change().signs()?(index));
+            let level = sign * best[index] as i64 - lower;
+            let range = limits[index];
+            for bit in (0..bits).rev() {
                 let mut excess = f64::INFINITY;
                 for other in
-                    nearest_flips(level, bit).into_iter().filter(|other| (0..=last as i64).contains(other))
+                    nearest_flips(level, bit).into_iter().filter(|other| (0..1 << bits).contains(other))
                 {
                     limits[index] = [(sign * (lower + other)) as f64; 2];
-                    excess = excess.min(self.excess_within(&target, &limits, &best, &residual)?);
+                    excess = excess.min(self.excess_within(target, &limits, &best, &residual)?);
                 }
-                let size = excess / (2.0 * noise_variance);
-                push(&mut ratios, if (level ^ level >> 1) >> bit & 1 == 0 { size } else { -size })?;
+                push(&mut differences, signed(excess, level, bit))?;
             }
             limits[index] = range;
         }
-        Ok(ratios.into())
+        Ok(differences)
     }
+}
+
+/// `d1 - d0` for each bit.
+fn differences_by_search(boxed: Boxed<'_>, target: &[f64], bounds: Bounds<'_>) -> Result<Best<Vec<f64>>> {
+    let n = boxed.search.order.len();
+    let mut bytes = zeros(ALIGN + boxed.search.scratch_bytes())?;
+    let mut scratch = Scratch::new(&mut bytes);
+    let mut problem = boxed.pose(target, bounds, &mut scratch)?;
+    (0..n).try_for_each(|index| bits_of(bounds, index).map(drop))?;
+    let mut is_proved = true;
+    let mut least_cost = |label: Option<Label>, integers: &mut [f64]| {
+        let mut goal = goals::Closest { integers, cost: f64::INFINITY, skips_zero: false };
+        is_proved &= problem.run(label, &mut goal, scratch.rest());
+        goal.cost
+    };
+
+    let (mut integers, mut best) = (zeros(n)?, zeros(n)?);
+    let least = least_cost(None, &mut integers);
+    boxed.unsort(&integers, &mut best)?;
+    let mut differences = Vec::new();
+    for (index, &lower) in bounds.lower.iter().enumerate() {
+        let place = boxed.search.order.iter().position(|&other| other == index).ok_or(Error::Internal)?;
+        let level = best[index] - lower;
+        for bit in (0..bits_of(bounds, index)?).rev() {
+            let other =
+                least_cost(Some(Label { level: place, bit, value: 1 - gray_bit(level, bit) }), &mut integers);
+            push(&mut differences, signed((other - least).max(0.0), level, bit))?;
+        }
+    }
+    Ok(Best { value: differences, is_proved })
 }

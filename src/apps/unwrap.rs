@@ -77,7 +77,8 @@ pub fn unwrap_phase<D: Dimension>(
         edges.push(0, first, 1.0);
         target.push(0.0);
     }
-    let turns = if count > 1 { Lattice::from_edges(edges)?.solve(&target)? } else { collect([0.0])? };
+    let turns =
+        if count > 1 { Lattice::from_edges(edges)?.solve(&target)?.proved()? } else { collect([0.0])? };
 
     let unwrapped = collect(phases.iter().zip(&vertices).map(|(phase, &vertex)| match vertex {
         MASKED => f64::NAN,

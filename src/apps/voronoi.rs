@@ -10,6 +10,7 @@ use crate::lattice::Lattice;
 use crate::lattice::arrays::flat;
 use crate::memory::{collect, zeros};
 use crate::numeric::kernels::{check_exact, check_finite};
+use crate::search::budget::Best;
 
 const MAX_RATIO: i64 = 1 << 31;
 
@@ -46,6 +47,10 @@ impl<'a> VoronoiCode<'a> {
 
     /// The code point of a message: `n` digits from 0 to `ratio - 1`.
     pub fn encode(&self, message: ArrayView1<'_, i64>) -> Result<Array1<f64>> {
+        self.best_point(message)?.proved()
+    }
+
+    pub(crate) fn best_point(&self, message: ArrayView1<'_, i64>) -> Result<Best<Array1<f64>>> {
         if let Some(index) = message.iter().position(|digit| !(0..self.ratio).contains(digit)) {
             return Err(Error::BadDigit { index, digit: message[index], ratio: self.ratio });
         }
@@ -59,20 +64,29 @@ impl<'a> VoronoiCode<'a> {
         // A residual is the offset minus a point, which is a code point negated.
         let mut scaled = lattice.residual(&offset, &values)?;
         scaled.iter_mut().for_each(|entry| *entry /= -ratio);
-        values.iter_mut().zip(lattice.solve(&scaled)?).for_each(|(value, coarse)| *value -= ratio * coarse);
+        let Best { value: coarse, is_proved } = lattice.solve(&scaled)?;
+        for (value, coarse) in values.iter_mut().zip(coarse) {
+            *value -= ratio * coarse;
+        }
         check_exact(&values)?;
         let mut point = lattice.residual(&offset, &values)?;
         point.iter_mut().for_each(|entry| *entry = 0.0 - *entry);
-        Ok(point.into())
+        Ok(Best { value: point.into(), is_proved })
     }
 
     /// The message of the lattice point closest to `received` plus the offset.
     pub fn decode(&self, received: ArrayView1<'_, f64>) -> Result<Array1<i64>> {
+        self.best_message(received)?.proved()
+    }
+
+    pub(crate) fn best_message(&self, received: ArrayView1<'_, f64>) -> Result<Best<Array1<i64>>> {
         check_length("the received point", received.len(), self.offset.len())?;
         let target = collect(received.iter().zip(&self.offset).map(|(entry, offset)| entry + offset))?;
         let mut coefficients = zeros(self.lattice.dimension())?;
-        self.lattice.change().apply_exactly(&self.lattice.solve(&target)?, &mut coefficients);
-        Ok(collect(coefficients.iter().map(|coefficient| coefficient.rem_euclid(self.ratio.into()) as i64))?
-            .into())
+        self.lattice.solve(&target)?.try_map(|values| {
+            self.lattice.change().apply_exactly(&values, &mut coefficients);
+            let digit = |coefficient: &i128| coefficient.rem_euclid(self.ratio.into()) as i64;
+            Ok(collect(coefficients.iter().map(digit))?.into())
+        })
     }
 }

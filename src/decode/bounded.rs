@@ -26,6 +26,28 @@ pub struct Bounds<'a> {
     pub upper: &'a [i64],
 }
 
+impl Bounds<'_> {
+    fn ranges(&self) -> impl Iterator<Item = (i64, i64)> + Clone {
+        self.lower.iter().copied().zip(self.upper.iter().copied())
+    }
+
+    pub(crate) fn check_not_empty(&self) -> Result<()> {
+        match self.ranges().enumerate().find(|(_, (lower, upper))| lower > upper) {
+            Some((index, (lower, upper))) => Err(Error::EmptyRange { index, lower, upper }),
+            None => Ok(()),
+        }
+    }
+
+    /// The number of points in the box.
+    pub(crate) fn count(&self) -> f64 {
+        self.ranges().map(|(lower, upper)| upper.abs_diff(lower) as f64 + 1.0).product()
+    }
+
+    pub(crate) fn hold(&self, coefficients: &[i64]) -> bool {
+        self.ranges().zip(coefficients).all(|((lower, upper), value)| (lower..=upper).contains(value))
+    }
+}
+
 /// The limits of the vertices, for the whole of a call.
 fn take_limits<'a, T: Real>(n: usize, source: &mut impl Source<'a>) -> &'a mut [[T; 2]] {
     source.take(n + 1)
@@ -46,7 +68,7 @@ struct Descent<'a, T> {
 impl<T: Real> Decoder<'_, T> {
     fn take_descent<'a>(&self, source: &mut impl Source<'a>) -> Descent<'a, T> {
         let vertices = self.n + 1;
-        let needs_weights = self.frame.has_coordinates() && self.plan.whole_matrix(self.n).is_none();
+        let needs_weights = self.has_coordinates() && self.plan.whole_matrix(self.n).is_none();
         let [p, ideal, steps] = source.parts([padded::<T>(vertices), vertices, vertices]);
         let weights = source.take(if needs_weights { dense::table_size::<T>(vertices) } else { 0 });
         Descent { ideal, p, steps, limits: source.take(vertices), weights }
@@ -79,14 +101,12 @@ impl<T: Real> Decoder<'_, T> {
     }
 
     /// Turns the caller's bounds into limits on the `n + 1` vertices.
-    pub fn limits(&self, Bounds { lower, upper }: Bounds<'_>, limits: &mut [[T; 2]]) -> Result<()> {
-        for (index, (&lower, &upper)) in lower.iter().zip(upper).enumerate() {
-            if lower > upper {
-                return Err(Error::EmptyRange { index, lower, upper });
-            }
+    pub fn limits(&self, bounds: Bounds<'_>, limits: &mut [[T; 2]]) -> Result<()> {
+        bounds.check_not_empty()?;
+        let sign = self.frame.change().signs()?;
+        for (index, (lower, upper)) in bounds.ranges().enumerate() {
             let (lower, upper) = (T::from_integer(lower), T::from_integer(upper));
-            limits[index] =
-                if self.frame.change().sign(index)? > 0 { [lower, upper] } else { [-upper, -lower] };
+            limits[index] = if sign(index) > 0 { [lower, upper] } else { [-upper, -lower] };
         }
         limits[self.n] = [T::ZERO; 2];
         Ok(())
@@ -103,7 +123,7 @@ impl<T: Real> Decoder<'_, T> {
     /// Sets `work.vertices` to the moves from `work.origin`, which the target has been viewed from.
     fn move_within(&self, start: Start, limits: &[[T; 2]], work: &mut Work<'_, T>) -> Result<()> {
         let n = self.n;
-        if self.frame.has_coordinates() {
+        if self.has_coordinates() {
             work.coordinates[..n].copy_from_slice(&work.view[..n]);
         } else {
             dispatch!(self.level, |isa| self.solve_view(isa, work));

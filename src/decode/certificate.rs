@@ -57,7 +57,7 @@ impl Decoder<'_, f64> {
         dispatch!(self.level, |isa| self.frame.view(isa, &residual[..self.m], &mut view));
         check_exact(&view)?;
         let distance_sq = dot(self.level, &residual, &residual);
-        if !self.frame.has_coordinates() {
+        if !self.has_coordinates() {
             view.truncate(self.m);
             return Ok(Mismatches { along_edges: view, outside: 0.0, distance_sq });
         }

@@ -1,12 +1,12 @@
 //! A lattice made ready for decoding, and the arrays of one decode.
 
-use super::frames::{AnyFrame, Frame};
+use super::frames::{AnyFrame, Frame, View};
 use super::plan::Plan;
 use crate::graph::blocks::Blocks;
 use crate::memory::{ALIGN, Scratch, Source, measure};
 use crate::numeric::{Level, Real, padded};
 
-pub(crate) struct Decoder<'a, T> {
+pub(crate) struct Decoder<'a, T: 'static> {
     pub n: usize,
     pub m: usize,
     pub level: Level,
@@ -30,6 +30,8 @@ pub(crate) struct Work<'w, T> {
     /// A vector of the target's space.
     pub residual: &'w mut [T],
     pub engine: Scratch<'w>,
+    /// Whether the last search, if there was one, ran to its end.
+    pub is_proved: bool,
 }
 
 /// The arrays of a [`Work`], in the order of its fields.
@@ -61,14 +63,19 @@ impl<T: Real> Decoder<'_, T> {
 
     #[inline(always)]
     pub(super) fn view_length(&self) -> usize {
-        if self.frame.has_coordinates() { self.n } else { self.m }
+        if self.frame.kind_of_view() == View::Offsets { self.m } else { self.n }
+    }
+
+    #[inline(always)]
+    pub(super) fn has_coordinates(&self) -> bool {
+        self.frame.kind_of_view() == View::Coordinates
     }
 
     #[inline(always)]
     pub fn work<'w>(&self, mut scratch: Scratch<'w>) -> Work<'w, T> {
         let [view, coordinates, vertices, origin, residual] =
             take_work(self.n, self.m, self.view_length(), &mut scratch);
-        Work { view, coordinates, vertices, origin, residual, engine: scratch }
+        Work { view, coordinates, vertices, origin, residual, engine: scratch, is_proved: true }
     }
 
     /// Fills the padded `residual` with the target minus the point, to the precision of the result.

@@ -1,24 +1,40 @@
 //! Several targets at once, on one thread. The results are those of decoding each alone, bit for bit.
 
 use super::decoder::{Decoder, Work};
+use super::frames::{AnyFrame, SearchFrame};
 use super::outputs::Outputs;
 use super::small::Small;
-use crate::error::Result;
+use super::solve::all_near;
+use crate::error::{Error, Result};
+use crate::graph::bits::members;
 use crate::memory::{Scratch, Source, measure};
 use crate::numeric::matrix::{GROUP, Matrix};
 use crate::numeric::{Real, dispatch, padded};
+use crate::search::crowd::{self, CROWD};
+use crate::search::levels::Levels;
 
 impl<T: Real> Decoder<'_, T> {
     /// The bytes that [`Decoder::decode_many`] needs.
     pub fn batch_workspace_bytes(&self) -> usize {
-        self.workspace_bytes() + measure(|tally| self.take_views(tally))
+        let crowd = self.crowded().map_or(0, |(_, levels)| crowd::scratch_bytes(levels));
+        self.workspace_bytes_with(crowd) + measure(|tally| self.take_views(tally))
     }
 
+    /// The frame and its levels, if targets are searched for in crowds.
+    fn crowded(&self) -> Option<(&SearchFrame<T>, &Levels<T>)> {
+        let AnyFrame::Search(frame) = &self.frame else { return None };
+        Some((frame, frame.searched_whole().filter(|levels| (2..=crowd::MAX_DIMENSION).contains(&levels.n))?))
+    }
+
+    /// Room for the views of a group, or for the views and the integers of a crowd.
     fn take_views<'a>(&self, source: &mut impl Source<'a>) -> &'a mut [T] {
-        source.take(if self.frame.vectors().is_some() { GROUP * padded::<T>(self.n) } else { 0 })
+        let rows =
+            if self.crowded().is_some() { 2 * CROWD } else { self.frame.viewer().map_or(0, |_| GROUP) };
+        source.take(rows * padded::<T>(self.n))
     }
 
-    /// Decodes consecutive targets, stopping at the first that fails. The error names it.
+    /// Decodes consecutive targets, stopping at the first that fails. The error names it. A search that gives up
+    /// is no such failure, and is reported in the end.
     pub fn decode_many(
         &self,
         small: Option<&Small<T>>,
@@ -29,40 +45,107 @@ impl<T: Real> Decoder<'_, T> {
         let (n, m, outputs) = (self.n, self.m, &mut outputs);
         let count = targets.len() / m;
         let views = self.take_views(&mut scratch);
-        if let Some(vectors) = self.frame.vectors() {
+        let progress = &mut Progress::default();
+        if let Some(viewer) = self.frame.viewer() {
             let mut work = self.work(scratch.rest());
             targets = match (n, small) {
                 (2, Some(small)) => self.decode_lanes::<2>(small, targets, outputs, &mut work),
                 (3, Some(small)) => self.decode_lanes::<3>(small, targets, outputs, &mut work),
                 (4, Some(small)) => self.decode_lanes::<4>(small, targets, outputs, &mut work),
-                _ => self.decode_groups(&vectors.dual, targets, outputs, views, &mut work),
+                _ => {
+                    let rest = self.decode_crowds(targets, outputs, views, &mut work, progress)?;
+                    self.decode_groups(viewer, rest, outputs, views, &mut work, progress)
+                }
             }?;
         }
-        for (index, target) in (count - targets.len() / m..).zip(targets.chunks_exact(m)) {
-            let outcome = self.decode(target, &mut outputs.split_off(1, n, m), scratch.rest());
-            outcome.map_err(|error| error.after_targets(index))?;
+        progress.done = count - targets.len() / m;
+        for target in targets.chunks_exact(m) {
+            progress.note(self.decode(target, &mut outputs.split_off(1, n, m), scratch.rest()))?;
         }
-        Ok(())
+        if progress.has_given_up { Err(Error::NotProved) } else { Ok(()) }
     }
 
-    /// Reads the dual once for each group of targets. Returns the targets left over.
-    fn decode_groups<'t>(
+    /// Searches for a crowd of targets at a time, if the lattice suits that. Returns the targets left over.
+    fn decode_crowds<'t>(
         &self,
-        dual: &Matrix<'_, T>,
         targets: &'t [T],
         outputs: &mut Outputs<'_, T>,
         views: &mut [T],
         work: &mut Work<'_, T>,
+        progress: &mut Progress,
     ) -> Result<&'t [T]> {
-        let (n, m, mut groups) = (self.n, self.m, targets.chunks_exact(GROUP * self.m));
+        let Some((frame, levels)) = self.crowded() else { return Ok(targets) };
+        let (n, m, width) = (self.n, self.m, padded::<T>(self.n));
+        let (views, integers) = views.split_at_mut(CROWD * width);
+        let mut crowds = targets.chunks_exact(CROWD * m);
         dispatch!(self.level, |isa| {
-            for (number, group) in groups.by_ref().enumerate() {
-                dual.multiply::<GROUP, _>(isa, group, views);
+            for targets in &mut crowds {
+                for (group, views) in
+                    targets.chunks_exact(GROUP * m).zip(views.chunks_exact_mut(GROUP * width))
+                {
+                    frame.projector.multiply::<GROUP, _>(isa, group, views);
+                }
+                let mut near = 0;
+                for (index, view) in views.chunks_exact(width).enumerate() {
+                    near |= u32::from(all_near(isa, view, frame.near)) << index;
+                }
+                let settled =
+                    crowd::closest(isa, levels, views, near, integers, frame.nodes, work.engine.rest());
+                let (integers, mut outputs) = (&integers[..CROWD * n], outputs.split_off(CROWD, n, m));
+                // The commonest batch wants only coefficients. Those that are not settled are then written again.
+                let is_written = match &mut outputs {
+                    Outputs { coefficients: Some(all), points: None, distances_sq: None } => {
+                        frame.convert_groups(isa, integers, views, all)
+                    }
+                    _ => false,
+                };
+                let (first, left) = (progress.done, if is_written { !settled } else { u32::MAX });
+                for index in members(0, (left % (1 << CROWD)).into()) {
+                    outputs.split_off(first + index - progress.done, n, m);
+                    progress.done = first + index;
+                    let (target, outputs) = (&targets[index * m..][..m], &mut outputs.split_off(1, n, m));
+                    progress.note(if settled >> index & 1 == 0 {
+                        self.decode_in(target, outputs, work)
+                    } else {
+                        self.emit(
+                            target,
+                            &integers[index * n..][..n],
+                            outputs,
+                            work.residual,
+                            work.engine.rest(),
+                        )
+                    })?;
+                }
+                progress.done = first + CROWD;
+            }
+            Ok(crowds.remainder())
+        })
+    }
+
+    /// Reads the `viewer` once for each group of targets. Returns the targets left over.
+    fn decode_groups<'t>(
+        &self,
+        viewer: &Matrix<'_, T>,
+        targets: &'t [T],
+        outputs: &mut Outputs<'_, T>,
+        views: &mut [T],
+        work: &mut Work<'_, T>,
+        progress: &mut Progress,
+    ) -> Result<&'t [T]> {
+        let (n, m) = (self.n, self.m);
+        let mut groups = targets.chunks_exact(GROUP * m);
+        dispatch!(self.level, |isa| {
+            for group in &mut groups {
+                viewer.multiply::<GROUP, _>(isa, group, views);
                 for index in 0..GROUP {
                     let view = &mut views[index * padded::<T>(n)..][..padded::<T>(n)];
                     let mut outputs = outputs.split_off(1, n, m);
-                    self.finish(isa, &group[index * m..][..m], &mut outputs, &mut work.with_view(view))
-                        .map_err(|error| error.after_targets(number * GROUP + index))?;
+                    progress.note(self.finish(
+                        isa,
+                        &group[index * m..][..m],
+                        &mut outputs,
+                        &mut work.with_view(view),
+                    ))?;
                 }
             }
             Ok(groups.remainder())
@@ -70,10 +153,31 @@ impl<T: Real> Decoder<'_, T> {
     }
 }
 
+/// How a batch has gone so far.
+#[derive(Default)]
+struct Progress {
+    done: usize,
+    has_given_up: bool,
+}
+
+impl Progress {
+    /// Counts one target, and fails if it did.
+    #[inline(always)]
+    fn note(&mut self, outcome: Result<()>) -> Result<()> {
+        match outcome {
+            Ok(()) => {}
+            Err(Error::NotProved) => self.has_given_up = true,
+            Err(error) => return Err(error.after_targets(self.done)),
+        }
+        self.done += 1;
+        Ok(())
+    }
+}
+
 impl<T> Work<'_, T> {
     #[inline(always)]
     fn with_view<'v>(&'v mut self, view: &'v mut [T]) -> Work<'v, T> {
         let Work { coordinates, vertices, origin, residual, engine, .. } = self;
-        Work { view, coordinates, vertices, origin, residual, engine: engine.rest() }
+        Work { view, coordinates, vertices, origin, residual, engine: engine.rest(), is_proved: true }
     }
 }

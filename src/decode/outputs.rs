@@ -62,7 +62,7 @@ impl<T: Real> Decoder<'_, T> {
         scratch: Scratch<'_>,
     ) -> Result<()> {
         if let Some(coefficients) = &mut outputs.coefficients {
-            self.frame.change().apply(values, coefficients, scratch)?;
+            self.frame.coefficients(self.level, values, coefficients, buffer, scratch)?;
         }
         if outputs.points.is_some() || outputs.distances_sq.is_some() {
             self.emit_geometry(target, values, outputs, buffer);

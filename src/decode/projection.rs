@@ -6,11 +6,12 @@
 use alloc::vec::Vec;
 
 use super::decoder::Decoder;
-use super::frames::{AnyFrame, EdgeFrame, Explicit, Frame};
+use super::frames::{AnyFrame, EdgeFrame, Explicit, Frame, SearchFrame};
 use crate::error::{Result, check_length};
 use crate::graph::gap::route;
 use crate::memory::{collect, copy, zeros};
-use crate::numeric::kernels::check_finite;
+use crate::numeric::kernels::{check_finite, dot};
+use crate::numeric::matrix::Matrix;
 use crate::numeric::wide::Wide;
 use crate::numeric::{Real, dispatch, padded};
 
@@ -21,6 +22,7 @@ impl Decoder<'_, f64> {
         check_finite("target", point, self.m)?;
         let projected = match &self.frame {
             AnyFrame::Explicit(frame) if self.m > self.n => self.by_dual(frame, point)?,
+            AnyFrame::Search(frame) if self.m > self.n => self.by_factors(frame, point)?,
             AnyFrame::Edges(frame) if !self.is_near(point)? => by_tree(frame, point)?,
             AnyFrame::Simplex(_) => collect(point.iter().map(|entry| entry - point[self.n]))?,
             _ => copy(point)?,
@@ -34,14 +36,34 @@ impl Decoder<'_, f64> {
         Ok(view.iter().all(|entry| entry.within(self.frame.near())))
     }
 
+    /// The inner product of `point` with a row, which has a high and maybe a low part.
+    fn product(
+        &self,
+        high: &Matrix<'_, f64>,
+        low: Option<&Matrix<'_, f64>>,
+        i: usize,
+        point: &[f64],
+    ) -> Wide<f64> {
+        let entry =
+            |axis: usize| Wide { high: high.get(i, axis), low: low.map_or(0.0, |low| low.get(i, axis)) };
+        (0..self.m).fold(Wide::new(0.0), |sum, axis| sum + entry(axis) * Wide::new(point[axis]))
+    }
+
+    fn by_factors(&self, frame: &SearchFrame<f64>, point: &[f64]) -> Result<Vec<f64>> {
+        let mut products =
+            collect((0..self.n).map(|i| self.product(&frame.basis, Some(&frame.low), i, point).high))?;
+        // From the products with the basis to those with the Gram-Schmidt vectors.
+        for part in &frame.parts {
+            let products = &mut products[part.range.clone()];
+            for j in 0..products.len() {
+                products[j] -= dot(self.level, &part.levels.row(j)[..j], &products[..j]);
+            }
+        }
+        collect((0..self.m).map(|axis| (0..self.n).map(|k| frame.projector.get(axis, k) * products[k]).sum()))
+    }
+
     fn by_dual(&self, frame: &Explicit<'_, f64>, point: &[f64]) -> Result<Vec<f64>> {
-        let entry = |i: usize, axis: usize| Wide {
-            high: frame.vectors.basis.get(i, axis),
-            low: frame.low.as_ref().map_or(0.0, |low| low.get(i, axis)),
-        };
-        let product = |i: usize| {
-            (0..self.m).fold(Wide::new(0.0), |sum, axis| sum + entry(i, axis) * Wide::new(point[axis]))
-        };
+        let product = |i: usize| self.product(&frame.vectors.basis, frame.low.as_ref(), i, point);
         // The vector of a coordinate is its member's, plus all that hang below that.
         let mut products = collect((0..self.n).map(product).chain([Wide::new(0.0)]))?;
         for (member, root) in (0..self.n).rev().map(|coordinate| self.blocks.link(coordinate)) {

@@ -31,12 +31,12 @@ impl Decoder<'_, f64> {
         start: Option<&[f64]>,
         mut visit: impl FnMut(&[f64]) -> Result<()>,
     ) -> Result<()> {
-        if !self.frame.has_coordinates() {
+        self.frame.check_listable()?;
+        if !self.has_coordinates() {
             return Err(Error::Unsupported(
                 "the reference engine needs an inverse, which a graph lattice lacks",
             ));
         }
-        self.frame.check_listable()?;
         let n = self.n;
         let mut bytes = zeros(self.workspace_bytes())?;
         let work = &mut self.work(Scratch::new(&mut bytes));

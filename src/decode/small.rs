@@ -135,8 +135,14 @@ impl<T: Real> Decoder<'_, T> {
         Ok(groups.remainder())
     }
 
-    #[cold]
-    fn decode_in(&self, target: &[T], outputs: &mut Outputs<'_, T>, work: &mut Work<'_, T>) -> Result<()> {
+    /// Decodes one target that its group could not.
+    #[inline(never)]
+    pub(super) fn decode_in(
+        &self,
+        target: &[T],
+        outputs: &mut Outputs<'_, T>,
+        work: &mut Work<'_, T>,
+    ) -> Result<()> {
         dispatch!(self.level, |isa| {
             self.frame.view(isa, target, work.view);
             self.finish(isa, target, outputs, work)

@@ -2,9 +2,9 @@
 
 use super::decoder::{Decoder, Work};
 use super::engines::method::FREE_RANGE;
-use super::frames::Frame;
+use super::frames::{Frame, Job, View};
 use super::outputs::Outputs;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::memory::Scratch;
 use crate::numeric::kernels::{add, check_exact, check_finite, dot};
 use crate::numeric::{Isa, Real, Vector, dispatch};
@@ -18,7 +18,7 @@ const MAX_ROUNDS: usize = 4;
 const MAX_POLISHES: usize = 4;
 
 impl<T: Real> Decoder<'_, T> {
-    /// Decodes one target. On failure the outputs are untouched.
+    /// Decodes one target. On any failure but [`Error::NotProved`] the outputs are untouched.
     #[inline]
     pub fn decode(&self, target: &[T], outputs: &mut Outputs<'_, T>, scratch: Scratch<'_>) -> Result<()> {
         dispatch!(self.level, |isa| {
@@ -43,13 +43,17 @@ impl<T: Real> Decoder<'_, T> {
         } else {
             self.solve_view(isa, work);
             if self.blocks.is_single() {
+                if self.frame.kind_of_view() == View::Own {
+                    check_exact(&work.coordinates[..self.n])?;
+                }
                 &*work.coordinates
             } else {
                 self.assemble(work)?;
                 &*work.vertices
             }
         };
-        self.emit(target, values, outputs, work.residual, work.engine.rest())
+        self.emit(target, values, outputs, work.residual, work.engine.rest())?;
+        if work.is_proved { Ok(()) } else { Err(Error::NotProved) }
     }
 
     /// The integers at the vertices of the closest point, the last being 0.
@@ -60,7 +64,7 @@ impl<T: Real> Decoder<'_, T> {
     }
 
     /// Views the target, then moves it in.
-    pub(super) fn view_from_origin(&self, target: &[T], work: &mut Work<'_, T>) -> Result<()> {
+    pub fn view_from_origin(&self, target: &[T], work: &mut Work<'_, T>) -> Result<()> {
         dispatch!(self.level, |isa| self.frame.view(isa, target, work.view));
         self.move_in(target, work)
     }
@@ -69,9 +73,10 @@ impl<T: Real> Decoder<'_, T> {
     #[inline(always)]
     pub(super) fn solve_view<I: Isa>(&self, isa: I, work: &mut Work<'_, T>) {
         work.coordinates[self.n] = T::ZERO;
-        if !self.frame.has_coordinates() {
-            let coordinates = &mut work.coordinates[..self.n];
-            return self.frame.solve(self.level, &self.plan, work.view, coordinates, work.engine.rest());
+        if !self.has_coordinates() {
+            let job = Job { level: self.level, plan: &self.plan, scratch: work.engine.rest() };
+            work.is_proved = self.frame.solve(isa, job, work.view, &mut work.coordinates[..self.n]);
+            return;
         }
         if round(isa, work.view, work.coordinates) > T::of(FREE_RANGE) {
             self.plan.improve(self.level, work.view, work.coordinates, work.engine.rest());
@@ -140,19 +145,28 @@ impl<T: Real> Decoder<'_, T> {
     fn move_in(&self, target: &[T], work: &mut Work<'_, T>) -> Result<()> {
         check_finite("target", target, self.m)?;
         work.origin.fill(T::ZERO);
-        for _ in 0..if self.frame.has_coordinates() { MAX_ROUNDS } else { 1 } {
+        for _ in 0..if self.frame.kind_of_view() == View::Offsets { 1 } else { MAX_ROUNDS } {
             if work.view.iter().all(|entry| entry.within(self.frame.near())) {
                 break;
             }
             check_exact(work.view)?;
-            if self.frame.has_coordinates() {
+            if self.has_coordinates() {
                 for (integer, real) in work.coordinates.iter_mut().zip(&*work.view) {
                     *integer = real.nearest();
                 }
             } else {
-                dispatch!(self.level, |isa| self.solve_view(isa, work));
+                let job = Job { level: self.level, plan: &self.plan, scratch: work.engine.rest() };
+                dispatch!(self.level, |isa| self.frame.approach(
+                    isa,
+                    job,
+                    work.view,
+                    &mut work.coordinates[..self.n]
+                ));
             }
             self.assemble(work)?;
+            if work.vertices[..self.n].iter().all(|&step| step == T::ZERO) {
+                break;
+            }
             add(&mut work.origin[..self.n], work.vertices);
             self.residual(target, work.origin, work.residual);
             dispatch!(self.level, |isa| self.frame.view(isa, &work.residual[..self.m], work.view));
@@ -163,7 +177,7 @@ impl<T: Real> Decoder<'_, T> {
 
 /// Whether every magnitude in a padded array is below `near`, which NaN is not.
 #[inline(always)]
-fn all_near<T: Real, I: Isa>(isa: I, view: &[T], near: T) -> bool {
+pub(super) fn all_near<T: Real, I: Isa>(isa: I, view: &[T], near: T) -> bool {
     let every_lane = (1 << T::LANES) - 1;
     let mut lanes = every_lane;
     for entries in view.chunks_exact(T::LANES) {

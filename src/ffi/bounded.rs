@@ -12,7 +12,8 @@ use super::status::vfk_status;
 /// `vfk_decode` with each coefficient from `lower` (n) to `upper` (n), inclusive: a PAM constellation, or
 /// QAM as pairs. `INT64_MIN` and `INT64_MAX` set no bound. Once warm, the call does not allocate.
 ///
-/// A lattice whose basis had to be reduced gives `VFK_BASIS_NOT_OBTUSE`: that problem is NP-hard.
+/// A basis that is obtuse up to signs takes minimum cuts. For any other the problem is NP-hard: a lattice from
+/// `vfk_create_general`, D_n, its dual and E8 then take a search, and the rest give `VFK_BASIS_NOT_OBTUSE`.
 #[unsafe(no_mangle)]
 pub extern "C" fn vfk_decode_bounded(
     lattice: Option<&vfk_lattice>,

@@ -23,6 +23,8 @@ const MISALIGNED: Error = Error::InvalidArgument("a pointer is not aligned for i
 pub(super) const OVERLAP: Error = Error::InvalidArgument("an output or workspace overlaps another array");
 
 impl<'a, T> In<'a, T> {
+    pub(super) const NULL: Self = Self(core::ptr::null(), PhantomData);
+
     #[inline(always)]
     pub(super) fn optional(self, len: usize) -> Result<Option<&'a [T]>> {
         if !self.0.is_aligned() {

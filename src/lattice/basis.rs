@@ -6,21 +6,27 @@ use super::arrays::{flat, rows};
 use super::create::{Options, symmetric};
 use super::definition::Lattice;
 use super::first_kind::Problem;
+use crate::decode::build::Settings;
 use crate::error::{Error, Result};
 use crate::limits::check_shape;
 use crate::memory::{copy, zeros};
-use crate::numeric::Real;
 use crate::numeric::kernels::{check_finite, dot};
+use crate::numeric::{Level, Real};
 use crate::reduce::change::Change;
 use crate::reduce::independence::{check_independent, factor_gram};
 use crate::reduce::noise::Digits;
 use crate::reduce::precise::Precise;
-use crate::reduce::superbasis::full_effort;
 
-impl Options {
-    /// [`Lattice::from_basis`] with these options.
-    pub fn basis(self, basis: ArrayView2<'_, f64>) -> Result<Lattice> {
-        let ((n, m), settings) = (basis.dim(), self.settings()?);
+/// The caller's vectors, or those of a Gram matrix, checked but for their independence.
+pub(super) struct Source {
+    pub basis: Precise,
+    pub digits: Digits,
+    pub is_independent: bool,
+}
+
+impl Source {
+    pub fn of_vectors(basis: ArrayView2<'_, f64>, level: Level) -> Result<Self> {
+        let (n, m) = basis.dim();
         check_shape(n, m)?;
         let given = flat(basis)?;
         check_finite("vector", &given, m)?;
@@ -28,24 +34,46 @@ impl Options {
             if row.iter().all(|&entry| entry == 0.0) {
                 return Err(Error::Dependent { index });
             }
-            check_norm(dot(settings.level, row, row), index)?;
+            check_norm(dot(level, row, row), index)?;
         }
-        let basis = Precise::new(copy(&given)?, m)?;
-        let problem = Problem { basis: &basis, digits: Digits::of(&given), settings };
-        let independent = || check_independent(&basis, &given, false, settings.level);
-        Lattice::from_choice(problem.choose(full_effort(n), independent)?)
+        Ok(Self { basis: Precise::new(copy(&given)?, m)?, digits: Digits::of(&given), is_independent: false })
+    }
+
+    pub fn of_gram(gram: ArrayView2<'_, f64>, settings: Settings<f64>) -> Result<Self> {
+        let n = gram.nrows();
+        check_shape(n, n)?;
+        let given = symmetric(gram, settings.rule.allowed())?;
+        (0..n).filter(|&i| gram[(i, i)] > 0.0).try_for_each(|i| check_norm(gram[(i, i)], i))?;
+        // The factor of exact numbers is rounded.
+        let digits = if Digits::of(&given) == Digits::Single { Digits::Single } else { Digits::Rounded };
+        Ok(Self { basis: factor_gram(&given, n, settings.level)?, digits, is_independent: true })
+    }
+
+    pub fn check_independent(&self, level: Level) -> Result<()> {
+        if self.is_independent {
+            Ok(())
+        } else {
+            check_independent(&self.basis, &self.basis.high, false, level)
+        }
+    }
+
+    fn first_kind(&self, settings: Settings<f64>) -> Result<Lattice> {
+        let problem = Problem { basis: &self.basis, digits: self.digits, settings };
+        Lattice::from_choice(problem.choose(|| self.check_independent(settings.level))?)
+    }
+}
+
+impl Options {
+    /// [`Lattice::from_basis`] with these options.
+    pub fn basis(self, basis: ArrayView2<'_, f64>) -> Result<Lattice> {
+        let settings = self.settings()?;
+        Source::of_vectors(basis, settings.level)?.first_kind(settings)
     }
 
     /// [`Lattice::from_gram`] with these options.
     pub fn gram(self, gram: ArrayView2<'_, f64>) -> Result<Lattice> {
-        let (n, settings) = (gram.nrows(), self.settings()?);
-        check_shape(n, n)?;
-        let given = symmetric(gram, settings.rule.allowed())?;
-        (0..n).filter(|&i| gram[(i, i)] > 0.0).try_for_each(|i| check_norm(gram[(i, i)], i))?;
-        let basis = factor_gram(&given, n, settings.level)?;
-        // The factor of exact numbers is rounded.
-        let digits = if Digits::of(&given) == Digits::Single { Digits::Single } else { Digits::Rounded };
-        Lattice::from_choice(Problem { basis: &basis, digits, settings }.choose(full_effort(n), || Ok(()))?)
+        let settings = self.settings()?;
+        Source::of_gram(gram, settings)?.first_kind(settings)
     }
 }
 
@@ -95,8 +123,11 @@ impl Lattice {
     pub fn basis(&self) -> Result<Array2<f64>> {
         let (n, m) = (self.dimension(), self.ambient_dimension());
         check_shape(n, m)?;
+        if let Some(given) = self.extras.as_ref().and_then(|extras| extras.basis.get()) {
+            return Ok(rows(copy(&given.high)?, m));
+        }
         let (mut basis, mut unit) = (rows(zeros(n * m)?, m), Array1::from(zeros(n)?));
-        if let Change::Matrix { .. } = self.change() {
+        if !self.has_superbasis() || matches!(self.change(), Change::Matrix { .. }) {
             for i in 0..n {
                 unit[i] = 1;
                 basis.row_mut(i).assign(&self.point(unit.view())?);
@@ -113,6 +144,7 @@ impl Lattice {
     /// rows of [`Lattice::superbasis`]. A lattice beyond the dense limit refuses.
     pub fn basis_change(&self) -> Result<Array2<i64>> {
         let n = self.dimension();
+        self.check_superbasis()?;
         check_shape(n, n)?;
         let mut change = zeros(n * n)?;
         match self.change() {

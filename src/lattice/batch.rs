@@ -4,17 +4,18 @@
 //! arrays of their own. The caller's arrays are written once nothing can fail any more.
 
 use alloc::vec::Vec;
+use core::sync::atomic::{AtomicBool, Ordering};
 
 use super::pool::Pool;
 use super::precision::Typed;
 use super::share::{Piece, share_out};
-use crate::decode::Outputs;
-use crate::error::{Result, check_length};
+use crate::decode::{Engine, Outputs};
+use crate::error::{Error, Result, check_length};
 use crate::memory::zeros;
 use crate::numeric::Real;
 use crate::numeric::kernels::all_below;
 
-/// A batch with fewer entries than this in `count n m` is never worth a thread, and is not even timed.
+/// A batch with fewer entries than this in `count n m` is not even timed for a thread, unless it takes a search.
 const SMALL_BATCH: usize = 20_000;
 
 struct Targets<'b, T> {
@@ -48,15 +49,25 @@ pub(super) fn decode<'b, T: Real>(
     let mut batch = Targets { n, m, entries, outputs };
     check_length("targets", entries.len(), batch.count() * m)?;
     batch.outputs.check(batch.count(), n, m)?;
+    let has_given_up = AtomicBool::new(false);
+    let verdict = || if has_given_up.load(Ordering::Relaxed) { Err(Error::NotProved) } else { Ok(()) };
     let run = |targets: Targets<'_, T>| {
-        let threads = if targets.entries.len().saturating_mul(n) < SMALL_BATCH { 1 } else { threads };
+        let is_small =
+            targets.entries.len().saturating_mul(n) < SMALL_BATCH && decoder.plan.engine() != Engine::Search;
+        let threads = if is_small { 1 } else { threads };
         share_out(targets, threads, pool, decoder.batch_workspace_bytes(), |piece, scratch| {
-            decoder.decode_many(typed.small.as_ref(), piece.entries, piece.outputs, scratch)
+            match decoder.decode_many(typed.small.as_ref(), piece.entries, piece.outputs, scratch) {
+                Err(Error::NotProved) => {
+                    has_given_up.store(true, Ordering::Relaxed);
+                    Ok(())
+                }
+                other => other,
+            }
         })
     };
     let is_risky = |entries: &[T]| !all_below(decoder.level, entries, typed.safe);
     if !is_risky(entries) {
-        return run(batch);
+        return run(batch).and_then(|()| verdict());
     }
 
     let first = entries.chunks_exact(m).position(is_risky).unwrap_or(0);
@@ -77,7 +88,7 @@ pub(super) fn decode<'b, T: Real>(
     deliver(risky.outputs.coefficients, coefficients);
     deliver(risky.outputs.points, points);
     deliver(risky.outputs.distances_sq, distances_sq);
-    Ok(())
+    verdict()
 }
 
 fn room_like<S: bytemuck::Zeroable>(output: &Option<&mut [S]>) -> Result<Option<Vec<S>>> {

@@ -18,7 +18,8 @@ pub(crate) type Limits = Vec<[f64; 2]>;
 impl Lattice {
     /// The closest point whose coefficients are within `bounds`, as in a PAM or QAM constellation.
     ///
-    /// The lattice's basis must be obtuse up to signs, as the first `n` vectors of a superbasis are.
+    /// A basis that is obtuse up to signs, as the first `n` vectors of a superbasis are, takes minimum cuts. Any
+    /// other takes a search if the lattice is [general](Lattice::general) or named, and is refused if not.
     ///
     /// ```
     /// use {ndarray::array, vfk::{Bounds, Lattice}};
@@ -44,13 +45,21 @@ impl Lattice {
     ) -> Result<()> {
         let decoder = self.for_bounds().checked(target, &outputs)?;
         self.check_bounds(bounds)?;
+        if let Some(boxed) = self.boxed()? {
+            return self.pool.with(boxed.workspace_bytes::<T>()?, |scratch| {
+                boxed.decode(target, bounds, &mut outputs, scratch)
+            });
+        }
         let bytes = decoder.bounded_workspace_bytes()?;
         self.pool.with(bytes, |scratch| decoder.decode_bounded(target, bounds, &mut outputs, scratch))
     }
 
     /// The bytes of workspace that [`Lattice::decode_bounded_with_workspace`] needs.
     pub fn bounded_workspace_size<T: Scalar>(&self) -> Result<usize> {
-        self.for_bounds().decoder_in::<T>()?.bounded_workspace_bytes()
+        match self.boxed()? {
+            Some(boxed) => boxed.workspace_bytes::<T>(),
+            None => self.for_bounds().decoder_in::<T>()?.bounded_workspace_bytes(),
+        }
     }
 
     /// Like [`Lattice::decode_with_workspace`], within `bounds`.
@@ -63,11 +72,14 @@ impl Lattice {
     ) -> Result<()> {
         let decoder = self.for_bounds().checked(target, &outputs)?;
         self.check_bounds(bounds)?;
-        let scratch = Scratch::checked("the workspace", workspace, decoder.bounded_workspace_bytes()?)?;
-        decoder.decode_bounded(target, bounds, &mut outputs, scratch)
+        let scratch = Scratch::checked("the workspace", workspace, self.bounded_workspace_size::<T>()?)?;
+        match self.boxed()? {
+            Some(boxed) => boxed.decode(target, bounds, &mut outputs, scratch),
+            None => decoder.decode_bounded(target, bounds, &mut outputs, scratch),
+        }
     }
 
-    fn check_bounds(&self, bounds: Bounds<'_>) -> Result<()> {
+    pub(super) fn check_bounds(&self, bounds: Bounds<'_>) -> Result<()> {
         check_length("lower", bounds.lower.len(), self.dimension())?;
         check_length("upper", bounds.upper.len(), self.dimension())
     }

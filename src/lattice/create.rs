@@ -23,8 +23,9 @@ use crate::numeric::{Level, Real};
 use crate::reduce::noise::{DEFAULT_TOLERANCE, Digits, Rule};
 use crate::reduce::precise::Precise;
 use crate::reduce::reading::{self, Products};
+use crate::search::budget::NodeLimit;
 
-/// Choices for creating a lattice from numbers that may be inexact.
+/// Choices for creating a lattice: how inexact its numbers may be, and how long a search may take.
 ///
 /// ```
 /// let typed = ndarray::array![[1.0, 0.0], [-0.5, 0.866], [-0.5, -0.8661]];
@@ -35,6 +36,7 @@ use crate::reduce::reading::{self, Products};
 pub struct Options {
     tolerance: f64,
     portable: bool,
+    node_limit: u64,
 }
 
 impl Default for Options {
@@ -46,7 +48,7 @@ impl Default for Options {
 impl Options {
     /// [`DEFAULT_TOLERANCE`], and the best vector instructions that the processor has.
     pub const fn new() -> Self {
-        Self { tolerance: DEFAULT_TOLERANCE, portable: false }
+        Self { tolerance: DEFAULT_TOLERANCE, portable: false, node_limit: 0 }
     }
 
     /// The largest cosine that passes for a right angle, and the largest relative error in a sum that
@@ -58,6 +60,16 @@ impl Options {
     /// Whether to use only instructions that every processor of this architecture has.
     pub const fn portable(self, portable: bool) -> Self {
         Self { portable, ..self }
+    }
+
+    /// The nodes that the search for one target may visit, on a general lattice or in integer least squares. At the
+    /// limit the error is [`Error::NotProved`]. 0 is the default, which takes about ten seconds at most.
+    pub const fn node_limit(self, node_limit: u64) -> Self {
+        Self { node_limit, ..self }
+    }
+
+    pub(crate) fn limit(self) -> NodeLimit {
+        NodeLimit(self.node_limit)
     }
 
     pub(crate) fn settings(self) -> Result<Settings<f64>> {
@@ -136,15 +148,17 @@ impl Products<f64> for SellingMatrix<'_> {
 }
 
 /// The symmetric part of a square matrix whose other part is within `tolerance` of its diagonal.
-pub(super) fn symmetric(matrix: ArrayView2<'_, f64>, tolerance: f64) -> Result<Vec<f64>> {
+pub(crate) fn symmetric(matrix: ArrayView2<'_, f64>, tolerance: f64) -> Result<Vec<f64>> {
     let size = matrix.nrows();
     check_length("each row of the matrix", matrix.ncols(), size)?;
-    let mut entries = collect(matrix.iter().copied())?;
+    let mut entries = matrix.as_slice().map_or_else(|| collect(matrix.iter().copied()), copy)?;
     check_finite("row", &entries, size)?;
     for j in 0..size {
         for i in 0..j {
             let (ij, ji) = (entries[i * size + j], entries[j * size + i]);
-            if (ij - ji).abs() > tolerance * matrix[(i, i)].abs().sqrt() * matrix[(j, j)].abs().sqrt() {
+            if ij != ji
+                && (ij - ji).abs() > tolerance * matrix[(i, i)].abs().sqrt() * matrix[(j, j)].abs().sqrt()
+            {
                 return Err(Error::Asymmetric { i, j, ij, ji });
             }
             (entries[i * size + j], entries[j * size + i]) = (ij.midpoint(ji), ij.midpoint(ji));

@@ -7,16 +7,18 @@ use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
 
 use super::arrays::{flat, rows};
 use super::batch;
+use super::extras::Extras;
 use super::first_kind::Choice;
 use super::pool::Pool;
 use super::precision::{Precisions, Scalar};
-use crate::decode::frames::Frame;
+use crate::decode::frames::{AnyFrame, Frame};
 use crate::decode::{Decoder, Engine, Outputs};
 use crate::error::{Result, check_length};
 use crate::memory::{Scratch, boxed, copy, zeros};
 use crate::reduce::change::Change;
+use crate::search::budget::Best;
 
-/// A lattice of Voronoi's first kind, of dimension `n` in a space of dimension `m`.
+/// A lattice of dimension `n` in a space of dimension `m`.
 ///
 /// It is immutable, and any number of threads may decode with it at once. Matrices hold one vector in
 /// each row. Coefficients refer to the vectors that the lattice was created from.
@@ -25,6 +27,8 @@ pub struct Lattice {
     /// If the basis is obtuse only within the tolerance, and was reduced to an exact superbasis: the basis as it
     /// is. Only that keeps a box, and it may need less workspace.
     unreduced: Option<Box<[Lattice; 1]>>,
+    /// If it came from a constructor that allows searches, and needs any.
+    pub(super) extras: Option<Extras<Lattice>>,
     pub(super) pool: Pool,
 }
 
@@ -50,7 +54,7 @@ pub struct ClosestBatch<T = f64> {
 
 impl Lattice {
     pub(super) fn from_decoder(decoder: Decoder<'static, f64>) -> Result<Self> {
-        Ok(Self { precisions: Precisions::new(decoder), unreduced: None, pool: Pool::new()? })
+        Ok(Self { precisions: Precisions::new(decoder), unreduced: None, extras: None, pool: Pool::new()? })
     }
 
     pub(super) fn from_choice(Choice { decoder, unreduced }: Choice) -> Result<Self> {
@@ -89,7 +93,13 @@ impl Lattice {
         self.decoder().m
     }
 
-    /// The engine that decodes the largest block of the Selling graph.
+    /// Whether an obtuse superbasis is known, so that minimum cuts decode the whole lattice in polynomial time.
+    /// If not, the calls that need a Selling graph fail with [`Error::Unsupported`](crate::error::Error).
+    pub fn has_superbasis(&self) -> bool {
+        !matches!(self.decoder().frame, AnyFrame::Search(_) | AnyFrame::Cosets(_))
+    }
+
+    /// [`Engine::Search`] if any part takes that, and otherwise the engine of the largest orthogonal part.
     pub fn engine(&self) -> Engine {
         self.decoder().plan.engine()
     }
@@ -106,7 +116,8 @@ impl Lattice {
         self.closest(|outputs| self.decode_into(&flat(target)?, outputs))
     }
 
-    /// Like [`Lattice::decode`], into the caller's arrays. Once warm it does not allocate.
+    /// Like [`Lattice::decode`], into the caller's arrays. Once warm it does not allocate. If a search reaches its
+    /// limit, the error is [`Error::NotProved`](crate::error::Error) and the arrays hold the best point found.
     #[inline(always)]
     pub fn decode_into<T: Scalar>(&self, target: &[T], mut outputs: Outputs<'_, T>) -> Result<()> {
         let decoder = self.checked(target, &outputs)?;
@@ -191,11 +202,12 @@ impl Lattice {
     }
 
     /// The integers at the `n + 1` vertices of the closest point.
-    pub(crate) fn solve(&self, target: &[f64]) -> Result<Vec<f64>> {
+    pub(crate) fn solve(&self, target: &[f64]) -> Result<Best<Vec<f64>>> {
         let decoder = self.decoder();
         check_length("the target", target.len(), decoder.m)?;
         self.pool.with(decoder.workspace_bytes(), |scratch| {
-            copy(decoder.solve(target, &mut decoder.work(scratch))?)
+            let work = &mut decoder.work(scratch);
+            Ok(Best { value: copy(decoder.solve(target, work)?)?, is_proved: work.is_proved })
         })
     }
 
@@ -227,7 +239,7 @@ impl Lattice {
     }
 
     /// Collects all that `decode` outputs for one target.
-    pub(super) fn closest<T: Scalar>(
+    pub(crate) fn closest<T: Scalar>(
         &self,
         decode: impl FnOnce(Outputs<'_, T>) -> Result<()>,
     ) -> Result<Closest<T>> {

@@ -43,7 +43,7 @@ pub(super) struct Problem<'p> {
 
 impl Problem<'_> {
     /// `independent` vouches for the vectors, and is asked only if they need reducing.
-    pub fn choose(&self, effort: usize, independent: impl FnOnce() -> Result<()>) -> Result<Choice> {
+    pub fn choose(&self, independent: impl FnOnce() -> Result<()>) -> Result<Choice> {
         let (n, level) = (self.basis.count(), self.settings.level);
         let rule = self.settings.rule.for_basis(self.digits);
         let (gram, floor) = signed_gram(self.basis, self.digits, level)?;
@@ -60,7 +60,7 @@ impl Problem<'_> {
         if n > MAX_SEARCH_DIMENSION {
             return Err(Error::NotFound);
         }
-        let mut search = Search::new(self.basis, level, effort)?;
+        let mut search = Search::new(self.basis, level, full_effort(n))?;
         search.run(rule)?;
         let reduced = self.build(search.found()?, rule)?;
         let is_rounding = self.digits == Digits::Rounded && reduced.1.deviation <= search.rounding()?;
@@ -70,10 +70,15 @@ impl Problem<'_> {
         Ok(self.look_again(&mut search, reduced.1)?.unwrap_or(reduced).into())
     }
 
+    /// The basis up to signs, if that is exactly obtuse.
+    pub fn by_exact_signs(&self) -> Result<Option<Candidate>> {
+        let (gram, floor) = signed_gram(self.basis, self.digits, self.settings.level)?;
+        self.try_build(by_signs(self.basis, &gram, floor, Rule::EXACT)?, Rule::EXACT)
+    }
+
     /// Replaces a reading of the basis as it stands by an exact one, in other signs or after reduction.
     pub fn reread(&self, unsigned: Candidate) -> Result<Choice> {
-        let (gram, floor) = signed_gram(self.basis, self.digits, self.settings.level)?;
-        match self.try_build(by_signs(self.basis, &gram, floor, Rule::EXACT)?, Rule::EXACT)? {
+        match self.by_exact_signs()? {
             Some(exact) => Ok(exact.into()),
             None => self.improve_unreduced(unsigned),
         }
@@ -109,9 +114,9 @@ impl Problem<'_> {
     }
 
     /// `None` if the vectors turn out not to be an obtuse superbasis.
-    fn try_build(&self, found: Option<Found>, rule: Rule<f64>) -> Result<Option<Candidate>> {
+    pub fn try_build(&self, found: Option<Found>, rule: Rule<f64>) -> Result<Option<Candidate>> {
         match found.map(|found| self.build(found, rule)).transpose() {
-            Err(Error::NotObtuse { .. } | Error::Dependent { .. }) => Ok(None),
+            Err(Error::NotObtuse { .. } | Error::Dependent { .. } | Error::Scale { .. }) => Ok(None),
             other => other,
         }
     }

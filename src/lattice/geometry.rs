@@ -1,4 +1,4 @@
-//! What the Selling graph says of a lattice's shape. The squared length of the sum of a subset of the
+//! A lattice's shape. Where there is a Selling graph, the squared length of the sum of a subset of the
 //! superbasis is the weight of that subset's cut, and the squared volume counts spanning trees.
 
 use alloc::vec::Vec;
@@ -15,6 +15,7 @@ use crate::graph::{global_cut, trees};
 use crate::memory::{collect, zeros};
 use crate::numeric::padded;
 use crate::numeric::random::Random;
+use crate::search::budget::Best;
 
 /// A point within this share of its length of the Voronoi cell counts as on the boundary.
 const BOUNDARY: f64 = 1e-9;
@@ -40,19 +41,30 @@ pub struct Estimate {
 }
 
 impl Lattice {
-    /// A shortest vector other than zero, by a global minimum cut.
+    /// A shortest vector other than zero: by a global minimum cut, or without a superbasis by a search.
     pub fn shortest_vector(&self) -> Result<LatticeVector> {
+        self.best_shortest_vector()?.proved()
+    }
+
+    pub(crate) fn best_shortest_vector(&self) -> Result<Best<LatticeVector>> {
         let vertices = self.dimension() + 1;
         let side = match &self.decoder().frame {
+            AnyFrame::Search(_) | AnyFrame::Cosets(_) => {
+                return self.shortest_by_search()?.try_map(|values| self.vector(&values));
+            }
             AnyFrame::Simplex(_) => collect((0..vertices).map(|vertex| vertex == 0))?,
             frame => global_cut::least(frame.to_edges(vertices)?)?,
         };
-        self.sum_of(|vertex| side[vertex])
+        self.sum_of(|vertex| side[vertex]).map(Best::certain)
     }
 
     /// Half the length of a shortest vector: any target that near a lattice point decodes to it.
     pub fn packing_radius(&self) -> Result<f64> {
-        Ok(self.shortest_vector()?.norm_sq.sqrt() / 2.0)
+        self.best_packing_radius()?.proved()
+    }
+
+    pub(crate) fn best_packing_radius(&self) -> Result<Best<f64>> {
+        Ok(self.best_shortest_vector()?.map(|shortest| shortest.norm_sq.sqrt() / 2.0))
     }
 
     /// The natural logarithm of [`Lattice::volume`], which neither overflows nor underflows.
@@ -70,6 +82,13 @@ impl Lattice {
             &AnyFrame::Simplex(SimplexFrame { vertices, weight, .. }) => {
                 n as f64 * (weight * vertices as f64).ln() - (vertices as f64).ln()
             }
+            AnyFrame::Search(frame) => frame
+                .parts
+                .iter()
+                .flat_map(|part| &*part.levels.heights_sq)
+                .map(|height_sq| height_sq.ln())
+                .sum(),
+            AnyFrame::Cosets(frame) => 2.0 * frame.log_volume(),
         };
         Ok(log_determinant / 2.0)
     }
@@ -81,14 +100,24 @@ impl Lattice {
 
     /// `packing_radius^n / volume`.
     pub fn centre_density(&self) -> Result<f64> {
+        self.best_centre_density()?.proved()
+    }
+
+    pub(crate) fn best_centre_density(&self) -> Result<Best<f64>> {
         let log_volume = self.log_volume()?;
-        Ok((self.dimension() as f64 * self.packing_radius()?.ln() - log_volume).exp())
+        Ok(self
+            .best_packing_radius()?
+            .map(|radius| (self.dimension() as f64 * radius.ln() - log_volume).exp()))
     }
 
     /// The nominal coding gain over Z^n, as a ratio: the least squared length over `volume^(2/n)`.
     pub fn coding_gain(&self) -> Result<f64> {
+        self.best_coding_gain()?.proved()
+    }
+
+    pub(crate) fn best_coding_gain(&self) -> Result<Best<f64>> {
         let unit = self.unit_area()?;
-        Ok(self.shortest_vector()?.norm_sq / unit)
+        Ok(self.best_shortest_vector()?.map(|shortest| shortest.norm_sq / unit))
     }
 
     /// The relevant vectors, one for each facet of the Voronoi cell, each followed by its negative.
@@ -104,30 +133,44 @@ impl Lattice {
 
     /// Whether no lattice point is closer to `point` than the origin. The boundary belongs to the cell.
     pub fn in_voronoi_cell(&self, point: ArrayView1<'_, f64>) -> Result<bool> {
+        self.best_in_voronoi_cell(point)?.proved()
+    }
+
+    pub(crate) fn best_in_voronoi_cell(&self, point: ArrayView1<'_, f64>) -> Result<Best<bool>> {
         // The cell is convex, so drawing the point in settles a tie on each facet at that facet's scale.
-        let Some(inside_span) = self.decoder().project(&flat(point)?)? else { return Ok(false) };
+        let Some(inside_span) = self.decoder().project(&flat(point)?)? else {
+            return Ok(Best::certain(false));
+        };
         match self.solve(&collect(inside_span.iter().map(|entry| entry * (1.0 - BOUNDARY)))?) {
-            Err(Error::TooFar { .. }) => Ok(false),
-            outcome => Ok(outcome?.iter().all(|&value| value == 0.0)),
+            Err(Error::TooFar { .. }) => Ok(Best::certain(false)),
+            outcome => Ok(outcome?.map(|values| values.iter().all(|&value| value == 0.0))),
         }
     }
 
     /// `point` minus its closest lattice point, to full precision however far out it is.
     pub fn modulo(&self, point: ArrayView1<'_, f64>) -> Result<Array1<f64>> {
+        self.best_modulo(point)?.proved()
+    }
+
+    pub(crate) fn best_modulo(&self, point: ArrayView1<'_, f64>) -> Result<Best<Array1<f64>>> {
         let point = flat(point)?;
-        Ok(self.residual(&point, &self.solve(&point)?)?.into())
+        self.solve(&point)?.try_map(|values| Ok(self.residual(&point, &values)?.into()))
     }
 
     /// Estimates the normalised second moment, a quantiser's mean squared error for each dimension at unit
     /// volume, from `samples` decodes (2 or more). The same seed gives the same estimate.
     pub fn second_moment(&self, samples: usize, seed: u64) -> Result<Estimate> {
+        self.best_second_moment(samples, seed)?.proved()
+    }
+
+    pub(crate) fn best_second_moment(&self, samples: usize, seed: u64) -> Result<Best<Estimate>> {
         if samples < 2 {
             return Err(Error::InvalidArgument("a standard error takes 2 samples or more"));
         }
         let (decoder, unit) = (self.decoder(), self.dimension() as f64 * self.unit_area()?);
         let (m, mut random) = (decoder.m, Random::new(seed));
         let (mut fractions, mut target) = (zeros(decoder.n + 1)?, zeros(padded::<f64>(m))?);
-        let (mut mean, mut squares) = (0.0, 0.0);
+        let (mut mean, mut squares, mut is_proved) = (0.0, 0.0, true);
         for count in 1..=samples {
             fractions[..decoder.n].fill_with(|| random.unit());
             if let AnyFrame::Simplex(SimplexFrame { scale, .. }) = decoder.frame {
@@ -140,15 +183,19 @@ impl Lattice {
                 decoder.frame.point(decoder.level, &fractions, &mut target);
             }
             let mut distance_sq = [0.0];
-            self.decode_into(
+            match self.decode_into(
                 &target[..m],
                 Outputs { distances_sq: Some(&mut distance_sq), ..Default::default() },
-            )?;
+            ) {
+                Err(Error::NotProved) => is_proved = false,
+                other => other?,
+            }
             let (sample, before) = (distance_sq[0] / unit, mean);
             mean += (sample - before) / count as f64;
             squares += (sample - before) * (sample - mean);
         }
-        Ok(Estimate { value: mean, standard_error: (squares / (samples - 1) as f64 / samples as f64).sqrt() })
+        let standard_error = (squares / (samples - 1) as f64 / samples as f64).sqrt();
+        Ok(Best { value: Estimate { value: mean, standard_error }, is_proved })
     }
 
     /// `volume^(2/n)`.
@@ -160,8 +207,13 @@ impl Lattice {
     fn sum_of(&self, has: impl Fn(usize) -> bool) -> Result<LatticeVector> {
         let n = self.dimension();
         let values: Vec<f64> = collect((0..n + 1).map(|vertex| f64::from(has(vertex)) - f64::from(has(n))))?;
+        self.vector(&values)
+    }
+
+    /// The vector with the decoder's `values`.
+    fn vector(&self, values: &[f64]) -> Result<LatticeVector> {
         let Closest { coefficients, point, distance_sq } =
-            self.describe(&zeros(self.ambient_dimension())?, &values)?;
+            self.describe(&zeros(self.ambient_dimension())?, values)?;
         Ok(LatticeVector { coefficients, point, norm_sq: distance_sq })
     }
 }

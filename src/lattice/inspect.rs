@@ -6,7 +6,7 @@ use ndarray::Array2;
 
 use super::arrays::rows;
 use super::definition::Lattice;
-use crate::decode::frames::{AnyFrame, EdgeFrame, Explicit, Frame, SimplexFrame};
+use crate::decode::frames::{AnyFrame, EdgeFrame, Explicit, Frame, NO_GRAPH, SimplexFrame};
 use crate::error::Result;
 use crate::limits::check_shape;
 use crate::memory::{with_capacity, zeros};
@@ -22,9 +22,14 @@ pub struct SellingEdge {
 }
 
 impl Lattice {
+    pub(crate) fn check_superbasis(&self) -> Result<()> {
+        if self.has_superbasis() { Ok(()) } else { Err(NO_GRAPH) }
+    }
+
     /// The obtuse superbasis, as `n + 1` rows. A graph or named lattice beyond the dense limits refuses.
     pub fn superbasis(&self) -> Result<Array2<f64>> {
         let (decoder, n, m) = (self.decoder(), self.dimension(), self.ambient_dimension());
+        self.check_superbasis()?;
         check_shape(n, m)?;
         let mut vectors = rows(zeros::<f64>((n + 1) * m)?, m);
         match &decoder.frame {
@@ -44,6 +49,7 @@ impl Lattice {
                 vectors.fill(-scale / m as f64);
                 vectors.diag_mut().fill(scale * n as f64 / m as f64);
             }
+            AnyFrame::Search(_) | AnyFrame::Cosets(_) => return Err(NO_GRAPH),
         }
         Ok(vectors)
     }
@@ -52,6 +58,7 @@ impl Lattice {
     /// limit refuses: ask for its [`Lattice::selling_edges`].
     pub fn selling(&self) -> Result<Array2<f64>> {
         let n = self.dimension();
+        self.check_superbasis()?;
         check_shape(n, n)?;
         let mut q = rows(zeros::<f64>((n + 1) * (n + 1))?, n + 1);
         self.decoder().frame.for_each_edge(|i, j, weight| {
@@ -63,7 +70,7 @@ impl Lattice {
         Ok(q)
     }
 
-    /// The number of [`Lattice::selling_edges`].
+    /// The number of [`Lattice::selling_edges`]; 0 for a lattice without a superbasis.
     pub fn edge_count(&self) -> usize {
         self.decoder().frame.edge_count()
     }

@@ -1,17 +1,20 @@
-//! Lattices by name. Z^n, A_n and A_n* take O(n) memory, and no matrix.
+//! Lattices by name. Z^n, A_n, D_n, their duals and E8 take O(n) memory, and no matrix.
 
 use super::arrays::rows;
 use super::definition::Lattice;
+use super::extras::Extras;
 use super::narrow::simplex_plan;
-use crate::decode::Decoder;
-use crate::decode::frames::{AnyFrame, SimplexFrame};
+use crate::decode::frames::{AnyFrame, CosetFrame, SimplexFrame};
+use crate::decode::plan::Plan;
+use crate::decode::{Decoder, Engine};
 use crate::error::{Error, Result, check_limit};
 use crate::graph::blocks::Blocks;
 use crate::graph::edges::Edges;
 use crate::limits::{MAX_EDGES, check_shape};
-use crate::memory::{collect, zeros};
+use crate::memory::{Memory, collect, zeros};
 use crate::numeric::random::Random;
 use crate::numeric::{Level, Real};
+use crate::search::budget::NodeLimit;
 
 fn check(n: usize, scale: f64) -> Result<()> {
     check_limit("the dimension n", n, MAX_EDGES - 1)?;
@@ -56,6 +59,49 @@ impl Lattice {
             plan: simplex_plan(n)?,
             deviation: 0.0,
         })
+    }
+
+    /// D_n, the integer points with an even sum, times `scale`; `m = n`. Decodes in O(n).
+    ///
+    /// The basis is `2 e_0`, then `e_i - e_(i-1)`.
+    pub fn dn(n: usize, scale: f64) -> Result<Self> {
+        Self::from_cosets(CosetFrame { n, is_even: true, has_halves: false, scale, low: 0.0 })
+    }
+
+    /// The dual of D_n, times `scale`; `m = n`. Decodes in O(n).
+    ///
+    /// The basis is `e_0` to `e_(n-2)`, then `(1/2, …, 1/2)`.
+    pub fn dn_star(n: usize, scale: f64) -> Result<Self> {
+        Self::from_cosets(CosetFrame { n, is_even: false, has_halves: true, scale, low: 0.0 })
+    }
+
+    /// E8, times `scale`; `n = m = 8`. The basis is the first seven vectors of D_8's, then `(1/2, …, 1/2)`.
+    ///
+    /// ```
+    /// let closest = vfk::Lattice::e8(1.0)?.decode(ndarray::Array1::from_elem(8, 0.4_f64).view())?;
+    /// assert_eq!(closest.point, ndarray::Array1::from_elem(8, 0.5));
+    /// # Ok::<(), vfk::Error>(())
+    /// ```
+    pub fn e8(scale: f64) -> Result<Self> {
+        Self::from_cosets(CosetFrame { n: 8, is_even: true, has_halves: true, scale, low: 0.0 })
+    }
+
+    fn from_cosets(frame: CosetFrame<f64>) -> Result<Self> {
+        let n = frame.n;
+        check(n, frame.scale)?;
+        let plan = Plan::without_table(Engine::Cosets, n, 0, &mut Memory::Heap)?;
+        let (frame, blocks) = (AnyFrame::Cosets(frame), Blocks::single());
+        let mut lattice = Self::from_decoder(Decoder {
+            n,
+            m: n,
+            level: Level::detect(),
+            frame,
+            blocks,
+            plan,
+            deviation: 0.0,
+        })?;
+        lattice.extras = Some(Extras::new(NodeLimit(0)));
+        Ok(lattice)
     }
 
     /// [`Lattice::from_selling`] for independent parameters `-q_ij`, uniform on (0, 1]. A seed gives the

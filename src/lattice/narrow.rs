@@ -2,8 +2,9 @@
 
 use alloc::vec::Vec;
 
+use super::search_frame;
 use crate::decode::engines::method::{Choice, Shape};
-use crate::decode::frames::{AnyFrame, EdgeFrame, Explicit, SimplexFrame, Vectors, near};
+use crate::decode::frames::{AnyFrame, CosetFrame, EdgeFrame, Explicit, SimplexFrame, Vectors, near};
 use crate::decode::plan::Plan;
 use crate::decode::{Decoder, Engine};
 use crate::error::{Error, Result};
@@ -13,6 +14,7 @@ use crate::graph::triangle::Triangle;
 use crate::memory::{Memory, collect, copy};
 use crate::numeric::Real;
 use crate::numeric::matrix::Matrix;
+use crate::numeric::wide::lost;
 
 #[cold]
 pub(super) fn narrow(wide: &Decoder<'_, f64>) -> Result<Decoder<'static, f32>> {
@@ -39,6 +41,15 @@ pub(super) fn narrow(wide: &Decoder<'_, f64>) -> Result<Decoder<'static, f32>> {
                 SimplexFrame { vertices, scale: scale as f32, low: lost(scale), weight: weight as f32 };
             (AnyFrame::Simplex(frame), simplex_plan(n)?)
         }
+        AnyFrame::Search(frame) => {
+            let (frame, plan) = search_frame::narrowed(frame, level, |decoder| narrow(&decoder))?;
+            (AnyFrame::Search(frame), plan)
+        }
+        &AnyFrame::Cosets(CosetFrame { n, is_even, has_halves, scale, .. }) => {
+            check_weights(&[scale * scale], 0.0)?;
+            let frame = CosetFrame { n, is_even, has_halves, scale: scale as f32, low: lost(scale) };
+            (AnyFrame::Cosets(frame), Plan::without_table(Engine::Cosets, n, 0, &mut Memory::Heap)?)
+        }
     };
     Ok(Decoder { n, m, level, frame, blocks, plan, deviation: wide.deviation as f32 })
 }
@@ -59,11 +70,6 @@ fn check_weights(weights: &[f64], negligible: f64) -> Result<()> {
 
 fn rounded(values: &[f64]) -> Result<Vec<f32>> {
     collect(values.iter().map(|&value| value as f32))
-}
-
-/// What rounding takes from a number. Frames keep it, so that far targets still meet the same lattice.
-fn lost(value: f64) -> f32 {
-    (value - f64::from(value as f32)) as f32
 }
 
 fn narrow_explicit(explicit: &Explicit<'_, f64>, n: usize, m: usize) -> Result<Explicit<'static, f32>> {

@@ -13,7 +13,7 @@ const STACK_BYTES: usize = 512;
 
 /// A decode that needs this much takes far longer than a contended lock. Such calls all start from the
 /// first slot, so that no more large workspaces are kept than were ever in use at once.
-const LARGE_BYTES: usize = 1 << 16;
+const LARGE_BYTES: usize = 1 << 20;
 
 const SLOTS: usize = 16;
 

@@ -2,7 +2,7 @@
 
 use super::narrow::narrow;
 use crate::decode::Decoder;
-use crate::decode::frames::{AnyFrame, EdgeFrame, Explicit, Frame, SimplexFrame};
+use crate::decode::frames::{AnyFrame, EdgeFrame, Explicit, Frame, SearchFrame, SimplexFrame, View};
 use crate::decode::small::Small;
 use crate::error::Result;
 use crate::memory::Once;
@@ -66,7 +66,14 @@ impl Precision for f32 {
 /// each coordinate, and a vertex sums at most `n` coordinates, or offsets along a path of `n` edges.
 fn safe_magnitude<T: Real>(decoder: &Decoder<'_, T>) -> T {
     let (n, m) = (decoder.n as f64, decoder.m as f64);
+    let mut slack = 2.0 * n;
     let gain = match &decoder.frame {
+        AnyFrame::Search(SearchFrame { conditioning, .. }) => {
+            slack = 2.0 * conditioning.covering_radius * conditioning.sharpest;
+            m.sqrt() * conditioning.sharpest
+        }
+        // A coefficient sums up to n differences of two entries.
+        AnyFrame::Cosets(frame) => 2.0 * n / frame.scale.to_f64(),
         AnyFrame::Explicit(Explicit { vectors, .. }) => {
             m * largest_magnitude(vectors.dual.entries()).to_f64()
         }
@@ -83,6 +90,7 @@ fn safe_magnitude<T: Real>(decoder: &Decoder<'_, T>) -> T {
         _ => 1.0,
     };
     let limit = T::COEFFICIENT_LIMIT.to_f64().min(i64::MAX as f64 / growth) / 2.0;
-    let terms = if decoder.blocks.is_single() && decoder.frame.has_coordinates() { 1.0 } else { n };
-    T::of((limit - 2.0 * n) / (terms * gain)).lesser(T::RANGE)
+    let terms =
+        if decoder.blocks.is_single() && decoder.frame.kind_of_view() != View::Offsets { 1.0 } else { n };
+    T::of((limit - slack) / (terms * gain)).lesser(T::RANGE)
 }

@@ -19,7 +19,7 @@ impl Lattice {
     pub fn decode_certified(&self, target: ArrayView1<'_, f64>) -> Result<(Closest, Array1<f64>)> {
         let (decoder, target) = (self.decoder(), flat(target)?);
         decoder.frame.check_listable()?;
-        let values = self.solve(&target)?;
+        let values = self.solve(&target)?.proved()?;
         Ok((self.describe(&target, &values)?, decoder.certify(&target, &values)?.into()))
     }
 

@@ -5,12 +5,20 @@ use alloc::vec::Vec;
 
 use crate::error::{Error, Result};
 
+/// glibc keeps freed blocks up to this size in a cache of each thread's own, which its `calloc` passes by.
+const CACHED_BYTES: usize = 1024;
+
 pub fn exhausted<T>(len: usize) -> Error {
     Error::OutOfMemory { bytes: len.saturating_mul(size_of::<T>()) }
 }
 
 /// Pages that are never touched cost nothing.
 pub fn zeros<T: bytemuck::Zeroable>(len: usize) -> Result<Vec<T>> {
+    if len <= CACHED_BYTES / size_of::<T>() {
+        let mut items = with_capacity(len)?;
+        items.resize_with(len, T::zeroed);
+        return Ok(items);
+    }
     bytemuck::allocation::try_zeroed_vec(len).map_err(|()| exhausted::<T>(len))
 }
 

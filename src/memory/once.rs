@@ -12,7 +12,6 @@ impl<T> Once<T> {
         Self(OnceBox::new())
     }
 
-    #[cfg(feature = "threads")]
     pub fn get(&self) -> Option<&T> {
         self.0.get().map(|[value]| value)
     }

@@ -117,6 +117,14 @@ impl<'a, T: Real> Matrix<'a, T> {
         }
     }
 
+    /// Fills the padded `rest` with `target` minus `vector` times the matrix, as if in twice the precision.
+    pub fn subtract_from(&self, level: Level, target: &[T], vector: &[T], rest: &mut [T]) {
+        let (entries, padding) = rest.split_at_mut(target.len());
+        entries.copy_from_slice(target);
+        padding.fill(T::ZERO);
+        self.subtract_accurately(level, vector, rest);
+    }
+
     /// Subtracts `vector` times the matrix from the padded row `from`, as if in twice the precision
     /// (Ogita, Rump and Oishi, 2005).
     pub fn subtract_accurately(&self, level: Level, vector: &[T], from: &mut [T]) {

@@ -16,4 +16,4 @@ pub(crate) mod wide;
 
 pub(crate) use level::{Level, dispatch};
 pub use real::Real;
-pub(crate) use vector::{Isa, Vector, padded};
+pub(crate) use vector::{Isa, Lane, Vector, padded};

@@ -104,3 +104,30 @@ pub(crate) fn minus_product<T: Real>(minuend: T, a: T, b: T) -> T {
     let product = a * b;
     (minuend - product) - product_error(a, b, product)
 }
+
+impl<T> From<[T; 2]> for Wide<T> {
+    #[inline(always)]
+    fn from([high, low]: [T; 2]) -> Self {
+        Self { high, low }
+    }
+}
+
+impl<T> From<Wide<T>> for [T; 2] {
+    #[inline(always)]
+    fn from(wide: Wide<T>) -> Self {
+        [wide.high, wide.low]
+    }
+}
+
+/// What rounding to single precision takes from a number. Frames keep it, so that far targets still meet the
+/// same lattice.
+pub(crate) fn lost(value: f64) -> f32 {
+    (value - f64::from(value as f32)) as f32
+}
+
+impl Wide<f64> {
+    pub fn from_integer(integer: i64) -> Self {
+        let high = integer as f64;
+        Self { high, low: (i128::from(integer) - high as i128) as f64 }
+    }
+}

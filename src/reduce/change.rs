@@ -30,14 +30,15 @@ impl Change<'_> {
         if let Self::Matrix { .. } = self { measure(|tally| take_sums(n, tally)) } else { 0 }
     }
 
-    /// What vector `index` of the decoder is, as a multiple of the caller's.
+    /// What each vector of the decoder is, as a multiple of the caller's.
     #[inline(always)]
-    pub fn sign(&self, index: usize) -> Result<i64> {
-        match self {
-            Self::None => Ok(1),
-            Self::Signs(signs) => Ok(signs[index]),
-            Self::Matrix { .. } => Err(Error::BasisNotObtuse),
-        }
+    pub fn signs(&self) -> Result<impl Fn(usize) -> i64> {
+        let signs: &[i64] = match self {
+            Self::None => &[],
+            Self::Signs(signs) => signs,
+            Self::Matrix { .. } => return Err(Error::BasisNotObtuse),
+        };
+        Ok(|index| signs.get(index).copied().unwrap_or(1))
     }
 
     /// Writes the caller's coefficients for the decoder's `values`, or nothing if one would overflow.
@@ -85,22 +86,21 @@ impl Change<'_> {
 
     /// The decoder's integers for the caller's `coefficients`, of any size.
     pub fn invert_exactly(&self, coefficients: &[i64], sums: &mut [i128]) {
-        if let Self::Matrix { inverse, .. } = self {
-            return multiply(inverse, coefficients.iter().copied(), sums);
-        }
-        for (index, sum) in sums.iter_mut().enumerate() {
-            *sum = i128::from(coefficients[index]) * i128::from(self.sign(index).unwrap_or(1));
-        }
+        self.transform(true, coefficients.iter().copied(), sums);
     }
 
     /// The caller's coefficients for the decoder's `values`, of any size.
     pub fn apply_exactly(&self, values: &[f64], sums: &mut [i128]) {
-        let integers = values.iter().map(|value| value.to_integer());
-        if let Self::Matrix { forward, .. } = self {
-            return multiply(forward, integers, sums);
-        }
-        for (index, (sum, integer)) in sums.iter_mut().zip(integers).enumerate() {
-            *sum = i128::from(integer * self.sign(index).unwrap_or(1));
+        self.transform(false, values.iter().map(|value| value.to_integer()), sums);
+    }
+
+    fn transform(&self, is_inverse: bool, integers: impl Iterator<Item = i64>, sums: &mut [i128]) {
+        if let Self::Matrix { forward, inverse } = self {
+            multiply(if is_inverse { inverse } else { forward }, integers, sums);
+        } else if let Ok(sign) = self.signs() {
+            for (index, (sum, integer)) in sums.iter_mut().zip(integers).enumerate() {
+                *sum = i128::from(integer) * i128::from(sign(index));
+            }
         }
     }
 

@@ -1,6 +1,7 @@
 //! Vectors in twice the precision. A skewed basis reduces to small differences of large vectors.
 
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use crate::error::{Error, Result};
 use crate::memory::{copy, push, zeros};
@@ -16,11 +17,13 @@ pub(crate) struct Precise {
 }
 
 /// Rows `to` and `from` of a matrix.
+#[inline(always)]
 pub(super) fn pair<T>(matrix: &mut [T], width: usize, to: usize, from: usize) -> [&mut [T]; 2] {
-    let rows = [to, from].map(|row| row * width..(row + 1) * width);
+    let rows = [to * width..(to + 1) * width, from * width..(from + 1) * width];
     matrix.get_disjoint_mut(rows).expect("two different rows")
 }
 
+#[inline(always)]
 pub(super) fn swap_rows<T>(matrix: &mut [T], width: usize, i: usize, j: usize) {
     if i != j {
         let [first, second] = pair(matrix, width, i, j);
@@ -115,16 +118,22 @@ impl Precise {
         Ok(compressed)
     }
 
-    /// The product of a square matrix of integers and these vectors.
-    pub fn combined(&self, level: Level, matrix: &[i64]) -> Result<Self> {
+    /// The vectors whose coefficients in these are `times(i, j)`.
+    pub fn combined(&self, level: Level, times: impl Fn(usize, usize) -> f64) -> Result<Self> {
         let mut combined = Self::new(zeros(self.high.len())?, self.m)?;
         let rows = combined.high.chunks_exact_mut(self.m).zip(combined.low.chunks_exact_mut(self.m));
-        for ((high, low), integers) in rows.zip(matrix.chunks_exact(self.count())) {
-            for (j, &times) in integers.iter().enumerate().filter(|&(_, &times)| times != 0) {
-                add_multiple(level, [high, low], Wide::new(times as f64), self.parts(j));
+        for (i, (high, low)) in rows.enumerate() {
+            for j in (0..self.count()).filter(|&j| times(i, j) != 0.0) {
+                add_multiple(level, [high, low], Wide::new(times(i, j)), self.parts(j));
             }
         }
         Ok(combined)
+    }
+
+    /// A copy of some of the vectors.
+    pub fn select(&self, rows: Range<usize>) -> Result<Self> {
+        let entries = rows.start * self.m..rows.end * self.m;
+        Ok(Self { m: self.m, high: copy(&self.high[entries.clone()])?, low: copy(&self.low[entries])? })
     }
 
     pub fn negate(&mut self, i: usize) {

@@ -35,6 +35,8 @@ pub(crate) struct Reading<T> {
     pub is_faithful: bool,
     /// See [`Spread::is_delicate`].
     pub is_delicate: bool,
+    /// The mean weight at a vertex, over the least cut.
+    pub unevenness: T,
 }
 
 /// The cosines of a graph, and the limits on them. Each pair of limits is for the first `n` vectors among
@@ -143,5 +145,6 @@ pub(crate) fn read<T: Real>(
         deviation: deviation.lesser(rule.tolerance),
         is_faithful,
         is_delicate: spread.is_delicate(),
+        unevenness: spread.mean,
     })
 }

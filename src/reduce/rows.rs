@@ -20,7 +20,7 @@ pub(super) const DOT_COST: usize = 40;
 const OPERATION_COST: usize = 12;
 
 /// Integers stay below this, so that they are exact as `f64`.
-const INTEGER_LIMIT: f64 = 9e15;
+pub(super) const INTEGER_LIMIT: f64 = 9e15;
 
 pub(super) const TOO_SKEWED: Error =
     Error::Unsupported("the basis is so skewed that its reduction passes 53 bits");

@@ -20,13 +20,16 @@ use super::search::Heat;
 use super::vonorms::MAX_DECIDED_DIMENSION;
 use super::walk::Walk;
 use super::{conorms, lll, search, selling, signs};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::memory::{Memory, collect};
 use crate::numeric::Level;
 use crate::numeric::kernels::{dot, for_each_pair};
 
 /// Above this dimension a reduction would not end within its effort, so none is started.
 pub(crate) const MAX_SEARCH_DIMENSION: usize = 512;
+
+/// Up to this dimension a search for closest points is so fast that a superbasis is worth only a descent.
+const MAX_DESCENT_DIMENSION: usize = 8;
 
 /// The multiply-adds that a search may take up to n = 64: about half a second.
 const EFFORT: usize = 1_600_000_000;
@@ -100,7 +103,7 @@ impl<'b> Search<'b> {
     pub fn take_signs(&mut self, signs: &Change<'_>) -> Result<()> {
         let n = self.rows.n;
         for i in 0..n {
-            if signs.sign(i)? < 0 {
+            if signs.signs()?(i) < 0 {
                 self.rows.reflect(i, [n, n])?;
             }
         }
@@ -119,6 +122,20 @@ impl<'b> Search<'b> {
             Ok(())
         } else {
             conorms::decide(rows, rule)
+        }
+    }
+
+    /// From a reduced basis, moves to a superbasis that is obtuse under the `rule`, if that is cheap to see.
+    pub fn glance(&mut self, rule: Rule<f64>) -> Result<bool> {
+        let rows = &mut self.rows;
+        let outcome = match rows.n {
+            ..=selling::MAX_DIMENSION => selling::reduce(rows).map(|()| true),
+            n if n <= MAX_DESCENT_DIMENSION => search::descend(rows, rule),
+            _ => search::anneal(rows, rule, Heat::Full).map(|()| true),
+        };
+        match outcome {
+            Err(error @ Error::OutOfMemory { .. }) => Err(error),
+            other => Ok(other.unwrap_or(false)),
         }
     }
 
@@ -144,12 +161,18 @@ impl<'b> Search<'b> {
         Ok(rounding::<f64>() * self.rows.amplification(&collect((0..self.rows.n).map(length))?))
     }
 
+    /// The way to the present superbasis.
+    pub fn change(self) -> Result<Change<'static>> {
+        Ok(self.rows.finish()?.1)
+    }
+
     /// The present superbasis.
     pub fn found(&self) -> Result<Found> {
         let (basis, change) = self.rows.with_effort(0)?.finish()?;
         match &change {
             Change::Matrix { forward, .. } if basis.m < self.basis.m => {
-                Ok(Found { basis: self.basis.combined(self.rows.level, forward)?, change })
+                let times = |i: usize, j: usize| forward[i * self.rows.n + j] as f64;
+                Ok(Found { basis: self.basis.combined(self.rows.level, times)?, change })
             }
             _ => Ok(Found { basis, change }),
         }

@@ -109,7 +109,7 @@ static void texts(void) {
     char version[32];
     sprintf(version, "%d.%d.%d", VFK_VERSION_MAJOR, VFK_VERSION_MINOR, VFK_VERSION_PATCH);
     EXPECT(strcmp(vfk_version(), version) == 0 && sizeof(vfk_status) == 4);
-    for (vfk_status status = VFK_OK; status <= VFK_INTERNAL_ERROR; status++)
+    for (vfk_status status = VFK_OK; status <= VFK_NOT_PROVED; status++)
         for (vfk_status other = -1; other < status; other++)
             EXPECT(strcmp(vfk_status_message(status), vfk_status_message(other)) != 0);
 }

@@ -57,7 +57,32 @@ static void geometry(const vfk::lattice &lattice) {
     THROWS(lattice.relevant_vectors([](const auto &) -> bool { throw vfk::error(99, "mine"); }), 99, "mine");
 }
 
+static void any_lattice() {
+    const Reals d4 = vfk::lattice::dn(4).basis(), target{0.9, 0.3, 0.1, 0.1};
+    const auto lattice = vfk::lattice::general(d4, 4, 4);
+    EXPECT(!lattice.has_superbasis() && lattice.decode(target).point == Reals({1, 1, 0, 0}));
+    EXPECT(vfk::lattice::general_from_gram(Reals({2, 1, 1, 2}), 2).has_superbasis());
+    EXPECT(is_close(vfk::lattice::e8().coding_gain(), 2, 1e-12) &&
+           is_close(vfk::lattice::dn_star(3).volume(), 0.5, 1e-12));
+    THROWS(lattice.selling(), VFK_UNSUPPORTED, "Selling graph");
+
+    const auto best = vfk::integer_least_squares(Reals({4, 3.9, 3.9, 4}), Reals({0.2, 1.6}));
+    EXPECT(best.size() == 2 && best[0].integers == Integers({0, 1}) &&
+           best[0].distance_sq < best[1].distance_sq);
+    THROWS(vfk::integer_least_squares(Reals({1, 2, 2, 1}), Reals({0, 0})), VFK_DEPENDENT,
+           "positive definite");
+
+    uint64_t seed = 1;
+    Reals basis(24 * 24), received(24);
+    for (double &entry : basis) entry = random_normal(&seed);
+    for (double &entry : received) entry = 9 * random_normal(&seed);
+    double rough = 0;
+    THROWS(vfk::lattice::general(basis, 24, 24, 5).decode(received, {}, {}, &rough), VFK_NOT_PROVED, "limit");
+    EXPECT(rough >= vfk::lattice::general(basis, 24, 24).decode(received).distance_sq);
+}
+
 int main() {
+    any_lattice();
     const Reals vectors{2, 0, -1, 2, -1, -2};
     auto lattice = vfk::lattice::from_superbasis(vectors, 2, 2);
     decoding(lattice);

@@ -1,13 +1,18 @@
 function test_decoding()
     folder = fullfile(fileparts(mfilename('fullpath')), '..', 'vectors');
-    files = dir(fullfile(folder, '*.txt'));
-    assert(numel(files) > 0);
-    for file = files'
-        text = regexprep(fileread(fullfile(folder, file.name)), '#[^\n]*|(^|\s)[a-z_]+(?=\s)', ' ');
+    [files, general] = deal(dir(fullfile(folder, '*.txt')), dir(fullfile(folder, 'general', '*.txt')));
+    assert(numel(files) > 0 && numel(general) > 0);
+    for file = [files; general]'
+        text = regexprep(fileread(fullfile(file.folder, file.name)), '#[^\n]*|(^|\s)[a-z_]+(?=\s)', ' ');
         numbers = sscanf(text, '%f');
         [n, m, isUnique] = deal(numbers(1), numbers(2), numbers(4));
         cases = reshape(numbers(6 + (n + 1) * m:end), m + n + 1, []);
-        L = vfk.Lattice(reshape(numbers(4 + (1:(n + 1) * m)), m, n + 1));
+        S = reshape(numbers(4 + (1:(n + 1) * m)), m, n + 1);
+        if strcmp(file.folder, general(1).folder)
+            L = vfk.Lattice.general(S(:, 1:n));
+        else
+            L = vfk.Lattice(S);
+        end
         [~, U, D2] = L.decode(cases(1:m, :));
         assert(D2, cases(end, :), -1e-9);
         assert(~isUnique || isequal(U, cases(m + (1:n), :)));

@@ -10,6 +10,7 @@ const SECTIONS: &[(&str, &str)] = &[
     ("handle", "Lattices"),
     ("hosted/create", "Creating a lattice"),
     ("hosted/basis", "Creating a lattice from a basis or a name"),
+    ("hosted/general", "Lattices of any kind, and integer least squares"),
     ("decode", "Decoding"),
     ("hosted/batch", "Batches"),
     ("bounded", "Decoding within bounds"),
@@ -21,7 +22,7 @@ const SECTIONS: &[(&str, &str)] = &[
 ];
 
 const PREAMBLE: &str = "\
-/* vfk: exact closest points in lattices of Voronoi's first kind.
+/* vfk: exact closest points in lattices, by minimum cuts in those of Voronoi's first kind.
  * Generated from src/ffi/ by `make generate`. Do not edit.
  *
  * Terms that hold for every call:
@@ -30,7 +31,8 @@ const PREAMBLE: &str = "\
  *  - A pointer is NULL, or has the number of entries that its call states. Outputs do not overlap inputs.
  *  - Any output of a decode may be NULL, and then costs nothing.
  *  - Coefficients refer to the vectors that the lattice was created from: the first n of a superbasis.
- *  - A failed create sets *out to NULL. Any other failed call leaves its outputs as they were.
+ *  - A failed create sets *out to NULL. Any other failed call leaves its outputs as they were, but for
+ *    VFK_NOT_PROVED.
  *  - No call prints or throws, and bad input is a status.
  *  - The answers are the same under any rounding mode, flushing to zero or traps. A call sets the defaults for
  *    itself, and the caller's again for a callback and on return.
@@ -66,7 +68,12 @@ fn declarations(file: &str) -> String {
     (config.no_includes, config.line_length) = (true, 110);
     let mut text = Vec::new();
     cbindgen::Builder::new().with_config(config).with_src(copy).generate().unwrap().write(&mut text);
-    with_short_comments(&String::from_utf8(text).unwrap().replace("struct vfk_lattice *", "vfk_lattice *"))
+    with_short_comments(
+        &String::from_utf8(text)
+            .unwrap()
+            .replace("struct vfk_lattice *", "vfk_lattice *")
+            .replace("const struct ", "const "),
+    )
 }
 
 /// Puts a comment that has one line on one line, and lets the statuses stand close.

@@ -15,20 +15,29 @@ mod subsets;
 
 // A block gets the first that fits it. The numbers are released, and never change.
 roster::engines! {
-    /// A bridge, as in Z^n: one rounding.
-    Rounding = 0, c"rounding", rounding::Rounding;
-    /// Dimension 2 to 4: every subset is tried, with one target in each vector lane.
-    Lanes = 3, c"lanes", lanes::Lanes;
-    /// A cycle, as in A_n: O(n log n).
-    Cycle = 5, c"cycle", cycle::Cycle;
-    /// A complete graph of equal weights, which is A_n*: O(n).
-    Simplex = 6, c"simplex", simplex::Simplex;
-    /// Dimension 5 to 9: every subset is tried, with one subset in each vector lane.
-    Subsets = 4, c"subsets", subsets::Subsets;
-    /// Dimension 10 to 20, where few points are near: enumeration under a budget, then the dense flow.
-    Sphere = 7, c"sphere", sphere::Sphere;
-    /// Any block, as adjacency lists: one flow, searched locally.
-    SparseFlow = 2, c"sparse flow", sparse::Sparse;
-    /// Any block, as a matrix: one flow, kept from cut to cut.
-    DenseFlow = 1, c"dense flow", dense::Dense;
+    for blocks {
+        /// A bridge, as in Z^n: one rounding.
+        Rounding = 0, c"rounding", rounding::Rounding;
+        /// Dimension 2 to 4: every subset is tried, with one target in each vector lane.
+        Lanes = 3, c"lanes", lanes::Lanes;
+        /// A cycle, as in A_n: O(n log n).
+        Cycle = 5, c"cycle", cycle::Cycle;
+        /// A complete graph of equal weights, which is A_n*: O(n).
+        Simplex = 6, c"simplex", simplex::Simplex;
+        /// Dimension 5 to 9: every subset is tried, with one subset in each vector lane.
+        Subsets = 4, c"subsets", subsets::Subsets;
+        /// Dimension 10 to 20, where few points are near: enumeration under a budget, then the dense flow.
+        Sphere = 7, c"sphere", sphere::Sphere;
+        /// Any block, as adjacency lists: one flow, searched locally.
+        SparseFlow = 2, c"sparse flow", sparse::Sparse;
+        /// Any block, as a matrix: one flow, kept from cut to cut.
+        DenseFlow = 1, c"dense flow", dense::Dense;
+    }
+    // These lattices have no Selling graph, so their frames decode them.
+    for frames {
+        /// Any lattice: enumeration in a reduced basis, in exponential time.
+        Search = 8, c"search";
+        /// D_n, its dual and E8: rounding in each coset, in O(n).
+        Cosets = 9, c"cosets";
+    }
 }

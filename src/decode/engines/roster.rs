@@ -8,23 +8,27 @@ macro_rules! with_method {
                 type $method = $type;
                 $call
             })*
-            _ => unreachable!("firmware chooses only compact engines"),
+            _ => unreachable!("no block has this engine"),
         }
     };
 }
 
 macro_rules! engines {
-    ($($(#[$doc:meta])* $variant:ident = $number:literal, $name:literal, $type:ty;)*) => {
+    (
+        for blocks { $($(#[$doc:meta])* $variant:ident = $number:literal, $name:literal, $type:ty;)* }
+        for frames { $($(#[$other_doc:meta])* $other:ident = $other_number:literal, $other_name:literal;)* }
+    ) => {
         use $crate::graph::{adjacency::Adjacency, blocks::Block};
         use $crate::{memory::Scratch, numeric::Real};
         use method::{Choice, Method, Shape, Survey, Task};
         use roster::with_method;
 
-        /// The method that decodes a block of the Selling graph. Each is exact.
+        /// The method that decodes a lattice, or one orthogonal part of it. Each is exact.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         #[non_exhaustive]
         pub enum Engine {
             $($(#[$doc])* $variant = $number,)*
+            $($(#[$other_doc])* $other = $other_number,)*
         }
 
         impl Engine {
@@ -32,6 +36,7 @@ macro_rules! engines {
             pub(crate) fn name(self) -> &'static core::ffi::CStr {
                 match self {
                     $(Self::$variant => $name,)*
+                    $(Self::$other => $other_name,)*
                 }
             }
 
@@ -40,6 +45,7 @@ macro_rules! engines {
             pub(crate) fn from_number(number: u32) -> Self {
                 match number {
                     $($number => Self::$variant,)*
+                    $($other_number => Self::$other,)*
                     _ => unreachable!("the number came from an engine"),
                 }
             }

@@ -1,22 +1,26 @@
 //! Any of the frames.
 
+use super::cosets::CosetFrame;
 use super::edges::EdgeFrame;
 use super::explicit::Explicit;
-use super::frame::Frame;
+use super::frame::{Frame, Job, View};
+use super::search::SearchFrame;
 use super::simplex::SimplexFrame;
 use super::vectors::Vectors;
-use crate::decode::plan::Plan;
 use crate::error::Result;
 use crate::graph::edges::Edges;
 use crate::graph::network::Network;
 use crate::memory::Scratch;
+use crate::numeric::matrix::Matrix;
 use crate::numeric::{Isa, Level, Real};
 use crate::reduce::change::Change;
 
-pub(crate) enum AnyFrame<'a, T> {
+pub(crate) enum AnyFrame<'a, T: 'static> {
     Explicit(Explicit<'a, T>),
     Simplex(SimplexFrame<T>),
     Edges(EdgeFrame<T>),
+    Search(SearchFrame<T>),
+    Cosets(CosetFrame<T>),
 }
 
 impl<'a, T> From<Vectors<'a, T>> for AnyFrame<'a, T> {
@@ -29,6 +33,16 @@ impl<'a, T: Real> AnyFrame<'a, T> {
     #[inline(always)]
     pub fn vectors(&self) -> Option<&Vectors<'a, T>> {
         if let Self::Explicit(explicit) = self { Some(&explicit.vectors) } else { None }
+    }
+
+    /// The matrix that a target is multiplied by for its view, if there is one.
+    #[inline(always)]
+    pub fn viewer(&self) -> Option<&Matrix<'a, T>> {
+        match self {
+            Self::Explicit(explicit) => Some(&explicit.vectors.dual),
+            Self::Search(search) => Some(&search.projector),
+            _ => None,
+        }
     }
 
     /// A copy of the graph, which has so many vertices, as a list of edges.
@@ -49,6 +63,8 @@ macro_rules! delegate {
                 Self::Explicit(frame) => frame.$name($($argument),*),
                 Self::Simplex(frame) => frame.$name($($argument),*),
                 Self::Edges(frame) => frame.$name($($argument),*),
+                Self::Search(frame) => frame.$name($($argument),*),
+                Self::Cosets(frame) => frame.$name($($argument),*),
             }
         }
     )*};
@@ -66,7 +82,9 @@ impl<T: Real> Frame<T> for AnyFrame<'_, T> {
         fn check_listable() -> Result<()>;
         fn change() -> &Change<'static>;
         fn network() -> Option<Network<'_, T>>;
-        fn has_coordinates() -> bool;
-        fn solve(level: Level, plan: &Plan<'_, T>, offsets: &[T], coordinates: &mut [T], scratch: Scratch<'_>);
+        fn coefficients(level: Level, values: &[T], out: &mut [i64], buffer: &mut [T], scratch: Scratch<'_>) -> Result<()>;
+        fn kind_of_view() -> View;
+        fn solve<I>(isa: I, job: Job<'_, T>, view: &[T], coordinates: &mut [T]) -> bool;
+        fn approach<I>(isa: I, job: Job<'_, T>, view: &[T], coordinates: &mut [T]);
     }
 }

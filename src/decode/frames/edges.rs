@@ -5,7 +5,7 @@
 
 use alloc::vec::Vec;
 
-use super::frame::Frame;
+use super::frame::{Frame, Job, View};
 use crate::decode::engines::method::{Choice, Shape};
 use crate::decode::engines::{Engine, sparse};
 use crate::decode::plan::{Plan, is_bridge};
@@ -13,7 +13,7 @@ use crate::error::Result;
 use crate::graph::blocks::Blocks;
 use crate::graph::edges::Lists;
 use crate::graph::network::{Network, along};
-use crate::memory::{Memory, Scratch, push};
+use crate::memory::{Memory, push};
 use crate::numeric::kernels::largest_magnitude;
 use crate::numeric::wide::minus_product;
 use crate::numeric::{Isa, Level, Real};
@@ -52,6 +52,17 @@ impl<T: Real> EdgeFrame<T> {
             push(&mut bridges, [block.range.start as u32, arc.label])?;
         }
         Ok((Self { lists, lengths, lows, bridges, is_whole }, plan))
+    }
+
+    #[inline(never)]
+    fn match_offsets(&self, job: Job<'_, T>, offsets: &[T], coordinates: &mut [T]) {
+        if self.is_whole {
+            return sparse::match_offsets(self.lists.network(), offsets, coordinates, job.scratch);
+        }
+        for &[coordinate, label] in &self.bridges {
+            coordinates[coordinate as usize] = along(offsets, label).nearest();
+        }
+        job.plan.solve(job.level, offsets, coordinates, job.scratch);
     }
 
     /// The difference of the integers along each edge.
@@ -102,24 +113,13 @@ impl<T: Real> Frame<T> for EdgeFrame<T> {
     }
 
     #[inline(always)]
-    fn has_coordinates(&self) -> bool {
-        false
+    fn kind_of_view(&self) -> View {
+        View::Offsets
     }
 
-    fn solve(
-        &self,
-        level: Level,
-        plan: &Plan<'_, T>,
-        offsets: &[T],
-        coordinates: &mut [T],
-        scratch: Scratch<'_>,
-    ) {
-        if self.is_whole {
-            return sparse::match_offsets(self.lists.network(), offsets, coordinates, scratch);
-        }
-        for &[coordinate, label] in &self.bridges {
-            coordinates[coordinate as usize] = along(offsets, label).nearest();
-        }
-        plan.solve(level, offsets, coordinates, scratch);
+    #[inline(always)]
+    fn solve<I: Isa>(&self, _: I, job: Job<'_, T>, offsets: &[T], coordinates: &mut [T]) -> bool {
+        self.match_offsets(job, offsets, coordinates);
+        true
     }
 }

@@ -1,13 +1,13 @@
 //! What the course of a decode asks of a frame.
 
 use crate::decode::plan::Plan;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::graph::network::Network;
 use crate::memory::Scratch;
 use crate::numeric::{Isa, Level, Real};
 use crate::reduce::change::Change;
 
-/// A lattice's place in space, with its Selling graph. `values` are the integers at the vertices.
+/// A lattice's place in space, with its Selling graph if it has one. `values` are the integers at the vertices.
 pub(crate) trait Frame<T: Real> {
     /// The size below which a view's rounding error is within the error budget.
     #[inline(always)]
@@ -23,7 +23,7 @@ pub(crate) trait Frame<T: Real> {
         false
     }
 
-    /// Fills the padded `view` with the target's coordinates or edge offsets.
+    /// Fills the padded `view` with the target's [`View`].
     fn view<I: Isa>(&self, isa: I, target: &[T], view: &mut [T]);
 
     /// Fills the padded `point`. Returns the size of the terms that it was summed from.
@@ -33,12 +33,14 @@ pub(crate) trait Frame<T: Real> {
     fn residual(&self, level: Level, target: &[T], values: &[T], residual: &mut [T]);
 
     /// Calls `visit(i, j, c_ij)` for each edge, in the order that numbers them.
-    fn for_each_edge(&self, visit: impl FnMut(usize, usize, T));
+    fn for_each_edge(&self, _visit: impl FnMut(usize, usize, T)) {}
 
     /// Saturates for a complete graph too large to list.
-    fn edge_count(&self) -> usize;
+    fn edge_count(&self) -> usize {
+        0
+    }
 
-    /// Fails for a graph that is stored in O(1) memory and would fill a matrix beyond the dense limit.
+    /// Fails if there is no graph, or it is stored in O(1) memory and would fill a matrix beyond the dense limit.
     fn check_listable(&self) -> Result<()> {
         Ok(())
     }
@@ -55,15 +57,57 @@ pub(crate) trait Frame<T: Real> {
         None
     }
 
+    /// Writes the caller's coefficients for `values`, or nothing if one would overflow. `buffer` is padded.
     #[inline(always)]
-    fn has_coordinates(&self) -> bool {
-        true
+    fn coefficients(
+        &self,
+        _: Level,
+        values: &[T],
+        coefficients: &mut [i64],
+        _buffer: &mut [T],
+        scratch: Scratch<'_>,
+    ) -> Result<()> {
+        self.change().apply(values, coefficients, scratch)
     }
 
-    /// For a frame without coordinates: finds those whose differences match the `offsets` best.
-    fn solve(&self, _: Level, _: &Plan<'_, T>, _offsets: &[T], _coordinates: &mut [T], _: Scratch<'_>) {
-        unreachable!("the frame has coordinates")
+    #[inline(always)]
+    fn kind_of_view(&self) -> View {
+        View::Coordinates
     }
+
+    /// For a view that is not of coordinates: finds those of the closest point. Returns false if a search gave
+    /// up, and they are only the best that it found.
+    fn solve<I: Isa>(&self, _: I, _: Job<'_, T>, _view: &[T], _coordinates: &mut [T]) -> bool {
+        unreachable!("the plan decodes coordinates")
+    }
+
+    /// The same for any point that is about as close.
+    #[inline(always)]
+    fn approach<I: Isa>(&self, isa: I, job: Job<'_, T>, view: &[T], coordinates: &mut [T]) {
+        self.solve(isa, job, view, coordinates);
+    }
+}
+
+/// What a lattice without a Selling graph says to a call that needs one.
+pub(crate) const NO_GRAPH: Error =
+    Error::Unsupported("this call needs a Selling graph, and no obtuse superbasis is known for this lattice");
+
+/// What a frame's view of a target holds.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum View {
+    /// `n` real coordinates.
+    Coordinates,
+    /// `m` offsets, one along each edge.
+    Offsets,
+    /// `n` numbers that only the frame can read.
+    Own,
+}
+
+/// What a frame that decodes for itself is lent.
+pub(crate) struct Job<'j, T> {
+    pub level: Level,
+    pub plan: &'j Plan<'j, T>,
+    pub scratch: Scratch<'j>,
 }
 
 /// [`Frame::near`] for a frame whose view of size `s` changes squared distances by `EPSILON s` times

@@ -5,17 +5,19 @@
 mod frame;
 mod vectors;
 
-pub(crate) use frame::{Frame, near};
+pub(crate) use frame::{Frame, Job, NO_GRAPH, View, near};
 pub(crate) use vectors::Vectors;
 
 cfg_if::cfg_if! {
     if #[cfg(hosted)] {
         mod any;
+        mod cosets;
         mod edges;
         mod explicit;
+        pub(crate) mod search;
         mod simplex;
 
-        pub(crate) use {any::AnyFrame, edges::EdgeFrame, explicit::Explicit, simplex::SimplexFrame};
+        pub(crate) use {any::AnyFrame, cosets::CosetFrame, search::SearchFrame, edges::EdgeFrame, explicit::Explicit, simplex::SimplexFrame};
     } else {
         pub(crate) use Vectors as AnyFrame;
     }

@@ -41,10 +41,7 @@ impl<T: Real> Frame<T> for Vectors<'_, T> {
     }
 
     fn residual(&self, level: Level, target: &[T], values: &[T], residual: &mut [T]) {
-        let (entries, padding) = residual.split_at_mut(target.len());
-        entries.copy_from_slice(target);
-        padding.fill(T::ZERO);
-        self.basis.subtract_accurately(level, values, residual);
+        self.basis.subtract_from(level, target, values, residual);
     }
 
     fn for_each_edge(&self, visit: impl FnMut(usize, usize, T)) {

@@ -3,7 +3,7 @@
 use ndarray::ArrayViewD;
 
 use super::arrays::entries;
-use super::inspect::query;
+use super::inspect::query_best;
 use crate::apps::{VoronoiCode, check_rank, sample_count, unwrap_phase};
 use crate::error::Result;
 use crate::ffi::guard::guard;
@@ -16,7 +16,7 @@ use crate::lattice::Lattice;
 
 /// The `k` closest points, nearest first and without repeats: their `coefficients` (k by n) and
 /// `distances_sq` (k). `lower` and `upper` are as for `vfk_decode_bounded`, or both NULL for no bounds.
-/// `found` is `k`, unless the bounds hold fewer points. It takes about 2 n k bounded decodes.
+/// `found` is `k`, unless the bounds hold fewer points. With a superbasis it takes about 2 n k bounded decodes.
 #[unsafe(no_mangle)]
 pub extern "C" fn vfk_decode_list(
     lattice: Option<&vfk_lattice>,
@@ -33,11 +33,10 @@ pub extern "C" fn vfk_decode_list(
         entries("k", k, lattice.dimension())?;
         let is_bounded = !(lower.is_null() && upper.is_null());
         let bounds = is_bounded.then(|| bounds([lower, upper], lattice.dimension())).transpose()?;
-        let list = lattice.decode_list(target.vector("target", lattice.ambient_dimension())?, k, bounds)?;
-        coefficients.write_all(list.iter().flat_map(|point| point.coefficients.iter().copied()));
-        distances_sq.write_all(list.iter().map(|point| point.distance_sq));
-        found.write(list.len());
-        Ok(())
+        let list = lattice.best_list(target.required("target", lattice.ambient_dimension())?, k, bounds)?;
+        coefficients.write_all(list.value.iter().flat_map(|point| point.coefficients.iter().copied()));
+        distances_sq.write_all(list.value.iter().map(|point| point.distance_sq));
+        list.map(|list| found.write(list.len())).proved()
     })
 }
 
@@ -58,13 +57,9 @@ pub extern "C" fn vfk_decode_soft(
 ) -> vfk_status {
     guard(|| {
         let lattice = heap(lattice)?;
-        let target = target.vector("target", lattice.ambient_dimension())?;
-        llrs.write_all(lattice.decode_soft(
-            target,
-            bounds([lower, upper], lattice.dimension())?,
-            noise_variance,
-        )?);
-        Ok(())
+        let target = target.required("target", lattice.ambient_dimension())?;
+        let bounds = bounds([lower, upper], lattice.dimension())?;
+        lattice.best_ratios(target, bounds, noise_variance)?.map(|ratios| llrs.write_all(ratios)).proved()
     })
 }
 
@@ -84,8 +79,8 @@ pub extern "C" fn vfk_voronoi_encode(
     message: In<i64>,
     point: Out<f64>,
 ) -> vfk_status {
-    query(lattice, ("point", point), |lattice| {
-        code(lattice, ratio, offset)?.encode(message.vector("message", lattice.dimension())?)
+    query_best(lattice, ("point", point), |lattice| {
+        code(lattice, ratio, offset)?.best_point(message.vector("message", lattice.dimension())?)
     })
 }
 
@@ -102,8 +97,8 @@ pub extern "C" fn vfk_voronoi_decode(
     guard(|| {
         let lattice = heap(lattice)?;
         let code = code(lattice, ratio, offset)?;
-        message.write_all(code.decode(received.vector("received", lattice.ambient_dimension())?)?);
-        Ok(())
+        let received = received.vector("received", lattice.ambient_dimension())?;
+        code.best_message(received)?.map(|digits| message.write_all(digits)).proved()
     })
 }
 

@@ -4,7 +4,7 @@ use core::ffi::c_void;
 
 use libc::c_int;
 
-use super::inspect::query;
+use super::inspect::{query, query_best};
 use super::proof::{show, vfk_visitor};
 use crate::error::Error;
 use crate::ffi::guard::{guard, guard_with};
@@ -19,7 +19,7 @@ fn from_origin(LatticeVector { coefficients, point, norm_sq }: LatticeVector) ->
     Closest { coefficients, point, distance_sq: norm_sq }
 }
 
-/// A shortest vector other than zero, by a global minimum cut: its `coefficients` (n), the `point` (m) and
+/// A shortest vector other than zero, by a global minimum cut or a search: its `coefficients` (n), the `point` (m) and
 /// its squared length. Any output may be NULL.
 #[unsafe(no_mangle)]
 pub extern "C" fn vfk_shortest_vector(
@@ -29,15 +29,15 @@ pub extern "C" fn vfk_shortest_vector(
     norm_sq: Out<f64>,
 ) -> vfk_status {
     guard(|| {
-        Results(coefficients, point, norm_sq).write(&from_origin(heap(lattice)?.shortest_vector()?));
-        Ok(())
+        let results = Results(coefficients, point, norm_sq);
+        heap(lattice)?.best_shortest_vector()?.map(|vector| results.write(&from_origin(vector))).proved()
     })
 }
 
 /// Half the length of a shortest vector: any target that near a lattice point decodes to it.
 #[unsafe(no_mangle)]
 pub extern "C" fn vfk_packing_radius(lattice: Option<&vfk_lattice>, radius: Out<f64>) -> vfk_status {
-    query(lattice, ("radius", radius), |lattice| Ok([lattice.packing_radius()?]))
+    query_best(lattice, ("radius", radius), |lattice| Ok(lattice.best_packing_radius()?.map(Some)))
 }
 
 /// The n-dimensional volume of the Voronoi cell. It may overflow to infinity or underflow to 0.
@@ -58,13 +58,13 @@ pub extern "C" fn vfk_log_volume(lattice: Option<&vfk_lattice>, log_volume: Out<
 /// `packing_radius^n / volume`.
 #[unsafe(no_mangle)]
 pub extern "C" fn vfk_centre_density(lattice: Option<&vfk_lattice>, density: Out<f64>) -> vfk_status {
-    query(lattice, ("density", density), |lattice| Ok([lattice.centre_density()?]))
+    query_best(lattice, ("density", density), |lattice| Ok(lattice.best_centre_density()?.map(Some)))
 }
 
 /// The nominal coding gain over Z^n, as a ratio: the least squared length over `volume^(2/n)`.
 #[unsafe(no_mangle)]
 pub extern "C" fn vfk_coding_gain(lattice: Option<&vfk_lattice>, gain: Out<f64>) -> vfk_status {
-    query(lattice, ("gain", gain), |lattice| Ok([lattice.coding_gain()?]))
+    query_best(lattice, ("gain", gain), |lattice| Ok(lattice.best_coding_gain()?.map(Some)))
 }
 
 /// Shows `visitor` the relevant vectors, one for each facet of the Voronoi cell, each followed by its
@@ -94,8 +94,9 @@ pub extern "C" fn vfk_in_voronoi_cell(
     point: In<f64>,
     inside: Out<c_int>,
 ) -> vfk_status {
-    query(lattice, ("inside", inside), |lattice| {
-        Ok([lattice.in_voronoi_cell(point.vector("point", lattice.ambient_dimension())?)?.into()])
+    query_best(lattice, ("inside", inside), |lattice| {
+        let point = point.vector("point", lattice.ambient_dimension())?;
+        Ok(lattice.best_in_voronoi_cell(point)?.map(|is_inside| [is_inside.into()]))
     })
 }
 
@@ -106,8 +107,8 @@ pub extern "C" fn vfk_modulo(
     point: In<f64>,
     residual: Out<f64>,
 ) -> vfk_status {
-    query(lattice, ("residual", residual), |lattice| {
-        lattice.modulo(point.vector("point", lattice.ambient_dimension())?)
+    query_best(lattice, ("residual", residual), |lattice| {
+        lattice.best_modulo(point.vector("point", lattice.ambient_dimension())?)
     })
 }
 
@@ -123,9 +124,9 @@ pub extern "C" fn vfk_second_moment(
     standard_error: Out<f64>,
 ) -> vfk_status {
     guard(|| {
-        let estimate = heap(lattice)?.second_moment(samples, seed)?;
-        moment.write(estimate.value);
-        standard_error.write(estimate.standard_error);
-        Ok(())
+        let estimate = heap(lattice)?.best_second_moment(samples, seed)?;
+        moment.write(estimate.value.value);
+        standard_error.write(estimate.value.standard_error);
+        estimate.proved().map(drop)
     })
 }

@@ -9,6 +9,7 @@ use crate::ffi::pointers::Out;
 use crate::ffi::size_t;
 use crate::ffi::status::vfk_status;
 use crate::lattice::Lattice;
+use crate::search::budget::Best;
 
 /// Writes what `ask` returns to the one output of a call.
 pub(super) fn query<T, A: IntoIterator<Item = T>>(
@@ -16,10 +17,18 @@ pub(super) fn query<T, A: IntoIterator<Item = T>>(
     (name, out): (&'static str, Out<T>),
     ask: impl FnOnce(&Lattice) -> Result<A>,
 ) -> vfk_status {
+    query_best(lattice, (name, out), |lattice| ask(lattice).map(Best::certain))
+}
+
+/// The same for an answer that a search may have left unproved.
+pub(super) fn query_best<T, A: IntoIterator<Item = T>>(
+    lattice: Option<&vfk_lattice>,
+    (name, out): (&'static str, Out<T>),
+    ask: impl FnOnce(&Lattice) -> Result<Best<A>>,
+) -> vfk_status {
     guard(|| {
         let (lattice, out) = (heap(lattice)?, out.required(name)?);
-        out.write_all(ask(lattice)?);
-        Ok(())
+        ask(lattice)?.map(|answer| out.write_all(answer)).proved()
     })
 }
 
@@ -40,7 +49,7 @@ pub extern "C" fn vfk_selling(lattice: Option<&vfk_lattice>, q: Out<f64>) -> vfk
 /// The number of edges in the Selling graph: pairs of vectors that are not at right angles.
 #[unsafe(no_mangle)]
 pub extern "C" fn vfk_edge_count(lattice: Option<&vfk_lattice>, count: Out<size_t>) -> vfk_status {
-    query(lattice, ("count", count), |lattice| Ok([lattice.edge_count()]))
+    query(lattice, ("count", count), |lattice| lattice.check_superbasis().map(|()| [lattice.edge_count()]))
 }
 
 /// Writes the Selling graph in the form that `vfk_create_from_graph` takes: two `ends` and one weight,
@@ -59,8 +68,8 @@ pub extern "C" fn vfk_selling_edges(
     })
 }
 
-/// The engine that decodes the largest block of the Selling graph, as static text for logs; "" for NULL
-/// or a lattice in the caller's memory. The choice may differ between releases.
+/// The engine, as static text for logs: "search" if any part takes that, and otherwise that of the largest part.
+/// It is "" for NULL or a lattice in the caller's memory. The choice may differ between releases.
 #[unsafe(no_mangle)]
 pub extern "C" fn vfk_engine_name(lattice: Option<&vfk_lattice>) -> *const c_char {
     heap(lattice).map_or(c"", |lattice| lattice.engine().name()).as_ptr()

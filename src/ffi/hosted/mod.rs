@@ -5,6 +5,7 @@ mod arrays;
 mod basis;
 mod batch;
 mod create;
+mod general;
 mod geometry;
 mod inspect;
 pub(super) mod platform;

@@ -92,7 +92,7 @@ fn orthogonalised(basis: &Array2<f64>) -> Array2<f64> {
 }
 
 /// The textbook LLL reduction. Each vector is summed afresh from the given ones, so no error builds up.
-fn reduced(given: ArrayView2<f64>) -> Array2<f64> {
+pub fn reduced(given: ArrayView2<f64>) -> Array2<f64> {
     let (mut basis, mut change, mut k) = (given.to_owned(), Array2::<i64>::eye(given.nrows()), 1);
     let origin = Array1::zeros(given.ncols());
     while k < basis.nrows() {

@@ -36,3 +36,9 @@ pub fn leech() -> Array2<f64> {
     let odd = (0..24).map(|axis| if axis == 0 { -3 } else { 1 }).collect();
     spanned((0..12).map(word).chain(pair_sums(24, 4)).chain([odd]), 24, 8)
 }
+
+/// The Barnes-Wall lattice, from the Reed-Muller code of length 16. Its least squared length is 8.
+pub fn barnes_wall() -> Array2<f64> {
+    let word = |bit: u32| (0..16).map(|axis| (axis | 16) >> bit & 1).collect();
+    spanned((0..5).map(word).chain(pair_sums(16, 2)), 16, 4)
+}

@@ -1,0 +1,25 @@
+function [U, D2, isProved] = integerLeastSquares(covariance, estimate, k, nodeLimit)
+%INTEGERLEASTSQUARES The integer vectors nearest to an estimate, in the metric of its covariance.
+%   [U, D2] = vfk.integerLeastSquares(Q, A, K) returns the K columns u with the least (A - u)' * inv(Q) * (A - u),
+%   nearest first, and those values. K is 2 by default, as the ratio test D2(2) / D2(1) needs.
+%
+%   vfk.integerLeastSquares(Q, A, K, NODELIMIT) limits the search: 0 is the default, and Inf no limit. Reaching
+%   the limit is the error vfk:notProved, unless you ask for [U, D2, ISPROVED].
+    vfk.internal.need(nargin, 2);
+    if nargin < 3
+        k = 2;
+    end
+    if nargin < 4
+        nodeLimit = 0;
+    end
+    estimate = vfk.internal.doubles(estimate);
+    if isrow(estimate)
+        estimate = estimate.';
+    end
+    given = {vfk.internal.doubles(covariance), estimate, vfk.internal.doubles(k), vfk.internal.doubles(nodeLimit)};
+    if nargout > 2
+        [U, D2, isProved] = vfk.internal.gateway('integerLeastSquares', given{:});
+    else
+        [U, D2] = vfk.internal.gateway('integerLeastSquares', given{:});
+    end
+end

@@ -1,0 +1,156 @@
+//! Lattices of any kind, and integer least squares.
+
+use libc::c_int;
+
+use super::arrays::entries;
+use super::create::create;
+use crate::apps::best_candidates;
+use crate::error::{Error, Result, check_limit};
+use crate::ffi::guard::guard;
+use crate::ffi::handle::{heap, vfk_lattice};
+use crate::ffi::pointers::{In, Out};
+use crate::ffi::size_t;
+use crate::ffi::status::vfk_status;
+use crate::lattice::{Lattice, Options};
+use crate::limits::{MAX_GENERAL_DIMENSION, check_shape};
+
+/// Choices for a search. NULL, or zero in a field, means the default.
+#[repr(C)]
+pub struct vfk_search_options {
+    /// `sizeof(vfk_search_options)`, so that fields can be added.
+    pub size: size_t,
+    /// The nodes that the search for one target may visit; `UINT64_MAX` for no limit. The default takes about ten
+    /// seconds at most. The same input and limit give the same answer, on any number of threads.
+    pub node_limit: u64,
+}
+
+fn read(options: In<vfk_search_options>) -> Result<Options> {
+    match options.optional(1)? {
+        Some([given]) if given.size != 0 && given.size < size_of::<vfk_search_options>() => {
+            Err(Error::InvalidArgument("the size in the options is less than sizeof(vfk_search_options)"))
+        }
+        Some([given]) => Ok(Options::new().node_limit(given.node_limit)),
+        _ => Ok(Options::new()),
+    }
+}
+
+/// The lattice of any independent vectors, `double basis[n][m]`. Coefficients refer to them.
+///
+/// Each orthogonal part gets minimum cuts if it is plainly of the first kind, and otherwise an exact search in a
+/// reduced basis. A search takes exponential time, and at its limit gives `VFK_NOT_PROVED`. n is at most 1024,
+/// unless the basis is obtuse up to signs. The limits of precision are those of `vfk_create_from_basis`.
+#[unsafe(no_mangle)]
+pub extern "C" fn vfk_create_general(
+    basis: In<f64>,
+    n: size_t,
+    m: size_t,
+    out: Out<*mut vfk_lattice>,
+) -> vfk_status {
+    vfk_create_general_with_options(basis, n, m, In::NULL, out)
+}
+
+/// `vfk_create_general` with a limit on its searches.
+#[unsafe(no_mangle)]
+pub extern "C" fn vfk_create_general_with_options(
+    basis: In<f64>,
+    n: size_t,
+    m: size_t,
+    options: In<vfk_search_options>,
+    out: Out<*mut vfk_lattice>,
+) -> vfk_status {
+    create(out, || {
+        check_shape(n, m)?;
+        read(options)?.general(basis.matrix("basis", (n, m))?)
+    })
+}
+
+/// `vfk_create_general` for the rows of the lower-triangular Cholesky factor of `double gram[n][n]`. Then m = n,
+/// and `vfk_basis` returns those rows.
+#[unsafe(no_mangle)]
+pub extern "C" fn vfk_create_general_from_gram(
+    gram: In<f64>,
+    n: size_t,
+    out: Out<*mut vfk_lattice>,
+) -> vfk_status {
+    vfk_create_general_from_gram_with_options(gram, n, In::NULL, out)
+}
+
+/// `vfk_create_general_from_gram` with a limit on its searches.
+#[unsafe(no_mangle)]
+pub extern "C" fn vfk_create_general_from_gram_with_options(
+    gram: In<f64>,
+    n: size_t,
+    options: In<vfk_search_options>,
+    out: Out<*mut vfk_lattice>,
+) -> vfk_status {
+    create(out, || {
+        check_shape(n, n)?;
+        read(options)?.general_from_gram(gram.matrix("gram", (n, n))?)
+    })
+}
+
+/// D_n, the integer points with an even sum, times `scale`; m = n. The basis is `2 e_0`, then `e_i - e_(i-1)`.
+/// It takes O(1) memory, and decodes in O(n).
+#[unsafe(no_mangle)]
+pub extern "C" fn vfk_create_dn(n: size_t, scale: f64, out: Out<*mut vfk_lattice>) -> vfk_status {
+    create(out, || Lattice::dn(n, scale))
+}
+
+/// The dual of D_n, likewise. The basis is `e_0` to `e_(n-2)`, then `(1/2, ..., 1/2)`.
+#[unsafe(no_mangle)]
+pub extern "C" fn vfk_create_dn_star(n: size_t, scale: f64, out: Out<*mut vfk_lattice>) -> vfk_status {
+    create(out, || Lattice::dn_star(n, scale))
+}
+
+/// E8, times `scale`; n = m = 8. The basis is the first seven vectors of D_8's, then `(1/2, ..., 1/2)`.
+#[unsafe(no_mangle)]
+pub extern "C" fn vfk_create_e8(scale: f64, out: Out<*mut vfk_lattice>) -> vfk_status {
+    create(out, || Lattice::e8(scale))
+}
+
+/// 1 if an obtuse superbasis is known, so that minimum cuts decode the whole lattice in polynomial time. 0 if not,
+/// or for NULL. The calls that read or need a superbasis or a Selling graph then give `VFK_UNSUPPORTED`.
+#[unsafe(no_mangle)]
+pub extern "C" fn vfk_has_superbasis(lattice: Option<&vfk_lattice>) -> c_int {
+    heap(lattice).map_or(lattice.is_some(), Lattice::has_superbasis).into()
+}
+
+/// The `k` integer vectors u with the least `(estimate - u)' inverse(covariance) (estimate - u)`, nearest first:
+/// their `integers` (k by n) and those `distances_sq` (k). Either output may be NULL.
+///
+/// `covariance` is n by n, with n at most 1024. It may be asymmetric by 1e-6 of its diagonal, and its symmetric
+/// part is taken. If that is not positive definite, the status is `VFK_DEPENDENT`. This call allocates.
+#[unsafe(no_mangle)]
+pub extern "C" fn vfk_integer_least_squares(
+    covariance: In<f64>,
+    estimate: In<f64>,
+    n: size_t,
+    k: size_t,
+    integers: Out<i64>,
+    distances_sq: Out<f64>,
+) -> vfk_status {
+    vfk_integer_least_squares_with_options(covariance, estimate, n, k, In::NULL, integers, distances_sq)
+}
+
+/// `vfk_integer_least_squares` with a limit on its search.
+#[unsafe(no_mangle)]
+pub extern "C" fn vfk_integer_least_squares_with_options(
+    covariance: In<f64>,
+    estimate: In<f64>,
+    n: size_t,
+    k: size_t,
+    options: In<vfk_search_options>,
+    integers: Out<i64>,
+    distances_sq: Out<f64>,
+) -> vfk_status {
+    guard(|| {
+        super::platform::silence_panics();
+        check_limit("the dimension n", n, MAX_GENERAL_DIMENSION)?;
+        entries("k", k, n)?;
+        let (covariance, estimate) =
+            (covariance.matrix("covariance", (n, n))?, estimate.vector("estimate", n)?);
+        let best = best_candidates(read(options)?, covariance, estimate, k)?;
+        integers.write_all(best.value.integers.iter().copied());
+        best.map(|best| distances_sq.write_all(best.distances_sq)).proved()
+    })
+}

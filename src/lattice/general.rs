@@ -1,0 +1,141 @@
+//! Lattices of any kind: cuts where they apply, and a search where they do not.
+//!
+//! The basis is reduced, and split into orthogonal parts. A part gets a brief look for an obtuse superbasis, and
+//! otherwise a harder reduction. Nothing is taken for a right angle but rounding.
+
+use alloc::vec::Vec;
+
+use ndarray::ArrayView2;
+
+use super::basis::Source;
+use super::create::Options;
+use super::definition::Lattice;
+use super::extras::Extras;
+use super::first_kind::Problem;
+use super::search_frame::{self, Span};
+use crate::decode::build::Settings;
+use crate::error::{Result, check_limit};
+use crate::limits::MAX_GENERAL_DIMENSION;
+use crate::memory::with_capacity;
+use crate::reduce::factored::Factored;
+use crate::reduce::noise::Rule;
+use crate::reduce::precise::Precise;
+use crate::reduce::reduced::{RIGHT_ANGLE, Reduced};
+use crate::reduce::steps::Steps;
+use crate::reduce::superbasis::{Found, MAX_SEARCH_DIMENSION, Search};
+use crate::search::bkz;
+use crate::search::budget::NodeLimit;
+
+/// The range of squared heights within which the cuts keep their accuracy. A search has no such limit.
+const CUTS_RANGE: f64 = 1e9;
+
+/// Above this dimension a search is seldom feasible, so an obtuse basis gets the cuts whatever its range.
+const SEARCHABLE_DIMENSION: usize = 64;
+
+/// The look for a superbasis takes this many multiply-adds for each n³, up to the most: 10 ms at n = 32, and a
+/// fifth of a second from n = 80.
+const GLANCE_PER_CUBE: usize = 1000;
+const LEAST_GLANCE: usize = 1_000_000;
+const MOST_GLANCE: usize = 500_000_000;
+
+impl Options {
+    /// [`Lattice::general`] with these options. The tolerance does not apply.
+    pub fn general(self, basis: ArrayView2<'_, f64>) -> Result<Lattice> {
+        let settings = self.settings()?;
+        general(Source::of_vectors(basis, settings.level)?, settings, self.limit())
+    }
+
+    /// [`Lattice::general_from_gram`] with these options. The tolerance applies only to the symmetry.
+    pub fn general_from_gram(self, gram: ArrayView2<'_, f64>) -> Result<Lattice> {
+        let settings = self.settings()?;
+        general(Source::of_gram(gram, settings)?, settings, self.limit())
+    }
+}
+
+impl Lattice {
+    /// The lattice of any `n` independent rows of length `m >= n`. Coefficients refer to these rows.
+    ///
+    /// Each orthogonal part gets minimum cuts if it is plainly of the first kind, and otherwise an exact search.
+    /// That takes exponential time, up to [`Options::node_limit`].
+    ///
+    /// ```
+    /// use ndarray::array;
+    /// let d4 = array![[2., 0., 0., 0.], [-1., 1., 0., 0.], [0., -1., 1., 0.], [0., 0., -1., 1.]];
+    /// let lattice = vfk::Lattice::general(d4.view())?;
+    /// assert_eq!(lattice.decode(array![0.6, 0.1, 0.2, 0.1].view())?.point, array![0., 0., 0., 0.]);
+    /// assert!(!lattice.has_superbasis());
+    /// # Ok::<(), vfk::Error>(())
+    /// ```
+    pub fn general(basis: ArrayView2<'_, f64>) -> Result<Self> {
+        Options::new().general(basis)
+    }
+
+    /// [`Lattice::general`] for the rows of the lower-triangular Cholesky factor of `gram`; `m = n`.
+    pub fn general_from_gram(gram: ArrayView2<'_, f64>) -> Result<Self> {
+        Options::new().general_from_gram(gram)
+    }
+}
+
+pub(super) fn general(source: Source, settings: Settings<f64>, limit: NodeLimit) -> Result<Lattice> {
+    let (n, level) = (source.basis.count(), settings.level);
+    let settings = Settings { rule: Rule::new(RIGHT_ANGLE)?, ..settings };
+    let problem = Problem { basis: &source.basis, digits: source.digits, settings };
+    if let Some((decoder, reading)) = problem.by_exact_signs()?
+        && (n > SEARCHABLE_DIMENSION || reading.unevenness <= n as f64 * CUTS_RANGE)
+    {
+        return Lattice::from_decoder(decoder);
+    }
+
+    check_limit("the dimension n, of a basis that is not obtuse,", n, MAX_GENERAL_DIMENSION)?;
+    let mut reduced = Reduced::new(&source.basis, level, || source.check_independent(level))?;
+    let ranges = reduced.split()?;
+    let mut spans: Vec<Span> = with_capacity(ranges.len())?;
+    let (mut lowest, mut highest) = (f64::INFINITY, 0.0_f64);
+    // The factors of the whole basis, for as long as it stays as it is.
+    let mut whole = None;
+    for range in ranges {
+        let part = reduced.vectors.select(range.clone())?;
+        let (factored, orthogonal) = Factored::of_vectors(level, &part.high, part.m)?;
+        let [low, high] = factored.height_range();
+        (lowest, highest) = (lowest.min(low), highest.max(high));
+        let superbasis = if high <= CUTS_RANGE * low { glance(&part, settings)? } else { None };
+        let is_obtuse = superbasis.is_some();
+        let steps = match superbasis {
+            None if range.len() > bkz::MAX_PLAIN_DIMENSION => bkz::reduce(level, factored)?,
+            None => {
+                whole = (range.len() == n).then_some((factored, orthogonal));
+                None
+            }
+            steps => steps,
+        };
+        if let Some(steps) = steps {
+            reduced.apply(range.start, &steps)?;
+        }
+        spans.push(Span { range, is_obtuse });
+    }
+
+    // Orthogonal obtuse bases make one.
+    let by_cuts = if spans.iter().all(|span| span.is_obtuse) && highest <= CUTS_RANGE * lowest {
+        let found = Found { basis: reduced.vectors.try_clone()?, change: reduced.steps.to_change()? };
+        problem.try_build(Some(found), settings.rule)?
+    } else {
+        None
+    };
+    let mut lattice = Lattice::from_decoder(match by_cuts {
+        Some((decoder, _)) => decoder,
+        None => search_frame::decoder(&reduced, whole, &spans, limit)?,
+    })?;
+    lattice.extras.insert(Extras::new(limit)).basis.get_or_make(|| Ok(source.basis))?;
+    Ok(lattice)
+}
+
+/// The steps from a reduced basis to an obtuse one, if they are cheap to find.
+fn glance(part: &Precise, Settings { rule, level, .. }: Settings<f64>) -> Result<Option<Steps>> {
+    let n = part.count();
+    if n > MAX_SEARCH_DIMENSION {
+        return Ok(None);
+    }
+    let effort = GLANCE_PER_CUBE.saturating_mul(n * n * n).clamp(LEAST_GLANCE, MOST_GLANCE);
+    let mut search = Search::new(part, level, effort)?;
+    search.glance(rule)?.then(|| Steps::of(&search.change()?, n)).transpose()
+}

@@ -1,0 +1,93 @@
+//! Backtracks from the first leaf, one node at a time. A tree of a few dozen nodes fills no layer, and ends sooner
+//! this way.
+
+use super::levels::Levels;
+use crate::memory::{Source, measure};
+use crate::numeric::{Isa, Real, Vector, padded};
+
+/// The integers that are tried before the tree is taken for a large one.
+const MAX_TRIES: usize = 160;
+
+/// A level's centre, its integer, the step to its next integer, and the squared distance of the levels above.
+type State<T> = [T; 4];
+
+#[inline(always)]
+fn take_arrays<'a, T: Real>(n: usize, source: &mut impl Source<'a>) -> (&'a mut [State<T>], &'a mut [T]) {
+    (source.take(n), source.take(n * padded::<T>(n)))
+}
+
+pub(super) fn scratch_bytes<T: Real>(n: usize) -> usize {
+    measure(|tally| take_arrays::<T>(n, tally))
+}
+
+/// Searches the levels up to `top`, where the first leaf has these padded `misses`. Writes the `steps` from there to
+/// each point that is closer by the factor `shrink`; they start as zeros. Returns the least squared distance as an
+/// error if the tree is too large.
+#[inline(always)]
+pub(super) fn backtrack<'a, T: Real, I: Isa>(
+    isa: I,
+    levels: &Levels<T>,
+    top: usize,
+    misses: &[T],
+    shrink: T,
+    steps: &mut [T],
+    source: &mut impl Source<'a>,
+) -> Result<(), T> {
+    let (states, rows) = take_arrays::<T>(levels.n, source);
+    let (heights_sq, shares, width) = (&levels.heights_sq[..=top], &*levels.shares, padded::<T>(levels.n));
+    let cost = |level: usize, miss: T| heights_sq[level] * miss * miss;
+    let toward = |miss: T| if miss < T::ZERO { -T::ONE } else { T::ONE };
+    // Over the levels up to `root`.
+    let (mut best_sq, mut tries) = (cost(0, misses[0]), 0);
+    for root in 1..=top {
+        best_sq += cost(root, misses[root]);
+        let second = toward(misses[root]);
+        if cost(root, misses[root] - second) >= best_sq {
+            continue;
+        }
+        states[root] = [misses[root], second, -T::TWO * second, T::ZERO];
+        for (to, from) in rows[root * width..].chunks_exact_mut(T::LANES).zip(misses.chunks_exact(T::LANES)) {
+            isa.load(from).store(to);
+        }
+        let mut level = root;
+        while level <= root {
+            tries += 1;
+            if tries > MAX_TRIES {
+                return Err((root + 1..=top).fold(best_sq, |sum, level| sum + cost(level, misses[level])));
+            }
+            let [centre, integer, _, so_far] = states[level];
+            let distance_sq = so_far + cost(level, centre - integer);
+            let next = rows[level * width + level - 1] - integer * shares[level * width + level - 1];
+            let next_miss = next - next.nearest();
+            let outlook = distance_sq + cost(level - 1, next_miss);
+            if outlook < shrink * best_sq {
+                states[level - 1] = [next, next.nearest(), toward(next_miss), distance_sq];
+                if level > 1 {
+                    let (child, row) = rows[(level - 1) * width..].split_at_mut(width);
+                    let registers =
+                        row.chunks_exact(T::LANES).zip(shares[level * width..].chunks_exact(T::LANES));
+                    for (child, (row, shares)) in child.chunks_exact_mut(T::LANES).zip(registers) {
+                        isa.splat(-integer).mul_add(isa.load(shares), isa.load(row)).store(child);
+                    }
+                    level -= 1;
+                    continue;
+                }
+                best_sq = outlook;
+                for (step, state) in steps.iter_mut().zip(&states[..=root]) {
+                    *step = state[1];
+                }
+            }
+            // On to the next integer, of the lowest level where that is within the sphere.
+            while level <= root {
+                let [centre, integer, step, so_far] = &mut states[level];
+                *integer += *step;
+                *step = -*step - toward(*step);
+                if *so_far + cost(level, *centre - *integer) < shrink * best_sq {
+                    break;
+                }
+                level += 1;
+            }
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,225 @@
+//! The closest point in a reduced basis.
+//!
+//! Rounding level by level gives the first leaf (Babai, 1986). A level can better it only if its second nearest
+//! integer costs less than all that the leaf loses from there down. The levels above the highest such one are
+//! settled, and often that is all of them. Below, a small tree is searched by [`backtrack()`]. In a large one,
+//! [`Frontier`] searches spheres of growing radius, up to the leaf's own. A sphere that holds any point holds the
+//! closest.
+
+use super::backtrack::{self, backtrack};
+use super::frontier::{self, Frontier};
+use super::levels::{FIRST_RADIUS, Levels, RADIUS_GROWTH};
+use crate::memory::{Scratch, Source, measure};
+use crate::numeric::{Isa, Level, Real, Vector, dispatch};
+
+/// Below this many levels, a smaller sphere saves less than an empty one costs.
+const GUESS_LEVELS: usize = 9;
+
+/// From this many levels, a target near a lattice point is first tried in far smaller spheres.
+const CAUTIOUS_LEVELS: usize = 28;
+
+/// From this many levels, a scout goes first. It leaves out the branches that have used up too much of the sphere
+/// too soon (Gama, Nguyen and Regev, 2010). That proves nothing, but mostly finds the closest point at a tenth of the
+/// cost, and the proof then has the least sphere.
+const SCOUT_LEVELS: usize = 20;
+
+/// The share of the sphere that a scout allows on the highest level. It rises evenly to all of it.
+const SCOUT_SHARE: f64 = 0.25;
+
+/// If the budget runs out, this share of it was kept for bettering the best point in its own sphere.
+const RESERVE: u64 = 16;
+
+/// A point must be closer by this share of the error budget, so that ties are not searched for.
+const TIE_SHARE: f64 = 1.0 / 64.0;
+
+/// The spheres of one search. Their exponents double, so this many span any range of `f64`.
+const MAX_SPHERES: usize = 40;
+
+/// About how long a node takes, in nanoseconds.
+pub(crate) fn node_cost(n: usize) -> usize {
+    7 + n / 5
+}
+
+#[inline(always)]
+fn take_steps<'a, T: Real>(n: usize, source: &mut impl Source<'a>) -> &'a mut [T] {
+    source.take(n)
+}
+
+pub(crate) fn scratch_bytes<T: Real>(levels: &Levels<T>) -> usize {
+    measure(|tally| take_steps::<T>(levels.n, tally))
+        + frontier::scratch_bytes(levels).max(backtrack::scratch_bytes::<T>(levels.n))
+}
+
+/// The squared radius that a search from `top` starts with, unless the first leaf is closer.
+#[inline(always)]
+pub(super) fn first_radius<T: Real>(levels: &Levels<T>, top: usize) -> T {
+    if top < GUESS_LEVELS { T::INFINITY } else { levels.starts[top][FIRST_RADIUS] }
+}
+
+/// Writes the `integers` of the first leaf, and leaves in the padded `centres` what each level misses by.
+#[inline(always)]
+pub(crate) fn first_leaf<T: Real, I: Isa>(isa: I, levels: &Levels<T>, centres: &mut [T], integers: &mut [T]) {
+    let mut centre = centres[levels.n - 1];
+    for level in (0..levels.n).rev() {
+        let (integer, row) = (centre.nearest(), levels.row(level));
+        integers[level] = integer;
+        // The next centre is taken apart, so that it need not wait for the row.
+        let next = level.saturating_sub(1);
+        centre = centres[next] - integer * row[next];
+        for (centres, shares) in centres.chunks_exact_mut(T::LANES).zip(row.chunks_exact(T::LANES)) {
+            isa.splat(-integer).mul_add(isa.load(shares), isa.load(centres)).store(centres);
+        }
+    }
+}
+
+/// Writes the `integers` of the closest point to the padded `centres`, which it uses up. Returns false if the
+/// `nodes` ran out, and then writes the best point found.
+#[inline(always)]
+pub(crate) fn closest<T: Real, I: Isa>(
+    isa: I,
+    level: Level,
+    levels: &Levels<T>,
+    centres: &mut [T],
+    integers: &mut [T],
+    nodes: &mut u64,
+    scratch: Scratch<'_>,
+) -> bool {
+    first_leaf(isa, levels, centres, integers);
+    let (mut lost, mut top, mut radius_sq) = (T::ZERO, 0, T::ZERO);
+    for (k, (&miss, &height_sq)) in centres.iter().zip(&*levels.heights_sq).enumerate() {
+        lost += height_sq * miss * miss;
+        let second = T::ONE - miss.abs();
+        let is_open = height_sq * second * second < lost;
+        top = core::hint::select_unpredictable(is_open, k, top);
+        radius_sq = core::hint::select_unpredictable(is_open, lost, radius_sq);
+    }
+    top == 0 || improve(level, levels, top, radius_sq, centres, integers, nodes, scratch)
+}
+
+/// Searches the levels up to `top`, on which the first leaf is at `leaf_sq` and misses by `misses`.
+#[inline(never)]
+#[expect(clippy::too_many_arguments, reason = "a struct would only be taken apart again")]
+fn improve<T: Real>(
+    level: Level,
+    levels: &Levels<T>,
+    top: usize,
+    leaf_sq: T,
+    misses: &[T],
+    integers: &mut [T],
+    nodes: &mut u64,
+    mut scratch: Scratch<'_>,
+) -> bool {
+    let steps = &mut take_steps::<T>(levels.n, &mut scratch)[..=top];
+    steps.fill(T::ZERO);
+    let outcome = if T::TWO * leaf_sq < first_radius(levels, top) {
+        dispatch!(level, |isa| backtrack(isa, levels, top, misses, shrink(), steps, &mut scratch.rest()))
+    } else {
+        Err(leaf_sq)
+    };
+    let is_proved = outcome
+        .err()
+        .is_none_or(|best_sq| search_spheres(level, levels, best_sq, misses, steps, nodes, scratch));
+    for (integer, &step) in integers.iter_mut().zip(&*steps) {
+        *integer += step;
+    }
+    is_proved
+}
+
+#[inline(always)]
+fn shrink<T: Real>() -> T {
+    T::ONE - T::of(TIE_SHARE) * T::ERROR_BUDGET
+}
+
+/// Writes the `steps` from the first leaf to each point that is closer than `best_sq`, on as many levels.
+#[inline(never)]
+fn search_spheres<T: Real>(
+    level: Level,
+    levels: &Levels<T>,
+    mut best_sq: T,
+    misses: &[T],
+    steps: &mut [T],
+    nodes: &mut u64,
+    mut scratch: Scratch<'_>,
+) -> bool {
+    let top = steps.len() - 1;
+    let mut frontier = Frontier::new(levels, top, &mut scratch);
+    frontier.plant(0, T::ZERO, |level| misses[level]);
+    let reserve = *nodes / RESERVE;
+    *nodes -= reserve;
+    let mut spheres = Spheres::new(levels, top);
+    let (mut is_proved, mut has_reserve) = (false, true);
+    for _ in 0..MAX_SPHERES {
+        // A search that has run out of nodes ends as a scout.
+        let (radius_sq, is_scout) =
+            if has_reserve { spheres.next(best_sq) } else { (best_sq, top >= SCOUT_LEVELS) };
+        let (first_share, rise) =
+            (T::of(if is_scout { SCOUT_SHARE } else { 1.0 }), T::ONE / T::from_count(top));
+        let share = |level: usize| (first_share + T::from_count(top - level) * rise).lesser(T::ONE);
+        let has_ended = dispatch!(level, |isa| {
+            frontier.search(isa, 1, shrink::<T>() * radius_sq, share, nodes, |leaf, distance_sq| {
+                leaf.trace(|level, step| steps[level] = step);
+                best_sq = distance_sq;
+                shrink::<T>() * distance_sq
+            })
+        });
+        is_proved = has_ended && !is_scout && best_sq <= radius_sq;
+        if is_proved || !has_reserve {
+            break;
+        }
+        if !has_ended {
+            *nodes += reserve;
+            has_reserve = false;
+        }
+    }
+    *nodes += if has_reserve { reserve } else { 0 };
+    is_proved
+}
+
+/// The squared radii to try. A random target is likeliest to have its closest point near the radius at which a
+/// sphere has the volume of a cell, so they lie closest together there.
+struct Spheres<T> {
+    likeliest: T,
+    growth: T,
+    /// The next is `likeliest growth^exponent`.
+    exponent: i32,
+    has_scout: bool,
+}
+
+impl<T: Real> Spheres<T> {
+    #[inline(always)]
+    fn new(levels: &Levels<T>, top: usize) -> Self {
+        let likeliest = first_radius(levels, top);
+        let mut spheres = Self {
+            likeliest,
+            growth: levels.starts[top][RADIUS_GROWTH],
+            exponent: 0,
+            has_scout: top >= SCOUT_LEVELS,
+        };
+        if top >= CAUTIOUS_LEVELS {
+            // The tree grows as the root of the count of points, so these cost a sixteenth of the likeliest, or less.
+            let exponents = (2..MAX_SPHERES / 4).map(|doublings| -(1 << doublings));
+            spheres.exponent = exponents
+                .take_while(|&exponent| spheres.at(exponent) > levels.heights_sq[top])
+                .last()
+                .unwrap_or(0);
+        }
+        spheres
+    }
+
+    fn at(&self, exponent: i32) -> T {
+        self.likeliest * T::of(libm::pow(self.growth.to_f64(), exponent.into()))
+    }
+
+    /// The next squared radius, up to `best_sq`, and whether it is for a scout.
+    #[inline(always)]
+    fn next(&mut self, best_sq: T) -> (T, bool) {
+        let is_scout = self.has_scout && self.exponent == 0 && self.likeliest < best_sq;
+        let radius_sq = if self.exponent == 0 { self.likeliest } else { self.at(self.exponent) };
+        self.exponent = match self.exponent {
+            ..-4 => self.exponent / 2,
+            -4..0 => 0,
+            _ => self.exponent.saturating_mul(2).saturating_add(1),
+        };
+        ((if is_scout { radius_sq * self.growth } else { radius_sq }).lesser(best_sq), is_scout)
+    }
+}
