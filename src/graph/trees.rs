@@ -32,10 +32,13 @@ pub(crate) fn log_count(level: Level, graph: &impl Adjacency<f64>, blocks: &Bloc
 
 /// For a bridge, its weight. For a cycle, the sum over edges of the product of the other weights.
 fn log_count_of_cycle(block: &Block<'_, impl Adjacency<f64>>) -> Option<f64> {
-    let (mut edges, mut log_product, mut resistance) = (0, 0.0, 0.0);
+    let (mut edges, mut log_product, mut lightest) = (0, 0.0, f64::INFINITY);
     block.for_each_edge(|_, arc| {
-        (edges, log_product, resistance) =
-            (edges + 1, log_product + arc.weight.ln(), resistance + arc.weight.recip());
+        (edges, log_product, lightest) = (edges + 1, log_product + arc.weight.ln(), lightest.min(arc.weight));
     });
-    (edges <= block.dimension() + 1).then(|| log_product + if edges == 1 { 0.0 } else { resistance.ln() })
+    // In units of the lightest edge's, whose own may overflow.
+    let mut resistance = 0.0;
+    block.for_each_edge(|_, arc| resistance += lightest / arc.weight);
+    (edges <= block.dimension() + 1)
+        .then(|| log_product + if edges == 1 { 0.0 } else { resistance.ln() - lightest.ln() })
 }

@@ -37,7 +37,7 @@ const MAX_SPHERES: usize = 40;
 
 /// About how long a node takes, in nanoseconds.
 pub(crate) fn node_cost(n: usize) -> usize {
-    7 + n / 5
+    6 + n / 4
 }
 
 #[inline(always)]

@@ -19,7 +19,7 @@ pub(crate) trait Centre: bytemuck::Pod {
 
 impl Centre for f64 {
     fn node_cost(n: usize) -> usize {
-        14 + n / 8
+        38 + n / 16
     }
 
     #[inline(always)]
@@ -36,7 +36,7 @@ impl Centre for f64 {
 /// A high and a low part, for a basis that is not reduced.
 impl Centre for [f64; 2] {
     fn node_cost(n: usize) -> usize {
-        36 + n / 4
+        110 + n / 3
     }
 
     #[inline(always)]
