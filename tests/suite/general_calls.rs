@@ -185,7 +185,7 @@ fn the_named_lattices_decode_exactly() {
     assert_eq!(huge.decode(target.view()).unwrap().distance_sq, 0.5625);
 }
 
-/// The values are from Conway and Sloane's *Sphere Packings, Lattices and Groups*, tables 1.2 and 2.3.
+/// The values are from Conway and Sloane's *Sphere Packings, Lattices and Groups*.
 #[test]
 fn dense_packings_have_their_known_values() {
     let searched = |basis: Array2<f64>| Lattice::general(basis.view()).unwrap();
