@@ -13,9 +13,9 @@ use crate::numeric::{Isa, Lane, Vector, padded};
 pub(crate) struct Steps {
     pub n: usize,
     /// Row `i` is vector `i` in the first basis.
-    pub forward: Vec<f64>,
+    forward: Vec<f64>,
     /// Row `i` is the coefficient of vector `i` in each vector of the first basis.
-    pub inverse: Vec<f64>,
+    inverse: Vec<f64>,
     width: usize,
 }
 
@@ -33,13 +33,15 @@ impl Steps {
     pub fn of(change: &Change<'_>, n: usize) -> Result<Self> {
         let mut steps = Self::new(n)?;
         for i in 0..n {
-            for j in 0..n {
-                let (forward, inverse) = match change {
-                    Change::Matrix { forward, inverse } => (forward[i * n + j], inverse[j * n + i]),
-                    _ => [(0, 0), [change.signs()?(i); 2].into()][usize::from(i == j)],
-                };
-                steps.forward[i * steps.width + j] = forward as f64;
-                steps.inverse[i * steps.width + j] = inverse as f64;
+            let row = i * steps.width;
+            if let Change::Matrix { forward, inverse } = change {
+                for j in 0..n {
+                    steps.forward[row + j] = forward[i * n + j] as f64;
+                    steps.inverse[row + j] = inverse[j * n + i] as f64;
+                }
+            } else {
+                let sign = change.signs()?(i) as f64;
+                (steps.forward[row + i], steps.inverse[row + i]) = (sign, sign);
             }
         }
         Ok(steps)

@@ -8,9 +8,9 @@
 
 use super::backtrack::{self, backtrack};
 use super::frontier::{self, Frontier};
-use super::levels::{FIRST_RADIUS, Levels, RADIUS_GROWTH};
+use super::levels::{FIRST_RADIUS, Levels, RADIUS_GROWTH, subtract_row};
 use crate::memory::{Scratch, Source, measure};
-use crate::numeric::{Isa, Level, Real, Vector, dispatch};
+use crate::numeric::{Isa, Level, Real, dispatch};
 
 /// Below this many levels, a smaller sphere saves less than an empty one costs.
 const GUESS_LEVELS: usize = 9;
@@ -66,9 +66,7 @@ pub(crate) fn first_leaf<T: Real, I: Isa>(isa: I, levels: &Levels<T>, centres: &
         // The next centre is taken apart, so that it need not wait for the row.
         let next = level.saturating_sub(1);
         centre = centres[next] - integer * row[next];
-        for (centres, shares) in centres.chunks_exact_mut(T::LANES).zip(row.chunks_exact(T::LANES)) {
-            isa.splat(-integer).mul_add(isa.load(shares), isa.load(centres)).store(centres);
-        }
+        subtract_row(isa, centres, integer, row);
     }
 }
 
@@ -151,7 +149,7 @@ fn search_spheres<T: Real>(
     for _ in 0..MAX_SPHERES {
         // A search that has run out of nodes ends as a scout.
         let (radius_sq, is_scout) =
-            if has_reserve { spheres.next(best_sq) } else { (best_sq, top >= SCOUT_LEVELS) };
+            if has_reserve { spheres.next(best_sq) } else { (best_sq, spheres.has_scout) };
         let (first_share, rise) =
             (T::of(if is_scout { SCOUT_SHARE } else { 1.0 }), T::ONE / T::from_count(top));
         let share = |level: usize| (first_share + T::from_count(top - level) * rise).lesser(T::ONE);

@@ -9,7 +9,7 @@
 
 use super::closest::first_radius;
 use super::frontier::{self, Frontier};
-use super::levels::Levels;
+use super::levels::{Levels, subtract_row};
 use crate::graph::bits::members;
 use crate::memory::{Scratch, Source, measure};
 use crate::numeric::{Isa, Real, Vector, padded};
@@ -122,11 +122,7 @@ fn first_leaves<T: Real, I: Isa>(
         }
         let integers = leaves[level];
         for (centres, &share) in misses[..=level].iter_mut().zip(row) {
-            for at in (0..CROWD / T::LANES).map(|register| register * T::LANES) {
-                isa.splat(-share)
-                    .mul_add(isa.load(&integers[at..]), isa.load(&centres[at..]))
-                    .store(&mut centres[at..]);
-            }
+            subtract_row(isa, centres, share, &integers);
         }
     }
 }

@@ -7,7 +7,7 @@
 //! A node carries its centres for all lower levels. It is made only if the nearest integer of its own level is
 //! within the sphere too. Few nodes of a large tree get far down, so the lowest centres wait for those that do.
 
-use super::levels::{FARTHEST, Levels};
+use super::levels::{FARTHEST, Levels, subtract_row};
 use crate::graph::bits::members;
 use crate::memory::{Source, measure};
 use crate::numeric::{Isa, Real, Vector, padded};
@@ -176,13 +176,8 @@ impl<'a, T: Real> Frontier<'a, T> {
         row.copy_from_slice(&roots[..length]);
         let (mut node, shares, stride) = (node, &*self.levels.shares, padded::<T>(self.levels.n));
         for level in level..self.top {
-            let times = isa.splat(-self.layers[level][INTEGER][node % ROOM]);
-            for (centres, shares) in row
-                .chunks_exact_mut(T::LANES)
-                .zip(shares[(level + 1) * stride..][..length].chunks_exact(T::LANES))
-            {
-                times.mul_add(isa.load(shares), isa.load(centres)).store(centres);
-            }
+            let integer = self.layers[level][INTEGER][node % ROOM];
+            subtract_row(isa, row, integer, &shares[(level + 1) * stride..][..length]);
             node = self.parents[level][node % ROOM].into();
         }
     }

@@ -6,7 +6,7 @@ use core::ops::Range;
 use super::depth_first::Tree;
 use crate::error::Result;
 use crate::memory::{Buffer, Memory};
-use crate::numeric::{Real, padded};
+use crate::numeric::{Isa, Real, Vector, padded};
 use crate::reduce::factored::Factored;
 
 /// The first sphere that is tried holds this many points on average, so it is empty about one time in five.
@@ -96,5 +96,13 @@ impl Levels<f64> {
             narrow.starts[k] = self.starts[k].map(f32::of);
         }
         Ok(narrow)
+    }
+}
+
+/// Takes so many `times` a padded `row` from the `centres`, as far as both go.
+#[inline(always)]
+pub(super) fn subtract_row<T: Real, I: Isa>(isa: I, centres: &mut [T], times: T, row: &[T]) {
+    for (centres, entries) in centres.chunks_exact_mut(T::LANES).zip(row.chunks_exact(T::LANES)) {
+        isa.splat(-times).mul_add(isa.load(entries), isa.load(centres)).store(centres);
     }
 }
