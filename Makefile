@@ -73,7 +73,7 @@ firmware-test:
 	tests/firmware/run build/firmware
 
 bench-programs: programs mex
-	@tools/need pkg-config libmaxflow-dev libfplll-dev librtklib-dev
+	@tools/need pkg-config libmaxflow-dev libfplll-dev librtklib-dev libitpp-dev
 	$(MAKE) -C benches programs
 
 # The peers must build, and agree with the library. No time is judged.
@@ -81,6 +81,7 @@ bench-test: bench-programs
 	build/bench/peers 1 dense:12:channel spread:16:uniform sparse:100:uniform grid:48:noisy \
 	    gauss:22:uniform gauss-bkz:12:channel >/dev/null
 	build/bench/ambiguities 1 8 20 >/dev/null
+	build/bench/detector 1 200 2:6:soft 4:4:soft 8:2:hard >/dev/null
 
 ## Measure the library beside its peers, and rewrite the figures in docs/. It takes about ten minutes.
 bench: bench-programs build/python/installed

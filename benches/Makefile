@@ -8,6 +8,7 @@ ROWS := $(call rows,dense,2 3 5 8 12 16 21 32 50 64 128 256 500,uniform channel)
         $(call rows,spread,8 10 12 16 64,uniform) $(call rows,ring,5 16 50 500,uniform) \
         $(call rows,gauss,4 8 16 24 32 40,uniform) $(call rows,gauss,8 16 32,channel) $(call rows,gauss-bkz,24 32 40,uniform) \
         $(call rows,grid,256 1024,clean noisy)
+LINKS := 2:4:hard $(call rows,2,4 6 8,soft) $(call rows,4,4 6,hard) $(call rows,4,2 4 6,soft) 8:4:hard 8:2:soft
 
 # The peers get this machine's instructions. vfk is linked as shipped, and chooses its own at run time.
 FLAGS := -Wall -Wextra -Werror -I../include
@@ -16,7 +17,7 @@ LINK := -L$(LIBRARY) -Wl,-rpath,$(abspath $(LIBRARY)) -lvfk
 PYTHON := ../build/python/bin/python
 
 .PHONY: programs measure report
-programs: $(OUT)/peers $(OUT)/ambiguities $(OUT)/tasks $(OUT)/batch_from_c.mex
+programs: $(OUT)/peers $(OUT)/ambiguities $(OUT)/detector $(OUT)/tasks $(OUT)/batch_from_c.mex
 
 $(OUT)/%: %.cpp $(wildcard *.hpp peers/*.hpp ../include/*)
 	@mkdir -p $(OUT)
@@ -25,6 +26,9 @@ $(OUT)/%: %.cpp $(wildcard *.hpp peers/*.hpp ../include/*)
 # RTKLIB leaves its progress callbacks for the program to define, and `lambda` calls none.
 $(OUT)/ambiguities: LINK += -lRTKLib -Wl,--allow-shlib-undefined
 
+$(OUT)/detector: CXXFLAGS += -fcx-limited-range
+$(OUT)/detector: LINK += -litpp
+
 $(OUT)/batch_from_c.mex: batch_from_c.c
 	@mkdir -p $(OUT)
 	$(CC) -std=c99 -O2 -shared -fPIC $(FLAGS) -isystem $$(mkoctfile -p OCTINCLUDEDIR) $< -o $@ $(LINK)
@@ -32,9 +36,11 @@ $(OUT)/batch_from_c.mex: batch_from_c.c
 measure: programs
 	$(OUT)/peers $(SEED) $(ROWS) >$(OUT)/peers.csv
 	$(OUT)/ambiguities $(SEED) 8 12 24 40 >$(OUT)/ambiguities.csv
+	$(OUT)/detector $(SEED) 10000 $(LINKS) >$(OUT)/detector.csv
 	$(OUT)/tasks >$(OUT)/tasks.md
 	octave-cli --norc --no-history --quiet --path ../matlab --path $(OUT) mex_cost.m >>$(OUT)/tasks.md
 	../build/host/c_examples/error_rate 200000 >$(OUT)/error_rate.csv
+	../build/host/c_examples/mimo_rate 200000 >$(OUT)/mimo_rate.csv
 
 report:
 	$(PYTHON) report.py $(OUT)

@@ -66,6 +66,20 @@ def write_ambiguities(path: Path) -> None:
     fill("performance.md", "ambiguities", rows)
 
 
+def write_detector(path: Path) -> None:
+    rows = []
+    with path.open() as lines:
+        for line in csv.DictReader(lines):
+            n, width, output = (line.pop(name) for name in ("antennas", "width", "output"))
+            t = {name: float(time) for name, time in line.items()}
+            times = [t[name] for name in ("itpp", "sphere", "sphere_tail", "single", "single_tail")]
+            gains = [t["batch"] / t["threads"], t["batch"] / t["f32"]]
+            gains.append(t["batch"] / t["clipped"] if output == "soft" else float("inf"))
+            cells = [*times, t["sphere"] / t["single"], t["sphere"] / t["batch"], *gains]
+            rows.append(row(f"{n} x {n}, {2 ** int(width)}-QAM, {output}", *map(number, cells)))
+    fill("performance.md", "detector", rows)
+
+
 def plot_times(results: Results) -> None:
     figure = Figure(figsize=(10, 3.7), layout="constrained")
     panels = figure.subplots(1, 3, sharey=True, squeeze=False)[0]
@@ -87,24 +101,26 @@ def plot_error_rates(path: Path) -> None:
         table = [{name: float(cell) for name, cell in line.items()} for line in csv.DictReader(lines)]
     figure = Figure(figsize=(6, 3.7), layout="constrained")
     panel = figure.add_subplot(yscale="log", xlabel="signal-to-noise ratio (dB)", ylabel="word error rate")
-    for decoder in ("rounding", "exact"):
+    for decoder in reversed([name.removesuffix("_rate") for name in table[0] if name.endswith("_rate")]):
         seen = [line for line in table if line[f"{decoder}_errors"] > 0]
         ratios = [line["snr_db"] for line in seen]
         rate, low, high = ([line[f"{decoder}_{part}"] for line in seen] for part in ("rate", "low", "high"))
-        panel.plot(ratios, rate, ".-", label=decoder)
+        panel.plot(ratios, rate, ".-", label=decoder.replace("_", " "))
         panel.fill_between(ratios, low, high, alpha=0.25)
     panel.grid(alpha=0.3)
     panel.legend()
-    save(figure, "error_rate.svg")
+    save(figure, f"{path.stem}.svg")
 
 
 def main(directory: Path) -> None:
     results = read_results(directory / "peers.csv")
     write_tables(results)
     write_ambiguities(directory / "ambiguities.csv")
+    write_detector(directory / "detector.csv")
     fill("performance.md", "tasks", (directory / "tasks.md").read_text().splitlines())
     plot_times(results)
     plot_error_rates(directory / "error_rate.csv")
+    plot_error_rates(directory / "mimo_rate.csv")
 
 
 if __name__ == "__main__":

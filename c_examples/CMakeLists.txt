@@ -14,11 +14,12 @@ function(vfk_test name)
 endfunction()
 
 foreach(name hello decode_128 figure_2 geometry receiver voronoi_code unwrap circular_mean firmware
-    ambiguities frequency)
+    ambiguities frequency detect)
   vfk_program(${name} ${name}.c vfk::vfk)
   vfk_test(${name})
 endforeach()
 set_tests_properties(hello PROPERTIES PASS_REGULAR_EXPRESSION "^3 b0 \\+ 1 b1 = \\(5, 2\\), at 0.25\n")
+set_tests_properties(detect PROPERTIES PASS_REGULAR_EXPRESSION "^23 -15 -15 10 -18 -23 ")
 
 vfk_program(picture picture.c vfk::vfk)
 add_test(NAME picture_is_current COMMAND sh -c "$<TARGET_FILE:picture> | cmp - '${PROJECT_SOURCE_DIR}/docs/lattice.svg'")
@@ -39,20 +40,25 @@ if(CMAKE_CXX_COMPILER)
     vfk_program(${name} ${name}.cpp "vfk::vfk;Threads::Threads")
     vfk_test(${name})
   endforeach()
+  vfk_program(detect_cpp detect.cpp vfk::vfk)
+  vfk_test(detect_cpp)
 endif()
 
-set(check_rates "${PROJECT_SOURCE_DIR}/tests/c/error_rate" $<TARGET_FILE:error_rate>)
-vfk_program(error_rate error_rate.c vfk::vfk)
-add_test(NAME error_rate COMMAND ${check_rates})
 find_package(MPI QUIET COMPONENTS C)
-if(MPI_C_FOUND)
-  vfk_program(error_rate_mpi error_rate.c "vfk::vfk;MPI::MPI_C")
-  target_compile_definitions(error_rate_mpi PRIVATE WITH_MPI)
-  add_test(NAME error_rate_two_ranks
-    COMMAND ${check_rates} ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 2 $<TARGET_FILE:error_rate_mpi>)
-  # Open MPI must be told that root may run it, on few cores, and without a network.
-  set_property(TEST error_rate_two_ranks PROPERTY ENVIRONMENT OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
-    OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_btl=self,vader OMPI_MCA_plm_rsh_agent=false)
-else()
-  vfk_left_out("MPI was not found, so error_rate_mpi is left out")
+if(NOT MPI_C_FOUND)
+  vfk_left_out("MPI was not found, so the simulations are built without it")
 endif()
+foreach(name error_rate mimo_rate)
+  set(check_rates "${PROJECT_SOURCE_DIR}/tests/c/error_rate" $<TARGET_FILE:${name}>)
+  vfk_program(${name} ${name}.c vfk::vfk)
+  add_test(NAME ${name} COMMAND ${check_rates})
+  if(MPI_C_FOUND)
+    vfk_program(${name}_mpi ${name}.c "vfk::vfk;MPI::MPI_C")
+    target_compile_definitions(${name}_mpi PRIVATE WITH_MPI)
+    add_test(NAME ${name}_two_ranks
+      COMMAND ${check_rates} ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 2 $<TARGET_FILE:${name}_mpi>)
+    # Open MPI must be told that root may run it, on few cores, and without a network.
+    set_property(TEST ${name}_two_ranks PROPERTY ENVIRONMENT OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+      OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_btl=self,vader OMPI_MCA_plm_rsh_agent=false)
+  endif()
+endforeach()

@@ -1,4 +1,4 @@
-// 16-QAM on two antennas that leak into each other, then a Voronoi code, phase unwrapping and a mean angle.
+// A constellation within one fixed lattice, then a Voronoi code, phase unwrapping and a mean angle.
 #include <array>
 #include <vfk.hpp>
 

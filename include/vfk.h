@@ -532,6 +532,121 @@ vfk_status vfk_unwrap_phase(const double *wrapped,
                             size_t rank,
                             double *unwrapped);
 
+/* ---- MIMO detectors ------------------------------------------------------------------------------------ */
+
+/** The bytes that `vfk_detector_create_in` needs. */
+#define VFK_DETECTOR_MEMORY_SIZE 256
+/** A MIMO detector. It is immutable, and any number of threads may use it at once. */
+typedef struct vfk_detector vfk_detector;
+
+/**
+ * A detector for 1 to 16 streams and 1 to 256 antennas. Each stream has its own `bits_per_symbol`: 1 (BPSK), 2
+ * (QPSK), 4, 6, 8 or 10 (1024-QAM). Symbols have unit mean energy, and the labels of 3GPP TS 38.211, 5.1.
+ *
+ * Ratios are clipped to `llr_limit` (INFINITY: not at all), which saves time. `node_limit` bounds the search for
+ * each target (0: 10^8; UINT64_MAX: none). One or two streams take no search.
+ */
+vfk_status vfk_detector_create(size_t transmit,
+                               size_t receive,
+                               const uint32_t *bits_per_symbol,
+                               double llr_limit,
+                               uint64_t node_limit,
+                               vfk_detector **out);
+
+/**
+ * `vfk_detector_create` without an allocator. The detector lives in `memory`, of any alignment, which must stay
+ * where it is, unchanged, while the detector is in use. Such a detector starts no threads.
+ */
+vfk_status vfk_detector_create_in(size_t transmit,
+                                  size_t receive,
+                                  const uint32_t *bits_per_symbol,
+                                  double llr_limit,
+                                  uint64_t node_limit,
+                                  void *memory,
+                                  size_t memory_size,
+                                  vfk_detector **out);
+
+/** Frees a detector that no call is using. NULL is fine, and so is a detector in the caller's memory. */
+void vfk_detector_free(vfk_detector *detector);
+
+/* ---- MIMO detection ------------------------------------------------------------------------------------ */
+
+/**
+ * Detects `count` targets, each with its own channel, on at most `threads` threads (0: one for each core).
+ *
+ * `channels` is [count][transmit][receive] and `received` is [count][receive]. Their entries are complex: a real
+ * part, then an imaginary one. `noise_variances` (count) are those of one complex sample, and are read only for
+ * `llrs`.
+ *
+ * `bits` gets the maximum-likelihood bits, and `llrs` their max-log ratios, `(d1 - d0) / noise_variance`, which
+ * are positive for 0. Both are [count][all bits], stream by stream. `proved` (count) gets 0 for a target that
+ * reached the limit on nodes; the status is then VFK_NOT_PROVED. Each output may be NULL.
+ *
+ * The results do not depend on the batch or the threads. Once warm, a call on one thread does not allocate.
+ */
+vfk_status vfk_detect(const vfk_detector *detector,
+                      const double *channels,
+                      const double *received,
+                      const double *noise_variances,
+                      size_t count,
+                      uint8_t *bits,
+                      double *llrs,
+                      uint8_t *proved,
+                      size_t threads);
+
+/** `vfk_detect`, computed in single precision. */
+vfk_status vfk_detect_f32(const vfk_detector *detector,
+                          const float *channels,
+                          const float *received,
+                          const float *noise_variances,
+                          size_t count,
+                          uint8_t *bits,
+                          float *llrs,
+                          uint8_t *proved,
+                          size_t threads);
+
+/** The bytes that `vfk_detect_with_workspace` needs, for any `count`. One or two streams need none. */
+vfk_status vfk_detect_workspace_size(const vfk_detector *detector, size_t *size);
+
+/** The same for `vfk_detect_with_workspace_f32`. */
+vfk_status vfk_detect_workspace_size_f32(const vfk_detector *detector, size_t *size);
+
+/**
+ * `vfk_detect` on this thread, in the caller's workspace of any alignment and contents. It never allocates and
+ * takes no lock.
+ */
+vfk_status vfk_detect_with_workspace(const vfk_detector *detector,
+                                     const double *channels,
+                                     const double *received,
+                                     const double *noise_variances,
+                                     size_t count,
+                                     uint8_t *bits,
+                                     double *llrs,
+                                     uint8_t *proved,
+                                     void *workspace,
+                                     size_t workspace_size);
+
+/** `vfk_detect_with_workspace` in single precision. */
+vfk_status vfk_detect_with_workspace_f32(const vfk_detector *detector,
+                                         const float *channels,
+                                         const float *received,
+                                         const float *noise_variances,
+                                         size_t count,
+                                         uint8_t *bits,
+                                         float *llrs,
+                                         uint8_t *proved,
+                                         void *workspace,
+                                         size_t workspace_size);
+
+/** Maps `bits`, [count][all bits] and each 0 or 1, to the complex `symbols`, [count][transmit], that carry them. */
+vfk_status vfk_modulate(const vfk_detector *detector,
+                        const uint8_t *bits,
+                        size_t count,
+                        double *symbols);
+
+/** `vfk_modulate` in single precision. */
+vfk_status vfk_modulate_f32(const vfk_detector *detector, const uint8_t *bits, size_t count, float *symbols);
+
 /* ---- Reading a lattice back ---------------------------------------------------------------------------- */
 
 /**

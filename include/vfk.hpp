@@ -1,12 +1,13 @@
-// vfk for C++17: an owner of the handle, over the calls of vfk.h, which documents what they compute.
+// vfk for C++17: owners of the handles, over the calls of vfk.h, which documents what they compute.
 //
 // An array is any contiguous range. A range of std::complex counts as interleaved pairs. Lengths are
-// checked, and every failure is thrown as vfk::error. A const lattice may be used by any number of threads.
+// checked, and every failure is thrown as vfk::error. Any number of threads may share a const object.
 #ifndef VFK_HPP
 #define VFK_HPP
 
 #include <vfk.h>
 
+#include <cmath>
 #include <complex>
 #include <cstdint>
 #include <exception>
@@ -57,11 +58,15 @@ template <> struct calls<double> {
     static constexpr auto decode = vfk_decode;
     static constexpr auto batch = vfk_decode_batch;
     static constexpr auto bounded = vfk_decode_bounded;
+    static constexpr auto detect = vfk_detect;
+    static constexpr auto modulate = vfk_modulate;
 };
 template <> struct calls<float> {
     static constexpr auto decode = vfk_decode_f32;
     static constexpr auto batch = vfk_decode_batch_f32;
     static constexpr auto bounded = vfk_decode_bounded_f32;
+    static constexpr auto detect = vfk_detect_f32;
+    static constexpr auto modulate = vfk_modulate_f32;
 };
 
 } // namespace detail
@@ -343,6 +348,55 @@ class lattice {
         void operator()(vfk_lattice *handle) const noexcept { vfk_free(handle); }
     };
     std::unique_ptr<vfk_lattice, deleter> handle_;
+};
+
+/// A MIMO detector. Channels are [count][transmit][receive], and received samples [count][receive].
+class detector {
+  public:
+    detector(size_t receive, const std::vector<uint32_t> &bits_per_symbol, double llr_limit = INFINITY,
+             uint64_t node_limit = 0)
+        : transmit_(bits_per_symbol.size()), receive_(receive) {
+        vfk_detector *handle = nullptr;
+        detail::check(
+            vfk_detector_create(transmit_, receive, bits_per_symbol.data(), llr_limit, node_limit, &handle));
+        handle_.reset(handle);
+        for (const uint32_t width : bits_per_symbol) bits_ += width;
+    }
+
+    const vfk_detector *get() const noexcept { return handle_.get(); }
+    size_t bits_per_target() const noexcept { return bits_; }
+
+    /// Fills the outputs that are given, and returns whether every target was proved.
+    template <class Range, class T = real_t<Range>>
+    bool detect(const Range &channels, span<const real_t<Range>> received,
+                span<const real_t<Range>> noise_variances, span<uint8_t> bits, span<real_t<Range>> llrs = {},
+                span<uint8_t> proved = {}, size_t threads = 1) const {
+        const size_t count = received.size() / (2 * receive_);
+        const T *samples = received.exactly(2 * count * receive_, "received");
+        const vfk_status status = detail::calls<T>::detect(
+            get(), span<const T>(channels).exactly(detail::times(received.size(), transmit_), "channels"),
+            samples, noise_variances.if_given(count, "noise_variances"), count,
+            bits.if_given(count * bits_, "bits"), llrs.if_given(count * bits_, "llrs"),
+            proved.if_given(count, "proved"), threads);
+        if (status != VFK_NOT_PROVED) detail::check(status);
+        return status == VFK_OK;
+    }
+
+    /// The symbols, [count][transmit], that carry whole targets' bits.
+    template <class T = double> std::vector<std::complex<T>> modulate(span<const uint8_t> bits) const {
+        const size_t count = bits.size() / bits_;
+        std::vector<std::complex<T>> symbols(count * transmit_);
+        detail::check(detail::calls<T>::modulate(get(), bits.exactly(count * bits_, "bits"), count,
+                                                 span<T>(symbols).data()));
+        return symbols;
+    }
+
+  private:
+    struct deleter {
+        void operator()(vfk_detector *handle) const noexcept { vfk_detector_free(handle); }
+    };
+    std::unique_ptr<vfk_detector, deleter> handle_;
+    size_t transmit_, receive_, bits_ = 0;
 };
 
 /// An integer vector, and its squared distance from an estimate in the metric of the covariance.

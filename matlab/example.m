@@ -26,6 +26,13 @@ assert(isequal(u, [3; 0; 1; 2]) && isequal(vfk.Lattice.e8().decode(0.4 * ones(8,
 [U, D2] = vfk.integerLeastSquares([4 3.9; 3.9 4], [0.05; 1.1]);
 assert(isequal(U(:, 1), [0; 1]) && D2(2) / D2(1) > 3);
 
+% MIMO detection: 100 subcarriers, each with a channel from 2 streams of 16-QAM to 4 antennas.
+H = complex(randn(4, 2, 100), randn(4, 2, 100));
+sent = randi([0 1], 8, 100);
+Y = squeeze(sum(H .* reshape(vfk.modulate(sent, 4), 1, 2, 100), 2));
+[bits, llrs] = vfk.detect(H, Y, 4, 0.01, 'LlrLimit', 20);
+assert(isequal(bits, sent, llrs < 0));
+
 % Phase unwrapping.
 [rows, columns] = ndgrid(0:30, 0:40);
 ramp = 0.4 * rows + 0.7 * columns;

@@ -79,6 +79,14 @@ pub enum Error {
     BadDigit { index: usize, digit: i64, ratio: i64 },
     #[error("sample {index} is {}, too large for its turns to be counted", Short(*phase))]
     BadPhase { index: usize, phase: f64 },
+    #[error("need a stream and an antenna at least, got {transmit} streams and {receive} antennas")]
+    EmptyLink { transmit: usize, receive: usize },
+    #[error("stream {stream} has {bits} bits in a symbol, but must have 1, 2, 4, 6, 8 or 10")]
+    BadWidth { stream: usize, bits: u32 },
+    #[error("the noise variance of target {index} is not positive")]
+    BadVariance { index: usize },
+    #[error("bit {index} is {bit}, but must be 0 or 1")]
+    BadBit { index: usize, bit: u8 },
     #[error("{0}")]
     Unsupported(&'static str),
     #[error("the search reached its limit on nodes: the answer is the best that it found")]

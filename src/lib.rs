@@ -25,6 +25,7 @@
 #![cfg_attr(not(hosted), allow(dead_code, unused_imports))]
 
 mod decode;
+mod detect;
 mod error;
 mod ffi;
 mod graph;
@@ -34,7 +35,9 @@ mod numeric;
 mod reduce;
 
 pub use error::{Error, Result};
-pub use limits::{MAX_DENSE_DIMENSION, MAX_DENSE_ENTRIES, MAX_EDGES, MAX_GENERAL_DIMENSION};
+pub use limits::{
+    MAX_ANTENNAS, MAX_DENSE_DIMENSION, MAX_DENSE_ENTRIES, MAX_EDGES, MAX_GENERAL_DIMENSION, MAX_STREAMS,
+};
 pub use reduce::noise::DEFAULT_TOLERANCE;
 
 cfg_if::cfg_if! {
@@ -46,9 +49,10 @@ cfg_if::cfg_if! {
         mod lattice;
         mod search;
 
-        pub use apps::{Candidates, VoronoiCode, integer_least_squares, unwrap_phase};
+        pub use apps::{Candidates, Detector, VoronoiCode, integer_least_squares, unwrap_phase};
         pub use decode::{Bounds, Engine, Outputs};
+        pub use detect::targets::Detections;
         pub use lattice::*;
-        pub use ndarray;
+        pub use {ndarray, num_complex};
     }
 }

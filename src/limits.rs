@@ -14,6 +14,12 @@ pub const MAX_EDGES: usize = if usize::BITS < 64 { 1 << 24 } else { 1 << 27 };
 /// The largest dimension `n` of a lattice that is reduced for a search.
 pub const MAX_GENERAL_DIMENSION: usize = 1024;
 
+/// The most streams that a detector takes.
+pub const MAX_STREAMS: usize = 16;
+
+/// The most receiving antennas that a detector takes.
+pub const MAX_ANTENNAS: usize = 256;
+
 /// Checks that `n` explicit vectors of length `m` are within the limits.
 pub(crate) fn check_shape(n: usize, m: usize) -> Result<()> {
     check_limit("the dimension n", n, MAX_DENSE_DIMENSION)?;

@@ -183,6 +183,21 @@ fn bounded_decoding_does_not_allocate_and_the_rest_survives_failure() {
 }
 
 /// Two orthogonal parts: one to search, and one of the first kind.
+#[test]
+fn a_warm_detector_does_not_allocate_and_a_cold_one_survives_failure() {
+    let samples: Vec<_> =
+        scattered(50 * 20).iter().map(|&x| vfk::num_complex::Complex64::new(x, x.cos())).collect();
+    let detect = |detector: &vfk::Detector| {
+        let outputs = vfk::Detections { llrs: Some(&mut [0.0; 50 * 16]), ..Default::default() };
+        detector.detect(&samples[200..], &samples[..200], &[1.0; 50], outputs, 1)
+    };
+    let create = || vfk::Detector::new(4, &[4; 4], 20.0, 0);
+    assert_survives(|| detect(&create()?));
+    let detector = create().unwrap();
+    detect(&detector).unwrap();
+    assert_eq!(allocations(|| detect(&detector).unwrap()), 0);
+}
+
 fn general_basis(n: usize) -> Array2<f64> {
     Array2::from_shape_fn((n + 2, n + 2), |(i, j)| {
         if (i < n) == (j < n) { ((i * i * 7 + j * j * j + i * j) as f64).sin() } else { 0.0 }

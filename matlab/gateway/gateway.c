@@ -3,6 +3,7 @@
  * The package converts types and shapes. The gateway checks every argument again, because a user can call
  * it directly. It uses only the API that MATLAB and Octave share. A column of a matrix is one vector. */
 #include "decoding.h"
+#include "detection.h"
 #include "lifetime.h"
 #include "queries.h"
 
@@ -17,6 +18,8 @@ static const struct {
     {"free", free_lattice, 0, 1, 0},
     {"unwrapPhase", unwrap_phase, 0, 2, 1},
     {"integerLeastSquares", integer_least_squares, 0, 4, 3},
+    {"detect", detect, 0, 7, 3},
+    {"modulate", modulate, 0, 2, 1},
     {"decode", decode, 1, 2, 4},
     {"decodeBounded", decode_bounded, 1, 3, 4},
     {"decodeList", decode_list, 1, 4, 2},

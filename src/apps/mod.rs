@@ -1,5 +1,6 @@
 //! What a receiver builds on closest points. Each is exact.
 
+mod detector;
 mod integer_least_squares;
 mod lawler;
 mod list;
@@ -7,6 +8,7 @@ mod soft;
 mod unwrap;
 mod voronoi;
 
+pub use detector::Detector;
 pub(crate) use integer_least_squares::best_candidates;
 pub use integer_least_squares::{Candidates, integer_least_squares};
 pub use unwrap::unwrap_phase;

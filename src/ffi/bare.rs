@@ -5,6 +5,8 @@ use core::sync::atomic::{AtomicI32, Ordering};
 
 use super::status::{VFK_OK, status_of, vfk_status, vfk_status_message};
 use crate::decode::{Bounds, Outputs};
+use crate::detect::link::Link;
+use crate::detect::targets::Targets;
 use crate::error::{Error, Result};
 pub use crate::numeric::Real as Supported;
 
@@ -31,6 +33,16 @@ impl Heap {
         decode_with_workspace<T>(&[T], Outputs<'_, T>, &mut [u8]) -> Result<()>;
         decode_bounded_into<T>(&[T], Bounds<'_>, Outputs<'_, T>) -> Result<()>;
         decode_bounded_with_workspace<T>(&[T], Bounds<'_>, Outputs<'_, T>, &mut [u8]) -> Result<()>;
+    }
+}
+
+/// The same for a detector.
+pub enum HeapDetector {}
+
+impl HeapDetector {
+    never! {
+        link() -> &Link;
+        detect_targets<T>(Targets<'_, T>, usize) -> Result<()>;
     }
 }
 

@@ -58,11 +58,8 @@ pub(super) fn heap(lattice: Option<&vfk_lattice>) -> Result<&Heap> {
     }
 }
 
-/// Runs a constructor, and leaves its lattice or NULL in `*out`.
-pub(super) fn create(
-    out: Out<*mut vfk_lattice>,
-    make: impl FnOnce() -> Result<*mut vfk_lattice>,
-) -> vfk_status {
+/// Runs a constructor, and leaves its handle or NULL in `*out`.
+pub(super) fn create<H>(out: Out<*mut H>, make: impl FnOnce() -> Result<*mut H>) -> vfk_status {
     guard(|| {
         let out = out.required("out")?;
         out.write(core::ptr::null_mut());

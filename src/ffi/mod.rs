@@ -6,13 +6,15 @@
 //! entries, and each handle is NULL or live. The entry points are not marked `unsafe`, because the terms are
 //! in their types. A handle is an `Option<&vfk_lattice>`, and an array is an `In` or an `Out` of
 //! [`pointers`], which only C can make and whose slices end with the call. What is left to this module is to
-//! ask each array for its documented length. The exceptions are marked: `vfk_free` takes a handle back, and
-//! [`placed`] keeps the caller's memory after the call.
+//! ask each array for its documented length. The exceptions are marked: the calls that free take a handle
+//! back, and those that create `_in` the caller's memory keep it after the call.
 
 #![allow(unsafe_code, non_camel_case_types, clippy::missing_safety_doc)]
 
 mod bounded;
 mod decode;
+mod detect;
+mod detector;
 mod environment;
 mod guard;
 mod handle;

@@ -22,6 +22,16 @@ pub struct Out<'call, T>(*mut T, PhantomData<&'call mut [T]>);
 const MISALIGNED: Error = Error::InvalidArgument("a pointer is not aligned for its type");
 pub(super) const OVERLAP: Error = Error::InvalidArgument("an output or workspace overlaps another array");
 
+/// `count * each`, if an array of so many 8-byte entries can exist.
+#[inline(always)]
+pub(super) fn entries(what: &'static str, count: usize, each: usize) -> Result<usize> {
+    const MOST: usize = isize::MAX as usize / 8;
+    match count.checked_mul(each.max(1)) {
+        Some(..=MOST) => Ok(count * each),
+        _ => Err(Error::TooLarge { what, size: count, limit: MOST / each.max(1) }),
+    }
+}
+
 impl<'a, T> In<'a, T> {
     pub(super) const NULL: Self = Self(core::ptr::null(), PhantomData);
 
@@ -54,6 +64,11 @@ impl<'a, T> Out<'a, T> {
         }
         // SAFETY: as for `In`; and the callers check, or the header demands, that it overlaps nothing.
         Ok((!self.0.is_null()).then(|| unsafe { slice::from_raw_parts_mut(self.0, len) }))
+    }
+
+    #[inline(always)]
+    pub(super) fn is_null(&self) -> bool {
+        self.0.is_null()
     }
 
     /// Fails if the pointer is NULL, before any work is done for it.
@@ -94,7 +109,7 @@ impl<'a> Loan<'a> {
     pub fn bytes(self, name: &'static str, others: &[Span]) -> Result<&'a mut [u8]> {
         check_limit(name, self.size, isize::MAX as usize)?;
         let bytes = Out(self.start.0.cast::<u8>(), PhantomData);
-        if others.iter().any(|other| other.overlaps(bytes.span(self.size))) {
+        if bytes.span(self.size).overlaps_any(others) {
             return Err(OVERLAP);
         }
         bytes.optional(self.size)?.ok_or(Error::Null(name))
@@ -116,6 +131,11 @@ impl Span {
     #[inline(always)]
     pub fn overlaps(self, other: Self) -> bool {
         self.0.max(other.0) < self.0.wrapping_add(self.1).min(other.0.wrapping_add(other.1))
+    }
+
+    #[inline(always)]
+    pub fn overlaps_any(self, others: &[Self]) -> bool {
+        self.1 != 0 && others.iter().any(|&other| self.overlaps(other))
     }
 }
 

@@ -62,7 +62,7 @@ pub const VFK_NOT_PROVED: vfk_status = 24;
 pub(super) fn status_of(error: &Error) -> vfk_status {
     match error {
         Error::Null(_) => VFK_NULL_POINTER,
-        Error::Dimension { .. } | Error::Length { .. } => VFK_BAD_DIMENSION,
+        Error::Dimension { .. } | Error::Length { .. } | Error::EmptyLink { .. } => VFK_BAD_DIMENSION,
         Error::TooLarge { .. } => VFK_TOO_LARGE,
         Error::NotFinite { .. } => VFK_NOT_FINITE,
         Error::NotObtuse { .. } => VFK_NOT_OBTUSE,
@@ -76,6 +76,7 @@ pub(super) fn status_of(error: &Error) -> vfk_status {
         Error::OutOfMemory { .. } => VFK_OUT_OF_MEMORY,
         Error::BufferTooSmall { .. } => VFK_BUFFER_TOO_SMALL,
         Error::InvalidArgument(_) | Error::NotPam { .. } | Error::BadDigit { .. } => VFK_INVALID_ARGUMENT,
+        Error::BadWidth { .. } | Error::BadVariance { .. } | Error::BadBit { .. } => VFK_INVALID_ARGUMENT,
         Error::OverCapacity { .. } | Error::Unbalanced { .. } => VFK_BAD_CERTIFICATE,
         Error::NotFirstKind(_) => VFK_NOT_FIRST_KIND,
         Error::NotFound => VFK_NOT_FOUND,

@@ -33,6 +33,7 @@ pub(crate) trait Source<'a> {
 }
 
 /// Borrowed bytes, handed out from front to back.
+#[derive(Default)]
 pub(crate) struct Scratch<'a>(&'a mut [u8]);
 
 impl<'a> Scratch<'a> {

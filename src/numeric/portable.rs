@@ -2,10 +2,10 @@
 //! scalar.
 
 use core::array::from_fn;
-use core::ops::{Add, Mul, Sub};
+use core::ops::{Add, Div, Mul, Neg, Sub};
 
 use super::real::Real;
-use super::vector::{Isa, Lane, Vector};
+use super::vector::{Isa, Lane, Register, Vector};
 use super::wide::product_error;
 
 /// The instructions that every processor of the target has.
@@ -21,8 +21,14 @@ impl Portable {
 }
 
 impl Isa for Portable {
+    const IS_NATIVE: bool = false;
     type F64 = Array<f64, { f64::LANES }>;
     type F32 = Array<f32, { f32::LANES }>;
+
+    #[inline(always)]
+    fn enable<R>(self, kernel: impl FnOnce() -> R) -> R {
+        kernel()
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -54,7 +60,54 @@ macro_rules! operator {
         }
     )*};
 }
-operator!(Add add, Sub sub, Mul mul);
+operator!(Add add, Sub sub, Mul mul, Div div);
+
+impl<T: Real, const N: usize> Neg for Array<T, N> {
+    type Output = Self;
+    #[inline(always)]
+    fn neg(self) -> Self {
+        self.zip(self, |lane, _| -lane)
+    }
+}
+
+impl<T: Real, const N: usize> Register for Array<T, N> {
+    type Scalar = T;
+    type Isa = Portable;
+    type Sources = [usize; N];
+
+    #[inline(always)]
+    fn isa(self) -> Portable {
+        Portable
+    }
+    #[inline(always)]
+    fn constant(self, value: f64) -> Self {
+        Self([T::of(value); N])
+    }
+    #[inline(always)]
+    fn lane(&self, lane: usize) -> T {
+        self.0[lane]
+    }
+    #[inline(always)]
+    fn nearest(self) -> Self {
+        self.zip(self, |lane, _| lane.nearest())
+    }
+    #[inline(always)]
+    fn unzip(_: Portable, pair: impl Fn(usize) -> [T; 2]) -> [Self; 2] {
+        let mut both = [Self([T::ZERO; N]); 2];
+        for k in 0..N {
+            [both[0].0[k], both[1].0[k]] = pair(k);
+        }
+        both
+    }
+    #[inline(always)]
+    fn sources(_: Portable, source: impl Fn(usize) -> usize) -> [usize; N] {
+        core::array::from_fn(source)
+    }
+    #[inline(always)]
+    fn permute(self, sources: [usize; N]) -> Self {
+        Self(core::array::from_fn(|lane| self.0[sources[lane] % N]))
+    }
+}
 
 impl<T: Real, const N: usize> Vector<T, Portable> for Array<T, N> {
     #[inline(always)]

@@ -32,6 +32,9 @@ pub trait Real:
     const TWO: Self;
     const EPSILON: Self;
     const INFINITY: Self;
+    /// The largest finite number, and the least positive one that is normal.
+    const MAX: Self;
+    const MIN_POSITIVE: Self;
     /// 1.5 / `EPSILON`. Added to a smaller number, it leaves that number's nearest integer in the
     /// low bits.
     const ROUNDER: Self;
@@ -114,6 +117,8 @@ macro_rules! real {
             const TWO: Self = 2.0;
             const EPSILON: Self = $t::EPSILON;
             const INFINITY: Self = $t::INFINITY;
+            const MAX: Self = $t::MAX;
+            const MIN_POSITIVE: Self = $t::MIN_POSITIVE;
             const ROUNDER: Self = 1.5 / $t::EPSILON;
             const COEFFICIENT_LIMIT: Self = 0.0625 / $t::EPSILON;
             const ERROR_BUDGET: Self = $budget;

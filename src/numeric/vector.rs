@@ -1,11 +1,11 @@
 //! One register of scalars, in any instruction set.
 
-use core::ops::{Add, Mul, Sub};
+use core::ops::{Add, Div, Mul, Neg, Sub};
 
 /// A scalar that registers hold.
 pub trait Lane: Copy {
     /// One register of `Self`.
-    type Vector<I: Isa>: Vector<Self, I>;
+    type Vector<I: Isa>: Vector<Self, I> + Register<Scalar = Self, Isa = I>;
 
     /// Scalars in a register. It is the same for every [`Isa`], so one layout serves them all.
     const LANES: usize = if cfg!(hosted) { 32 / size_of::<Self>() } else { 1 };
@@ -27,8 +27,14 @@ pub(crate) const fn padded<T: Lane>(len: usize) -> usize {
 
 /// Proof that the processor has an instruction set.
 pub trait Isa: Copy {
-    type F64: Vector<f64, Self>;
-    type F32: Vector<f32, Self>;
+    type F64: Vector<f64, Self> + Register<Scalar = f64, Isa = Self>;
+    type F32: Vector<f32, Self> + Register<Scalar = f32, Isa = Self>;
+
+    /// Whether its registers are the processor's own, which repays larger code.
+    const IS_NATIVE: bool = true;
+
+    /// Runs `kernel` with the instructions enabled. A function that is not inlined needs this for its body.
+    fn enable<R>(self, kernel: impl FnOnce() -> R) -> R;
 
     #[inline(always)]
     fn splat<T: Lane>(self, value: T) -> T::Vector<Self> {
@@ -61,4 +67,43 @@ pub trait Vector<T, I: Isa>: Copy + Add<Output = Self> + Sub<Output = Self> + Mu
     fn if_less(self, other: Self, then: Self, otherwise: Self) -> Self;
     fn sum(self) -> T;
     fn largest(self) -> T;
+}
+
+/// A [`Vector`] with a problem of its own in each lane, so that code for it reads as code for scalars.
+pub trait Register:
+    Vector<<Self as Register>::Scalar, <Self as Register>::Isa>
+    + Div<Output = Self>
+    + Neg<Output = Self>
+    + 'static
+{
+    type Scalar: Lane;
+    type Isa: Isa;
+    type Sources: Copy;
+
+    const LANES: usize = size_of::<Self>() / size_of::<Self::Scalar>();
+
+    fn isa(self) -> Self::Isa;
+    /// `value` in every lane.
+    fn constant(self, value: f64) -> Self;
+    fn lane(&self, lane: usize) -> Self::Scalar;
+    /// The nearest integers, ties to even. Above 0.5 / `EPSILON` they may be a few units off.
+    fn nearest(self) -> Self;
+    /// The first and the second entries of a pair for each lane.
+    fn unzip(isa: Self::Isa, pair: impl Fn(usize) -> [Self::Scalar; 2]) -> [Self; 2];
+
+    /// What tells [`Register::permute`] to give each lane the one that `source` names.
+    fn sources(isa: Self::Isa, source: impl Fn(usize) -> usize) -> Self::Sources;
+    fn permute(self, sources: Self::Sources) -> Self;
+
+    /// Whether any lane of `self` is less than that of `other`.
+    #[inline(always)]
+    fn any_less(self, other: Self) -> bool {
+        self.less(other) != 0
+    }
+
+    /// Exchanges `first` and `second` where `self < other`.
+    #[inline(always)]
+    fn swap_if_less(self, other: Self, first: Self, second: Self) -> (Self, Self) {
+        (self.if_less(other, second, first), self.if_less(other, first, second))
+    }
 }

@@ -1,7 +1,7 @@
 # Tests of what only C can get wrong: pointers, sizes, statuses and threads.
 include_directories("${PROJECT_SOURCE_DIR}/c_examples")
 
-foreach(name errors general placed)
+foreach(name detector errors general placed)
   vfk_program(${name} ${name}.c vfk::vfk)
   vfk_test(${name})
 endforeach()

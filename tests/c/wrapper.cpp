@@ -17,6 +17,19 @@ template <class Call> static bool throws(Call call, vfk_status status, const cha
 using Integers = std::vector<int64_t>;
 using Reals = std::vector<double>;
 
+static void detection() {
+    const vfk::detector hasty(1, {4, 4, 4}, INFINITY, 1);
+    const std::vector<std::complex<double>> h{{1, 0.2}, {0.3, 0.7}, {0.9, -0.4}}, y{{0.1, 0.5}};
+    std::vector<uint8_t> bits(hasty.bits_per_target()), proved{7};
+    Reals llrs(12);
+    EXPECT(!hasty.detect(h, y, Reals{1}, bits, llrs, proved) && proved[0] == 0);
+    EXPECT(vfk::detector(1, {4, 4, 4}).detect(h, y, {}, bits) && hasty.modulate(bits).size() == 3);
+    THROWS(hasty.detect(y, y, {}, bits), VFK_BAD_DIMENSION, "channels has length 2, expected 6");
+    THROWS(hasty.detect(h, y, {}, {}, llrs), VFK_NULL_POINTER, "noise_variances");
+    THROWS(hasty.modulate(proved), VFK_BAD_DIMENSION, "bits has length 1");
+    THROWS(vfk::detector(2, {3}), VFK_INVALID_ARGUMENT, "3 bits");
+}
+
 static void decoding(const vfk::lattice &lattice) {
     const double target[] = {4.6, 2.3};
     const std::array<std::complex<float>, 2> samples{{{4.6f, 2.3f}, {0.1f, 0}}};
@@ -87,6 +100,7 @@ int main() {
     auto lattice = vfk::lattice::from_superbasis(vectors, 2, 2);
     decoding(lattice);
     geometry(lattice);
+    detection();
     EXPECT(lattice.superbasis() == vectors &&
            is_close(vfk::lattice::from_selling(lattice.selling(), 2).volume(), 4, 1e-12));
     EXPECT(is_close(vfk::lattice::from_gram(Reals({2, 1, 1, 2}), 2).volume(), vfk::lattice::an(2).volume(),

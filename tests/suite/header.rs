@@ -15,6 +15,8 @@ const SECTIONS: &[(&str, &str)] = &[
     ("hosted/batch", "Batches"),
     ("bounded", "Decoding within bounds"),
     ("hosted/apps", "Lists, soft output, Voronoi codes and phase unwrapping"),
+    ("detector", "MIMO detectors"),
+    ("detect", "MIMO detection"),
     ("hosted/inspect", "Reading a lattice back"),
     ("hosted/proof", "Certificates and the reference engine"),
     ("hosted/geometry", "Geometry"),
@@ -48,7 +50,11 @@ const PREAMBLE: &str = "\
 
 /// Rewrites `In<T>` and `Out<T>` as the pointers that they are.
 fn with_plain_pointers(source: &str) -> String {
-    let mut source = source.replace("In<'a, ", "In<").replace("Out<'a, ", "Out<");
+    let mut source = source
+        .replace("#[cfg(hosted)]\n#", "#")
+        .replace("In<'_, ", "In<")
+        .replace("In<'a, ", "In<")
+        .replace("Out<'a, ", "Out<");
     for (wrapper, pointer) in [(": In<", ": *const "), (": Out<", ": *mut ")] {
         while let Some(at) = source.find(wrapper) {
             source.remove(at + source[at..].find('>').unwrap());
@@ -72,6 +78,7 @@ fn declarations(file: &str) -> String {
         &String::from_utf8(text)
             .unwrap()
             .replace("struct vfk_lattice *", "vfk_lattice *")
+            .replace("struct vfk_detector *", "vfk_detector *")
             .replace("const struct ", "const "),
     )
 }

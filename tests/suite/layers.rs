@@ -6,8 +6,10 @@ use std::path::{Path, PathBuf};
 use crate::support::in_project;
 
 /// From the lowest.
-const LAYERS: [&str; 11] =
-    ["error", "limits", "memory", "numeric", "graph", "reduce", "search", "decode", "lattice", "apps", "ffi"];
+const LAYERS: [&str; 12] = [
+    "error", "limits", "memory", "numeric", "graph", "reduce", "search", "detect", "decode", "lattice",
+    "apps", "ffi",
+];
 
 /// The names that lead from the crate to a module.
 type Module = Vec<String>;

@@ -5,6 +5,8 @@ mod accuracy;
 mod bad_input;
 mod batches;
 mod certificates;
+mod detector;
+mod detector_calls;
 mod docs;
 mod exactness;
 mod findings;

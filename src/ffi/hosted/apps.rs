@@ -2,13 +2,12 @@
 
 use ndarray::ArrayViewD;
 
-use super::arrays::entries;
 use super::inspect::query_best;
 use crate::apps::{VoronoiCode, check_rank, sample_count, unwrap_phase};
 use crate::error::Result;
 use crate::ffi::guard::guard;
 use crate::ffi::handle::{heap, vfk_lattice};
-use crate::ffi::pointers::{In, Out};
+use crate::ffi::pointers::{In, Out, entries};
 use crate::ffi::single::bounds;
 use crate::ffi::size_t;
 use crate::ffi::status::vfk_status;

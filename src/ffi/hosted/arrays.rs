@@ -2,15 +2,9 @@
 
 use ndarray::{ArrayView1, ArrayView2};
 
-use crate::error::{Result, check_limit};
+use crate::error::Result;
 use crate::ffi::pointers::{In, Results};
 use crate::lattice::Closest;
-
-/// `count * each`, if an array of so many 8-byte entries can exist.
-pub(super) fn entries(what: &'static str, count: usize, each: usize) -> Result<usize> {
-    check_limit(what, count, isize::MAX as usize / 8 / each.max(1))?;
-    Ok(count * each)
-}
 
 impl<'a, T> In<'a, T> {
     pub(super) fn vector(self, name: &'static str, len: usize) -> Result<ArrayView1<'a, T>> {

@@ -1,10 +1,9 @@
 //! Many targets at once.
 
-use super::arrays::entries;
 use crate::error::Result;
 use crate::ffi::guard::guard;
 use crate::ffi::handle::{Placeable, heap, vfk_lattice};
-use crate::ffi::pointers::{In, Out, Results};
+use crate::ffi::pointers::{In, Out, Results, entries};
 use crate::ffi::size_t;
 use crate::ffi::status::vfk_status;
 use crate::lattice::release_threads;

@@ -2,13 +2,12 @@
 
 use libc::c_int;
 
-use super::arrays::entries;
 use super::create::create;
 use crate::apps::best_candidates;
 use crate::error::{Error, Result, check_limit};
 use crate::ffi::guard::guard;
 use crate::ffi::handle::{heap, vfk_lattice};
-use crate::ffi::pointers::{In, Out};
+use crate::ffi::pointers::{In, Out, entries};
 use crate::ffi::size_t;
 use crate::ffi::status::vfk_status;
 use crate::lattice::{Lattice, Options};

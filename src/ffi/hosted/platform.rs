@@ -8,6 +8,7 @@ use std::io::Write;
 use std::panic::{self, AssertUnwindSafe, PanicHookInfo};
 use std::sync::OnceLock;
 
+pub use crate::apps::Detector as HeapDetector;
 use crate::error::{Error, Result};
 use crate::ffi::status::{status_of, vfk_status};
 pub use crate::lattice::{Lattice as Heap, Scalar as Supported};

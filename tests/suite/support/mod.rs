@@ -1,6 +1,7 @@
 //! What the tests share: seeded lattices, an independent oracle, and committed files that are generated.
 
 pub mod lattices;
+pub mod links;
 pub mod oracle;
 pub mod packings;
 pub mod random;

@@ -1,0 +1,246 @@
+//! What a detector knows before any channel, and the course of a call.
+
+use super::budget::Budget;
+use super::problem::{self, Stream};
+use super::qam::{Qam, either};
+use super::scale;
+use super::soft::{self, Choice, Decided};
+use super::targets::{Shape, Targets};
+use super::tree::Level;
+use super::{hard, pair};
+use crate::error::{Error, Result, check_length, check_limit};
+use crate::limits::{MAX_ANTENNAS, MAX_STREAMS};
+use crate::memory::{ALIGN, Scratch, Source, measure};
+use crate::numeric::portable::{Array, Portable};
+use crate::numeric::records::take_records;
+use crate::numeric::{self, Isa, Real, Register, dispatch, enabled};
+
+/// The nodes for a target, unless the caller says otherwise.
+const DEFAULT_NODES: u64 = 100_000_000;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Link {
+    pub shape: Shape,
+    /// The limit on ratios in each precision. Both are finite.
+    llr_limits: (f64, f32),
+    node_limit: u64,
+    /// The most values on both axes of a symbol.
+    choices: usize,
+    pub level: numeric::Level,
+}
+
+/// The tables of a search.
+struct Tables<'a, V> {
+    streams: &'a mut [Stream<V>],
+    levels: &'a mut [Level<V>],
+    choices: &'a mut [Choice<V>],
+}
+
+impl Link {
+    pub fn new(receive: usize, widths: &[u32], llr_limit: f64, node_limit: u64) -> Result<Self> {
+        check_sizes(widths.len(), receive)?;
+        if llr_limit.is_nan() || llr_limit <= 0.0 {
+            return Err(Error::InvalidArgument("the limit on ratios must be positive; INFINITY means none"));
+        }
+        let (qams, first_bits) = ([Qam::BPSK; MAX_STREAMS], [0; MAX_STREAMS]);
+        let is_mixed = widths.iter().any(|&width| width != widths[0]);
+        let mut shape = Shape { transmit: widths.len(), receive, bits: 0, is_mixed, qams, first_bits };
+        let mut choices = 0;
+        for (stream, &bits) in widths.iter().enumerate() {
+            let qam = Qam::new(bits).ok_or(Error::BadWidth { stream, bits })?;
+            (shape.qams[stream], shape.first_bits[stream]) = (qam, shape.bits as u8);
+            shape.bits += qam.width();
+            choices = choices.max(2 << qam.axis_bits()[0]);
+        }
+        Ok(Self {
+            shape,
+            llr_limits: (
+                llr_limit.lesser(f64::MAX),
+                (llr_limit as f32).lesser(f32::MAX).greater(f32::MIN_POSITIVE),
+            ),
+            node_limit: if node_limit == 0 { DEFAULT_NODES } else { node_limit },
+            choices,
+            level: numeric::Level::detect(),
+        })
+    }
+
+    #[inline(always)]
+    fn llr_limit<T: Real>(&self) -> T {
+        either(self.llr_limits.0, self.llr_limits.1)
+    }
+
+    /// Whether a target takes a search, and so a workspace.
+    #[inline(always)]
+    fn searches(&self) -> bool {
+        self.shape.transmit > 2
+    }
+
+    #[inline(always)]
+    fn tables<'a, V: Register<Scalar: Real>>(
+        &self,
+        isa: V::Isa,
+        source: &mut impl Source<'a>,
+    ) -> Tables<'a, V> {
+        Tables {
+            streams: take_records::<V, _>(isa, source, self.shape.transmit),
+            levels: take_records::<V, _>(isa, source, self.shape.transmit),
+            choices: take_records::<V, _>(isa, source, self.choices),
+        }
+    }
+
+    #[inline(always)]
+    pub fn workspace_bytes<T: Real>(&self) -> usize {
+        if self.searches() {
+            ALIGN + measure(|tally| self.tables::<T::Vector<Portable>>(Portable, tally))
+        } else {
+            0
+        }
+    }
+
+    /// Fails, naming the first bad target, unless all inputs can be used.
+    pub fn check<T: Real>(&self, targets: &Targets<'_, T>) -> Result<()> {
+        dispatch!(self.level, |isa| targets.check(isa))
+    }
+
+    /// Detects targets that were checked, and returns whether all are proved.
+    #[inline(never)]
+    pub fn detect<T: Real>(&self, targets: &mut Targets<'_, T>, scratch: Scratch<'_>) -> bool {
+        dispatch!(self.level, |isa| self.detect_with(isa, targets, scratch))
+    }
+
+    /// Lanes that the processor does not have would only make the code larger.
+    #[inline(always)]
+    fn detect_with<T: Real, I: Isa>(
+        &self,
+        isa: I,
+        targets: &mut Targets<'_, T>,
+        scratch: Scratch<'_>,
+    ) -> bool {
+        if const { I::IS_NATIVE } {
+            self.detect_in_lanes::<T::Vector<I>>(isa, targets, scratch)
+        } else {
+            self.detect_in_lanes::<Array<T, 1>>(Portable, targets, scratch)
+        }
+    }
+
+    /// A whole call on this thread.
+    #[inline(always)]
+    pub fn check_and_detect<T: Real>(
+        &self,
+        targets: &mut Targets<'_, T>,
+        scratch: Scratch<'_>,
+    ) -> Result<()> {
+        self.check(targets)?;
+        self.detect(targets, scratch).then_some(()).ok_or(Error::NotProved)
+    }
+
+    #[inline(always)]
+    fn detect_in_lanes<V: Register<Scalar: Real>>(
+        &self,
+        isa: V::Isa,
+        targets: &mut Targets<'_, V::Scalar>,
+        mut scratch: Scratch<'_>,
+    ) -> bool {
+        if !self.searches() {
+            while targets.count > 0 {
+                pair::detect::<V>(isa, &mut targets.split_off(targets.count.min(V::LANES)), self.llr_limit());
+            }
+            return true;
+        }
+        let (mut tables, mut all_proved) = (self.tables::<V>(isa, &mut scratch), true);
+        while targets.count > 0 {
+            let mut group = targets.split_off(targets.count.min(V::LANES));
+            let unproved = if const { V::Isa::IS_NATIVE } {
+                match self.shape.transmit {
+                    4 => self.search_group::<V, true>(&mut tables, &mut group),
+                    _ => self.search_group::<V, false>(&mut tables, &mut group),
+                }
+            } else {
+                self.search_group::<V, false>(&mut tables, &mut group)
+            };
+            group.write_proved(unproved);
+            all_proved &= unproved == 0;
+        }
+        all_proved
+    }
+
+    /// Returns a bit for each lane that ran out of nodes.
+    #[inline(never)]
+    fn search_group<V: Register<Scalar: Real>, const FOUR: bool>(
+        &self,
+        tables: &mut Tables<'_, V>,
+        group: &mut Targets<'_, V::Scalar>,
+    ) -> u32 {
+        let isa = tables.streams[0].energy.isa();
+        enabled!(isa, {
+            let transmit = if FOUR { 4 } else { self.shape.transmit.clamp(3, MAX_STREAMS) };
+            let (streams, levels) = (&mut tables.streams[..transmit], &mut tables.levels[..transmit]);
+            let scale = problem::load::<V, FOUR>(isa, group, streams);
+            let mut budget = Budget::new(isa, |_| self.node_limit);
+            hard::decide::<V, FOUR>(streams, levels, group.shape.is_mixed, &mut budget);
+            for (index, stream) in streams.iter().enumerate() {
+                group.write_bits(index, stream.half - stream.symbol);
+            }
+            if group.outputs.llrs.is_none() {
+                return budget.unproved();
+            }
+            let (variances, limit) = (scale::variances(group, scale), V::splat(isa, self.llr_limit()));
+            let decided = Decided { streams, variances, budget: &budget, limit };
+            budget.unproved() | soft::write_ratios::<V, FOUR>(group, &decided, levels, tables.choices)
+        })
+    }
+
+    /// Writes the `symbols` of whole targets' `bits`.
+    pub fn modulate<T: Real>(&self, bits: &[u8], symbols: &mut [[T; 2]]) -> Result<()> {
+        let Shape { transmit, qams, first_bits, .. } = self.shape;
+        check_length("symbols", symbols.len(), bits.len() / self.shape.bits * transmit)?;
+        check_length("bits", bits.len(), symbols.len() / transmit * self.shape.bits)?;
+        if let Some(index) = bits.iter().position(|&bit| bit > 1) {
+            return Err(Error::BadBit { index, bit: bits[index] });
+        }
+        for (bits, symbols) in bits.chunks_exact(self.shape.bits).zip(symbols.chunks_exact_mut(transmit)) {
+            for (stream, symbol) in symbols.iter_mut().enumerate() {
+                *symbol = qams[stream].symbol(&bits[first_bits[stream].into()..][..qams[stream].width()]);
+            }
+        }
+        Ok(())
+    }
+}
+
+pub(crate) fn check_sizes(transmit: usize, receive: usize) -> Result<()> {
+    check_limit("the number of streams", transmit, MAX_STREAMS)?;
+    check_limit("the number of receiving antennas", receive, MAX_ANTENNAS)?;
+    if transmit == 0 || receive == 0 { Err(Error::EmptyLink { transmit, receive }) } else { Ok(()) }
+}
+
+#[cfg(test)]
+mod tests {
+    use alloc::vec;
+    use alloc::vec::Vec;
+
+    use super::*;
+    use crate::detect::targets::Detections;
+
+    #[test]
+    fn every_instruction_set_gives_the_same_ratios() {
+        for widths in [&[4, 6][..], &[2, 1, 4], &[4; 4]] {
+            let (best, count, transmit) = (Link::new(4, widths, f64::INFINITY, 0).unwrap(), 21, widths.len());
+            let samples: Vec<_> =
+                (0..count * 20).map(|k| (k * k) as f64).map(|k| [libm::sin(k), libm::cos(1.7 * k)]).collect();
+            let [fast, portable] = [best, Link { level: numeric::Level::Portable, ..best }].map(|link| {
+                let mut llrs = vec![0.0; count * link.shape.bits];
+                let (received, channels) = samples[..4 * count * (1 + transmit)].split_at(4 * count);
+                let outputs = Detections { llrs: Some(&mut llrs), ..Detections::default() };
+                let mut targets =
+                    Targets { shape: &link.shape, count, channels, received, variances: &[0.1; 21], outputs };
+                link.check_and_detect(
+                    &mut targets,
+                    Scratch::new(&mut vec![0xff; link.workspace_bytes::<f64>()]),
+                )
+                .unwrap();
+                llrs
+            });
+            assert!(fast.iter().zip(portable).all(|(&a, b)| a != 0.0 && (a - b).abs() < 1e-10));
+        }
+    }
+}

@@ -1,0 +1,215 @@
+//! Detection, in both precisions.
+
+use core::ffi::c_void;
+
+use bytemuck::{cast_slice, cast_slice_mut};
+
+use super::detector::{Home, link, vfk_detector};
+use super::guard::guard;
+use super::placed::on_stack;
+use super::pointers::{In, Loan, OVERLAP, Out, Span, entries};
+use super::size_t;
+use super::status::vfk_status;
+use crate::detect::targets::{Detections, Shape, Targets};
+use crate::error::{Error, Result};
+use crate::memory::Scratch;
+use crate::numeric::Real;
+
+struct Arrays<'a, T> {
+    channels: In<'a, T>,
+    received: In<'a, T>,
+    noise_variances: In<'a, T>,
+    count: usize,
+    bits: Out<'a, u8>,
+    llrs: Out<'a, T>,
+    proved: Out<'a, u8>,
+}
+
+impl<'a, T: Real> Arrays<'a, T> {
+    /// The targets, and the addresses of all their arrays.
+    #[inline(always)]
+    fn targets(self, shape: &'a Shape) -> Result<(Targets<'a, T>, [Span; 6])> {
+        let Shape { transmit, receive, .. } = *shape;
+        let count = self.count;
+        entries("count", count, (2 * transmit * receive).max(shape.bits))?;
+        let (bits, is_soft) = (count * shape.bits, !self.llrs.is_null());
+        let channels = cast_slice(self.channels.required("channels", 2 * count * transmit * receive)?);
+        let received = cast_slice(self.received.required("received", 2 * count * receive)?);
+        let variances = if is_soft { self.noise_variances.required("noise_variances", count)? } else { &[] };
+        let outputs = [self.bits.span(bits), self.llrs.span(bits), self.proved.span(count)];
+        let spans =
+            [outputs[0], outputs[1], outputs[2], Span::of(channels), Span::of(received), Span::of(variances)];
+        for (index, output) in outputs.into_iter().enumerate() {
+            if output.overlaps_any(&spans[index + 1..]) {
+                return Err(OVERLAP);
+            }
+        }
+        let (llrs, proved) = (self.llrs.optional(bits)?, self.proved.optional(count)?);
+        let outputs = Detections { bits: self.bits.optional(bits)?, llrs, proved };
+        Ok((Targets { shape, count, channels, received, variances, outputs }, spans))
+    }
+}
+
+#[inline(always)]
+fn detect<T: Real>(detector: Option<&vfk_detector>, arrays: Arrays<T>, threads: usize) -> Result<()> {
+    let link = link(detector)?;
+    let (mut targets, _) = arrays.targets(&link.shape)?;
+    match (detector, link.workspace_bytes::<T>()) {
+        (Some(vfk_detector(Home::Heap(detector))), _) => detector.detect_targets(targets, threads),
+        (_, 0) => link.check_and_detect(&mut targets, Scratch::default()),
+        (_, bytes) => on_stack(bytes, |scratch| link.check_and_detect(&mut targets, scratch)),
+    }
+}
+
+#[inline(always)]
+fn detect_in<T: Real>(detector: Option<&vfk_detector>, arrays: Arrays<T>, workspace: Loan<'_>) -> Result<()> {
+    let link = link(detector)?;
+    let (mut targets, spans) = arrays.targets(&link.shape)?;
+    let scratch = match link.workspace_bytes::<T>() {
+        0 => Scratch::default(),
+        bytes => Scratch::checked("the workspace", workspace.bytes("workspace", &spans)?, bytes)?,
+    };
+    link.check_and_detect(&mut targets, scratch)
+}
+
+fn workspace_size<T: Real>(detector: Option<&vfk_detector>, size: Out<usize>) -> Result<()> {
+    size.required("size")?.write(link(detector)?.workspace_bytes::<T>());
+    Ok(())
+}
+
+fn modulate<T: Real>(
+    detector: Option<&vfk_detector>,
+    bits: In<u8>,
+    count: usize,
+    symbols: Out<T>,
+) -> Result<()> {
+    let link = link(detector)?;
+    let bits = bits.required("bits", entries("count", count, 2 * link.shape.bits)? / 2)?;
+    let len = 2 * count * link.shape.transmit;
+    if symbols.span(len).overlaps(Span::of(bits)) {
+        return Err(OVERLAP);
+    }
+    let symbols = symbols.optional(len)?.or((len == 0).then_some(&mut [])).ok_or(Error::Null("symbols"))?;
+    link.modulate::<T>(bits, cast_slice_mut(symbols))
+}
+
+/// Detects `count` targets, each with its own channel, on at most `threads` threads (0: one for each core).
+///
+/// `channels` is [count][transmit][receive] and `received` is [count][receive]. Their entries are complex: a real
+/// part, then an imaginary one. `noise_variances` (count) are those of one complex sample, and are read only for
+/// `llrs`.
+///
+/// `bits` gets the maximum-likelihood bits, and `llrs` their max-log ratios, `(d1 - d0) / noise_variance`, which
+/// are positive for 0. Both are [count][all bits], stream by stream. `proved` (count) gets 0 for a target that
+/// reached the limit on nodes; the status is then VFK_NOT_PROVED. Each output may be NULL.
+///
+/// The results do not depend on the batch or the threads. Once warm, a call on one thread does not allocate.
+#[unsafe(no_mangle)]
+pub extern "C" fn vfk_detect(
+    detector: Option<&vfk_detector>,
+    channels: In<f64>,
+    received: In<f64>,
+    noise_variances: In<f64>,
+    count: size_t,
+    bits: Out<u8>,
+    llrs: Out<f64>,
+    proved: Out<u8>,
+    threads: size_t,
+) -> vfk_status {
+    let arrays = Arrays { channels, received, noise_variances, count, bits, llrs, proved };
+    guard(|| detect(detector, arrays, threads))
+}
+
+/// `vfk_detect`, computed in single precision.
+#[unsafe(no_mangle)]
+pub extern "C" fn vfk_detect_f32(
+    detector: Option<&vfk_detector>,
+    channels: In<f32>,
+    received: In<f32>,
+    noise_variances: In<f32>,
+    count: size_t,
+    bits: Out<u8>,
+    llrs: Out<f32>,
+    proved: Out<u8>,
+    threads: size_t,
+) -> vfk_status {
+    let arrays = Arrays { channels, received, noise_variances, count, bits, llrs, proved };
+    guard(|| detect(detector, arrays, threads))
+}
+
+/// The bytes that `vfk_detect_with_workspace` needs, for any `count`. One or two streams need none.
+#[unsafe(no_mangle)]
+pub extern "C" fn vfk_detect_workspace_size(
+    detector: Option<&vfk_detector>,
+    size: Out<size_t>,
+) -> vfk_status {
+    guard(|| workspace_size::<f64>(detector, size))
+}
+
+/// The same for `vfk_detect_with_workspace_f32`.
+#[unsafe(no_mangle)]
+pub extern "C" fn vfk_detect_workspace_size_f32(
+    detector: Option<&vfk_detector>,
+    size: Out<size_t>,
+) -> vfk_status {
+    guard(|| workspace_size::<f32>(detector, size))
+}
+
+/// `vfk_detect` on this thread, in the caller's workspace of any alignment and contents. It never allocates and
+/// takes no lock.
+#[unsafe(no_mangle)]
+pub extern "C" fn vfk_detect_with_workspace(
+    detector: Option<&vfk_detector>,
+    channels: In<f64>,
+    received: In<f64>,
+    noise_variances: In<f64>,
+    count: size_t,
+    bits: Out<u8>,
+    llrs: Out<f64>,
+    proved: Out<u8>,
+    workspace: Out<c_void>,
+    workspace_size: size_t,
+) -> vfk_status {
+    let arrays = Arrays { channels, received, noise_variances, count, bits, llrs, proved };
+    guard(|| detect_in(detector, arrays, Loan { start: workspace, size: workspace_size }))
+}
+
+/// `vfk_detect_with_workspace` in single precision.
+#[unsafe(no_mangle)]
+pub extern "C" fn vfk_detect_with_workspace_f32(
+    detector: Option<&vfk_detector>,
+    channels: In<f32>,
+    received: In<f32>,
+    noise_variances: In<f32>,
+    count: size_t,
+    bits: Out<u8>,
+    llrs: Out<f32>,
+    proved: Out<u8>,
+    workspace: Out<c_void>,
+    workspace_size: size_t,
+) -> vfk_status {
+    let arrays = Arrays { channels, received, noise_variances, count, bits, llrs, proved };
+    guard(|| detect_in(detector, arrays, Loan { start: workspace, size: workspace_size }))
+}
+
+/// Maps `bits`, [count][all bits] and each 0 or 1, to the complex `symbols`, [count][transmit], that carry them.
+#[unsafe(no_mangle)]
+pub extern "C" fn vfk_modulate(
+    detector: Option<&vfk_detector>,
+    bits: In<u8>,
+    count: size_t,
+    symbols: Out<f64>,
+) -> vfk_status {
+    guard(|| modulate(detector, bits, count, symbols))
+}
+
+/// `vfk_modulate` in single precision.
+#[unsafe(no_mangle)]
+pub extern "C" fn vfk_modulate_f32(
+    detector: Option<&vfk_detector>,
+    bits: In<u8>,
+    count: size_t,
+    symbols: Out<f32>,
+) -> vfk_status {
+    guard(|| modulate(detector, bits, count, symbols))
+}
