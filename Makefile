@@ -78,10 +78,11 @@ bench-programs: programs mex
 
 # The peers must build, and agree with the library. No time is judged.
 bench-test: bench-programs
-	build/bench/peers 1 dense:12:channel spread:16:uniform sparse:100:uniform grid:48:noisy \
+	build/bench/peers 1 dense:12:channel spread:16:uniform sparse:100:uniform \
 	    gauss:22:uniform gauss-bkz:12:channel >/dev/null
 	build/bench/ambiguities 1 8 20 >/dev/null
 	build/bench/detector 1 200 2:6:soft 4:4:soft 8:2:hard >/dev/null
+	build/bench/graphs 1 image:64:lake grid:48:noisy volume:24:scan >/dev/null
 
 ## Measure the library beside its peers, and rewrite the figures in docs/. It takes about ten minutes.
 bench: bench-programs build/python/installed

@@ -6,8 +6,12 @@ rows = $(foreach kind,$(3),$(foreach size,$(2),$(1):$(size):$(kind)))
 ROWS := $(call rows,dense,2 3 5 8 12 16 21 32 50 64 128 256 500,uniform channel) \
         $(call rows,sparse,5 8 16 32 50 64 128 500,uniform channel) \
         $(call rows,spread,8 10 12 16 64,uniform) $(call rows,ring,5 16 50 500,uniform) \
-        $(call rows,gauss,4 8 16 24 32 40,uniform) $(call rows,gauss,8 16 32,channel) $(call rows,gauss-bkz,24 32 40,uniform) \
-        $(call rows,grid,256 1024,clean noisy)
+        $(call rows,gauss,4 8 16 24 32 40,uniform) $(call rows,gauss,8 16 32,channel) $(call rows,gauss-bkz,24 32 40,uniform)
+GRAPHS := $(call rows,image,256 1024,clean noisy) $(call rows,image,512,vortex lake white) $(call rows,grid,256 1024,clean noisy) \
+          $(call rows,volume,64 128,scan) volume:64:noisy $(call rows,lone-image,324 1024,vortex white) \
+          $(call rows,lone-volume,56 120,scan white) $(call rows,ladder,20000 200000,-) $(call rows,hubs,10000 100000,-)
+# Each has a run of its own, so that its memory can be measured.
+LARGE := lone-image:10000:noisy lone-image:2048:white lone-volume:256:scan
 LINKS := 2:4:hard $(call rows,2,4 6 8,soft) $(call rows,4,4 6,hard) $(call rows,4,2 4 6,soft) 8:4:hard 8:2:soft
 
 # The peers get this machine's instructions. vfk is linked as shipped, and chooses its own at run time.
@@ -17,7 +21,7 @@ LINK := -L$(LIBRARY) -Wl,-rpath,$(abspath $(LIBRARY)) -lvfk
 PYTHON := ../build/python/bin/python
 
 .PHONY: programs measure report
-programs: $(OUT)/peers $(OUT)/ambiguities $(OUT)/detector $(OUT)/tasks $(OUT)/batch_from_c.mex
+programs: $(OUT)/peers $(OUT)/ambiguities $(OUT)/detector $(OUT)/graphs $(OUT)/tasks $(OUT)/batch_from_c.mex
 
 $(OUT)/%: %.cpp $(wildcard *.hpp peers/*.hpp ../include/*)
 	@mkdir -p $(OUT)
@@ -37,6 +41,8 @@ measure: programs
 	$(OUT)/peers $(SEED) $(ROWS) >$(OUT)/peers.csv
 	$(OUT)/ambiguities $(SEED) 8 12 24 40 >$(OUT)/ambiguities.csv
 	$(OUT)/detector $(SEED) 10000 $(LINKS) >$(OUT)/detector.csv
+	$(OUT)/graphs $(SEED) $(GRAPHS) >$(OUT)/graphs.csv
+	set -e; for row in $(LARGE); do $(OUT)/graphs $(SEED) $$row; done >$(OUT)/large.csv
 	$(OUT)/tasks >$(OUT)/tasks.md
 	octave-cli --norc --no-history --quiet --path ../matlab --path $(OUT) mex_cost.m >>$(OUT)/tasks.md
 	../build/host/c_examples/error_rate 200000 >$(OUT)/error_rate.csv

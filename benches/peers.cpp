@@ -1,6 +1,6 @@
 // Times vfk beside its peers on the same targets, stops if an answer differs, and writes CSV.
 //
-//     peers SEED FAMILY:SIZE:TARGETS...      such as dense:64:uniform, sparse:16:channel or grid:256:noisy
+//     peers SEED FAMILY:SIZE:TARGETS...      such as dense:64:uniform or sparse:16:channel
 #include <vfk.h>
 
 #include <climits>
@@ -102,34 +102,6 @@ static Vector compare_vectors(const std::string &family, size_t n, bool channel,
     return times;
 }
 
-// An image is decoded once, so creating and freeing count too.
-static Vector compare_grid(size_t side, bool noisy, Dice &dice) {
-    const Hill hill(side, noisy ? 0.17 : 0.08, dice);
-    const Graph &graph = hill.graph;
-    Vector target = hill.offsets;
-    for (size_t e = 0; e < target.size(); e++) target[e] *= std::sqrt(graph.weights[e]);
-    Integers found[2] = {Integers(graph.vertices), Integers(graph.vertices)};
-    const Vector times = race({
-        [&] { GraphCut(graph).match(hill.offsets, found[0].data()); },
-        [&] {
-            vfk_lattice *lattice;
-            ok(vfk_create_from_graph(graph.vertices, target.size(), graph.ends.data(), graph.weights.data(),
-                                     &lattice));
-            ok(vfk_decode(lattice, target.data(), found[1].data(), nullptr, nullptr));
-            vfk_free(lattice);
-        },
-    });
-    double costs[2] = {};
-    for (size_t k = 0; k < 2 * target.size(); k++) {
-        const size_t e = k / 2;
-        const double miss =
-            hill.offsets[e] - double(found[k % 2][graph.ends[2 * e]] - found[k % 2][graph.ends[2 * e + 1]]);
-        costs[k % 2] += graph.weights[e] * miss * miss;
-    }
-    insist(std::abs(costs[1] / costs[0] - 1) <= 1e-9, "the answers differ");
-    return {times[0], INFINITY, INFINITY, times[1], INFINITY, INFINITY, INFINITY, INFINITY};
-}
-
 int main(int argc, char **argv) {
     insist(argc > 2, "usage: peers SEED FAMILY:SIZE:TARGETS...");
     std::puts("family,size,targets,graph_cut,sphere,fplll,single,batch,threads,f32,slowest");
@@ -139,16 +111,13 @@ int main(int argc, char **argv) {
         insist(std::sscanf(argv[k], "%15[^:]:%zu:%15s", words[0], &size, words[1]) == 3 && size > 1,
                "a row is FAMILY:SIZE:TARGETS");
         const std::string family = words[0], kind = words[1];
-        const bool is_grid = family == "grid";
-        insist(is_grid || family == "dense" || family == "spread" || family == "sparse" || family == "ring" ||
+        insist(family == "dense" || family == "spread" || family == "sparse" || family == "ring" ||
                    family == "gauss" || family == "gauss-bkz",
                "no such family");
-        insist(is_grid ? kind == "clean" || kind == "noisy" : kind == "uniform" || kind == "channel",
-               "no such targets");
+        insist(kind == "uniform" || kind == "channel", "no such targets");
         std::fprintf(stderr, "bench: %s\n", argv[k]);
         Dice dice{std::mt19937_64(std::strtoull(argv[1], nullptr, 10) << 32 | size)};
-        const Vector times = is_grid ? compare_grid(size, kind == "noisy", dice)
-                                     : compare_vectors(family, size, kind == "channel", dice);
+        const Vector times = compare_vectors(family, size, kind == "channel", dice);
         std::printf("%s,%zu,%s", words[0], size, words[1]);
         for (const double time : times) std::printf(",%.5g", time);
         std::puts("");

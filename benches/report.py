@@ -24,33 +24,29 @@ GROWTH = [
 ]
 
 
-def read_results(path: Path) -> Results:
+def read_results(path: Path, kind: str = "targets") -> Results:
     with path.open() as lines:
         return {
-            (line.pop("family"), int(line.pop("size")), line.pop("targets")): {
+            (line.pop("family"), int(line.pop("size")), line.pop(kind)): {
                 name: float(time) for name, time in line.items()
             }
             for line in csv.DictReader(lines)
+            if line["family"] != "family"
         }
 
 
 def write_tables(results: Results) -> None:
-    vectors, general, grids = [], [], []
+    vectors, general = [], []
     for (family, size, targets), t in results.items():
         peer = min(t[name] for name in PEERS)
-        if family == "grid":
-            cells = [t["graph_cut"] / 1e3, t["single"] / 1e3, peer / t["single"]]
-            grids.append(row(f"{size} x {size}, {targets}", *map(number, cells)))
+        times = [t[name] for name in [*PEERS, "single", "slowest"]]
+        ratios = [peer / t["single"], peer / t["batch"], t["batch"] / t["threads"], t["batch"] / t["f32"]]
+        if family.startswith("gauss"):
+            general.append(row(f"{family}, {targets}", str(size), *map(number, times[1:] + ratios)))
         else:
-            times = [t[name] for name in [*PEERS, "single", "slowest"]]
-            ratios = [peer / t["single"], peer / t["batch"], t["batch"] / t["threads"], t["batch"] / t["f32"]]
-            if family.startswith("gauss"):
-                general.append(row(f"{family}, {targets}", str(size), *map(number, times[1:] + ratios)))
-            else:
-                vectors.append(row(f"{family}, {targets}", str(size), *map(number, times + ratios)))
+            vectors.append(row(f"{family}, {targets}", str(size), *map(number, times + ratios)))
     fill("performance.md", "peers", vectors)
     fill("performance.md", "general", general)
-    fill("performance.md", "grids", grids)
 
     def growth(family: str, targets: str) -> str:
         means = [results[family, size, targets]["single"] for size in (5, 50, 500)]
@@ -64,6 +60,37 @@ def write_ambiguities(path: Path) -> None:
         table = [(line["size"], float(line["rtklib"]), float(line["vfk"])) for line in csv.DictReader(lines)]
     rows = [row(size, *map(number, [theirs, ours, theirs / ours])) for size, theirs, ours in table]
     fill("performance.md", "ambiguities", rows)
+
+
+def write_graphs(graphs: Results, large: Results) -> None:
+    def name(family: str, size: int, kind: str) -> str:
+        shape = f"{size} x {size}" + (f" x {size // 8}" if family.endswith("volume") else "")
+        return f"{shape}, {kind}" + (", as a graph" if family == "grid" else "")
+
+    raced = [(name(*key), t) for key, t in graphs.items() if t["peer"] < float("inf")]
+    fill(
+        "unwrapping.md",
+        "graphs",
+        [row(label, *map(number, [t["peer"], t["vfk"], t["peer"] / t["vfk"]])) for label, t in raced],
+    )
+
+    def gain(t: Times) -> float:
+        return t["vfk"] / t["threads"] or float("inf")
+
+    fill(
+        "unwrapping.md",
+        "large",
+        [row(name(*key), *map(number, [t["vfk"] / 1e3, gain(t), t["bytes"]])) for key, t in large.items()],
+    )
+
+    rows = []
+    for (family, _, kind), small in graphs.items():
+        for (other, _, other_kind), big in (graphs | large).items():
+            if (other, other_kind) == (family, kind) and 9 < big["samples"] / small["samples"] < 11:
+                label = family.removeprefix("lone-") + ("" if kind == "-" else f", {kind}")
+                counts = [f"{t['samples']:,.0f}" for t in (small, big)]
+                rows.append(row(label, *counts, number(big["vfk"] / small["vfk"])))
+    fill("unwrapping.md", "scaling", rows)
 
 
 def write_detector(path: Path) -> None:
@@ -116,6 +143,7 @@ def main(directory: Path) -> None:
     results = read_results(directory / "peers.csv")
     write_tables(results)
     write_ambiguities(directory / "ambiguities.csv")
+    write_graphs(*(read_results(directory / name, "kind") for name in ("graphs.csv", "large.csv")))
     write_detector(directory / "detector.csv")
     fill("performance.md", "tasks", (directory / "tasks.md").read_text().splitlines())
     plot_times(results)

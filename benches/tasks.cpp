@@ -1,6 +1,4 @@
 // Measures what has no peer, and writes the rows of a table.
-#include <sys/resource.h>
-
 #include <vfk.hpp>
 
 #include "timing.hpp"
@@ -10,24 +8,6 @@ static Dice dice{std::mt19937_64(1)};
 
 static Matrix random_superbasis(const char *family, size_t n) {
     return make_superbasis(make_graph(family, n, dice), dice);
-}
-
-static double peak_megabytes() {
-    rusage usage;
-    getrusage(RUSAGE_SELF, &usage);
-    return double(usage.ru_maxrss) / 1024;
-}
-
-// First, while the peak is still its own.
-static void memory() {
-    Hill hill(1024, 0.17, dice);
-    for (size_t e = 0; e < hill.offsets.size(); e++) hill.offsets[e] *= std::sqrt(hill.graph.weights[e]);
-    Integers found(hill.graph.vertices - 1);
-    vfk::lattice::from_graph(hill.graph.vertices, hill.graph.ends, hill.graph.weights)
-        .decode(hill.offsets, found);
-    std::printf("| Peak memory of a process that decodes the noisy 1024 x 1024 grid, its own arrays included "
-                "| %.0f MB |\n",
-                peak_megabytes());
 }
 
 static void creation() {
@@ -132,7 +112,6 @@ static void default_limit(size_t n) {
 }
 
 int main() {
-    memory();
     creation();
     for (const auto &[family, n] :
          {std::pair{"dense", 3}, {"sparse", 12}, {"ring", 12}, {"sparse", 32}, {"dense", 64}})

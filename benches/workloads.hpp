@@ -134,32 +134,6 @@ inline Matrix make_targets(const Matrix &superbasis, bool channel, size_t count,
     return targets;
 }
 
-// The pixels of a noisy hill of phase, with the difference in turns that each edge asks for.
-struct Hill {
-    Graph graph;
-    Vector offsets;
-
-    Hill(size_t side, double noise_in_turns, Dice &dice) : graph{side * side, {}, {}} {
-        Matrix phase(side, side);
-        const auto link = [&](size_t from, size_t to) {
-            graph.join(from, to, dice.uniform(0.5, 1));
-            offsets.push_back(phase.entries[to] - phase.entries[from]);
-        };
-        for (size_t row = 0; row < side; row++) {
-            for (size_t column = 0; column < side; column++) {
-                const double y = double(row) / double(side) - 0.5, x = double(column) / double(side) - 0.5;
-                const double turns =
-                    double(side) / 24 * std::exp(-12 * y * y - 24 * x * x) + noise_in_turns * dice.normal();
-                phase[row][column] = turns - std::round(turns);
-            }
-        }
-        for (size_t pixel = 0; pixel < side * side; pixel++) {
-            if ((pixel + 1) % side != 0) link(pixel, pixel + 1);
-            if (pixel + side < side * side) link(pixel, pixel + side);
-        }
-    }
-};
-
 // Independent Gaussian vectors, and minus their sum. They are seldom of the first kind.
 inline Matrix make_gaussian(size_t n, Dice &dice) {
     Matrix vectors(n + 1, n);

@@ -90,8 +90,8 @@ typedef int32_t vfk_status;
 /** A bug in vfk was caught. The outputs may be partly written. */
 #define VFK_INTERNAL_ERROR 23
 /**
- * The search reached its limit. Unlike any other status, it leaves the best answer found in the outputs. The
- * lattices of the first kind's own constructors never give it.
+ * A search reached its limit, or a call was stopped. Unlike any other status, it leaves the best answer found
+ * in the outputs. The lattices of the first kind's own constructors never give it.
  */
 #define VFK_NOT_PROVED 24
 /** What a status means, as static text. Never NULL, whatever the value. */
@@ -465,7 +465,7 @@ vfk_status vfk_decode_bounded_with_workspace_f32(const vfk_lattice *lattice,
                                                  void *workspace,
                                                  size_t workspace_size);
 
-/* ---- Lists, soft output, Voronoi codes and phase unwrapping -------------------------------------------- */
+/* ---- Lists, soft output and Voronoi codes -------------------------------------------------------------- */
 
 /**
  * The `k` closest points, nearest first and without repeats: their `coefficients` (k by n) and
@@ -518,19 +518,68 @@ vfk_status vfk_voronoi_decode(const vfk_lattice *lattice,
                               const double *received,
                               int64_t *message);
 
+/* ---- Phase unwrapping ---------------------------------------------------------------------------------- */
+
+/**
+ * Is told the share of a call that is `done`, which rises from 0 to 1. It stops the call by returning non-zero.
+ * It must return, and not throw or jump.
+ */
+typedef int (*vfk_progress)(void *context, double done);
+
+/** Zero in a field is its default. */
+typedef struct vfk_unwrap_options {
+  /**
+   * `sizeof(vfk_unwrap_options)`, so that fields can be added.
+   */
+  size_t size;
+  /**
+   * Bit k makes the last sample along axis k a neighbour of the first.
+   */
+  uint32_t periodic_axes;
+  /**
+   * The most threads to use; 0 is one for each core. The result does not depend on them.
+   */
+  size_t threads;
+  /**
+   * It is called on the caller's thread, at least twice a second, and is passed `context`.
+   */
+  vfk_progress progress;
+  void *context;
+} vfk_unwrap_options;
+
 /**
  * Adds whole turns to an array of radians, so that the weighted sum of the squared differences between
- * neighbours is least. `shape` has `rank` lengths, 1 to 3 of them, the last index fastest.
+ * neighbours is least. `shape` has `rank` lengths, 1 to 4 of them, the last index fastest.
  *
  * Two neighbours weigh the lesser of their `weights`, which are all 1 if NULL. A NaN sample, or a NaN or
  * zero weight, masks the sample, which comes back NaN. Each region is unwrapped alone, and its first
- * sample keeps its value. `unwrapped` may be `wrapped`.
+ * sample keeps its value. `unwrapped` may be `wrapped`. It starts no thread.
  */
 vfk_status vfk_unwrap_phase(const double *wrapped,
                             const double *weights,
                             const size_t *shape,
                             size_t rank,
                             double *unwrapped);
+
+/**
+ * `vfk_unwrap_phase` with `options`, or NULL for the defaults. A call that is stopped returns `VFK_NOT_PROVED`,
+ * and the best unwrapping so far, which still differs from `wrapped` by whole turns.
+ */
+vfk_status vfk_unwrap_phase_with_options(const double *wrapped,
+                                         const double *weights,
+                                         const size_t *shape,
+                                         size_t rank,
+                                         const vfk_unwrap_options *options,
+                                         double *unwrapped);
+
+/**
+ * Writes `weights` for unwrapping that let it keep cliffs, from the `wrapped` phase alone. Each is in (0, 1], so
+ * none masks its sample; a NaN sample is left out of its neighbours' weights. `weights` may be `wrapped`.
+ */
+vfk_status vfk_phase_weights(const double *wrapped,
+                             const size_t *shape,
+                             size_t rank,
+                             double *weights);
 
 /* ---- MIMO detectors ------------------------------------------------------------------------------------ */
 

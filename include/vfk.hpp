@@ -11,6 +11,7 @@
 #include <complex>
 #include <cstdint>
 #include <exception>
+#include <functional>
 #include <iterator>
 #include <memory>
 #include <stdexcept>
@@ -38,6 +39,12 @@ inline void check(vfk_status status) {
 
 /// Saturates, so that no length can match a product that overflows.
 inline size_t times(size_t a, size_t b) { return b != 0 && a > SIZE_MAX / b ? SIZE_MAX : a * b; }
+
+inline size_t product(const std::vector<size_t> &shape) {
+    size_t count = 1;
+    for (const size_t length : shape) count = times(count, length);
+    return count;
+}
 
 /// The scalar that a range's entries are made of.
 template <class T> struct scalar {
@@ -423,14 +430,59 @@ inline std::vector<candidate> integer_least_squares(reals covariance, reals esti
     return best;
 }
 
-/// Unwraps an array of radians with one to three axes, the last index fastest.
+/// Unwraps an array of radians with one to four axes, the last index fastest.
 inline std::vector<double> unwrap_phase(reals wrapped, const std::vector<size_t> &shape, reals weights = {}) {
-    size_t count = 1;
-    for (const size_t length : shape) count = detail::times(count, length);
+    const size_t count = detail::product(shape);
     std::vector<double> unwrapped(wrapped.size());
     detail::check(vfk_unwrap_phase(wrapped.exactly(count, "wrapped"), weights.if_given(count, "weights"),
                                    shape.data(), shape.size(), unwrapped.data()));
     return unwrapped;
+}
+
+struct unwrap_options {
+    uint32_t periodic_axes = 0;
+    size_t threads = 0;
+    /// Is told the share that is done, and stops the call by returning false. It may throw.
+    std::function<bool(double)> progress;
+};
+
+struct unwrapped {
+    std::vector<double> phase;
+    /// False if the call was stopped. The phase is then the best that it had found.
+    bool is_proved;
+};
+
+inline unwrapped unwrap_phase_with_options(reals wrapped, const std::vector<size_t> &shape, reals weights,
+                                           const unwrap_options &options) {
+    struct state {
+        const unwrap_options &options;
+        std::exception_ptr thrown;
+    } shared{options, nullptr};
+    const vfk_progress forward = [](void *context, double done) -> int {
+        state &s = *static_cast<state *>(context);
+        try {
+            return s.options.progress && !s.options.progress(done);
+        } catch (...) {
+            s.thrown = std::current_exception();
+            return 1;
+        }
+    };
+    const vfk_unwrap_options plain{sizeof plain, options.periodic_axes, options.threads, forward, &shared};
+    const size_t count = detail::product(shape);
+    std::vector<double> phase(wrapped.size());
+    const vfk_status status =
+        vfk_unwrap_phase_with_options(wrapped.exactly(count, "wrapped"), weights.if_given(count, "weights"),
+                                      shape.data(), shape.size(), &plain, phase.data());
+    if (shared.thrown) std::rethrow_exception(shared.thrown);
+    if (status != VFK_NOT_PROVED) detail::check(status);
+    return {std::move(phase), status == VFK_OK};
+}
+
+inline std::vector<double> phase_weights(reals wrapped, const std::vector<size_t> &shape) {
+    std::vector<double> weights(wrapped.size());
+    detail::check(vfk_phase_weights(wrapped.exactly(detail::product(shape), "wrapped"), shape.data(),
+                                    shape.size(), weights.data()));
+    return weights;
 }
 
 } // namespace vfk

@@ -91,6 +91,8 @@ pub enum Error {
     Unsupported(&'static str),
     #[error("the search reached its limit on nodes: the answer is the best that it found")]
     NotProved,
+    #[error("the call was stopped: the answer is the best that it found")]
+    Stopped,
     #[error("internal error: this is a bug in vfk")]
     Internal,
 }

@@ -48,8 +48,11 @@ cfg_if::cfg_if! {
         mod apps;
         mod lattice;
         mod search;
+        mod unwrap;
+        mod watch;
 
-        pub use apps::{Candidates, Detector, VoronoiCode, integer_least_squares, unwrap_phase};
+        pub use apps::{Candidates, Detector, UnwrapOptions, Unwrapped, VoronoiCode};
+        pub use apps::{integer_least_squares, phase_weights, unwrap_phase};
         pub use decode::{Bounds, Engine, Outputs};
         pub use detect::targets::Detections;
         pub use lattice::*;

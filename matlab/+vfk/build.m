@@ -24,7 +24,7 @@ function build()
     output = fullfile(package, '+internal', 'gateway');
     clear('functions');
     if ~inOctave
-        mex('-largeArrayDims', '-output', output, inputs{:});
+        mex('-largeArrayDims', '-output', output, inputs{:}, '-lut');
         return
     end
     % MATLAB exports only the entry point by itself.

@@ -124,16 +124,4 @@ static void in_voronoi_cell(call c) {
     }
 }
 
-/* MATLAB's first index is the fastest, so the shape is reversed. The result is one column. */
-static void unwrap_phase(call c) {
-    const size_t rank = (size_t)mxGetNumberOfDimensions(c.in[0]), size = mxGetNumberOfElements(c.in[0]);
-    const double *wrapped = matrix(c.in[0], "the phase", ANY, ANY);
-    size_t shape[3];
-    if (rank > 3) mexErrMsgIdAndTxt("vfk:size", "the phase has more than three dimensions");
-    for (size_t axis = 0; axis < rank && axis < 3; axis++)
-        shape[axis] = (size_t)mxGetDimensions(c.in[0])[rank - 1 - axis];
-    check(vfk_unwrap_phase(wrapped, optional_column(c.in[1], "the weights", size), shape, rank,
-                           output(c.out, 0, size, 1)));
-}
-
 #endif

@@ -6,6 +6,7 @@
 #include "detection.h"
 #include "lifetime.h"
 #include "queries.h"
+#include "unwrapping.h"
 
 static const struct {
     const char *name;
@@ -16,7 +17,8 @@ static const struct {
     {"isAlive", is_alive, 0, 1, 1},
     {"isReady", is_ready, 0, 3, 1},
     {"free", free_lattice, 0, 1, 0},
-    {"unwrapPhase", unwrap_phase, 0, 2, 1},
+    {"unwrapPhase", unwrap_phase, 0, 5, 1},
+    {"phaseWeights", phase_weights, 0, 1, 1},
     {"integerLeastSquares", integer_least_squares, 0, 4, 3},
     {"detect", detect, 0, 7, 3},
     {"modulate", modulate, 0, 2, 1},

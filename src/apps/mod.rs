@@ -11,6 +11,5 @@ mod voronoi;
 pub use detector::Detector;
 pub(crate) use integer_least_squares::best_candidates;
 pub use integer_least_squares::{Candidates, integer_least_squares};
-pub use unwrap::unwrap_phase;
-pub(crate) use unwrap::{check_rank, sample_count};
+pub use unwrap::{UnwrapOptions, Unwrapped, phase_weights, unwrap_phase};
 pub use voronoi::VoronoiCode;

@@ -1,44 +1,16 @@
-//! Least-squares phase unwrapping, as a closest point in the lattice of the samples' grid.
-//!
-//! Adding `k_i` turns to each sample costs the sum over neighbours of `c (phase_i - phase_j + k_i - k_j)²`,
-//! in turns. That is a squared distance in a graph lattice. Separate regions are tied together by bridges,
-//! which are blocks of their own and so change nothing within a region.
+//! Phase unwrapping, for ndarray's arrays.
 
 use alloc::vec::Vec;
-use core::f64::consts::TAU;
 
 use ndarray::{Array, ArrayView, Dimension};
 
-use crate::error::{Error, Result, check_limit};
-use crate::graph::edges::Edges;
-use crate::graph::sets::Sets;
-use crate::lattice::Lattice;
+use crate::error::{Error, Result};
 use crate::lattice::arrays::flat;
-use crate::limits::MAX_EDGES;
-use crate::memory::{collect, with_capacity};
-use crate::numeric::Real;
+use crate::unwrap::grid::{Grid, Samples};
+use crate::unwrap::{self, weights};
+use crate::watch::{Progress, Watch};
 
-const MAX_RANK: usize = 3;
-
-/// The vertex of a masked sample.
-const MASKED: u32 = u32::MAX;
-
-pub(crate) fn check_rank(rank: usize) -> Result<()> {
-    if (1..=MAX_RANK).contains(&rank) {
-        Ok(())
-    } else {
-        Err(Error::InvalidArgument("the rank must be 1, 2 or 3"))
-    }
-}
-
-/// The number of samples in an array of this shape, if that is within the limit.
-pub(crate) fn sample_count(shape: &[usize]) -> Result<usize> {
-    let count = shape.iter().fold(1_usize, |count, &length| count.saturating_mul(length));
-    check_limit("the number of samples", count, MAX_EDGES / (MAX_RANK + 1))?;
-    Ok(count)
-}
-
-/// Adds whole turns to the samples of a 1-, 2- or 3-D array of radians, so that the weighted sum of the
+/// Adds whole turns to the samples of a 1- to 4-D array of radians, so that the weighted sum of the
 /// squared differences between neighbours is least.
 ///
 /// Two neighbours weigh the lesser of their `weights`, which are all 1 if `None`. A NaN sample, or a NaN or
@@ -53,77 +25,86 @@ pub fn unwrap_phase<D: Dimension>(
     wrapped: ArrayView<'_, f64, D>,
     weights: Option<ArrayView<'_, f64, D>>,
 ) -> Result<Array<f64, D>> {
-    check_rank(wrapped.ndim())?;
-    sample_count(wrapped.shape())?;
-    if weights.as_ref().is_some_and(|weights| weights.shape() != wrapped.shape()) {
-        return Err(Error::InvalidArgument("the weights and the samples differ in shape"));
-    }
-    let (phases, weights) = (flat(wrapped.view())?, weights.map(flat).transpose()?);
-    let weight = |sample: usize| weights.as_ref().map_or(1.0, |weights| weights[sample]);
-    let (vertices, count) = number_vertices(&phases, weight)?;
-
-    let (mut edges, mut regions) = (Edges::with_capacity(count, wrapped.ndim() * count)?, Sets::new(count)?);
-    let mut target = with_capacity(wrapped.ndim() * count)?;
-    for_each_pair(wrapped.shape(), |i, j| {
-        if vertices[i] != MASKED && vertices[j] != MASKED {
-            let (from, to, weight) = (vertices[i] as usize, vertices[j] as usize, weight(i).min(weight(j)));
-            edges.push(from, to, weight);
-            regions.join(from, to);
-            target.push(weight.sqrt() * ((phases[j] - phases[i]) / TAU));
-        }
-    });
-    // A region's first sample has no earlier neighbour, which leaves room for its bridge.
-    for first in (1..count).filter(|&vertex| regions.find(vertex) == vertex) {
-        edges.push(0, first, 1.0);
-        target.push(0.0);
-    }
-    let turns =
-        if count > 1 { Lattice::from_edges(edges)?.solve(&target)?.proved()? } else { collect([0.0])? };
-
-    let unwrapped = collect(phases.iter().zip(&vertices).map(|(phase, &vertex)| match vertex {
-        MASKED => f64::NAN,
-        _ => phase + TAU * (turns[vertex as usize] - turns[0]),
-    }))?;
-    Ok(Array::from_shape_vec(wrapped.raw_dim(), unwrapped).expect("one entry for each sample"))
+    Ok(UnwrapOptions::new().threads(1).unwrap_phase(wrapped, weights)?.phase)
 }
 
-/// Checks the samples, and numbers those that are not masked. Returns each one's number, and their count.
-fn number_vertices(phases: &[f64], weight: impl Fn(usize) -> f64) -> Result<(Vec<u32>, usize)> {
-    let (mut vertices, mut count) = (with_capacity(phases.len())?, 0);
-    for (index, &phase) in phases.iter().enumerate() {
-        let weight = weight(index);
-        if weight < 0.0 || weight == f64::INFINITY {
-            return Err(Error::BadWeight { index, weight, rule: "finite and not negative" });
-        } else if phase.is_nan() || weight.is_nan() || weight == 0.0 {
-            vertices.push(MASKED);
-        } else if !weight.in_range() {
-            return Err(Error::Scale { what: "weight", index, precision: f64::NAME });
-        } else if !phase.within(f64::COEFFICIENT_LIMIT) {
-            return Err(Error::BadPhase { index, phase });
-        } else {
-            vertices.push(count as u32);
-            count += 1;
-        }
-    }
-    Ok((vertices, count))
+/// Weights for [`unwrap_phase`] that let it keep cliffs, from the wrapped phase alone. Each is in (0, 1].
+pub fn phase_weights<D: Dimension>(wrapped: ArrayView<'_, f64, D>) -> Result<Array<f64, D>> {
+    let (grid, phases) = (Grid::new(wrapped.shape(), 0)?, flat(wrapped.view())?);
+    Ok(shaped(
+        wrapped.raw_dim(),
+        weights::weights(Samples::new(grid, &phases, None, &mut Watch::default())?)?,
+    ))
 }
 
-/// Visits each pair of neighbours, in the order of the earlier one.
-fn for_each_pair(shape: &[usize], mut visit: impl FnMut(usize, usize)) {
-    let mut lengths = [1; MAX_RANK];
-    lengths[MAX_RANK - shape.len()..].copy_from_slice(shape);
-    let [planes, rows, columns] = lengths;
-    for line in 0..if columns > 0 { planes * rows } else { 0 } {
-        let (plane, row) = (line / rows, line % rows);
-        for column in 0..columns {
-            let sample = line * columns + column;
-            for (has_next, stride) in
-                [(column + 1 < columns, 1), (row + 1 < rows, columns), (plane + 1 < planes, rows * columns)]
-            {
-                if has_next {
-                    visit(sample, sample + stride);
-                }
-            }
-        }
+/// How to unwrap.
+///
+/// ```
+/// use {ndarray::array, std::ops::ControlFlow, vfk::UnwrapOptions};
+///
+/// // A circle cannot wind, so the steepest step is taken the other way round.
+/// let (angles, mut last) = (array![0.0, 2.0, -2.5], 0.0);
+/// let mut report = |done| ControlFlow::Continue(last = done);
+/// let found = UnwrapOptions::new().periodic_axes(1).progress(&mut report).unwrap_phase(angles.view(), None)?;
+/// assert!(found.is_proved && found.phase[2] > 3.0 && last == 1.0);
+/// # Ok::<(), vfk::Error>(())
+/// ```
+#[derive(Default)]
+pub struct UnwrapOptions<'a> {
+    periodic_axes: u32,
+    threads: usize,
+    progress: Option<Progress<'a>>,
+}
+
+/// An array that differs from the wrapped one by whole turns.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Unwrapped<D: Dimension> {
+    /// In radians.
+    pub phase: Array<f64, D>,
+    /// False if the call was stopped. The phase is then the best that it had found.
+    pub is_proved: bool,
+}
+
+impl<'a> UnwrapOptions<'a> {
+    /// No periodic axis, a thread for each core, and no reports.
+    pub fn new() -> Self {
+        Self::default()
     }
+
+    /// Bit k makes the last sample along axis k a neighbour of the first.
+    pub fn periodic_axes(self, periodic_axes: u32) -> Self {
+        Self { periodic_axes, ..self }
+    }
+
+    /// The most threads to use; 0 is one for each core. The result does not depend on them.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
+    }
+
+    /// Is called on this thread, at least twice a second, with the share that is done. It may stop the call.
+    pub fn progress(self, progress: Progress<'a>) -> Self {
+        Self { progress: Some(progress), ..self }
+    }
+
+    /// [`unwrap_phase`] with these options.
+    pub fn unwrap_phase<D: Dimension>(
+        self,
+        wrapped: ArrayView<'_, f64, D>,
+        weights: Option<ArrayView<'_, f64, D>>,
+    ) -> Result<Unwrapped<D>> {
+        let grid = Grid::new(wrapped.shape(), self.periodic_axes)?;
+        if weights.as_ref().is_some_and(|weights| weights.shape() != wrapped.shape()) {
+            return Err(Error::InvalidArgument("the weights and the samples differ in shape"));
+        }
+        let (phases, weights) = (flat(wrapped.view())?, weights.map(flat).transpose()?);
+        let mut watch = Watch::new(self.progress);
+        let samples = Samples::new(grid, &phases, weights.as_deref(), &mut watch)?;
+        let phase = shaped(wrapped.raw_dim(), unwrap::unwrap(samples, self.threads, &mut watch)?);
+        Ok(Unwrapped { phase, is_proved: watch.finish() })
+    }
+}
+
+fn shaped<D: Dimension>(shape: D, entries: Vec<f64>) -> Array<f64, D> {
+    Array::from_shape_vec(shape, entries).expect("one entry for each sample")
 }

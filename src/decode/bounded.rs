@@ -181,7 +181,14 @@ impl<T: Real> Decoder<'_, T> {
             let inverse = T::ONE / size;
             let offset =
                 |edge: usize, from: usize, to: usize| (view[edge] - (values[from] - values[to])) * inverse;
-            sparse_flow::minimise(network, offset, T::TWO, descent.steps, &*descent.limits, scratch);
+            sparse_flow::minimise(
+                network,
+                offset,
+                sparse_flow::own_pull,
+                descent.steps,
+                &*descent.limits,
+                scratch,
+            );
         } else {
             let weights = self.plan.whole_matrix(self.n).unwrap_or(descent.weights);
             dense::descend(self.level, weights, start, descent.p, descent.steps, &*descent.limits, scratch);

@@ -12,15 +12,17 @@ use alloc::vec::Vec;
 
 use super::decoder::Decoder;
 use super::engines::method::{Choice, Method, Survey};
+use super::engines::planar::faces;
 use super::engines::sparse::{Sparse, read_table};
 use super::frames::Frame;
 use crate::error::{Error, Result, check_length};
+use crate::graph::adjacency::Adjacency;
 use crate::graph::blocks::Blocks;
 use crate::graph::edges::Lists;
 use crate::graph::gap::duality_gap;
-use crate::graph::network::along;
-use crate::graph::sparse_flow;
-use crate::memory::{ALIGN, Memory, Scratch, with_capacity, zeros};
+use crate::graph::network::{Network, along};
+use crate::graph::{planar, sparse_flow};
+use crate::memory::{ALIGN, Memory, Scratch, collect, with_capacity, zeros};
 use crate::numeric::kernels::{check_exact, check_finite, dot};
 use crate::numeric::{Real, dispatch, padded};
 
@@ -44,6 +46,30 @@ struct Mismatches {
     /// The length of the target's part outside the span, where that had to cancel and so has left its rounding.
     outside: f64,
     distance_sq: f64,
+}
+
+/// Passes on the flow along each edge of one block.
+fn certify_block(
+    network: Network<'_, f64>,
+    mismatches: &[f64],
+    mut carry: impl FnMut(usize, f64),
+) -> Result<()> {
+    let (vertices, edges) = (network.vertices(), mismatches.len());
+    if let Some(faces) = faces(network)? {
+        let mut bytes = zeros(ALIGN + planar::scratch_bytes::<f64>(vertices, edges))?;
+        if planar::certify(&faces, network, mismatches, &mut carry, Scratch::new(&mut bytes)).is_some() {
+            return Ok(());
+        }
+    }
+    let (mut moves, mut bytes) =
+        (zeros(vertices)?, zeros(ALIGN + sparse_flow::scratch_bytes::<f64>(vertices, edges))?);
+    let flow =
+        sparse_flow::certify(network, |edge, _, _| mismatches[edge], &mut moves, Scratch::new(&mut bytes));
+    // In a tie the search may end at another closest point. Its flow, moved back, proves this one.
+    for (edge, (from, to, c)) in network.edges().enumerate() {
+        carry(edge, flow.along(edge) + 2.0 * c * (moves[from] - moves[to]));
+    }
+    Ok(())
 }
 
 impl Decoder<'_, f64> {
@@ -72,7 +98,7 @@ impl Decoder<'_, f64> {
         Ok(Mismatches { along_edges: mismatches, outside, distance_sq })
     }
 
-    /// A flow for a closest point. Only two of the engines keep one, so it is found afresh.
+    /// A flow for a closest point. Few of the engines keep one, so it is found afresh.
     pub fn certify(&self, target: &[f64], values: &[f64]) -> Result<Vec<f64>> {
         let mismatches = self.mismatches(target, values)?.along_edges;
         let lists = Lists::new(self.frame.to_edges(self.n + 1)?)?;
@@ -85,15 +111,12 @@ impl Decoder<'_, f64> {
             let mut table = zeros(<Sparse as Method<f64>>::table_length(shape))?;
             Sparse::fill(&block, shape, &mut table);
             let (network, labels) = read_table(&table, shape);
-            let mut moves = zeros(shape.vertices())?;
-            let mut bytes = zeros(ALIGN + sparse_flow::scratch_bytes::<f64>(moves.len(), labels.len()))?;
-            let offset = |edge: usize, _, _| along(&mismatches, labels[edge]);
-            let flow = sparse_flow::certify(network, offset, &mut moves, Scratch::new(&mut bytes));
-            // In a tie the search may end at another closest point. Its flow, moved back, proves this one.
-            for (edge, ((from, to, c), label)) in network.edges().zip(labels).enumerate() {
-                let carried = (flow.along(edge) + 2.0 * c * (moves[from] - moves[to])).clamp(-c, c);
-                certificate[*label as usize / 2] = if label % 2 == 0 { carried } else { -carried };
-            }
+            let own = collect(labels.iter().map(|&label| along(&mismatches, label)))?;
+            certify_block(network, &own, |edge, carried| {
+                let carried = carried.clamp(-network.weights[edge], network.weights[edge]);
+                certificate[labels[edge] as usize / 2] =
+                    if labels[edge] % 2 == 0 { carried } else { -carried };
+            })?;
         }
         Ok(certificate)
     }

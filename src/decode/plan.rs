@@ -152,15 +152,18 @@ impl<'a, T: Real> Plan<'a, T> {
         }
     }
 
-    /// Finds the coordinates, but for those of bridges, whose differences best match the edges' `offsets`.
-    pub fn solve(&self, level: Level, offsets: &[T], coordinates: &mut [T], mut scratch: Scratch<'_>) {
-        for step in self.steps.iter() {
-            step.engine().solve(
-                self.task(level, step),
-                offsets,
-                &mut coordinates[step.range()],
-                scratch.rest(),
-            );
+    /// Hands each block of the sparse flow to the planar engine, if `is_planar` of its table. It keeps that table.
+    pub fn choose_planar(&mut self, mut is_planar: impl FnMut(&[T], Shape) -> Result<bool>) -> Result<()> {
+        for step in self.steps.iter_mut().filter(|step| step.engine() == Engine::SparseFlow) {
+            if is_planar(&self.tables[step.table..], step.shape())? {
+                step.engine = Engine::Planar as u32;
+            }
         }
+        Ok(())
+    }
+
+    /// The engine of each block that takes more than rounding, its task, and its coordinates.
+    pub fn tasks(&self, level: Level) -> impl Iterator<Item = (Engine, Task<'_, T>, Range<usize>)> {
+        self.steps.iter().map(move |step| (step.engine(), self.task(level, step), step.range()))
     }
 }

@@ -80,10 +80,10 @@ impl<'a, T> Out<'a, T> {
     /// array may be one of them.
     pub(super) fn write_all(&self, values: impl IntoIterator<Item = T>) {
         if !self.0.is_null() {
-            for (index, value) in values.into_iter().enumerate() {
+            values.into_iter().enumerate().for_each(|(index, value)| {
                 // SAFETY: by the header's terms there is room for every value.
                 unsafe { self.0.add(index).write_unaligned(value) };
-            }
+            });
         }
     }
 

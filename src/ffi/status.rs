@@ -55,8 +55,8 @@ pub const VFK_BASIS_NOT_OBTUSE: vfk_status = 21;
 pub const VFK_UNSUPPORTED: vfk_status = 22;
 /// A bug in vfk was caught. The outputs may be partly written.
 pub const VFK_INTERNAL_ERROR: vfk_status = 23;
-/// The search reached its limit. Unlike any other status, it leaves the best answer found in the outputs. The
-/// lattices of the first kind's own constructors never give it.
+/// A search reached its limit, or a call was stopped. Unlike any other status, it leaves the best answer found
+/// in the outputs. The lattices of the first kind's own constructors never give it.
 pub const VFK_NOT_PROVED: vfk_status = 24;
 
 pub(super) fn status_of(error: &Error) -> vfk_status {
@@ -85,7 +85,7 @@ pub(super) fn status_of(error: &Error) -> vfk_status {
         Error::EmptyRange { .. } => VFK_EMPTY_RANGE,
         Error::BasisNotObtuse => VFK_BASIS_NOT_OBTUSE,
         Error::Unsupported(_) => VFK_UNSUPPORTED,
-        Error::NotProved => VFK_NOT_PROVED,
+        Error::NotProved | Error::Stopped => VFK_NOT_PROVED,
         Error::Internal => VFK_INTERNAL_ERROR,
     }
 }
@@ -118,7 +118,7 @@ pub extern "C" fn vfk_status_message(status: vfk_status) -> *const c_char {
         VFK_BASIS_NOT_OBTUSE => c"bounds need a basis that is obtuse up to signs",
         VFK_UNSUPPORTED => c"the call does not apply to this lattice",
         VFK_INTERNAL_ERROR => c"internal error in vfk",
-        VFK_NOT_PROVED => c"the search reached its limit, and the answer is not proved",
+        VFK_NOT_PROVED => c"the search reached its limit or was stopped, and the answer is not proved",
         _ => c"unknown status",
     };
     message.as_ptr()

@@ -11,6 +11,7 @@
 //! first taken from the offsets, because one false join can leave a large region a whole step off.
 
 use super::adjacency::Adjacency;
+use super::forest::Forest;
 use super::network::{Network, along};
 use crate::memory::{Scratch, Source, measure};
 use crate::numeric::Real;
@@ -35,13 +36,6 @@ struct Coarse<'a, T> {
     /// The edges by their lesser end, as linked lists: the first of each cluster, and the next of each edge.
     lists: &'a mut [u32],
     next: &'a mut [u32],
-}
-
-/// Clusters as trees of vertices, each vertex with its integer relative to its parent. Parents precede
-/// their children, so one ascending pass from grandparent to grandparent hangs all from their roots.
-struct Forest<'a, T> {
-    parents: &'a mut [u32],
-    heights: &'a mut [T],
 }
 
 struct Arrays<'a, T> {
@@ -80,7 +74,7 @@ pub(crate) fn start<T: Real>(
         Arrays::take(vertices, network.ends.len(), &mut scratch);
     let mut forest = Forest { parents, heights: values };
     noise.fill(T::ZERO);
-    if !forest.join_nearly_whole(network.ends.iter().copied().zip(offsets.iter().copied())) {
+    if !join_nearly_whole(&mut forest, network.ends.iter().copied().zip(offsets.iter().copied())) {
         estimate_noise(network, offsets, noise);
         forest.reset();
     }
@@ -145,63 +139,15 @@ fn sureness<T: Real>(weight: T, offset: T) -> T {
     weight * (T::HALF - (offset - offset.nearest()).abs()).greater(T::ZERO)
 }
 
-impl<T: Real> Forest<'_, T> {
-    fn reset(&mut self) {
-        self.parents.iter_mut().zip(0..).for_each(|(parent, vertex)| *parent = vertex);
-        self.heights.fill(T::ZERO);
-    }
-
-    /// Starts afresh, and joins along each edge that is nearly whole. Returns false once too many conflict.
-    fn join_nearly_whole(&mut self, edges: impl ExactSizeIterator<Item = ([u32; 2], T)>) -> bool {
-        self.reset();
-        let allowed = edges.len() / EDGES_PER_CONFLICT;
-        let whole = edges.filter(|&(_, offset)| (offset - offset.nearest()).within(T::of(NEARLY_WHOLE)));
-        whole.filter(|&(ends, offset)| !self.join(ends, offset)).nth(allowed).is_none()
-    }
-
-    /// The root above `vertex`, and the vertex's height over it. Halves the path.
-    #[inline(always)]
-    fn find(&mut self, vertex: u32) -> (u32, T) {
-        let (mut vertex, mut height) = (vertex as usize, T::ZERO);
-        while self.parents[vertex] as usize != vertex {
-            self.hang_from_grandparent(vertex);
-            height += self.heights[vertex];
-            vertex = self.parents[vertex] as usize;
-        }
-        (vertex as u32, height)
-    }
-
-    #[inline(always)]
-    fn hang_from_grandparent(&mut self, vertex: usize) {
-        let parent = self.parents[vertex] as usize;
-        self.heights[vertex] += self.heights[parent];
-        self.parents[vertex] = self.parents[parent];
-    }
-
-    /// Joins the clusters of an edge's ends at the integer nearest its offset. Returns false if they are
-    /// one already, at another integer.
-    #[inline(always)]
-    fn join(&mut self, [tail, head]: [u32; 2], offset: T) -> bool {
-        let ((tail, tail_height), (head, head_height)) = (self.find(tail), self.find(head));
-        let height = offset.nearest() - (tail_height - head_height);
-        if tail != head {
-            let (child, height) = if tail > head { (tail, height) } else { (head, -height) };
-            (self.parents[child as usize], self.heights[child as usize]) = (tail.min(head), height);
-        }
-        tail != head || height == T::ZERO
-    }
-
-    /// Hangs each of `clusters` from its root, and returns those that are roots.
-    fn flatten<'c>(&mut self, clusters: &'c mut [u32]) -> &'c mut [u32] {
-        let mut roots = 0;
-        for index in 0..clusters.len() {
-            let cluster = clusters[index];
-            self.hang_from_grandparent(cluster as usize);
-            clusters[roots] = cluster;
-            roots += usize::from(self.parents[cluster as usize] == cluster);
-        }
-        &mut clusters[..roots]
-    }
+/// Starts afresh, and joins along each edge that is nearly whole. Returns false once too many conflict.
+fn join_nearly_whole<T: Real>(
+    forest: &mut Forest<'_, T>,
+    edges: impl ExactSizeIterator<Item = ([u32; 2], T)>,
+) -> bool {
+    forest.reset();
+    let allowed = edges.len() / EDGES_PER_CONFLICT;
+    let whole = edges.filter(|&(_, offset)| (offset - offset.nearest()).within(T::of(NEARLY_WHOLE)));
+    whole.filter(|&(ends, offset)| !forest.join(ends, offset)).nth(allowed).is_none()
 }
 
 impl<T: Real> Coarse<'_, T> {

@@ -9,20 +9,24 @@ pub(crate) mod bits;
 pub(crate) mod blocks;
 pub(crate) mod coarsen;
 pub(crate) mod dense_flow;
+pub(crate) mod forest;
 pub(crate) mod limits;
 pub(crate) mod network;
 pub(crate) mod sparse_flow;
 pub(crate) mod spread;
+pub(crate) mod topology;
 pub(crate) mod triangle;
 
 cfg_if::cfg_if! {
     if #[cfg(hosted)] {
         pub(crate) mod bonds;
+        pub(crate) mod dual_flow;
         pub(crate) mod edges;
         pub(crate) mod elimination;
         pub(crate) mod gap;
         pub(crate) mod global_cut;
         pub(crate) mod min_cut;
+        pub(crate) mod planar;
         pub(crate) mod sets;
         pub(crate) mod trees;
     }

@@ -37,11 +37,7 @@ pub(crate) fn share_out<P: Piece>(
     work: impl Fn(P, Scratch<'_>) -> Result<()> + Sync,
 ) -> Result<()> {
     let count = batch.count();
-    let most = match threads {
-        _ if threads == 1 || count < 3 || !cfg!(feature = "threads") => 1,
-        0 => threads::cores(),
-        _ => threads.min(threads::cores().max(2)),
-    };
+    let most = if count < 3 { 1 } else { threads::allowed(threads) };
     if most == 1 {
         return pool.with(bytes, |scratch| work(batch, scratch));
     }

@@ -2,12 +2,21 @@
 
 use core::sync::atomic::{AtomicUsize, Ordering};
 
-pub(super) fn cores() -> usize {
+fn cores() -> usize {
     static CORES: AtomicUsize = AtomicUsize::new(0);
     if CORES.load(Ordering::Relaxed) == 0 {
         CORES.store(std::thread::available_parallelism().map_or(1, usize::from), Ordering::Relaxed);
     }
     CORES.load(Ordering::Relaxed)
+}
+
+/// The threads that a call may use, if its caller `asked` for so many; 0 is one for each core.
+pub(crate) fn allowed(asked: usize) -> usize {
+    match asked {
+        _ if asked == 1 || !cfg!(feature = "threads") => 1,
+        0 => cores(),
+        _ => asked.min(cores().max(2)),
+    }
 }
 
 /// Stops and joins the worker threads. A later batch starts them again.
@@ -21,7 +30,7 @@ pub fn release_threads() {
 
 /// Calls `job` on `own` on this thread, and on each of `others` on a worker. Where there are no workers to
 /// be had, `others` are left out, so jobs must share out the work among themselves.
-pub(super) fn share<I: Send>(own: I, others: impl ExactSizeIterator<Item = I>, job: impl Fn(I) + Sync) {
+pub(crate) fn share<I: Send>(own: I, others: impl ExactSizeIterator<Item = I>, job: impl Fn(I) + Sync) {
     #[cfg(feature = "threads")]
     if others.len() > 0
         && let Some(workers) = super::workers::get(cores(), WORKER_NAME)

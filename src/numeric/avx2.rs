@@ -87,7 +87,7 @@ macro_rules! vector {
             #[inline(always)]
             fn sources(_: V3, source: impl Fn(usize) -> usize) -> [u32; 8] {
                 const WORDS: usize = 8 / <$t>::LANES;
-                core::array::from_fn(|word| (source(word / WORDS) * WORDS + word % WORDS) as u32)
+                core::array::from_fn(|word| (source(word / WORDS) * WORDS + (word & (WORDS - 1))) as u32)
             }
             #[inline(always)]
             fn permute(self, sources: [u32; 8]) -> Self {

@@ -1,6 +1,8 @@
 /* Bad input is a status and a message, and leaves the outputs as they were. */
 #include "fails.h"
 
+static int refuse(void *context, double done) { return !context && done == 0; }
+
 static vfk_lattice *out;
 
 /* A constructor fails, and leaves NULL where `out` held something else. */
@@ -71,6 +73,13 @@ static void receiving(const vfk_lattice *lattice) {
     FAILS(vfk_unwrap_phase(target, NULL, shape, SIZE_MAX, x), VFK_INVALID_ARGUMENT, "rank");
     FAILS(vfk_unwrap_phase(target, NULL, NULL, 1, x), VFK_NULL_POINTER, "shape");
     TRY(vfk_unwrap_phase(NULL, NULL, shape, 3, NULL));
+    vfk_unwrap_options options = {.size = 1, .progress = refuse};
+    FAILS(vfk_unwrap_phase_with_options(target, NULL, shape, 1, &options, x), VFK_INVALID_ARGUMENT, "size");
+    options.size = sizeof options;
+    FAILS(vfk_unwrap_phase_with_options(target, NULL, shape, 1, &options, x), VFK_NOT_PROVED, "stopped");
+    TRY(vfk_unwrap_phase_with_options(target, NULL, shape, 1, NULL, x));
+    FAILS(vfk_phase_weights(infinite, shape, 1, x), VFK_NOT_FINITE, "sample 1");
+    FAILS(vfk_phase_weights(target, shape, 1, NULL), VFK_NULL_POINTER, "weights");
     TRY(vfk_decode_soft(lattice, target, lower, lower, 1, NULL));
     TRY(vfk_voronoi_decode(lattice, 4, NULL, target, NULL));
     EXPECT(u[0] == 7 && u[1] == 7 && x[0] == 7 && x[1] == 7);

@@ -30,6 +30,18 @@ static void detection() {
     THROWS(vfk::detector(2, {3}), VFK_INVALID_ARGUMENT, "3 bits");
 }
 
+static void unwrapping() {
+    const Reals angles{0, 2, 3, -2, -1};
+    const auto with = [&](vfk::unwrap_options options) {
+        return vfk::unwrap_phase_with_options(angles, {5}, {}, options);
+    };
+    EXPECT(with({}).is_proved && with({}).phase[1] == 2 && with({1, 2, nullptr}).phase[1] == 2 - TURN);
+    EXPECT(!with({0, 0, [](double) { return false; }}).is_proved);
+    THROWS(with({0, 0, [](double) -> bool { throw vfk::error(VFK_OK, "mine"); }}), VFK_OK, "mine");
+    THROWS(with({2, 0, nullptr}), VFK_INVALID_ARGUMENT, "periodic axis");
+    EXPECT(vfk::phase_weights(angles, {5}).size() == 5);
+}
+
 static void decoding(const vfk::lattice &lattice) {
     const double target[] = {4.6, 2.3};
     const std::array<std::complex<float>, 2> samples{{{4.6f, 2.3f}, {0.1f, 0}}};
@@ -101,6 +113,7 @@ int main() {
     decoding(lattice);
     geometry(lattice);
     detection();
+    unwrapping();
     EXPECT(lattice.superbasis() == vectors &&
            is_close(vfk::lattice::from_selling(lattice.selling(), 2).volume(), 4, 1e-12));
     EXPECT(is_close(vfk::lattice::from_gram(Reals({2, 1, 1, 2}), 2).volume(), vfk::lattice::an(2).volume(),

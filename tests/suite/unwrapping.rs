@@ -2,40 +2,138 @@
 
 use std::f64::consts::TAU;
 
-use ndarray::{Array1, Array2, ArrayD, Dimension, array, s};
-use vfk::unwrap_phase;
+use ndarray::{Array1, Array2, ArrayD, array, s};
+use vfk::{Lattice, UnwrapOptions, unwrap_phase};
 
 use crate::bad_input::assert_says;
-use crate::support::oracle;
 use crate::support::random::Random;
+use crate::support::{assert_close, oracle};
+
+/// The pairs of neighbours that are not masked, each with its weight.
+fn pairs(weights: &ArrayD<f64>, periodic_axes: u32) -> Vec<(usize, usize, f64)> {
+    let (flat, mut pairs) = (weights.as_slice().unwrap(), Vec::new());
+    for (from, (at, _)) in weights.indexed_iter().enumerate() {
+        for (axis, &length) in weights.shape().iter().enumerate() {
+            let stride: usize = weights.shape()[axis + 1..].iter().product();
+            if at[axis] + 1 < length || periodic_axes >> axis & 1 == 1 {
+                let to = from - at[axis] * stride + (at[axis] + 1) % length * stride;
+                pairs.push((from, to, flat[from].min(flat[to])));
+            }
+        }
+    }
+    pairs.retain(|&(from, to, weight)| from != to && weight > 0.0);
+    pairs
+}
+
+/// Unwraps, checks that only whole turns were added, and returns the samples in turns.
+fn turns(wrapped: &ArrayD<f64>, weights: &ArrayD<f64>, periodic_axes: u32) -> Vec<f64> {
+    let options = UnwrapOptions::new().periodic_axes(periodic_axes);
+    let unwrapped = options.unwrap_phase(wrapped.view(), Some(weights.view())).unwrap();
+    for ((after, before), &weight) in unwrapped.phase.iter().zip(wrapped).zip(weights) {
+        let turns = (after - before) / TAU;
+        assert!(if weight == 0.0 { after.is_nan() } else { (turns - turns.round()).abs() < 1e-9 });
+    }
+    assert!(unwrapped.is_proved);
+    unwrapped.phase.iter().map(|phase| phase / TAU).collect()
+}
+
+/// Noise of each kind in turn: wrapped, far from wrapped, and full of ties. Some weights mask their samples.
+fn draw(random: &mut Random, shape: &[usize], trial: usize, decades: f64) -> [ArrayD<f64>; 2] {
+    let (kind, masked) = (random.below(4), [0.0, 0.0, 0.05, 0.2, 0.4][trial % 5]);
+    let wrapped = ArrayD::from_shape_simple_fn(shape, || match kind {
+        0 => random.uniform(-300.0, 300.0),
+        1 => random.below(4) as f64 * TAU / 4.0,
+        _ => random.uniform(-3.1, 3.1),
+    });
+    let weight = || match random.uniform(0.0, 1.0) < masked {
+        true => 0.0,
+        false if kind == 1 => 1.0,
+        false => 10_f64.powf(random.uniform(-decades, 0.0)),
+    };
+    [wrapped, ArrayD::from_shape_simple_fn(shape, weight)]
+}
 
 #[test]
 fn no_set_of_samples_gains_from_a_turn() {
     let random = &mut Random(1);
-    for trial in 0..120 {
-        let shape: &[usize] = [&[20][..], &[5, 7], &[3, 4, 3], &[1, 16], &[4, 1, 5], &[9, 9]][trial % 6];
-        let mut draw = |low, high| ArrayD::from_shape_simple_fn(shape, || random.uniform(low, high));
-        let (wrapped, weights) =
-            (draw(-3.1, 3.1), draw(-0.1 * (trial % 5) as f64, 1.0).mapv(|weight| weight.max(0.0)));
-        let unwrapped = unwrap_phase(wrapped.view(), Some(weights.view())).unwrap();
-        for ((after, before), &weight) in unwrapped.iter().zip(&wrapped).zip(&weights) {
-            let turns = (after - before) / TAU;
-            assert!(if weight == 0.0 { after.is_nan() } else { (turns - turns.round()).abs() < 1e-12 });
+    let shapes: [&[usize]; 9] =
+        [&[20], &[5, 7], &[3, 4, 3], &[1, 16], &[4, 1, 5], &[9, 9], &[2, 2, 3, 3], &[2, 12], &[13, 2]];
+    for trial in 0..900 {
+        let shape = shapes[trial % shapes.len()];
+        let ([wrapped, weights], periodic_axes) =
+            (draw(random, shape, trial, 2.0), random.below(1 << shape.len()) as u32);
+        let (turns, pairs) = (turns(&wrapped, &weights, periodic_axes), pairs(&weights, periodic_axes));
+        let (mut vectors, mut residual) =
+            (Array2::zeros((turns.len(), pairs.len())), Array1::zeros(pairs.len()));
+        for (edge, &(from, to, weight)) in pairs.iter().enumerate() {
+            (vectors[(from, edge)], vectors[(to, edge)]) = (weight.sqrt(), -weight.sqrt());
+            residual[edge] = weight.sqrt() * (turns[to] - turns[from]);
         }
+        assert!(
+            oracle::best_subset_gain(vectors.slice(s![1.., ..]), residual.view()) < 1e-9,
+            "trial {trial}"
+        );
+    }
+}
 
-        let samples: Vec<_> =
-            weights.indexed_iter().filter(|(_, weight)| **weight > 0.0).map(|(at, _)| at).collect();
-        let (mut vectors, mut residual) = (Array2::zeros((samples.len(), 3 * samples.len())), Vec::new());
-        for (i, j) in (0..samples.len()).flat_map(|j| (0..j).map(move |i| (i, j))) {
-            let (a, b) = (&samples[i], &samples[j]);
-            if a.slice().iter().zip(b.slice()).map(|(x, y)| x.abs_diff(*y)).sum::<usize>() == 1 {
-                let length = weights[a].min(weights[b]).sqrt();
-                (vectors[(i, residual.len())], vectors[(j, residual.len())]) = (length, -length);
-                residual.push(length * (unwrapped[b] - unwrapped[a]) / TAU);
-            }
+/// The graph lattice's certificate, which no engine takes part in checking, proves larger arrays.
+#[test]
+fn larger_arrays_are_certified() {
+    let random = &mut Random(3);
+    let shapes: [&[usize]; 7] =
+        [&[70, 90], &[3, 700], &[12, 14, 16], &[4, 5, 9, 10], &[500], &[64, 33], &[5000, 1]];
+    for trial in 0..105 {
+        let (shape, decades) = (shapes[trial % shapes.len()], [1.0, 8.0, 60.0][trial % 3]);
+        let ([wrapped, weights], periodic_axes) =
+            (draw(random, shape, trial, decades), random.below(1 << shape.len()) as u32);
+        let (turns, pairs) = (turns(&wrapped, &weights, periodic_axes), pairs(&weights, periodic_axes));
+        let mut ends: Vec<_> = pairs.iter().map(|&(from, to, _)| [from as u32, to as u32]).collect();
+        let (mut lengths, mut target): (Vec<_>, Vec<_>) = pairs
+            .iter()
+            .map(|&(from, to, weight)| (weight, weight.sqrt() * (turns[to] - turns[from])))
+            .unzip();
+        // Bridges tie the regions to one more vertex.
+        let mut regions = Vec::from_iter(0..turns.len());
+        let find = |regions: &[usize], sample| {
+            std::iter::successors(Some(sample), |&at| (regions[at] != at).then_some(regions[at]))
+                .last()
+                .unwrap()
+        };
+        for &(from, to, _) in &pairs {
+            let (a, b) = (find(&regions, from), find(&regions, to));
+            regions[a.max(b)] = a.min(b);
         }
-        let vectors = vectors.slice(s![1.., ..residual.len()]);
-        assert!(oracle::best_subset_gain(vectors, Array1::from(residual).view()) < 1e-10, "trial {trial}");
+        for first in (0..turns.len()).filter(|&sample| regions[sample] == sample) {
+            assert!(turns[first].is_nan() || turns[first] == wrapped.as_slice().unwrap()[first] / TAU);
+            ends.push([first as u32, turns.len() as u32]);
+            lengths.push(1.0);
+            target.push(0.0);
+        }
+        let (lattice, target) =
+            (Lattice::from_graph(turns.len() + 1, &ends, &lengths).unwrap(), Array1::from(target));
+        let (closest, flow) = lattice.decode_certified(target.view()).unwrap();
+        lattice.verify(target.view(), closest.coefficients.view(), flow.view()).unwrap();
+        assert_close(target.dot(&target), closest.distance_sq, 1e-9);
+    }
+}
+
+#[test]
+fn a_far_lighter_area_is_unwrapped_as_if_alone() {
+    let random = &mut Random(4);
+    for shape in [&[40, 40][..], &[40, 6, 6]] {
+        let wrapped = ArrayD::from_shape_simple_fn(shape, || random.uniform(-3.1, 3.1));
+        let cost = |lighter: f64| {
+            let weights =
+                ArrayD::from_shape_fn(shape, |at| if (10..30).contains(&at[0]) { lighter } else { 1.0 });
+            let (turns, pairs) = (turns(&wrapped, &weights, 0), pairs(&weights, 0));
+            pairs
+                .iter()
+                .filter(|pair| pair.2 < 1.0)
+                .map(|&(from, to, _)| (turns[to] - turns[from]).powi(2))
+                .sum::<f64>()
+        };
+        assert_close(cost(1e-30), cost(1e-7), 1e-12);
+        assert_close(cost(1e-200), cost(1e-7), 1e-12);
     }
 }
 
@@ -70,5 +168,5 @@ fn masks_and_tiny_arrays() {
     assert_says(unwrap_phase(array![0.0, f64::INFINITY].view(), None), "sample 1 is inf");
     assert_says(unwrap_phase(pair.view(), Some(array![1.0, -2.0].view())), "weight 1 is -2");
     assert_says(unwrap_phase(pair.view(), Some(array![1.0].view())), "differ in shape");
-    assert_says(unwrap_phase(ArrayD::zeros(&[1; 4][..]).view(), None), "rank");
+    assert_says(unwrap_phase(ArrayD::zeros(&[1; 5][..]).view(), None), "rank");
 }

@@ -6,6 +6,8 @@ mod cycle;
 pub(crate) mod dense;
 pub(crate) mod lanes;
 pub(crate) mod method;
+#[cfg(hosted)]
+pub(crate) mod planar;
 mod roster;
 mod rounding;
 mod simplex;
@@ -33,11 +35,13 @@ roster::engines! {
         /// Any block, as a matrix: one flow, kept from cut to cut.
         DenseFlow = 1, c"dense flow", dense::Dense;
     }
-    // These lattices have no Selling graph, so their frames decode them.
+    // A frame decodes with these itself. The first two are for lattices with no Selling graph.
     for frames {
         /// Any lattice: enumeration in a reduced basis, in exponential time.
         Search = 8, c"search";
         /// D_n, its dual and E8: rounding in each coset, in O(n).
         Cosets = 9, c"cosets";
+        /// A planar block of a graph: a minimum-cost flow between its faces.
+        Planar = 10, c"planar";
     }
 }

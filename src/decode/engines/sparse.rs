@@ -1,17 +1,16 @@
 //! Any block, held as adjacency lists, in memory linear in its edges: a start, then [`minimise`].
 //!
 //! Given coordinates, the start is their rounding or one step from it, within `n + 2` steps of a closest
-//! point. Given only edge offsets, the start comes from [`coarsen`], and may be any distance off. So
-//! steps begin at the size of the worst mismatch and halve.
+//! point. Given only edge offsets, the start comes from [`coarsen`], and may be any distance off.
 
 use super::dense::has_scattered_variance;
 use super::method::{Choice, Method, Shape, Start, Survey, Task, mixed, mixed_length, mixed_mut};
 use crate::graph::adjacency::Adjacency;
 use crate::graph::blocks::Block;
 use crate::graph::coarsen;
-use crate::graph::limits::{Unbounded, step_sizes};
+use crate::graph::limits::Unbounded;
 use crate::graph::network::{Network, along, index_length, lightest, write_index};
-use crate::graph::sparse_flow::{self, minimise};
+use crate::graph::sparse_flow::{self, approach, minimise, own_pull};
 use crate::memory::{Scratch, Source, measure};
 use crate::numeric::Real;
 
@@ -86,13 +85,23 @@ impl<T: Real> Method<T> for Sparse {
     }
 
     fn solve(task: Task<'_, T>, offsets: &[T], coordinates: &mut [T], mut scratch: Scratch<'_>) {
-        let (network, labels) = read_table(task.table, task.shape);
-        let own = take_offsets(task.shape, &mut scratch);
-        for (offset, &label) in own.iter_mut().zip(labels) {
-            *offset = along(offsets, label);
-        }
+        let (network, own) = read_block(task, offsets, &mut scratch);
         match_offsets(network, own, coordinates, scratch);
     }
+}
+
+/// The block of a task, and its own of the whole graph's `offsets`.
+pub(crate) fn read_block<'t, 's, T: Real>(
+    task: Task<'t, T>,
+    offsets: &[T],
+    scratch: &mut Scratch<'s>,
+) -> (Network<'t, T>, &'s [T]) {
+    let (network, labels) = read_table(task.table, task.shape);
+    let own = take_offsets(task.shape, scratch);
+    for (offset, &label) in own.iter_mut().zip(labels) {
+        *offset = along(offsets, label);
+    }
+    (network, own)
 }
 
 fn add_moves<T: Real>(
@@ -114,7 +123,14 @@ fn add_moves<T: Real>(
         move_singly(network, p, values);
         steepness = T::of(SCATTERED_STEEPNESS);
     }
-    minimise(network, |_, from, to| p[from] - p[to], steepness, values, Unbounded, scratch);
+    minimise(
+        network,
+        |_, from, to| p[from] - p[to],
+        |_, mismatch| steepness * mismatch,
+        values,
+        Unbounded,
+        scratch,
+    );
     for (coordinate, &value) in coordinates.iter_mut().zip(&*values) {
         *coordinate += value - values[root];
     }
@@ -161,24 +177,9 @@ pub(crate) fn match_offsets<T: Real>(
 ) {
     let values = take_integers(network.vertices(), &mut scratch);
     coarsen::start(network, offsets, values, scratch.rest());
-    let mismatch =
-        |values: &[T], edge: usize, from: usize, to: usize| offsets[edge] - (values[from] - values[to]);
-    let mut worst = T::ZERO;
-    for (edge, (from, to, _)) in network.edges().enumerate() {
-        worst = mismatch(values, edge, from, to).abs().greater(worst);
-    }
-    for size in step_sizes(worst).take_while(|&size| size > T::ONE) {
-        let mut scratch = scratch.rest();
-        let steps = take_integers(values.len(), &mut scratch);
-        steps.fill(T::ZERO);
-        let scaled = |edge, from, to| mismatch(values, edge, from, to) / size;
-        minimise(network, scaled, T::TWO, steps, Unbounded, scratch);
-        for (value, &step) in values.iter_mut().zip(&*steps) {
-            *value += size * step;
-        }
-    }
-    if worst > T::HALF {
-        minimise(network, |edge, _, _| offsets[edge], T::TWO, values, Unbounded, scratch);
+    let (offset, steps) = (|edge: usize, _, _| offsets[edge], take_integers(values.len(), &mut scratch));
+    if approach(network, offset, values, steps, scratch.rest()) > T::HALF {
+        minimise(network, offset, own_pull, values, Unbounded, scratch);
     }
     let root = values[coordinates.len()];
     for (coordinate, &value) in coordinates.iter_mut().zip(&*values) {

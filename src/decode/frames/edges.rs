@@ -7,12 +7,13 @@ use alloc::vec::Vec;
 
 use super::frame::{Frame, Job, View};
 use crate::decode::engines::method::{Choice, Shape};
-use crate::decode::engines::{Engine, sparse};
+use crate::decode::engines::{Engine, planar, sparse};
 use crate::decode::plan::{Plan, is_bridge};
 use crate::error::Result;
 use crate::graph::blocks::Blocks;
 use crate::graph::edges::Lists;
 use crate::graph::network::{Network, along};
+use crate::graph::planar::Embedding;
 use crate::memory::{Memory, push};
 use crate::numeric::kernels::largest_magnitude;
 use crate::numeric::wide::minus_product;
@@ -25,7 +26,9 @@ pub(crate) struct EdgeFrame<T> {
     lows: Vec<T>,
     /// The coordinate of each bridge, and the label of its arc to the root.
     bridges: Vec<[u32; 2]>,
-    /// Whether the graph is one block for the sparse flow, which then needs no copy of it.
+    /// The faces of each planar block, in the order of the plan.
+    embeddings: Vec<Embedding>,
+    /// Whether the graph is one block for a flow, which then needs no copy of it.
     is_whole: bool,
 }
 
@@ -40,29 +43,49 @@ impl<T: Real> EdgeFrame<T> {
         let network = lists.network();
         let shape = Shape { dimension: lists.edges.vertices - 1, edges: lists.edges.len() };
         let is_whole = blocks.is_single() && shape.edges > shape.vertices();
-        let plan = if is_whole {
+        let mut plan = if is_whole {
             let bytes = sparse::matching_bytes::<T>(shape);
             Plan::without_table(Engine::SparseFlow, shape.dimension, bytes, &mut Memory::Heap)?
         } else {
             Plan::new(&network, blocks, Choice::Offsets, &mut Memory::Heap)?
         };
+        let mut embeddings = Vec::new();
+        plan.choose_planar(|table, shape| {
+            let faces = planar::faces(if is_whole { network } else { sparse::read_table(table, shape).0 })?;
+            faces.map_or(Ok(false), |faces| push(&mut embeddings, faces).map(|()| true))
+        })?;
         let mut bridges = Vec::new();
         for block in blocks.of(&network).filter(is_bridge) {
             let arc = block.arcs(0).next().expect("a bridge is an edge");
             push(&mut bridges, [block.range.start as u32, arc.label])?;
         }
-        Ok((Self { lists, lengths, lows, bridges, is_whole }, plan))
+        Ok((Self { lists, lengths, lows, bridges, embeddings, is_whole }, plan))
     }
 
     #[inline(never)]
-    fn match_offsets(&self, job: Job<'_, T>, offsets: &[T], coordinates: &mut [T]) {
+    fn match_offsets(&self, mut job: Job<'_, T>, offsets: &[T], coordinates: &mut [T]) {
+        let mut embeddings = self.embeddings.iter();
         if self.is_whole {
-            return sparse::match_offsets(self.lists.network(), offsets, coordinates, job.scratch);
+            return planar::match_offsets(
+                embeddings.next(),
+                self.lists.network(),
+                &offsets[..self.lengths.len()],
+                coordinates,
+                job.scratch,
+            );
         }
         for &[coordinate, label] in &self.bridges {
             coordinates[coordinate as usize] = along(offsets, label).nearest();
         }
-        job.plan.solve(job.level, offsets, coordinates, job.scratch);
+        for (engine, task, range) in job.plan.tasks(job.level) {
+            let (coordinates, mut scratch) = (&mut coordinates[range], job.scratch.rest());
+            if engine == Engine::Planar {
+                let (network, own) = sparse::read_block(task, offsets, &mut scratch);
+                planar::match_offsets(embeddings.next(), network, own, coordinates, scratch);
+            } else {
+                engine.solve(task, offsets, coordinates, scratch);
+            }
+        }
     }
 
     /// The difference of the integers along each edge.

@@ -1,9 +1,7 @@
-//! Lists, soft output, Voronoi codes and phase unwrapping.
-
-use ndarray::ArrayViewD;
+//! Lists, soft output and Voronoi codes.
 
 use super::inspect::query_best;
-use crate::apps::{VoronoiCode, check_rank, sample_count, unwrap_phase};
+use crate::apps::VoronoiCode;
 use crate::error::Result;
 use crate::ffi::guard::guard;
 use crate::ffi::handle::{heap, vfk_lattice};
@@ -98,34 +96,5 @@ pub extern "C" fn vfk_voronoi_decode(
         let code = code(lattice, ratio, offset)?;
         let received = received.vector("received", lattice.ambient_dimension())?;
         code.best_message(received)?.map(|digits| message.write_all(digits)).proved()
-    })
-}
-
-/// Adds whole turns to an array of radians, so that the weighted sum of the squared differences between
-/// neighbours is least. `shape` has `rank` lengths, 1 to 3 of them, the last index fastest.
-///
-/// Two neighbours weigh the lesser of their `weights`, which are all 1 if NULL. A NaN sample, or a NaN or
-/// zero weight, masks the sample, which comes back NaN. Each region is unwrapped alone, and its first
-/// sample keeps its value. `unwrapped` may be `wrapped`.
-#[unsafe(no_mangle)]
-pub extern "C" fn vfk_unwrap_phase(
-    wrapped: In<f64>,
-    weights: In<f64>,
-    shape: In<size_t>,
-    rank: size_t,
-    unwrapped: Out<f64>,
-) -> vfk_status {
-    guard(|| {
-        super::platform::silence_panics();
-        check_rank(rank)?;
-        let shape = shape.required("shape", rank)?;
-        let count = sample_count(shape)?;
-        if count > 0 {
-            let array = |entries| ArrayViewD::from_shape(shape, entries).expect("the length fits");
-            let (wrapped, unwrapped) =
-                (wrapped.required("wrapped", count)?, unwrapped.required("unwrapped")?);
-            unwrapped.write_all(unwrap_phase(array(wrapped), weights.optional(count)?.map(array))?);
-        }
-        Ok(())
     })
 }

@@ -10,3 +10,4 @@ mod geometry;
 mod inspect;
 pub(super) mod platform;
 mod proof;
+mod unwrap;

@@ -6,6 +6,7 @@
 
 use super::state::{SparseFlow, signed};
 use crate::graph::limits::Limits;
+use crate::graph::topology::Topology;
 use crate::memory::{Scratch, Source, measure};
 use crate::numeric::Real;
 
@@ -37,8 +38,8 @@ enum Outcome {
     GaveUp(usize),
 }
 
-struct Searches<'s, 'a, T, L> {
-    flow: &'s mut SparseFlow<'a, T, L>,
+struct Searches<'s, 'a, T, G, L> {
+    flow: &'s mut SparseFlow<'a, T, G, L>,
     nodes: &'s mut [Node],
     queue: &'s mut [u32],
     /// The number of the current search. Each takes a visit, so it cannot wrap.
@@ -64,8 +65,8 @@ pub(super) fn scratch_bytes(vertices: usize) -> usize {
 }
 
 /// Returns whether it cleared everything. It does not try where half the vertices have work to do.
-pub(super) fn clear<T: Real, L: Limits<T>>(
-    flow: &mut SparseFlow<'_, T, L>,
+pub(super) fn clear<T: Real, G: Topology<T>, L: Limits<T>>(
+    flow: &mut SparseFlow<'_, T, G, L>,
     mut scratch: Scratch<'_>,
 ) -> bool {
     let vertices = flow.values.len();
@@ -100,7 +101,7 @@ pub(super) fn clear<T: Real, L: Limits<T>>(
     count == 0
 }
 
-impl<T: Real, L: Limits<T>> Searches<'_, '_, T, L> {
+impl<T: Real, G: Topology<T>, L: Limits<T>> Searches<'_, '_, T, G, L> {
     /// Whether `source` was cleared within the budget; `None` if nothing is left to clear anywhere.
     fn settle<const UP: bool>(&mut self, source: usize, round: u32, budget: usize) -> Option<bool> {
         while self.flow.surplus::<UP>(source) > self.flow.crumb {
@@ -145,7 +146,11 @@ impl<T: Real, L: Limits<T>> Searches<'_, '_, T, L> {
                 return Outcome::GaveUp(count);
             }
             self.visits_left = self.visits_left.saturating_sub(1);
-            for &[head, label] in network.out_of(self.queue[next] as usize) {
+            if self.visits_left > 0 && network.is_stopped(self.visits_left) {
+                self.visits_left = 0;
+                return Outcome::GaveUp(count);
+            }
+            for &[head, label] in network.arcs_from(self.queue[next] as usize).as_ref() {
                 let head = head as usize;
                 if (self.nodes[head].search == self.search) | (self.flow.room::<UP>(label) == T::ZERO) {
                     continue;
@@ -173,9 +178,9 @@ impl<T: Real, L: Limits<T>> Searches<'_, '_, T, L> {
     #[inline(always)]
     fn augment<const UP: bool>(&mut self, source: usize, sink: usize) -> bool {
         let (flow, nodes) = (&mut *self.flow, &*self.nodes);
-        let tails = flow.network.ends.as_flattened();
+        let network = flow.network;
         let above = |&label: &u32| {
-            Some(tails[label as usize] as usize).filter(|&tail| tail != source).map(|tail| nodes[tail].arc)
+            Some(network.tail(label)).filter(|&tail| tail != source).map(|tail| nodes[tail].arc)
         };
         let path = || core::iter::successors(Some(nodes[sink].arc), above);
 

@@ -1,4 +1,4 @@
-//! Minimum cuts and steps on one flow, for a graph held as adjacency lists.
+//! Minimum cuts and steps on one flow, for a graph with few edges.
 //!
 //! The method is that of [`super::dense_flow`], in two stages. Most excesses have a deficit nearby, and
 //! [`local`] searches clear those without touching the rest of the graph. [`waves`] clear all that remain.
@@ -12,9 +12,8 @@ mod local;
 mod state;
 mod waves;
 
-use super::adjacency::Adjacency;
-use super::limits::{Limits, Unbounded};
-use super::network::Network;
+use super::limits::{Limits, Unbounded, step_sizes};
+use super::topology::Topology;
 use crate::memory::{Scratch, Source, measure};
 use crate::numeric::Real;
 use state::SparseFlow;
@@ -59,68 +58,110 @@ struct Band<T> {
 }
 
 /// Moves `values` to the integers within `limits` that minimise the sum over edges of
-/// `c (offset(edge, from, to) - (value_from - value_to))²`. The first flow is `steepness` times what is
-/// squared there, within the capacity.
+/// `c (offset(edge, from, to) - (value_from - value_to))²`. The first flow, as a share of the capacity,
+/// is `first_share` of the edge and of what is squared there.
 #[inline]
-pub(crate) fn minimise<T: Real, L: Limits<T>>(
-    network: Network<'_, T>,
+pub(crate) fn minimise<T: Real, G: Topology<T>, L: Limits<T>>(
+    network: G,
     offset: impl Fn(usize, usize, usize) -> T,
-    mut steepness: T,
+    first_share: impl Fn(usize, T) -> T,
     values: &mut [T],
     limits: L,
     mut scratch: Scratch<'_>,
 ) {
-    let [rooms, excess] = take_state(network.vertices(), network.ends.len(), &mut scratch);
+    let [rooms, excess] = take_state(values.len(), network.all_edges().len(), &mut scratch);
     let mut flow = SparseFlow { network, rooms, excess, values, limits, crumb: T::ZERO };
     let mut ceiling = T::INFINITY;
-    for _ in 0..MAX_PASSES {
-        let (demand, floor) = pass(&mut flow, &offset, steepness, ceiling, scratch.rest());
-        steepness = T::TWO;
+    for passes in 0..MAX_PASSES {
+        let share =
+            |edge, mismatch| if passes == 0 { first_share(edge, mismatch) } else { own_pull(edge, mismatch) };
+        let (demand, floor) = pass(&mut flow, &offset, &share, ceiling, scratch.rest());
+        if network.is_stopped(0) {
+            return;
+        }
         // From a far start the errors may matter. The next pass starts with no more than the distance now.
         let least_sure = T::of(ERROR_ROUNDINGS) * T::EPSILON / T::ERROR_BUDGET * demand.total;
-        if T::of(4.0) * least_sure > network.lightest && !is_farther(&flow, &offset, ceiling, least_sure) {
+        if T::of(4.0) * least_sure > network.least_weight()
+            && !is_farther(&flow, &offset, ceiling, least_sure)
+        {
             continue;
         }
-        if floor <= network.lightest {
+        if floor <= network.least_weight() {
             break;
         }
         ceiling = floor.sqrt() * demand.greatest.sqrt();
     }
 }
 
+/// The first flow that leaves no excess where it fits.
+#[inline(always)]
+pub(crate) fn own_pull<T: Real>(_edge: usize, mismatch: T) -> T {
+    T::TWO * mismatch
+}
+
+/// Brings `values` that may be any distance off to within a few steps, by steps that begin at the size of the
+/// worst mismatch and halve. `steps` has an entry for each vertex. Returns what that mismatch was.
+pub(crate) fn approach<T: Real>(
+    network: impl Topology<T>,
+    offset: impl Fn(usize, usize, usize) -> T,
+    values: &mut [T],
+    steps: &mut [T],
+    mut scratch: Scratch<'_>,
+) -> T {
+    let mismatch =
+        |values: &[T], edge, from: usize, to: usize| offset(edge, from, to) - (values[from] - values[to]);
+    let mut worst = T::ZERO;
+    for (edge, (from, to, weight)) in
+        network.all_edges().enumerate().take_while(|&(edge, _)| !network.is_stopped(edge))
+    {
+        if weight > T::ZERO {
+            worst = mismatch(values, edge, from, to).abs().greater(worst);
+        }
+    }
+    for size in step_sizes(worst).take_while(|&size| size > T::ONE && !network.is_stopped(0)) {
+        steps.fill(T::ZERO);
+        let scaled = |edge, from, to| mismatch(values, edge, from, to) / size;
+        minimise(network, scaled, own_pull, steps, Unbounded, scratch.rest());
+        for (value, &step) in values.iter_mut().zip(&*steps) {
+            *value += size * step;
+        }
+    }
+    worst
+}
+
 /// One pass of [`minimise`] without limits, from a point that is closest already or all but so. Returns the
 /// flow on each edge, which certifies the `values` that it ends at.
 pub(crate) fn certify<'a, T: Real>(
-    network: Network<'_, T>,
+    network: impl Topology<T>,
     offset: impl Fn(usize, usize, usize) -> T,
     values: &mut [T],
     mut scratch: Scratch<'a>,
 ) -> Flow<'a, T> {
-    let [rooms, excess] = take_state(network.vertices(), network.ends.len(), &mut scratch);
+    let [rooms, excess] = take_state(values.len(), network.all_edges().len(), &mut scratch);
     let mut flow = SparseFlow { network, rooms, excess, values, limits: Unbounded, crumb: T::ZERO };
-    pass(&mut flow, &offset, T::TWO, T::INFINITY, scratch);
+    pass(&mut flow, &offset, &own_pull, T::INFINITY, scratch);
     Flow(rooms)
 }
 
 /// Returns the demand that it met, and the weight below which it left edges out.
 #[inline]
-fn pass<T: Real, L: Limits<T>>(
-    flow: &mut SparseFlow<'_, T, L>,
+fn pass<T: Real, G: Topology<T>, L: Limits<T>>(
+    flow: &mut SparseFlow<'_, T, G, L>,
     offset: &impl Fn(usize, usize, usize) -> T,
-    steepness: T,
+    share: &impl Fn(usize, T) -> T,
     ceiling: T,
     mut scratch: Scratch<'_>,
 ) -> (Demand<T>, T) {
-    let demand = pose(flow, offset, steepness, Band { floor: T::ZERO, ceiling });
+    let demand = pose(flow, offset, share, Band { floor: T::ZERO, ceiling });
     let floor = T::of(FLOOR_ROUNDINGS) * T::EPSILON * demand.greatest;
-    if floor > flow.network.lightest {
-        pose(flow, offset, steepness, Band { floor, ceiling });
+    if floor > flow.network.least_weight() {
+        pose(flow, offset, share, Band { floor, ceiling });
     }
-    flow.crumb = flow.network.lightest.greater(floor) * T::of(CRUMB_ROUNDINGS) * T::EPSILON;
+    flow.crumb = flow.network.least_weight().greater(floor) * T::of(CRUMB_ROUNDINGS) * T::EPSILON;
     if !local::clear(flow, scratch.rest()) {
-        waves::clear::<true, T, L>(flow, scratch.rest());
+        waves::clear::<true, T, G, L>(flow, scratch.rest());
         if L::BOUNDED {
-            waves::clear::<false, T, L>(flow, scratch);
+            waves::clear::<false, T, G, L>(flow, scratch);
         }
     }
     (demand, floor)
@@ -128,24 +169,26 @@ fn pass<T: Real, L: Limits<T>>(
 
 /// Sets the first flow, and the excesses that it leaves.
 #[inline(never)]
-fn pose<T: Real, L: Limits<T>>(
-    flow: &mut SparseFlow<'_, T, L>,
+fn pose<T: Real, G: Topology<T>, L: Limits<T>>(
+    flow: &mut SparseFlow<'_, T, G, L>,
     offset: &impl Fn(usize, usize, usize) -> T,
-    steepness: T,
+    share: &impl Fn(usize, T) -> T,
     band: Band<T>,
 ) -> Demand<T> {
-    let (excess, values) = (&mut *flow.excess, &*flow.values);
+    let (network, excess, values) = (flow.network, &mut *flow.excess, &*flow.values);
     let mut demand = Demand { total: T::ZERO, greatest: T::ZERO };
     excess.fill(T::ZERO);
     for (edge, ((from, to, weight), rooms)) in
-        flow.network.edges().zip(flow.rooms.as_chunks_mut().0).enumerate()
+        network.all_edges().zip(flow.rooms.as_chunks_mut().0).enumerate()
     {
-        if weight < band.floor || weight > band.ceiling {
+        if network.is_stopped(edge) {
+            break;
+        } else if weight < band.floor || weight > band.ceiling {
             *rooms = [if weight < band.floor { T::ZERO } else { T::INFINITY }; 2];
             continue;
         }
         let mismatch = offset(edge, from, to) - (values[from] - values[to]);
-        let share = (steepness * mismatch).lesser(T::ONE).greater(-T::ONE);
+        let share = share(edge, mismatch).lesser(T::ONE).greater(-T::ONE);
         *rooms = [weight * (T::ONE - share), weight * (T::ONE + share)];
         let unmet = weight * (T::TWO * mismatch - share);
         if unmet != T::ZERO {
@@ -159,18 +202,18 @@ fn pose<T: Real, L: Limits<T>>(
 }
 
 /// Whether the edges up to `ceiling` add this much to the squared distance. The first few usually do.
-fn is_farther<T: Real, L: Limits<T>>(
-    flow: &SparseFlow<'_, T, L>,
+fn is_farther<T: Real, G: Topology<T>, L: Limits<T>>(
+    flow: &SparseFlow<'_, T, G, L>,
     offset: &impl Fn(usize, usize, usize) -> T,
     ceiling: T,
     least: T,
 ) -> bool {
     let mut sum = T::ZERO;
-    flow.network.edges().enumerate().filter(|(_, (.., weight))| *weight <= ceiling).any(
+    flow.network.all_edges().enumerate().filter(|(_, (.., weight))| *weight <= ceiling).any(
         |(edge, (from, to, weight))| {
             let mismatch = offset(edge, from, to) - (flow.values[from] - flow.values[to]);
             sum += weight * mismatch * mismatch;
-            sum >= least
+            sum >= least || flow.network.is_stopped(edge)
         },
     )
 }

@@ -1,12 +1,12 @@
 //! The flow that both stages work on, and its moves.
 
 use crate::graph::limits::Limits;
-use crate::graph::network::Network;
+use crate::graph::topology::Topology;
 use crate::numeric::Real;
 
 /// Its methods run in the direction `UP` or, for the negated problem, down.
-pub(super) struct SparseFlow<'a, T, L> {
-    pub network: Network<'a, T>,
+pub(super) struct SparseFlow<'a, T, G, L> {
+    pub network: G,
     /// The unused capacity of each arc, by its label.
     pub rooms: &'a mut [T],
     pub excess: &'a mut [T],
@@ -16,7 +16,7 @@ pub(super) struct SparseFlow<'a, T, L> {
     pub crumb: T,
 }
 
-impl<T: Real, L: Limits<T>> SparseFlow<'_, T, L> {
+impl<T: Real, G: Topology<T>, L: Limits<T>> SparseFlow<'_, T, G, L> {
     /// What `vertex` must be rid of; negative where it can absorb.
     #[inline(always)]
     pub fn surplus<const UP: bool>(&self, vertex: usize) -> T {
@@ -41,7 +41,7 @@ impl<T: Real, L: Limits<T>> SparseFlow<'_, T, L> {
     pub fn step<const UP: bool>(&mut self, vertex: usize, is_outside: impl Fn(usize) -> bool) -> bool {
         self.values[vertex] += signed::<UP, T>(T::ONE);
         let mut any = false;
-        for &[head, label] in self.network.out_of(vertex) {
+        for &[head, label] in self.network.arcs_from(vertex).as_ref() {
             let leaves = is_outside(head as usize);
             self.rooms.swap(label as usize, label as usize ^ usize::from(leaves));
             any |= leaves & (self.room::<UP>(label) > T::ZERO);

@@ -12,6 +12,7 @@ use core::hint::select_unpredictable as select;
 use super::state::{SparseFlow, signed};
 use crate::graph::bits::members;
 use crate::graph::limits::Limits;
+use crate::graph::topology::Topology;
 use crate::memory::{Scratch, Source, measure};
 use crate::numeric::Real;
 
@@ -20,10 +21,11 @@ const UNREACHED: u32 = u32::MAX / 2;
 /// After the first wave, the heights are measured afresh once one vertex in this many has had a turn.
 const STALE_SHARE: usize = 6;
 
-struct Waves<'s, 'a, const UP: bool, T, L> {
-    flow: &'s mut SparseFlow<'a, T, L>,
+struct Waves<'s, 'a, const UP: bool, T, G, L> {
+    flow: &'s mut SparseFlow<'a, T, G, L>,
     heights: &'s mut [u32],
-    /// 1 for a vertex that is listed for a turn.
+    /// 1 for a vertex that is listed for a turn. While heights are measured in a narrow graph, it has a bit for each
+    /// arc that is open towards the vertex, so that the search reads no flow.
     listed: &'s mut [u8],
 }
 
@@ -47,13 +49,13 @@ pub(super) fn scratch_bytes(vertices: usize) -> usize {
 }
 
 /// Clears every excess that no limit excuses or, unless `UP`, every such deficit.
-pub(super) fn clear<const UP: bool, T: Real, L: Limits<T>>(
-    flow: &mut SparseFlow<'_, T, L>,
+pub(super) fn clear<const UP: bool, T: Real, G: Topology<T>, L: Limits<T>>(
+    flow: &mut SparseFlow<'_, T, G, L>,
     mut scratch: Scratch<'_>,
 ) {
     let vertices = flow.values.len();
     let Arrays { mut order, mut next, heights, listed } = Arrays::take(vertices, &mut scratch);
-    let mut waves = Waves::<UP, T, L> { flow, heights, listed };
+    let mut waves = Waves::<UP, T, G, L> { flow, heights, listed };
     while let Some(mut count) = waves.measure(order) {
         order[..count].reverse();
         waves.listed.fill(1);
@@ -66,35 +68,55 @@ pub(super) fn clear<const UP: bool, T: Real, L: Limits<T>>(
     }
 }
 
-impl<const UP: bool, T: Real, L: Limits<T>> Waves<'_, '_, UP, T, L> {
+impl<const UP: bool, T: Real, G: Topology<T>, L: Limits<T>> Waves<'_, '_, UP, T, G, L> {
     /// Sets the heights, stepping where it must, and lists the vertices from the lowest. Returns how many
     /// it listed, which include all with excess, unless there is nothing left to do.
     fn measure(&mut self, order: &mut [u32]) -> Option<usize> {
-        let (flow, heights) = (&mut *self.flow, &mut *self.heights);
-        let (vertices, mut count, mut any_excess) = (heights.len(), 0, false);
+        let (network, flow, heights, inlets) =
+            (self.flow.network, &mut *self.flow, &mut *self.heights, &mut *self.listed);
+        let (vertices, mut count, mut any_excess, mut total) = (heights.len(), 0, false, T::ZERO);
         for (vertex, height) in heights.iter_mut().enumerate() {
             let surplus = flow.surplus::<UP>(vertex);
             *height = select(surplus < -flow.crumb, 0, UNREACHED);
             order[count] = vertex as u32;
             count += usize::from(surplus < -flow.crumb);
             any_excess |= surplus > flow.crumb;
+            if G::IS_NARROW {
+                let arcs = network.arcs_from(vertex);
+                let is_open = |&[_, label]: &[u32; 2]| u8::from(flow.room::<UP>(label ^ 1) > T::ZERO);
+                inlets[vertex] = arcs.as_ref().iter().rfold(0, |bits, arc| bits << 1 | is_open(arc));
+                total += surplus.abs();
+            }
+            if network.is_stopped(vertex) {
+                return None;
+            }
         }
+        network.note(total);
         // Excesses sum to zero, so if those beyond a crumb all have one sign, they only balance crumbs.
         if count == 0 || !any_excess {
             return None;
         }
-        let mut next = 0;
+        let (mut next, mut stepped) = (0, 0);
         loop {
             while next < count && count < vertices {
-                let height = heights[order[next] as usize] + 1;
-                for &[tail, label] in flow.network.out_of(order[next] as usize) {
+                let vertex = order[next] as usize;
+                let height = heights[vertex] + 1;
+                for (slot, &[tail, label]) in network.arcs_from(vertex).as_ref().iter().enumerate() {
                     let old = heights[tail as usize];
-                    let reaches = (old == UNREACHED) & (flow.room::<UP>(label ^ 1) > T::ZERO);
+                    let is_open = if G::IS_NARROW {
+                        inlets[vertex] >> slot & 1 == 1
+                    } else {
+                        flow.room::<UP>(label ^ 1) > T::ZERO
+                    };
+                    let reaches = (old == UNREACHED) & is_open;
                     heights[tail as usize] = select(reaches, height, old);
                     order[count] = tail;
                     count += usize::from(reaches);
                 }
                 next += 1;
+                if network.is_stopped(next) {
+                    return None;
+                }
             }
             let is_cut_off =
                 |vertex: usize| (heights[vertex] == UNREACHED) & (flow.surplus::<UP>(vertex) > flow.crumb);
@@ -104,6 +126,10 @@ impl<const UP: bool, T: Real, L: Limits<T>> Waves<'_, '_, UP, T, L> {
             for vertex in (0..vertices).filter(|&vertex| heights[vertex] == UNREACHED) {
                 order[count] = vertex as u32;
                 count += usize::from(flow.step::<UP>(vertex, |head| heights[head] != UNREACHED));
+                stepped += 1;
+                if network.is_stopped(stepped) {
+                    return None;
+                }
             }
             if count == next {
                 // Only edges outside the pass lead out, so the same holds for these vertices alone.
@@ -126,7 +152,10 @@ impl<const UP: bool, T: Real, L: Limits<T>> Waves<'_, '_, UP, T, L> {
     /// Gives each vertex of `order` a turn. Lists in `next` those that need another, and counts them.
     fn send(&mut self, order: &[u32], next: &mut [u32]) -> usize {
         let mut count = 0;
-        for &vertex in order {
+        for (turn, &vertex) in order.iter().enumerate() {
+            if self.flow.network.is_stopped(turn) {
+                return 0;
+            }
             let stays = self.flow.surplus::<UP>(vertex as usize) > self.flow.crumb
                 && self.discharge(vertex as usize, next, &mut count);
             next[count] = vertex;
@@ -142,7 +171,7 @@ impl<const UP: bool, T: Real, L: Limits<T>> Waves<'_, '_, UP, T, L> {
     fn discharge(&mut self, tail: usize, next: &mut [u32], count: &mut usize) -> bool {
         let (flow, own) = (&mut *self.flow, self.heights[tail]);
         let (mut left, mut lowest) = (flow.surplus::<UP>(tail), UNREACHED);
-        'arcs: for arcs in flow.network.out_of(tail).chunks(64) {
+        'arcs: for arcs in flow.network.arcs_from(tail).as_ref().chunks(64) {
             let mut downhill = 0;
             for (bit, &[head, label]) in arcs.iter().enumerate() {
                 let height = select(flow.room::<UP>(label) > T::ZERO, self.heights[head as usize], UNREACHED);

@@ -1,0 +1,38 @@
+//! A planar block of a graph lattice. Its faces are kept by the frame, beside the table of the sparse flow.
+
+use super::method::Shape;
+use super::sparse;
+use crate::error::Result;
+use crate::graph::adjacency::Adjacency;
+use crate::graph::network::Network;
+use crate::graph::planar::{self, Embedding};
+use crate::memory::Scratch;
+use crate::numeric::Real;
+
+/// A smaller block does not repay the search for its faces.
+const MIN_VERTICES: usize = 16;
+
+/// The faces of a block, if it is planar. Its flow must fit the workspace of the sparse flow, which only a great
+/// many parallel edges can prevent.
+pub(crate) fn faces<T: Real>(network: Network<'_, T>) -> Result<Option<Embedding>> {
+    let (vertices, edges) = (network.vertices(), network.ends.len());
+    let room = sparse::matching_bytes::<T>(Shape { dimension: vertices - 1, edges });
+    let may_be = vertices >= MIN_VERTICES && planar::scratch_bytes::<T>(vertices, edges) <= room;
+    if may_be { Embedding::find(network) } else { Ok(None) }
+}
+
+/// Finds the coordinates whose differences best match `offsets`, by the faces if there are any.
+pub(crate) fn match_offsets<T: Real>(
+    faces: Option<&Embedding>,
+    network: Network<'_, T>,
+    offsets: &[T],
+    coordinates: &mut [T],
+    mut scratch: Scratch<'_>,
+) {
+    if faces
+        .and_then(|faces| planar::match_offsets(faces, network, offsets, coordinates, scratch.rest()))
+        .is_none()
+    {
+        sparse::match_offsets(network, offsets, coordinates, scratch);
+    }
+}

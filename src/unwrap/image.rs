@@ -1,0 +1,50 @@
+//! Unwraps a planar array by the flow between its faces, in 31 bytes for each sample.
+
+use alloc::vec::Vec;
+
+use super::faces::Faces;
+use super::fill::fill;
+use super::grid::{STRETCH, Samples};
+use crate::error::Result;
+use crate::graph::dual_flow::{balance, next_ceiling, words_for};
+use crate::memory::zeros;
+use crate::numeric::kernels::largest_magnitude;
+use crate::watch::Watch;
+
+pub(super) fn unwrap(samples: Samples<'_>, watch: &mut Watch<'_>) -> Result<Vec<f64>> {
+    let count = samples.grid.count;
+    // A face has four neighbours, so a tree of settled faces has at most twice as many around it.
+    let (mut potentials, mut words) = (zeros(count + 1)?, zeros(words_for(count / 3, 2 * count / 3 + 2))?);
+    let mut faces = Faces::new(samples, &mut words, watch)?;
+    let mut ceiling = f64::INFINITY;
+    loop {
+        watch.begin(0.9);
+        balance(&mut faces, &mut potentials, &mut words, watch);
+        if samples.has_mask || samples.grid.axes.iter().any(|axis| axis.is_periodic) {
+            faces.close_rings(&mut words, watch)?;
+            watch.begin(0.9);
+            balance(&mut faces, &mut potentials, &mut words, watch);
+        }
+        // No path costs much more than the heaviest weight for each face.
+        if watch.is_stopped()
+            || next_ceiling(ceiling, samples.lightest, samples.heaviest * count as f64).is_none()
+        {
+            break;
+        }
+        let mut greatest = 0.0_f64;
+        for stretch in potentials.chunks_mut(STRETCH) {
+            greatest = greatest.max(largest_magnitude(stretch));
+            stretch.fill(0.0);
+            watch.tick(STRETCH);
+        }
+        let Some(lower) = next_ceiling(ceiling, samples.lightest, greatest).filter(|_| !watch.is_stopped())
+        else {
+            break;
+        };
+        ceiling = lower;
+        faces.restart(ceiling, watch);
+    }
+    potentials.truncate(count);
+    fill(&samples, |from, to, axis| faces.steps(from, to, axis), &mut potentials, &mut words, watch);
+    Ok(potentials)
+}

@@ -1,0 +1,48 @@
+//! Least-squares phase unwrapping, as a closest point in the lattice of the samples' grid.
+//!
+//! Adding `k_i` turns to each sample costs the sum over neighbours of `c (phase_i - phase_j + k_i - k_j)²`, in
+//! turns. That is a squared distance in a graph lattice, whose graph is never stored.
+//!
+//! | file | job |
+//! | --- | --- |
+//! | [`grid`] | the samples, and which are neighbours |
+//! | [`image`], [`faces`] | a planar grid, by the flow between its faces |
+//! | [`circle`] | one periodic axis alone |
+//! | [`volume`], [`mesh`] | any other grid, by the sparse flow |
+//! | [`align`], [`relax`], [`pyramid`] | a start for that flow, and a better one |
+//! | [`fill`] | from the turns between neighbours to the phase |
+//! | [`weights`] | weights from the phase alone |
+
+mod align;
+mod circle;
+mod faces;
+mod fill;
+pub(crate) mod grid;
+mod image;
+mod mesh;
+mod pyramid;
+mod relax;
+mod volume;
+pub(crate) mod weights;
+
+use alloc::vec::Vec;
+
+use crate::error::Result;
+use crate::watch::Watch;
+use grid::Samples;
+
+/// The unwrapped phase. If the `watch` stops the work, that is the best so far.
+pub(crate) fn unwrap(samples: Samples<'_>, threads: usize, watch: &mut Watch<'_>) -> Result<Vec<f64>> {
+    let grid = &samples.grid;
+    if grid.count == 0 {
+        Ok(Vec::new())
+    } else if grid.rank == 1 && grid.axes[0].is_periodic && !samples.has_mask {
+        circle::unwrap(samples, watch)
+    } else if grid.is_planar() {
+        image::unwrap(samples, watch)
+    } else if grid.rank <= 3 {
+        volume::unwrap::<3>(samples, threads, watch)
+    } else {
+        volume::unwrap::<4>(samples, threads, watch)
+    }
+}

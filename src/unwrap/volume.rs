@@ -1,0 +1,68 @@
+//! Unwraps a grid that is not planar, by the sparse flow from the best start that is worth finding.
+
+use alloc::vec::Vec;
+
+use super::align::align;
+use super::fill::fill;
+use super::grid::Samples;
+use super::mesh::Mesh;
+use super::relax::Relaxation;
+use crate::error::Result;
+use crate::graph::limits::Unbounded;
+use crate::graph::sparse_flow::{self, approach, minimise, own_pull};
+use crate::graph::topology::Topology;
+use crate::lattice::threads;
+use crate::memory::{ALIGN, Scratch, zeros};
+use crate::watch::Watch;
+
+/// The relaxation runs if the start leaves an edge over half a turn off for one sample in this many.
+const SAMPLES_PER_CONFLICT: usize = 100;
+
+/// The share of the progress that it stands for.
+const RELAXED: f64 = 0.7;
+
+pub(super) fn unwrap<const R: usize>(
+    samples: Samples<'_>,
+    threads: usize,
+    watch: &mut Watch<'_>,
+) -> Result<Vec<f64>> {
+    let (count, mesh) = (samples.grid.count, &Mesh::<R>::new(samples, watch)?);
+    let offset = |_, from, to| mesh.offset(from, to);
+    let (mut values, mut moves) = (zeros(count)?, zeros(count)?);
+    align(mesh, &mut values)?;
+
+    let (conflicts, mut relaxation) = (conflicts(mesh, &values), None);
+    if conflicts > count / SAMPLES_PER_CONFLICT && !mesh.is_stopped(0) {
+        let relaxation = relaxation.insert(Relaxation::new(mesh, &values)?);
+        mesh.watch.borrow_mut().begin(RELAXED);
+        relaxation.run(mesh, threads::allowed(threads));
+        relaxation.round(&mut moves);
+        values.iter_mut().zip(&moves).for_each(|(value, step)| *value += step);
+    }
+    if conflicts > 0 {
+        let mut bytes = zeros(ALIGN + sparse_flow::scratch_bytes::<f64>(count, R * count))?;
+        approach(mesh, offset, &mut values, &mut zeros(count)?, Scratch::new(&mut bytes));
+        let share = |edge: usize, mismatch| {
+            let (from, to) = (edge / R, mesh.tail(2 * edge as u32 + 1));
+            let relaxed = relaxation
+                .as_ref()
+                .and_then(|found| found.share(from, to, edge % R, moves[from] - moves[to]));
+            relaxed.unwrap_or(own_pull(edge, mismatch))
+        };
+        mesh.watch.borrow_mut().begin(1.0);
+        minimise(mesh, offset, share, &mut values, Unbounded, Scratch::new(&mut bytes));
+    }
+    let steps = |from: usize, to: usize, _| values[from] - values[to];
+    fill(&samples, steps, &mut moves, &mut zeros(count)?, &mut mesh.watch.borrow_mut());
+    Ok(moves)
+}
+
+/// The edges that are over half a turn off. If there are none, the `values` are the best.
+fn conflicts<const R: usize>(mesh: &Mesh<'_, '_, R>, values: &[f64]) -> usize {
+    let edges = mesh.all_edges().enumerate().take_while(|&(edge, _)| !mesh.is_stopped(edge));
+    edges
+        .filter(|&(_, (from, to, weight))| {
+            weight > 0.0 && (mesh.offset(from, to) - (values[from] - values[to])).abs() > 0.5
+        })
+        .count()
+}

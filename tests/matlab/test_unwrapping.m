@@ -1,0 +1,26 @@
+function test_unwrapping()
+    [a, b, c, d] = ndgrid(0:4, 0:3, 0:2, 0:1);
+    ramp = 0.9 * a + 1.3 * b - 2 * c + d;
+    assert(vfk.unwrapPhase(single(3 * exp(1i * ramp)), 'threads', 2, 'Progress', false), ramp, 1e-6);
+    assert(vfk.phaseWeights(exp(1i * ramp)), ones(size(ramp)), 1e-4);
+
+    angles = repmat([0 2 3 -2 -1], 3, 1);
+    assert(vfk.unwrapPhase(angles, [], 'Periodic', [1 3])(2, 2), 2);
+    assert(vfk.unwrapPhase(angles, ones(3, 5), 'Periodic', 2)(2, 2), 2 - 2 * pi);
+    raises('invalidArgument', @() vfk.unwrapPhase(angles, 'Periodic', 0));
+    raises('usage', @() vfk.unwrapPhase(angles, 'Periodic'));
+    raises('size', @() vfk.phaseWeights(ones(2, 2, 2, 2, 2)));
+
+    % Ctrl-C ends a call that would take minutes. The gateway returns, and so ends its progress line.
+    script = 'disp(getpid()); fflush(stdout); vfk.unwrapPhase(7 * rand(200, 200, 200));';
+    [input, output, child] = popen2('timeout', {'-s', 'KILL', '60', 'octave-cli', '--norc', '--quiet', '--path', ...
+        fileparts(fileparts(which('vfk.unwrapPhase'))), '--eval', script}, true);
+    interpreter = str2double(fgetl(output));
+    assert(strcmp(fgets(output, 16), 'vfk.unwrapPhase:'));
+    kill(interpreter, SIG().INT);
+    rest = fgets(output);
+    assert(rest(end) == newline && isempty(strfind(rest, '100%')));
+    waitpid(child);
+    fclose(input);
+    fclose(output);
+end

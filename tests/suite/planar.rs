@@ -1,0 +1,99 @@
+//! The planar engine: which graphs get it, and that its answers are certified.
+
+use ndarray::Array1;
+use vfk::{Engine, Lattice};
+
+use crate::support::assert_close;
+use crate::support::random::Random;
+
+type Ends = Vec<[u32; 2]>;
+
+/// Splits a random face again and again. Each new vertex has its third edge with the chance `kept`.
+fn triangulation(random: &mut Random, vertices: u32, kept: f64) -> Ends {
+    let (mut faces, mut ends) = (vec![[0, 1, 2], [0, 2, 1]], vec![[0, 1], [1, 2], [2, 0]]);
+    for vertex in 3..vertices {
+        let [a, b, c] = faces.swap_remove(random.below(faces.len()));
+        faces.extend([[a, b, vertex], [b, c, vertex], [c, a, vertex]]);
+        ends.extend([[a, vertex], [vertex, b]]);
+        ends.extend((random.uniform(0.0, 1.0) < kept).then_some([c, vertex]));
+    }
+    ends
+}
+
+fn grid(rows: u32, columns: u32, is_cylinder: bool) -> Ends {
+    let across = (0..rows * columns).filter(|at| is_cylinder || (at + 1) % columns != 0);
+    let across = across.map(|at| [at, at - at % columns + (at + 1) % columns]);
+    across.chain((columns..rows * columns).map(|at| [at - columns, at])).collect()
+}
+
+fn planar(random: &mut Random, trial: usize) -> Ends {
+    let size = 20 + random.below(150) as u32;
+    let mut ends = match trial % 7 {
+        0 => triangulation(random, size, 1.0),
+        1 => triangulation(random, size, 0.3),
+        2 => grid(2, size, false),
+        3 => grid(2 + size % 3, size, true),
+        4 => (0..size).flat_map(|at| [[at, size], [at, size + 1]]).collect(),
+        5 => grid(14, 4 + size % 9, false)
+            .into_iter()
+            .flat_map(|edge| vec![edge; 1 + usize::from(edge[0] % 9 == 0)])
+            .collect(),
+        // Three blocks, and a bridge.
+        _ => (0..3)
+            .flat_map(|block| grid(5, 4, false).into_iter().map(move |edge| edge.map(|end| end + 19 * block)))
+            .chain([[57, 58]])
+            .collect(),
+    };
+    // The search for faces depends on the order of the vertices and of the edges.
+    let mut names = Vec::from_iter(0..=*ends.as_flattened().iter().max().unwrap());
+    (1..names.len()).for_each(|index| names.swap(index, random.below(index + 1)));
+    (1..ends.len()).for_each(|index| ends.swap(index, random.below(index + 1)));
+    ends.iter().map(|edge| edge.map(|end| names[end as usize])).collect()
+}
+
+fn lattice(ends: &Ends, weights: &[f64]) -> Lattice {
+    Lattice::from_graph(*ends.as_flattened().iter().max().unwrap() as usize + 1, ends, weights).unwrap()
+}
+
+#[test]
+fn planar_graphs_are_recognised_and_certified() {
+    let random = &mut Random(1);
+    for trial in 0..840 {
+        let (ends, decades) = (planar(random, trial), [0.0, 2.0, 12.0, 24.0][trial % 4]);
+        let weights: Vec<_> = ends.iter().map(|_| 10_f64.powf(random.uniform(-0.5, 0.5) * decades)).collect();
+        let lattice = lattice(&ends, &weights);
+        assert_eq!(lattice.engine(), Engine::Planar, "trial {trial}");
+        // Near the span, far from it, and with ties.
+        let spread = [0.3, 1.0, 30.0, 1e4, 0.0][trial % 5];
+        let offset = |weight: &f64| {
+            weight.sqrt() * if spread > 0.0 { spread * random.normal() } else { random.below(4) as f64 / 2.0 }
+        };
+        let target = Array1::from_iter(weights.iter().map(offset));
+        let (closest, flow) = lattice.decode_certified(target.view()).unwrap();
+        assert_eq!(
+            lattice.verify(target.view(), closest.coefficients.view(), flow.view()),
+            Ok(()),
+            "trial {trial}"
+        );
+
+        let single = lattice.decode(target.mapv(|entry| entry as f32).view()).unwrap();
+        let miss = &target - &lattice.point(single.coefficients.view()).unwrap();
+        assert_close(miss.dot(&miss), closest.distance_sq, 1e-3);
+    }
+}
+
+#[test]
+fn other_graphs_keep_the_sparse_flow() {
+    let random = &mut Random(2);
+    for trial in 0..200 {
+        // A triangulation has no room for an edge more, and nor has a grid for one between distant inner vertices.
+        let (mut ends, extra) = match trial % 2 {
+            0 => (triangulation(random, 40, 1.0), [38, 39]),
+            _ => (grid(8, 8, false), [9 + random.below(6) as u32, 33 + random.below(6) as u32]),
+        };
+        if !ends.contains(&extra) && !ends.contains(&[extra[1], extra[0]]) {
+            ends.insert(random.below(ends.len()), extra);
+            assert_eq!(lattice(&ends, &vec![1.0; ends.len()]).engine(), Engine::SparseFlow);
+        }
+    }
+}
