@@ -185,6 +185,7 @@ impl<T: Real> Decoder<'_, T> {
                 network,
                 offset,
                 sparse_flow::own_pull,
+                &[],
                 descent.steps,
                 &*descent.limits,
                 scratch,

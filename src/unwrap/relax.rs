@@ -158,7 +158,9 @@ impl Relaxation {
         let iterations = (ITERATIONS_PER_SIDE * libm::cbrt(count as f64)) as usize;
         for iteration in 0..iterations {
             self.tilt_slopes(level, threads);
+            mesh.watch.borrow_mut().tick(count);
             self.find_forces(level, threads);
+            mesh.watch.borrow_mut().tick(count);
             self.pyramid.respond(&mut self.cells);
             self.move_turns(level, threads);
             mesh.watch.borrow_mut().reach(iteration as f64 / iterations as f64);

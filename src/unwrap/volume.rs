@@ -50,7 +50,7 @@ pub(super) fn unwrap<const R: usize>(
             relaxed.unwrap_or(own_pull(edge, mismatch))
         };
         mesh.watch.borrow_mut().begin(1.0);
-        minimise(mesh, offset, share, &mut values, Unbounded, Scratch::new(&mut bytes));
+        minimise(mesh, offset, share, &[], &mut values, Unbounded, Scratch::new(&mut bytes));
     }
     let steps = |from: usize, to: usize, _| values[from] - values[to];
     fill(&samples, steps, &mut moves, &mut zeros(count)?, &mut mesh.watch.borrow_mut());

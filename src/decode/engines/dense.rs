@@ -90,7 +90,7 @@ fn take_start<'a, T: Real>(vertices: usize, source: &mut impl Source<'a>) -> [&'
 
 /// The order of the vertices, and the counts that sort it.
 #[inline(always)]
-fn take_order<'a>(vertices: usize, source: &mut impl Source<'a>) -> [&'a mut [u32]; 2] {
+pub(super) fn take_order<'a>(vertices: usize, source: &mut impl Source<'a>) -> [&'a mut [u32]; 2] {
     source.parts([vertices, vertices + 2])
 }
 
@@ -134,7 +134,7 @@ fn run<T: Real, I: Isa, L: Limits<T>, const WORDS: usize>(
     let mut steepness = T::TWO;
     if start == Start::Rounded && is_scattered(isa, p, vertices) {
         steepness = T::of(SCATTERED_STEEPNESS);
-        sort(&p[..vertices], order, first);
+        sort(|vertex| p[vertex], order, first);
         if !L::BOUNDED {
             raise_to_threshold(isa, weights, p, values, order);
         }
@@ -168,15 +168,16 @@ pub(super) fn has_scattered_variance<T: Real>(sum: T, squares: T, vertices: usiz
     count * squares - sum * sum > T::of(SCATTERED_VARIANCE) * count * count
 }
 
-/// Orders the vertices by falling residual, to within one bucket of as many as there are vertices.
+/// Orders the vertices by a falling key from 1/2 to -1/2, to within one bucket of as many as there are vertices.
 #[inline(always)]
-fn sort<T: Real>(p: &[T], order: &mut [u32], first: &mut [u32]) {
+pub(super) fn sort<T: Real>(key: impl Fn(usize) -> T, order: &mut [u32], first: &mut [u32]) {
     let vertices = order.len();
-    let bucket = |p: T| ((T::HALF - p) * T::from_count(vertices)).to_count().min(vertices - 1);
+    let bucket =
+        |vertex: usize| ((T::HALF - key(vertex)) * T::from_count(vertices)).to_count().min(vertices - 1);
     first.fill(0);
-    p.iter().for_each(|&p| first[bucket(p) + 2] += 1);
+    (0..vertices).for_each(|vertex| first[bucket(vertex) + 2] += 1);
     running_totals(first);
-    p.iter().zip(0..).for_each(|(&p, vertex)| order[claim(&mut first[bucket(p) + 1])] = vertex);
+    (0..vertices).for_each(|vertex| order[claim(&mut first[bucket(vertex) + 1])] = vertex as u32);
 }
 
 /// Raises the best initial part of `order`, and moves it to the end.

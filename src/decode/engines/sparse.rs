@@ -3,7 +3,7 @@
 //! Given coordinates, the start is their rounding or one step from it, within `n + 2` steps of a closest
 //! point. Given only edge offsets, the start comes from [`coarsen`], and may be any distance off.
 
-use super::dense::has_scattered_variance;
+use super::dense::{has_scattered_variance, sort, take_order};
 use super::method::{Choice, Method, Shape, Start, Survey, Task, mixed, mixed_length, mixed_mut};
 use crate::graph::adjacency::Adjacency;
 use crate::graph::blocks::Block;
@@ -16,6 +16,9 @@ use crate::numeric::Real;
 
 /// The steepness of a quantiser's first flow. From 3 to 10 the time is about the same.
 const SCATTERED_STEEPNESS: f64 = 6.0;
+
+/// The same before a sweep. From 16 to 40 the time is about the same.
+const SWEEP_STEEPNESS: f64 = 24.0;
 
 /// Lists beat the matrix from this dimension, if under one pair in so many is an edge.
 const MIN_DIMENSION: usize = 64;
@@ -118,15 +121,21 @@ fn add_moves<T: Real>(
     p[root] = T::ZERO;
     values.fill(T::ZERO);
     let (sum, squares) = p.iter().fold((T::ZERO, T::ZERO), |(sum, squares), &p| (sum + p, squares + p * p));
-    let mut steepness = T::TWO;
+    let (mut steepness, mut order) = (T::TWO, &[][..]);
     if start == Start::Rounded && has_scattered_variance(sum, squares, p.len()) {
         move_singly(network, p, values);
         steepness = T::of(SCATTERED_STEEPNESS);
+        if can_sweep::<T>(task.shape) {
+            let [sorted, first] = take_order(p.len(), &mut scratch);
+            sort(|vertex| T::HALF * (p[vertex] - values[vertex]), sorted, first);
+            (steepness, order) = (T::of(SWEEP_STEEPNESS), sorted);
+        }
     }
     minimise(
         network,
         |_, from, to| p[from] - p[to],
         |_, mismatch| steepness * mismatch,
+        order,
         values,
         Unbounded,
         scratch,
@@ -134,6 +143,16 @@ fn add_moves<T: Real>(
     for (coordinate, &value) in coordinates.iter_mut().zip(&*values) {
         *coordinate += value - values[root];
     }
+}
+
+/// Whether a block is small, and its workspace has room. A block with coordinates has no parallel edges.
+fn can_sweep<T: Real>(shape: Shape) -> bool {
+    let (vertices, edges) = (shape.vertices(), shape.edges);
+    let start = measure(|tally| (take_start::<T>(shape, tally), take_order(vertices, tally)));
+    let flow =
+        sparse_flow::scratch_bytes::<T>(vertices, edges).max(sparse_flow::sweep_bytes::<T>(vertices, edges));
+    vertices <= sparse_flow::sweep::MAX_VERTICES
+        && start + flow <= <Sparse as Method<T>>::scratch_bytes(shape)
 }
 
 /// The residual and the integer at each vertex.
@@ -179,7 +198,7 @@ pub(crate) fn match_offsets<T: Real>(
     coarsen::start(network, offsets, values, scratch.rest());
     let (offset, steps) = (|edge: usize, _, _| offsets[edge], take_integers(values.len(), &mut scratch));
     if approach(network, offset, values, steps, scratch.rest()) > T::HALF {
-        minimise(network, offset, own_pull, values, Unbounded, scratch);
+        minimise(network, offset, own_pull, &[], values, Unbounded, scratch);
     }
     let root = values[coordinates.len()];
     for (coordinate, &value) in coordinates.iter_mut().zip(&*values) {

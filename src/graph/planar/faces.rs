@@ -6,7 +6,7 @@ use super::left_right::Search;
 use crate::error::Result;
 use crate::graph::adjacency::Adjacency;
 use crate::graph::network::Network;
-use crate::memory::{push, with_capacity};
+use crate::memory::{push, with_capacity, zeros};
 use crate::numeric::Real;
 
 /// Each arc lies on the border of one face.
@@ -24,13 +24,17 @@ pub(crate) struct Embedding {
 impl Embedding {
     /// The faces of a 2-connected graph, if it is planar.
     pub fn find<T: Real>(network: Network<'_, T>) -> Result<Option<Self>> {
-        let mut search = Search::new(network)?;
-        if !search.choose_sides()? {
-            return Ok(None);
+        if let Some(embedding) = Self::trace(network, raster_rotations(network)?)? {
+            return Ok(Some(embedding));
         }
+        let mut search = Search::new(network)?;
+        if search.choose_sides()? { Self::trace(network, search.rotations()?) } else { Ok(None) }
+    }
+
+    /// The faces, given the next arc around the tail of each, unless that drawing has crossings.
+    fn trace<T: Real>(network: Network<'_, T>, mut entries: Vec<u32>) -> Result<Option<Self>> {
         // The entry of an arc's reverse is read once, and then names the arc's face.
         const NAMED: u32 = 1 << 31;
-        let mut entries = search.rotations()?;
         let (mut starts, mut borders) = (Vec::new(), with_capacity(entries.len())?);
         for first in 0..entries.len() {
             let mut arc = first;
@@ -46,12 +50,13 @@ impl Embedding {
             let [forward, backward] = *pair;
             *pair = [backward - NAMED, forward - NAMED];
         }
-        // Euler's formula holds only for a drawing without crossings, so no answer rests on the test.
-        let is_plane = starts.len() + network.vertices() == network.ends.len() + 2;
-        debug_assert!(is_plane);
+        // Euler's formula holds only for a drawing without crossings, so no answer rests on how that was found.
+        if starts.len() + network.vertices() != network.ends.len() + 2 {
+            return Ok(None);
+        }
         push(&mut starts, borders.len() as u32)?;
         let ground = (0..starts.len() - 1).max_by_key(|&face| starts[face + 1] - starts[face]).unwrap_or(0);
-        Ok(is_plane.then_some(Self { face_of: entries, starts, borders, ground, tree: search.tree }))
+        Ok(Some(Self { face_of: entries, starts, borders, ground, tree: spanning_tree(network)? }))
     }
 
     pub(super) fn faces(&self) -> usize {
@@ -62,4 +67,38 @@ impl Embedding {
     pub(super) fn border(&self, face: usize) -> &[u32] {
         &self.borders[self.starts[face] as usize..self.starts[face + 1] as usize]
     }
+}
+
+/// A guess that is right for any part of a grid whose vertices are numbered row by row, and costs little: around
+/// each vertex come its later neighbours and then its earlier ones, each from the nearest.
+fn raster_rotations<T: Real>(network: Network<'_, T>) -> Result<Vec<u32>> {
+    let (mut next, mut around) = (zeros(2 * network.ends.len())?, Vec::new());
+    for vertex in 0..network.vertices() as u32 {
+        around.clear();
+        for &[head, arc] in network.out_of(vertex as usize) {
+            let place = u32::from(head < vertex) << 31 | head.abs_diff(vertex);
+            push(&mut around, u64::from(place) << 32 | u64::from(arc))?;
+        }
+        around.sort_unstable();
+        around.iter().rfold(around[0] as u32, |after, &entry| {
+            next[entry as u32 as usize] = after;
+            entry as u32
+        });
+    }
+    Ok(next)
+}
+
+fn spanning_tree<T: Real>(network: Network<'_, T>) -> Result<Vec<u32>> {
+    let (vertices, ends) = (network.vertices(), network.ends.as_flattened());
+    let (mut tree, mut is_reached) = (with_capacity(vertices)?, zeros(vertices)?);
+    is_reached[vertices - 1] = true;
+    for done in 0..vertices {
+        let vertex = if done == 0 { vertices - 1 } else { ends[tree[done - 1] as usize ^ 1] as usize };
+        for &[head, arc] in network.out_of(vertex) {
+            if !core::mem::replace(&mut is_reached[head as usize], true) {
+                tree.push(arc);
+            }
+        }
+    }
+    Ok(tree)
 }

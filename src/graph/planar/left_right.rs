@@ -9,7 +9,7 @@ use alloc::vec::Vec;
 use crate::error::Result;
 use crate::graph::adjacency::Adjacency;
 use crate::graph::network::Network;
-use crate::memory::{collect, push, with_capacity, zeros};
+use crate::memory::{collect, push, zeros};
 use crate::numeric::Real;
 
 const NONE: u32 = u32::MAX;
@@ -59,8 +59,6 @@ pub(super) struct Search<'a, T> {
     vertices: Vec<Vertex>,
     leaving: Vec<u32>,
     pairs: Vec<[Group; 2]>,
-    /// The arcs of the tree, each after that into its tail. The root is the last vertex.
-    pub tree: Vec<u32>,
 }
 
 /// What a walk of the tree meets.
@@ -80,15 +78,9 @@ impl<'a, T: Real> Search<'a, T> {
     /// The search of a 2-connected graph.
     pub fn new(network: Network<'a, T>) -> Result<Self> {
         let (vertices, edges) = (network.vertices(), network.ends.len());
-        let (leaving, tree) = (zeros(2 * edges)?, with_capacity(vertices)?);
-        let mut search = Self {
-            network,
-            edges: zeros(edges)?,
-            vertices: zeros(vertices)?,
-            leaving,
-            pairs: Vec::new(),
-            tree,
-        };
+        let leaving = zeros(2 * edges)?;
+        let mut search =
+            Self { network, edges: zeros(edges)?, vertices: zeros(vertices)?, leaving, pairs: Vec::new() };
         search.orient();
         Ok(search)
     }
@@ -119,7 +111,6 @@ impl<'a, T: Real> Search<'a, T> {
                     if is_back {
                         self.add_leaving(vertex, arc / 2, height);
                     } else {
-                        self.tree.push(arc);
                         vertex = head as usize;
                         self.enter(vertex, height + 1, arc / 2);
                     }

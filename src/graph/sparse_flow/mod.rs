@@ -2,6 +2,7 @@
 //!
 //! The method is that of [`super::dense_flow`], in two stages. Most excesses have a deficit nearby, and
 //! [`local`] searches clear those without touching the rest of the graph. [`waves`] clear all that remain.
+//! In a small graph, a [`sweep`] may come before both.
 //!
 //! **Weights over many decades.** Rounding leaves false excesses, of the scale of the true ones. Across a far
 //! lighter cut they would take any number of steps to drain. So a pass leaves out the edges that are lighter
@@ -10,6 +11,7 @@
 
 mod local;
 mod state;
+pub(crate) mod sweep;
 mod waves;
 
 use super::limits::{Limits, Unbounded, step_sizes};
@@ -27,6 +29,11 @@ const CRUMB_ROUNDINGS: f64 = 32.0;
 #[inline(always)]
 fn take_state<'a, T: Real>(vertices: usize, edges: usize, source: &mut impl Source<'a>) -> [&'a mut [T]; 2] {
     [source.take(2 * edges), source.take(vertices)]
+}
+
+/// The scratch of a call that asks for a sweep, if that is more.
+pub(crate) fn sweep_bytes<T: Real>(vertices: usize, edges: usize) -> usize {
+    measure(|tally| take_state::<T>(vertices, edges, tally)) + sweep::scratch_bytes(vertices)
 }
 
 pub(crate) fn scratch_bytes<T: Real>(vertices: usize, edges: usize) -> usize {
@@ -59,12 +66,13 @@ struct Band<T> {
 
 /// Moves `values` to the integers within `limits` that minimise the sum over edges of
 /// `c (offset(edge, from, to) - (value_from - value_to))²`. The first flow, as a share of the capacity,
-/// is `first_share` of the edge and of what is squared there.
+/// is `first_share` of the edge and of what is squared there. An `order` of all the vertices asks for a [`sweep`].
 #[inline]
 pub(crate) fn minimise<T: Real, G: Topology<T>, L: Limits<T>>(
     network: G,
     offset: impl Fn(usize, usize, usize) -> T,
     first_share: impl Fn(usize, T) -> T,
+    order: &[u32],
     values: &mut [T],
     limits: L,
     mut scratch: Scratch<'_>,
@@ -75,7 +83,7 @@ pub(crate) fn minimise<T: Real, G: Topology<T>, L: Limits<T>>(
     for passes in 0..MAX_PASSES {
         let share =
             |edge, mismatch| if passes == 0 { first_share(edge, mismatch) } else { own_pull(edge, mismatch) };
-        let (demand, floor) = pass(&mut flow, &offset, &share, ceiling, scratch.rest());
+        let (demand, floor) = pass(&mut flow, &offset, &share, order, ceiling, scratch.rest());
         if network.is_stopped(0) {
             return;
         }
@@ -121,7 +129,7 @@ pub(crate) fn approach<T: Real>(
     for size in step_sizes(worst).take_while(|&size| size > T::ONE && !network.is_stopped(0)) {
         steps.fill(T::ZERO);
         let scaled = |edge, from, to| mismatch(values, edge, from, to) / size;
-        minimise(network, scaled, own_pull, steps, Unbounded, scratch.rest());
+        minimise(network, scaled, own_pull, &[], steps, Unbounded, scratch.rest());
         for (value, &step) in values.iter_mut().zip(&*steps) {
             *value += size * step;
         }
@@ -139,7 +147,7 @@ pub(crate) fn certify<'a, T: Real>(
 ) -> Flow<'a, T> {
     let [rooms, excess] = take_state(values.len(), network.all_edges().len(), &mut scratch);
     let mut flow = SparseFlow { network, rooms, excess, values, limits: Unbounded, crumb: T::ZERO };
-    pass(&mut flow, &offset, &own_pull, T::INFINITY, scratch);
+    pass(&mut flow, &offset, &own_pull, &[], T::INFINITY, scratch);
     Flow(rooms)
 }
 
@@ -149,6 +157,7 @@ fn pass<T: Real, G: Topology<T>, L: Limits<T>>(
     flow: &mut SparseFlow<'_, T, G, L>,
     offset: &impl Fn(usize, usize, usize) -> T,
     share: &impl Fn(usize, T) -> T,
+    order: &[u32],
     ceiling: T,
     mut scratch: Scratch<'_>,
 ) -> (Demand<T>, T) {
@@ -158,7 +167,9 @@ fn pass<T: Real, G: Topology<T>, L: Limits<T>>(
         pose(flow, offset, share, Band { floor, ceiling });
     }
     flow.crumb = flow.network.least_weight().greater(floor) * T::of(CRUMB_ROUNDINGS) * T::EPSILON;
-    if !local::clear(flow, scratch.rest()) {
+    let is_swept =
+        !G::IS_NARROW && !L::BOUNDED && !order.is_empty() && sweep::clear(flow, order, scratch.rest());
+    if !is_swept && !local::clear(flow, scratch.rest()) {
         waves::clear::<true, T, G, L>(flow, scratch.rest());
         if L::BOUNDED {
             waves::clear::<false, T, G, L>(flow, scratch);
