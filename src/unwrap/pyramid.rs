@@ -15,6 +15,10 @@ pub(super) const CELL: usize = 8;
 /// The side of the smallest blocks, and the factor from one tier to the next.
 const GROWTH: usize = 4;
 
+/// An edge within a block counts this much towards its border. Otherwise the rounding of heavy inner forces would
+/// hurl a block whose border is light.
+const INNER_SHARE: f32 = 1e-3;
+
 struct Tier {
     /// The block of each cell, or of each block of the tier below.
     blocks: Vec<u32>,
@@ -55,9 +59,7 @@ impl Pyramid {
         let mut ends = [from / CELL, to / CELL];
         for tier in &mut self.0 {
             ends = [tier.blocks[ends[0]] as usize, tier.blocks[ends[1]] as usize];
-            if ends[0] == ends[1] {
-                return;
-            }
+            let weight = if ends[0] == ends[1] { INNER_SHARE * weight } else { weight };
             ends.iter().for_each(|&end| tier.rates[end] += weight);
         }
     }

@@ -137,11 +137,11 @@ impl Relaxation {
         for turns in &self.turns {
             counts[(turns * BINS as f32).to_integer() as usize % BINS] += 1;
         }
+        let limit = f32::COEFFICIENT_LIMIT;
         let threshold = (0..BINS).min_by_key(|&bin| counts[bin]).unwrap_or(0) as f32 / BINS as f32;
-        moves
-            .iter_mut()
-            .zip(&self.turns)
-            .for_each(|(step, turns)| *step = (turns - threshold).below().into());
+        moves.iter_mut().zip(&self.turns).for_each(|(step, turns)| {
+            *step = (turns - threshold).lesser(limit).greater(-limit).below().into()
+        });
     }
 
     /// The flow along an edge, as a share of its weight, once its ends have moved apart by so many `steps`.

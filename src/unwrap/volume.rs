@@ -21,6 +21,9 @@ const SAMPLES_PER_CONFLICT: usize = 100;
 /// The share of the progress that it stands for.
 const RELAXED: f64 = 0.7;
 
+/// A start that is up to so many turns off is cheaper to walk from than to scale down.
+const FAR: f64 = 100.0;
+
 pub(super) fn unwrap<const R: usize>(
     samples: Samples<'_>,
     threads: usize,
@@ -31,17 +34,20 @@ pub(super) fn unwrap<const R: usize>(
     let (mut values, mut moves) = (zeros(count)?, zeros(count)?);
     align(mesh, &mut values)?;
 
-    let (conflicts, mut relaxation) = (conflicts(mesh, &values), None);
+    let ((conflicts, mut worst), mut relaxation) = (survey(mesh, &values), None);
     if conflicts > count / SAMPLES_PER_CONFLICT && !mesh.is_stopped(0) {
         let relaxation = relaxation.insert(Relaxation::new(mesh, &values)?);
         mesh.watch.borrow_mut().begin(RELAXED);
         relaxation.run(mesh, threads::allowed(threads));
         relaxation.round(&mut moves);
         values.iter_mut().zip(&moves).for_each(|(value, step)| *value += step);
+        worst = survey(mesh, &values).1;
     }
     if conflicts > 0 {
         let mut bytes = zeros(ALIGN + sparse_flow::scratch_bytes::<f64>(count, R * count))?;
-        approach(mesh, offset, &mut values, &mut zeros(count)?, Scratch::new(&mut bytes));
+        if worst > FAR {
+            approach(mesh, offset, &mut values, &mut zeros(count)?, Scratch::new(&mut bytes));
+        }
         let share = |edge: usize, mismatch| {
             let (from, to) = (edge / R, mesh.tail(2 * edge as u32 + 1));
             let relaxed = relaxation
@@ -57,12 +63,11 @@ pub(super) fn unwrap<const R: usize>(
     Ok(moves)
 }
 
-/// The edges that are over half a turn off. If there are none, the `values` are the best.
-fn conflicts<const R: usize>(mesh: &Mesh<'_, '_, R>, values: &[f64]) -> usize {
+/// The edges that are over half a turn off, and the most that any is. If there are none, the `values` are the best.
+fn survey<const R: usize>(mesh: &Mesh<'_, '_, R>, values: &[f64]) -> (usize, f64) {
     let edges = mesh.all_edges().enumerate().take_while(|&(edge, _)| !mesh.is_stopped(edge));
-    edges
-        .filter(|&(_, (from, to, weight))| {
-            weight > 0.0 && (mesh.offset(from, to) - (values[from] - values[to])).abs() > 0.5
-        })
-        .count()
+    edges.filter(|&(_, (.., weight))| weight > 0.0).fold((0, 0.0), |(count, worst), (_, (from, to, _))| {
+        let mismatch = (mesh.offset(from, to) - (values[from] - values[to])).abs();
+        (count + usize::from(mismatch > 0.5), mismatch.max(worst))
+    })
 }

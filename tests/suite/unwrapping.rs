@@ -170,3 +170,14 @@ fn masks_and_tiny_arrays() {
     assert_says(unwrap_phase(pair.view(), Some(array![1.0].view())), "differ in shape");
     assert_says(unwrap_phase(ArrayD::zeros(&[1; 5][..]).view(), None), "rank");
 }
+
+/// A heavy cluster within light edges must not be flung away, or be left to drift while others step.
+#[test]
+fn volumes_with_weights_over_many_decades_end() {
+    let random = &mut Random(5);
+    for decades in [20.0, 30.0, 45.0, 60.0, 200.0] {
+        let wrapped = ArrayD::from_shape_simple_fn(&[24; 3][..], || random.uniform(-3.1, 3.1));
+        let weights = wrapped.mapv(|_| 10_f64.powf(random.uniform(-decades, 0.0)));
+        assert!(turns(&wrapped, &weights, 0).iter().all(|turns| turns.abs() < 30.0));
+    }
+}

@@ -78,7 +78,7 @@ pub(crate) fn minimise<T: Real, G: Topology<T>, L: Limits<T>>(
     mut scratch: Scratch<'_>,
 ) {
     let [rooms, excess] = take_state(values.len(), network.all_edges().len(), &mut scratch);
-    let mut flow = SparseFlow { network, rooms, excess, values, limits, crumb: T::ZERO };
+    let mut flow = SparseFlow { network, rooms, excess, values, limits, crumb: T::ZERO, is_split: false };
     let mut ceiling = T::INFINITY;
     for passes in 0..MAX_PASSES {
         let share =
@@ -146,7 +146,8 @@ pub(crate) fn certify<'a, T: Real>(
     mut scratch: Scratch<'a>,
 ) -> Flow<'a, T> {
     let [rooms, excess] = take_state(values.len(), network.all_edges().len(), &mut scratch);
-    let mut flow = SparseFlow { network, rooms, excess, values, limits: Unbounded, crumb: T::ZERO };
+    let mut flow =
+        SparseFlow { network, rooms, excess, values, limits: Unbounded, crumb: T::ZERO, is_split: false };
     pass(&mut flow, &offset, &own_pull, &[], T::INFINITY, scratch);
     Flow(rooms)
 }
@@ -163,7 +164,8 @@ fn pass<T: Real, G: Topology<T>, L: Limits<T>>(
 ) -> (Demand<T>, T) {
     let demand = pose(flow, offset, share, Band { floor: T::ZERO, ceiling });
     let floor = T::of(FLOOR_ROUNDINGS) * T::EPSILON * demand.greatest;
-    if floor > flow.network.least_weight() {
+    flow.is_split = floor > flow.network.least_weight();
+    if flow.is_split {
         pose(flow, offset, share, Band { floor, ceiling });
     }
     flow.crumb = flow.network.least_weight().greater(floor) * T::of(CRUMB_ROUNDINGS) * T::EPSILON;

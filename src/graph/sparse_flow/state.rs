@@ -14,6 +14,8 @@ pub(super) struct SparseFlow<'a, T, G, L> {
     pub limits: L,
     /// An excess up to this is rounding error, and is left where it is.
     pub crumb: T,
+    /// Whether the pass leaves edges out.
+    pub is_split: bool,
 }
 
 impl<T: Real, G: Topology<T>, L: Limits<T>> SparseFlow<'_, T, G, L> {

@@ -18,6 +18,9 @@ use crate::numeric::Real;
 
 const UNREACHED: u32 = u32::MAX / 2;
 
+/// The height of a vertex that no edge of the pass joins to a deficit.
+const ASIDE: u32 = UNREACHED + 1;
+
 /// After the first wave, the heights are measured afresh once one vertex in this many has had a turn.
 const STALE_SHARE: usize = 6;
 
@@ -64,6 +67,48 @@ pub(super) fn clear<const UP: bool, T: Real, G: Topology<T>, L: Limits<T>>(
             turns = turns.saturating_sub(count);
             count = waves.send(&order[..count], next);
             (order, next) = (next, order);
+        }
+    }
+}
+
+/// Sets aside the parts that only edges outside the pass join to the vertices reached. Any excess there is rounding
+/// error. If they stepped with the rest, later passes would have to take all those steps back.
+#[cold]
+fn set_aside_parts<const UP: bool, T: Real, G: Topology<T>, L: Limits<T>>(
+    flow: &mut SparseFlow<'_, T, G, L>,
+    heights: &mut [u32],
+    stack: &mut [u32],
+) {
+    let (network, mut waiting) = (flow.network, 0);
+    let is_joined = |&&[_, label]: &&[u32; 2]| flow.room::<UP>(label) + flow.room::<UP>(label ^ 1) > T::ZERO;
+    for vertex in 0..heights.len() {
+        if heights[vertex] == UNREACHED {
+            if network
+                .arcs_from(vertex)
+                .as_ref()
+                .iter()
+                .filter(is_joined)
+                .any(|&[head, _]| heights[head as usize] < UNREACHED)
+            {
+                stack[waiting] = vertex as u32;
+                waiting += 1;
+            } else {
+                heights[vertex] = ASIDE;
+            }
+        }
+    }
+    while waiting > 0 {
+        waiting -= 1;
+        for &[head, _] in network.arcs_from(stack[waiting] as usize).as_ref().iter().filter(is_joined) {
+            if heights[head as usize] == ASIDE {
+                (heights[head as usize], stack[waiting]) = (UNREACHED, head);
+                waiting += 1;
+            }
+        }
+    }
+    for vertex in (0..heights.len()).filter(|&vertex| heights[vertex] == ASIDE) {
+        if flow.surplus::<UP>(vertex) > T::ZERO {
+            flow.excess[vertex] = T::ZERO;
         }
     }
 }
@@ -118,6 +163,9 @@ impl<const UP: bool, T: Real, G: Topology<T>, L: Limits<T>> Waves<'_, '_, UP, T,
                     return None;
                 }
             }
+            if flow.is_split && stepped == 0 && count < vertices {
+                set_aside_parts::<UP, T, G, L>(flow, heights, &mut order[count..]);
+            }
             let is_cut_off =
                 |vertex: usize| (heights[vertex] == UNREACHED) & (flow.surplus::<UP>(vertex) > flow.crumb);
             if count == vertices || !(0..vertices).any(is_cut_off) {
@@ -125,7 +173,7 @@ impl<const UP: bool, T: Real, G: Topology<T>, L: Limits<T>> Waves<'_, '_, UP, T,
             }
             for vertex in (0..vertices).filter(|&vertex| heights[vertex] == UNREACHED) {
                 order[count] = vertex as u32;
-                count += usize::from(flow.step::<UP>(vertex, |head| heights[head] != UNREACHED));
+                count += usize::from(flow.step::<UP>(vertex, |head| heights[head] < UNREACHED));
                 stepped += 1;
                 if network.is_stopped(stepped) {
                     return None;
