@@ -24,7 +24,15 @@ function build()
     output = fullfile(package, '+internal', 'gateway');
     clear('functions');
     if ~inOctave
-        mex('-largeArrayDims', '-output', output, inputs{:}, '-lut');
+        % MATLAB's libut tells of Ctrl-C. On Windows each kind of compiler has its own import library for it.
+        interrupts = '-lut';
+        if ispc
+            kinds = {'microsoft', 'mingw64'};
+            compiler = mex.getCompilerConfigurations('C', 'Selected');
+            kind = kinds{1 + strcmpi(compiler(1).Manufacturer, 'GNU')};
+            interrupts = fullfile(matlabroot, 'extern', 'lib', computer('arch'), kind, 'libut.lib');
+        end
+        mex('-largeArrayDims', '-output', output, inputs{:}, interrupts);
         return
     end
     % MATLAB exports only the entry point by itself.

@@ -73,11 +73,12 @@ static void receiving(const vfk_lattice *lattice) {
     FAILS(vfk_unwrap_phase(target, NULL, shape, SIZE_MAX, x), VFK_INVALID_ARGUMENT, "rank");
     FAILS(vfk_unwrap_phase(target, NULL, NULL, 1, x), VFK_NULL_POINTER, "shape");
     TRY(vfk_unwrap_phase(NULL, NULL, shape, 3, NULL));
+    double phases[2];
     vfk_unwrap_options options = {.size = 1, .progress = refuse};
     FAILS(vfk_unwrap_phase_with_options(target, NULL, shape, 1, &options, x), VFK_INVALID_ARGUMENT, "size");
     options.size = sizeof options;
-    FAILS(vfk_unwrap_phase_with_options(target, NULL, shape, 1, &options, x), VFK_NOT_PROVED, "stopped");
-    TRY(vfk_unwrap_phase_with_options(target, NULL, shape, 1, NULL, x));
+    FAILS(vfk_unwrap_phase_with_options(target, NULL, shape, 1, &options, phases), VFK_NOT_PROVED, "stopped");
+    TRY(vfk_unwrap_phase_with_options(target, NULL, shape, 1, NULL, phases));
     FAILS(vfk_phase_weights(infinite, shape, 1, x), VFK_NOT_FINITE, "sample 1");
     FAILS(vfk_phase_weights(target, shape, 1, NULL), VFK_NULL_POINTER, "weights");
     TRY(vfk_decode_soft(lattice, target, lower, lower, 1, NULL));

@@ -5,8 +5,9 @@ function test_unwrapping()
     assert(vfk.phaseWeights(exp(1i * ramp)), ones(size(ramp)), 1e-4);
 
     angles = repmat([0 2 3 -2 -1], 3, 1);
-    assert(vfk.unwrapPhase(angles, [], 'Periodic', [1 3])(2, 2), 2);
-    assert(vfk.unwrapPhase(angles, ones(3, 5), 'Periodic', 2)(2, 2), 2 - 2 * pi);
+    open = vfk.unwrapPhase(angles, [], 'Periodic', [1 3]);
+    closed = vfk.unwrapPhase(angles, ones(3, 5), 'Periodic', 2);
+    assert([open(2, 2), closed(2, 2)], [2, 2 - 2 * pi]);
     raises('invalidArgument', @() vfk.unwrapPhase(angles, 'Periodic', 0));
     raises('usage', @() vfk.unwrapPhase(angles, 'Periodic'));
     raises('size', @() vfk.phaseWeights(ones(2, 2, 2, 2, 2)));

@@ -19,8 +19,8 @@ pub(crate) trait Dual {
         faces.find(|&face| self.is_source(face))
     }
 
-    /// Visits each arc from `face` to one not marked, with its head and the cost of sending a unit of the given `sign` along it.
-    /// The visitor is handed `self` back.
+    /// Visits each arc from `face` to one not marked, with its head and the cost of sending a unit of the
+    /// given `sign` along it. The visitor is handed `self` back.
     fn for_each_arc(&mut self, face: usize, sign: f64, visit: impl FnMut(&mut Self, u32, usize, f64));
     fn head(&self, arc: u32) -> usize;
     /// Sends a unit along an arc, and returns its tail.

@@ -1,7 +1,8 @@
 //! A first stage for a small graph in which most vertices have work to do: a search from each excess in turn.
 //!
 //! This is the method of [`crate::graph::dense_flow`], with the open arcs as bit sets and the flow on the lists.
-//! So it has that engine's speed, in a workspace that is linear in the edges. Each vertex's arcs must be in the order of their heads.
+//! So it has that engine's speed, in a workspace that is linear in the edges. Each vertex's arcs must be
+//! in the order of their heads.
 //!
 //! A search takes a whole layer at once, and keeps no parents. Only a path that is used is looked for.
 
@@ -129,7 +130,7 @@ impl<T: Real, G: Topology<T>, L: Limits<T>, const WORDS: usize> Sweep<'_, '_, T,
         None
     }
 
-    /// The first vertex of a `layer` that has an open arc to `head`, and the place of that edge among the arcs of `head`.
+    /// The first vertex of a `layer` that has an open arc to `head`, and that edge's place among those of `head`.
     #[inline(always)]
     fn inlet(&self, head: usize, layer: &[u64; WORDS]) -> Option<(usize, usize)> {
         let ([outlets, inlets], mut found, mut earlier) = (&self.open[head], [u32::MAX; 2], 0);
