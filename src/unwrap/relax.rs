@@ -29,7 +29,8 @@ const RATE: f32 = 0.5 / SLOPE_STEP;
 const PYRAMID_SHARE: f32 = 0.25;
 
 /// The iterations for each sample along the side of a cube of this size, unless the turns settle first.
-const ITERATIONS_PER_SIDE: f64 = 16.0;
+/// From 6 to 12 the whole time is about the same.
+const ITERATIONS_PER_SIDE: f64 = 10.0;
 
 /// They have if under one edge in this many is over a tenth of a turn from whole turns.
 const EDGES_PER_DOUBT: usize = 20_000;

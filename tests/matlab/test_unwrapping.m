@@ -14,8 +14,8 @@ function test_unwrapping()
 
     % Ctrl-C ends a call that would take minutes. The gateway returns, and so ends its progress line.
     script = 'disp(getpid()); fflush(stdout); vfk.unwrapPhase(7 * rand(200, 200, 200));';
-    [input, output, child] = popen2('timeout', {'-s', 'KILL', '60', 'octave-cli', '--norc', '--quiet', '--path', ...
-        fileparts(fileparts(which('vfk.unwrapPhase'))), '--eval', script}, true);
+    quietly = 'exec timeout -s KILL 60 octave-cli --norc --quiet --path "$0" --eval "$1" 2>/dev/null';
+    [input, output, child] = popen2('sh', {'-c', quietly, fileparts(fileparts(which('vfk.unwrapPhase'))), script}, true);
     interpreter = str2double(fgetl(output));
     assert(strcmp(fgets(output, 16), 'vfk.unwrapPhase:'));
     kill(interpreter, SIG().INT);

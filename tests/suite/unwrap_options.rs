@@ -15,7 +15,7 @@ fn the_result_does_not_depend_on_the_threads() {
     // Quarter turns tie, so there are many answers to choose among.
     let wrapped = Array3::from_shape_fn(
         (40, 60, 60),
-        |(_, row, _)| if row < 5 { random.below(4) } else { random.below(2) } as f64 * TAU / 4.0,
+        |(_, row, _)| if row < 20 { random.below(4) } else { random.below(2) } as f64 * TAU / 4.0,
     );
     let on =
         |threads| UnwrapOptions::new().threads(threads).unwrap_phase(wrapped.view(), None).unwrap().phase;
