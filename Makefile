@@ -84,7 +84,7 @@ bench-test: bench-programs
 	build/bench/detector 1 200 2:6:soft 4:4:soft 8:2:hard >/dev/null
 	build/bench/graphs 1 image:64:lake grid:48:noisy volume:24:scan >/dev/null
 
-## Measure the library beside its peers, and rewrite the figures in docs/. It takes a quarter of an hour, and 6 GB.
+## Measure the library beside its peers, and rewrite the figures in docs/. It takes about six minutes, and 6 GB.
 bench: bench-programs build/python/installed
 	$(MAKE) -C benches measure report
 
