@@ -4,10 +4,12 @@ BARE := thumbv7em-none-eabihf
 TOOLS := $(CURDIR)/build/python/bin
 OCTAVE := octave-cli --norc --no-history --quiet --path matlab
 C_SOURCES = $(shell find benches c_examples include matlab tests -name '*.[ch]' ! -name vfk.h -o -name '*.[ch]pp')
+PROGRAM_PACKAGES := cmake g++ valgrind libopenmpi-dev openmpi-bin
+MEX_PACKAGES := octave octave-dev
 FUZZ_SECONDS := 300
 MAKEFLAGS += --no-print-directory
 .NOTPARALLEL:
-.PHONY: demo test lint rust-test programs c-test packaging-test mex mex-test firmware-test
+.PHONY: demo test lint rust-test libraries programs c-test packaging-test mex mex-test firmware-test
 .PHONY: bench-programs bench-test bench fuzz generate clean
 
 ## Build and run the C example.
@@ -18,7 +20,12 @@ demo:
 	build/demo/c_examples/decode_128
 
 ## Run every check and every test.
-test: lint rust-test c-test packaging-test mex-test firmware-test bench-test
+test: lint rust-test libraries c-test packaging-test mex-test firmware-test bench-test
+
+# Each of these two optimises the whole library on one core, so they run side by side.
+libraries:
+	@tools/need $(PROGRAM_PACKAGES) $(MEX_PACKAGES)
+	$(MAKE) programs & programs=$$!; $(MAKE) mex; status=$$?; wait $$programs && exit $$status
 
 lint: build/python/installed
 	@tools/need g++
@@ -42,7 +49,7 @@ rust-test:
 	cargo test --locked --quiet
 
 programs:
-	@tools/need cmake g++ valgrind libopenmpi-dev openmpi-bin
+	@tools/need $(PROGRAM_PACKAGES)
 	cmake -S . -B $(BUILD) -DVFK_STRICT=ON
 	cmake --build $(BUILD) --parallel 2
 
@@ -55,7 +62,7 @@ packaging-test: programs
 
 ## Build the MEX gateway with Octave. Then `addpath matlab` is all that it takes.
 mex:
-	@tools/need octave octave-dev
+	@tools/need $(MEX_PACKAGES)
 	MAKEFLAGS= $(OCTAVE) --eval vfk.build
 
 mex-test: mex
