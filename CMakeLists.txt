@@ -1,14 +1,11 @@
 # Builds the Rust library with cargo, and offers it as vfk::vfk (shared) and vfk::vfk_static.
 # docs/linking.md describes the options and the three ways to use them.
-cmake_minimum_required(VERSION 3.21)
+cmake_minimum_required(VERSION 3.21...3.25)
 
 file(STRINGS Cargo.toml version_line REGEX "^version = ")
 string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" version "${version_line}")
 project(vfk VERSION ${version} LANGUAGES C DESCRIPTION "Exact closest points in lattices of Voronoi's first kind")
 
-include(CMakeDependentOption)
-cmake_dependent_option(VFK_BUILD_EXAMPLES "Build the examples and the C tests, and register them with ctest"
-  ${PROJECT_IS_TOP_LEVEL} "NOT CMAKE_CROSSCOMPILING" OFF)
 option(VFK_INSTALL "Generate install rules" ${PROJECT_IS_TOP_LEVEL})
 option(VFK_STRICT "Treat warnings as errors, and fail where a test would be left out" OFF)
 set(VFK_CARGO_TARGET_DIR "${PROJECT_BINARY_DIR}/cargo" CACHE PATH "Where cargo builds")
@@ -17,6 +14,10 @@ include(cmake/library.cmake)
 if(VFK_INSTALL)
   include(cmake/install.cmake)
 endif()
+
+include(CMakeDependentOption)
+cmake_dependent_option(VFK_BUILD_EXAMPLES "Build the examples and the C tests, and register them with ctest"
+  ${PROJECT_IS_TOP_LEVEL} "TARGET vfk::vfk;NOT CMAKE_CROSSCOMPILING OR CMAKE_CROSSCOMPILING_EMULATOR" OFF)
 if(VFK_BUILD_EXAMPLES)
   enable_testing()
   include(cmake/programs.cmake)

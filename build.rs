@@ -1,14 +1,30 @@
-//! Defines `cfg(hosted)` for targets with an operating system.
+//! Names the kinds of target: `hosted` ones have an operating system, `neon` ones get the kernels of that name, and
+//! `riscv_floats` ones have RISC-V's F extension.
 
 fn main() {
-    println!("cargo::rerun-if-changed=build.rs");
-    println!("cargo::rustc-check-cfg=cfg(hosted)");
-    let os = std::env::var("CARGO_CFG_TARGET_OS").expect("cargo names the target's OS");
+    let variable = |name| std::env::var(name).expect("cargo describes the target");
+    // It depends on no file. Without some such line, cargo would run it again whenever any file changed.
+    println!("cargo::rerun-if-env-changed=TARGET");
+    println!("cargo::rustc-check-cfg=cfg(hosted, neon, riscv_floats)");
+    let os = variable("CARGO_CFG_TARGET_OS");
     if os != "none" {
         println!("cargo::rustc-cfg=hosted");
+    }
+    if os != "none"
+        && variable("CARGO_CFG_TARGET_ARCH") == "aarch64"
+        && variable("CARGO_CFG_TARGET_ENDIAN") == "little"
+    {
+        println!("cargo::rustc-cfg=neon");
     }
     if os == "linux" {
         // Idle batch workers run this library's code, so `dlclose` must not unmap it.
         println!("cargo::rustc-link-arg-cdylib=-Wl,-z,nodelete");
+    }
+
+    // Stable Rust hides `target_feature = "f"`, so the extension is read from a name such as riscv32imafc.
+    let target = variable("TARGET");
+    let extensions = target.strip_prefix("riscv").and_then(|rest| rest.split('-').next());
+    if extensions.is_some_and(|letters| letters.contains(['f', 'g'])) {
+        println!("cargo::rustc-cfg=riscv_floats");
     }
 }

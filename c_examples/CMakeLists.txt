@@ -1,7 +1,13 @@
 # Each example checks its own results, and is a test.
-find_program(VFK_VALGRIND valgrind)
-if(NOT VFK_VALGRIND)
-  vfk_left_out("valgrind was not found, so the memory checks are left out")
+set(has_native_tools OFF)
+if(CMAKE_CROSSCOMPILING OR WIN32)
+  message(STATUS "vfk: valgrind, MPI and the tests that need a shell run only in a native Unix build")
+else()
+  set(has_native_tools ON)
+  find_program(VFK_VALGRIND valgrind)
+  if(NOT VFK_VALGRIND)
+    vfk_left_out("valgrind was not found, so the memory checks are left out")
+  endif()
 endif()
 
 # Registers a program as a test, and again under valgrind.
@@ -20,9 +26,6 @@ foreach(name hello decode_128 figure_2 geometry receiver voronoi_code unwrap cir
 endforeach()
 set_tests_properties(hello PROPERTIES PASS_REGULAR_EXPRESSION "^3 b0 \\+ 1 b1 = \\(5, 2\\), at 0.25\n")
 set_tests_properties(detect PROPERTIES PASS_REGULAR_EXPRESSION "^23 -15 -15 10 -18 -23 ")
-
-vfk_program(picture picture.c vfk::vfk)
-add_test(NAME picture_is_current COMMAND sh -c "$<TARGET_FILE:picture> | cmp - '${PROJECT_SOURCE_DIR}/docs/lattice.svg'")
 
 file(GLOB vectors CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/tests/vectors/*.txt")
 vfk_program(vectors_shared vectors.c vfk::vfk)
@@ -44,13 +47,22 @@ if(CMAKE_CXX_COMPILER)
   vfk_test(detect_cpp)
 endif()
 
+foreach(name picture error_rate mimo_rate)
+  vfk_program(${name} ${name}.c vfk::vfk)
+endforeach()
+if(NOT has_native_tools)
+  return()
+endif()
+
+add_test(NAME picture_is_current
+  COMMAND sh -c [["$0" | cmp - "$1"]] $<TARGET_FILE:picture> "${PROJECT_SOURCE_DIR}/docs/lattice.svg")
+
 find_package(MPI QUIET COMPONENTS C)
 if(NOT MPI_C_FOUND)
   vfk_left_out("MPI was not found, so the simulations are built without it")
 endif()
 foreach(name error_rate mimo_rate)
   set(check_rates "${PROJECT_SOURCE_DIR}/tests/c/error_rate" $<TARGET_FILE:${name}>)
-  vfk_program(${name} ${name}.c vfk::vfk)
   add_test(NAME ${name} COMMAND ${check_rates})
   if(MPI_C_FOUND)
     vfk_program(${name}_mpi ${name}.c "vfk::vfk;MPI::MPI_C")

@@ -1,31 +1,82 @@
-# Builds the shared and the static library for this machine.
-if(APPLE)
-  set(VFK_SHARED_LINK libvfk.dylib)
-  set(VFK_SONAME libvfk.${PROJECT_VERSION_MAJOR}.dylib)
+# The commands for the shared and the static library, on a system with an operating system.
+set(VFK_SHARED_DIR "${VFK_LIBRARY_DIR}")
+set(VFK_SONAME "")
+set(VFK_IMPORT_NAME "")
+if(WIN32)
+  set(VFK_SHARED_DIR "${PROJECT_BINARY_DIR}/bin")
+  set(VFK_SHARED_NAME vfk.dll)
+  set(built_name vfk.dll)
+  set(VFK_IMPORT_NAME libvfk.dll.a)
+  set(VFK_SYSTEM_LIBRARIES ntdll userenv ws2_32 dbghelp)
+  if(rust_targets MATCHES "msvc$")
+    set(VFK_STATIC_NAME vfk.lib)
+    set(VFK_IMPORT_NAME vfk.dll.lib)
+  endif()
+elseif(APPLE)
   set(VFK_SHARED_NAME libvfk.${PROJECT_VERSION}.dylib)
-  set(soname_flag "-Wl,-install_name,@rpath/${VFK_SONAME}")
+  set(VFK_SONAME libvfk.${PROJECT_VERSION_MAJOR}.dylib)
+  set(built_name libvfk.dylib)
   set(VFK_SYSTEM_LIBRARIES m)
-elseif(UNIX)
-  set(VFK_SHARED_LINK libvfk.so)
-  set(VFK_SONAME libvfk.so.${PROJECT_VERSION_MAJOR})
-  set(VFK_SHARED_NAME libvfk.so.${PROJECT_VERSION})
-  set(soname_flag "-Wl,-soname,${VFK_SONAME}")
-  set(VFK_SYSTEM_LIBRARIES pthread ${CMAKE_DL_LIBS} m)
+  list(APPEND rustc_flags "-Clink-arg=-Wl,-install_name,@rpath/${VFK_SONAME}")
 else()
-  message(FATAL_ERROR "vfk's CMake build supports Unix and bare metal. Elsewhere, run `cargo build --release`.")
+  set(VFK_SHARED_NAME libvfk.so.${PROJECT_VERSION})
+  set(VFK_SONAME libvfk.so.${PROJECT_VERSION_MAJOR})
+  set(built_name libvfk.so)
+  set(VFK_SYSTEM_LIBRARIES pthread ${CMAKE_DL_LIBS} m)
+  list(APPEND rustc_flags "-Clink-arg=-Wl,-soname,${VFK_SONAME}")
 endif()
 
-# Cargo knows what is out of date, so it always runs, and only a changed library is copied.
-# Leaving out the rlib lets it optimise across crates.
-set(built "${VFK_CARGO_TARGET_DIR}/release")
-add_custom_target(vfk_cargo ALL
-  COMMAND ${without_make} "${VFK_CARGO}" rustc --quiet --locked --release --lib --crate-type cdylib,staticlib
-          --target-dir "${VFK_CARGO_TARGET_DIR}" -- "-Clink-arg=${soname_flag}"
-  COMMAND "${CMAKE_COMMAND}" -E copy_if_different "${built}/${VFK_STATIC_NAME}" "${VFK_LIBRARY_DIR}"
-  COMMAND "${CMAKE_COMMAND}" -E copy_if_different "${built}/${VFK_SHARED_LINK}" "${VFK_LIBRARY_DIR}/${VFK_SHARED_NAME}"
-  BYPRODUCTS "${VFK_LIBRARY_DIR}/${VFK_STATIC_NAME}" "${VFK_LIBRARY_DIR}/${VFK_SHARED_NAME}"
-  WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}"
-  COMMENT "Building vfk with cargo"
-  USES_TERMINAL VERBATIM)
-file(CREATE_LINK ${VFK_SHARED_NAME} "${VFK_LIBRARY_DIR}/${VFK_SONAME}" SYMBOLIC)
-file(CREATE_LINK ${VFK_SONAME} "${VFK_LIBRARY_DIR}/${VFK_SHARED_LINK}" SYMBOLIC)
+# For another system, rustc links the shared library as CMake would. It finds Microsoft's and Apple's linkers itself.
+if((CMAKE_CROSSCOMPILING OR MINGW) AND NOT rust_targets MATCHES "msvc$|-apple-")
+  separate_arguments(link_flags NATIVE_COMMAND "${CMAKE_C_COMPILER_ARG1} ${CMAKE_C_FLAGS} ${CMAKE_SHARED_LINKER_FLAGS}")
+  if(CMAKE_SYSROOT)
+    list(APPEND link_flags "--sysroot=${CMAKE_SYSROOT}")
+  endif()
+  if(CMAKE_C_COMPILER_TARGET AND CMAKE_C_COMPILE_OPTIONS_TARGET)
+    list(APPEND link_flags "${CMAKE_C_COMPILE_OPTIONS_TARGET}${CMAKE_C_COMPILER_TARGET}")
+  endif()
+  list(TRANSFORM link_flags PREPEND -Clink-arg=)
+  list(APPEND rustc_flags "-Clinker=${CMAKE_C_COMPILER}" ${link_flags})
+endif()
+
+# Rust takes Microsoft's C library as a DLL and musl statically, which would rule out a shared library.
+set(runtime "")
+if(rust_targets MATCHES "msvc$" AND CMAKE_MSVC_RUNTIME_LIBRARY AND NOT CMAKE_MSVC_RUNTIME_LIBRARY MATCHES "DLL")
+  set(runtime --config "target.${rust_targets}.rustflags='-Ctarget-feature=+crt-static'")
+elseif(rust_targets MATCHES "-musl")
+  set(runtime --config "target.${rust_targets}.rustflags='-Ctarget-feature=-crt-static'")
+endif()
+
+set(commands "")
+set(archives "")
+set(shared_libraries "")
+foreach(target IN LISTS rust_targets)
+  set(built "${VFK_CARGO_TARGET_DIR}/${target}/release")
+  # Leaving out the rlib lets it optimise across crates.
+  vfk_cargo_command(cargo ${target} std,panic_unwind --release --crate-type cdylib,staticlib ${runtime} -- ${rustc_flags})
+  vfk_archive_command(archive ${target} "${built}/${VFK_STATIC_NAME}" "${PROJECT_BINARY_DIR}/${target}.a")
+  list(APPEND commands COMMAND ${cargo} COMMAND ${archive})
+  list(APPEND archives "${PROJECT_BINARY_DIR}/${target}.a")
+  list(APPEND shared_libraries "${built}/${built_name}")
+endforeach()
+
+# Adds a command that puts a library in its place. Several architectures are joined into one file.
+function(vfk_deliver to first)
+  if(ARGN)
+    set(commands ${commands} COMMAND lipo -create "${first}" ${ARGN} -output "${to}" PARENT_SCOPE)
+  else()
+    set(commands ${commands} COMMAND "${CMAKE_COMMAND}" -E copy_if_different "${first}" "${to}" PARENT_SCOPE)
+  endif()
+endfunction()
+
+file(MAKE_DIRECTORY "${VFK_SHARED_DIR}")
+set(shared_files "${VFK_SHARED_DIR}/${VFK_SHARED_NAME}")
+vfk_deliver("${VFK_LIBRARY_DIR}/${VFK_STATIC_NAME}" ${archives})
+vfk_deliver("${VFK_SHARED_DIR}/${VFK_SHARED_NAME}" ${shared_libraries})
+if(WIN32)
+  vfk_deliver("${VFK_LIBRARY_DIR}/${VFK_IMPORT_NAME}" "${built}/${VFK_IMPORT_NAME}")
+  list(APPEND shared_files "${VFK_LIBRARY_DIR}/${VFK_IMPORT_NAME}")
+else()
+  file(CREATE_LINK ${VFK_SHARED_NAME} "${VFK_LIBRARY_DIR}/${VFK_SONAME}" SYMBOLIC)
+  file(CREATE_LINK ${VFK_SONAME} "${VFK_LIBRARY_DIR}/${built_name}" SYMBOLIC)
+endif()

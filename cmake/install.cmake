@@ -2,9 +2,15 @@
 include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 
+set(shared_destination "${CMAKE_INSTALL_LIBDIR}")
+if(WIN32)
+  set(shared_destination "${CMAKE_INSTALL_BINDIR}")
+  install(PROGRAMS "${VFK_SHARED_DIR}/${VFK_SHARED_NAME}" TYPE BIN)
+endif()
+
 set(package_dir "${CMAKE_INSTALL_LIBDIR}/cmake/vfk")
 configure_package_config_file(cmake/vfkConfig.cmake.in vfkConfig.cmake
-  INSTALL_DESTINATION "${package_dir}" PATH_VARS CMAKE_INSTALL_LIBDIR CMAKE_INSTALL_INCLUDEDIR)
+  INSTALL_DESTINATION "${package_dir}" PATH_VARS CMAKE_INSTALL_LIBDIR CMAKE_INSTALL_INCLUDEDIR shared_destination)
 write_basic_package_version_file(vfkConfigVersion.cmake COMPATIBILITY SameMajorVersion)
 
 file(RELATIVE_PATH pc_to_include "${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig" "${CMAKE_INSTALL_FULL_INCLUDEDIR}")

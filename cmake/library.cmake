@@ -1,18 +1,33 @@
-# Runs cargo, and defines the imported targets vfk::vfk and vfk::vfk_static.
-find_program(VFK_CARGO cargo HINTS "$ENV{CARGO_HOME}/bin" "$ENV{HOME}/.cargo/bin" REQUIRED NO_CMAKE_FIND_ROOT_PATH)
+# Builds the library with cargo, and defines the imported targets vfk::vfk and vfk::vfk_static.
+#
+# Cargo knows what is out of date, so it always runs, and only a changed library is copied.
+include("${CMAKE_CURRENT_LIST_DIR}/cargo.cmake")
+include("${CMAKE_CURRENT_LIST_DIR}/rust_target.cmake")
+vfk_rust_targets(${VFK_RUST_HOST} rust_targets rust_processor)
+message(STATUS "vfk: the Rust target is ${rust_targets}")
 
 set(VFK_LIBRARY_DIR "${PROJECT_BINARY_DIR}/lib")
 set(VFK_STATIC_NAME libvfk.a)
 file(MAKE_DIRECTORY "${VFK_LIBRARY_DIR}")
-# Make announces a job server that it does not pass on, and cargo would warn of that.
-set(without_make "${CMAKE_COMMAND}" -E env --unset=MAKEFLAGS --unset=MFLAGS)
-if(VFK_RUST_TARGET)
+set(rustc_flags "")
+if(VFK_STRICT)
+  list(APPEND rustc_flags -Dwarnings)
+endif()
+if(rust_processor)
+  list(APPEND rustc_flags -Ctarget-cpu=${rust_processor})
+endif()
+
+# Each sets `commands`, and the names of what they make.
+if(rust_targets MATCHES "-none(-|$)")
   include("${CMAKE_CURRENT_LIST_DIR}/firmware.cmake")
-elseif(CMAKE_CROSSCOMPILING)
-  message(FATAL_ERROR "vfk: for bare metal, set VFK_RUST_TARGET. For another system, run `cargo build --release --target`.")
 else()
   include("${CMAKE_CURRENT_LIST_DIR}/hosted.cmake")
 endif()
+add_custom_target(vfk_cargo ALL ${commands}
+  BYPRODUCTS "${VFK_LIBRARY_DIR}/${VFK_STATIC_NAME}" ${shared_files}
+  WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}"
+  COMMENT "Building vfk with cargo"
+  USES_TERMINAL VERBATIM)
 
 set(VFK_INCLUDE_DIR "${PROJECT_SOURCE_DIR}/include")
 set(VFK_SCOPE GLOBAL)

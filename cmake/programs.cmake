@@ -6,7 +6,16 @@ set(CMAKE_C_STANDARD 99)
 set(CMAKE_C_EXTENSIONS OFF)
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_EXTENSIONS OFF)
-add_compile_options(-Wall -Wextra -pedantic -Wshadow $<$<BOOL:${VFK_STRICT}>:-Werror>)
+if(MSVC)
+  add_compile_definitions(_CRT_SECURE_NO_WARNINGS)
+else()
+  add_compile_options(-Wall -Wextra -pedantic -Wshadow $<$<BOOL:${VFK_STRICT}>:-Werror>)
+  link_libraries(m)
+endif()
+if(WIN32)
+  # A program finds a DLL beside itself. The expression keeps a generator from adding a directory to the path.
+  set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "$<1:${VFK_SHARED_DIR}>")
+endif()
 
 # Reports tests that cannot be built here. A strict build stops instead.
 function(vfk_left_out what)
@@ -18,7 +27,7 @@ endfunction()
 
 function(vfk_program name source library)
   add_executable(${name} ${source})
-  target_link_libraries(${name} PRIVATE ${library} m)
+  target_link_libraries(${name} PRIVATE ${library})
 endfunction()
 
 include(CheckLanguage)

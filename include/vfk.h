@@ -237,7 +237,7 @@ vfk_status vfk_basis_change(const vfk_lattice *lattice, int64_t *change);
 /** Writes the lattice `point` (m) that has these `coefficients` (n). */
 vfk_status vfk_point(const vfk_lattice *lattice, const int64_t *coefficients, double *point);
 
-/* ---- Lattices of any kind, and integer least squares --------------------------------------------------- */
+/* ---- The limit on a search ----------------------------------------------------------------------------- */
 
 /** Choices for a search. NULL, or zero in a field, means the default. */
 typedef struct vfk_search_options {
@@ -251,6 +251,8 @@ typedef struct vfk_search_options {
    */
   uint64_t node_limit;
 } vfk_search_options;
+
+/* ---- Lattices of any kind, and integer least squares --------------------------------------------------- */
 
 /**
  * The lattice of any independent vectors, `double basis[n][m]`. Coefficients refer to them.
@@ -871,6 +873,41 @@ vfk_status vfk_create_in_f32(const float *superbasis,
                              void *workspace,
                              size_t workspace_size,
                              vfk_lattice **out);
+
+/* ---- Lattices of any kind in the caller's memory ------------------------------------------------------- */
+
+/** `vfk_create_in_sizes` for `vfk_create_general_in`. Decoding needs less workspace: see `vfk_workspace_size`. */
+vfk_status vfk_create_general_in_sizes(size_t n, size_t m, size_t *memory_size, size_t *workspace_size);
+
+/** The same for `vfk_create_general_in_f32`. */
+vfk_status vfk_create_general_in_sizes_f32(size_t n, size_t m, size_t *memory_size, size_t *workspace_size);
+
+/**
+ * `vfk_create_general_with_options` without an allocator, for n up to 64. The memory is as for `vfk_create_in`.
+ *
+ * Such a lattice decodes one target at a time, in double precision, without bounds, and always by a search. The
+ * default limit is 10^7 nodes.
+ */
+vfk_status vfk_create_general_in(const double *basis,
+                                 size_t n,
+                                 size_t m,
+                                 const vfk_search_options *options,
+                                 void *memory,
+                                 size_t memory_size,
+                                 void *workspace,
+                                 size_t workspace_size,
+                                 vfk_lattice **out);
+
+/** `vfk_create_general_in` for a lattice that is reduced, held and decoded in single precision only. */
+vfk_status vfk_create_general_in_f32(const float *basis,
+                                     size_t n,
+                                     size_t m,
+                                     const vfk_search_options *options,
+                                     void *memory,
+                                     size_t memory_size,
+                                     void *workspace,
+                                     size_t workspace_size,
+                                     vfk_lattice **out);
 
 #ifdef __cplusplus
 }

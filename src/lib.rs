@@ -33,6 +33,8 @@ mod limits;
 mod memory;
 mod numeric;
 mod reduce;
+mod search;
+mod unroll;
 
 pub use error::{Error, Result};
 pub use limits::{
@@ -47,7 +49,6 @@ cfg_if::cfg_if! {
 
         mod apps;
         mod lattice;
-        mod search;
         mod unwrap;
         mod watch;
 

@@ -14,6 +14,9 @@ pub const MAX_EDGES: usize = if usize::BITS < 64 { 1 << 24 } else { 1 << 27 };
 /// The largest dimension `n` of a lattice that is reduced for a search.
 pub const MAX_GENERAL_DIMENSION: usize = 1024;
 
+/// The same in the caller's memory, where it has only LLL and may have only single precision.
+pub(crate) const MAX_PLACED_GENERAL_DIMENSION: usize = 64;
+
 /// The most samples to unwrap in a planar grid, and in any other.
 pub(crate) const MAX_IMAGE_SAMPLES: usize = 2 * MAX_EDGES;
 pub(crate) const MAX_VOLUME_SAMPLES: usize = MAX_EDGES;

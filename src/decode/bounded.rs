@@ -6,7 +6,7 @@
 //! at about that size and halve.
 
 use super::decoder::{Decoder, Work};
-use super::engines::dense;
+use super::engines::matrix;
 use super::engines::method::{FREE_RANGE, Start};
 use super::frames::Frame;
 use super::outputs::Outputs;
@@ -70,7 +70,7 @@ impl<T: Real> Decoder<'_, T> {
         let vertices = self.n + 1;
         let needs_weights = self.has_coordinates() && self.plan.whole_matrix(self.n).is_none();
         let [p, ideal, steps] = source.parts([padded::<T>(vertices), vertices, vertices]);
-        let weights = source.take(if needs_weights { dense::table_size::<T>(vertices) } else { 0 });
+        let weights = source.take(if needs_weights { matrix::table_size::<T>(vertices) } else { 0 });
         Descent { ideal, p, steps, limits: source.take(vertices), weights }
     }
 
@@ -79,7 +79,7 @@ impl<T: Real> Decoder<'_, T> {
         self.frame.check_listable()?;
         let flow = match self.frame.network() {
             Some(network) => sparse_flow::scratch_bytes::<T>(self.n + 1, network.ends.len()),
-            None => dense::descent_bytes::<T>(self.n + 1),
+            None => matrix::descent_bytes::<T>(self.n + 1),
         };
         let descent = measure(|tally| self.take_descent(tally)) + flow;
         Ok(measure(|tally| take_limits::<T>(self.n, tally)) + self.workspace_bytes_with(descent))
@@ -163,7 +163,7 @@ impl<T: Real> Decoder<'_, T> {
     fn list_weights(&self, weights: &mut [T]) {
         if !weights.is_empty() {
             weights.fill(T::ZERO);
-            self.frame.for_each_edge(|i, j, weight| dense::set_weight(weights, self.n + 1, i, j, weight));
+            self.frame.for_each_edge(|i, j, weight| matrix::set_weight(weights, self.n + 1, i, j, weight));
         }
     }
 
@@ -192,7 +192,7 @@ impl<T: Real> Decoder<'_, T> {
             );
         } else {
             let weights = self.plan.whole_matrix(self.n).unwrap_or(descent.weights);
-            dense::descend(self.level, weights, start, descent.p, descent.steps, &*descent.limits, scratch);
+            matrix::descend(self.level, weights, start, descent.p, descent.steps, &*descent.limits, scratch);
         }
         for (value, &step) in values.iter_mut().zip(&*descent.steps) {
             *value += size * step;

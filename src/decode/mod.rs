@@ -10,7 +10,9 @@ mod decoder;
 pub(crate) mod engines;
 pub(crate) mod frames;
 mod outputs;
+pub(crate) mod placed;
 pub(crate) mod plan;
+pub(crate) mod searched;
 mod solve;
 
 pub use bounded::Bounds;
@@ -25,5 +27,7 @@ cfg_if::cfg_if! {
         mod projection;
         mod reference;
         pub(crate) mod small;
+    } else {
+        mod lean;
     }
 }

@@ -35,6 +35,16 @@ impl<'a, T> Outputs<'a, T> {
         check("distances_sq", self.distances_sq.as_deref().map(<[T]>::len), 1)
     }
 
+    /// The coefficients, if nothing else is wanted.
+    #[inline(always)]
+    pub(crate) fn only_coefficients(&mut self) -> Option<&mut [i64]> {
+        if self.points.is_none() && self.distances_sq.is_none() {
+            self.coefficients.as_deref_mut()
+        } else {
+            None
+        }
+    }
+
     /// Removes and returns the part for the first `count` targets.
     #[inline(always)]
     pub(crate) fn split_off(&mut self, count: usize, n: usize, m: usize) -> Self {

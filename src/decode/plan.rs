@@ -2,8 +2,8 @@
 
 use core::ops::Range;
 
-use super::engines::Engine;
 use super::engines::method::{Choice, Shape, Survey, Task};
+use super::engines::{Engine, matrix};
 use crate::error::Result;
 use crate::graph::adjacency::Adjacency;
 use crate::graph::blocks::{Block, Blocks};
@@ -59,12 +59,12 @@ pub(crate) fn is_bridge<T>(block: &Block<'_, impl Adjacency<T>>) -> bool {
 }
 
 impl<'a, T: Real> Plan<'a, T> {
-    /// The most that a [`Choice::Compact`] plan takes. Triangles are the worst case for the steps, and one
-    /// block for the tables, apart from the padding of each row.
+    /// The most that a [`Choice::Compact`] plan takes. Triangles are the worst case for the steps, and a lone
+    /// edge has no table.
     pub fn compact_bytes(n: usize) -> usize {
         Memory::measure(|memory| {
             memory.take::<Step>(n / 2)?;
-            memory.take::<T>((n + 1) * (n + 1) + (n + n / 2) * (T::LANES - 1)).map(drop)
+            memory.take::<T>(if n < 2 { 0 } else { matrix::most_entries::<T>(n) }).map(drop)
         })
     }
 

@@ -108,11 +108,8 @@ impl<T: Real> Decoder<'_, T> {
     ) -> Result<&'t [T]> {
         let m = self.m;
         let mut done = 0;
-        if let (
-            Change::None,
-            true,
-            Outputs { coefficients: Some(coefficients), points: None, distances_sq: None },
-        ) = (self.frame.change(), m == N, &mut *outputs)
+        if let (Change::None, true, Some(coefficients)) =
+            (self.frame.change(), m == N, outputs.only_coefficients())
         {
             done = small.square_batch::<N>(targets, coefficients);
             targets = &targets[done * N..];

@@ -71,10 +71,14 @@ pub fn last_error() -> *const c_char {
 #[panic_handler]
 fn panic(_: &core::panic::PanicInfo<'_>) -> ! {
     loop {
-        // SAFETY: the permanently undefined instruction touches no memory; it only raises a fault.
-        #[cfg(target_arch = "arm")]
+        // SAFETY: a permanently undefined instruction touches no memory; it only raises a fault.
         unsafe {
+            #[cfg(any(target_arch = "arm", target_arch = "aarch64"))]
             core::arch::asm!("udf #0");
+            #[cfg(any(target_arch = "riscv32", target_arch = "riscv64"))]
+            core::arch::asm!("unimp");
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            core::arch::asm!("ud2");
         }
     }
 }

@@ -57,7 +57,9 @@ fn detect<T: Real>(detector: Option<&vfk_detector>, arrays: Arrays<T>, threads: 
     match (detector, link.workspace_bytes::<T>()) {
         (Some(vfk_detector(Home::Heap(detector))), _) => detector.detect_targets(targets, threads),
         (_, 0) => link.check_and_detect(&mut targets, Scratch::default()),
-        (_, bytes) => on_stack(bytes, |scratch| link.check_and_detect(&mut targets, scratch)),
+        (_, bytes) => {
+            on_stack(bytes, |stack| link.check_and_detect(&mut targets, Scratch::exactly(stack, bytes)))
+        }
     }
 }
 

@@ -117,6 +117,27 @@ cfg_if::cfg_if! {
                 unsafe { core::arch::asm!("vmsr fpscr, {}", in(reg) word, options(nostack)) };
             }
         }
+    } else if #[cfg(riscv_floats)] {
+        /// The rounding mode `frm`, which is all that RISC-V has.
+        mod register {
+            pub type Word = usize;
+            pub const CONTROLS: Word = !0;
+            pub const DEFAULT: Word = 0;
+
+            #[inline(always)]
+            pub fn read() -> Word {
+                let word;
+                // SAFETY: it only reads a register that every core with the F extension has.
+                unsafe { core::arch::asm!("csrr {}, frm", out(reg) word, options(nostack, preserves_flags)) };
+                word
+            }
+
+            #[inline(always)]
+            pub fn write(word: Word) {
+                // SAFETY: the word is the register's own, or the default.
+                unsafe { core::arch::asm!("csrw frm, {}", in(reg) word, options(nostack)) };
+            }
+        }
     } else if #[cfg(unix)] {
         /// The rounding mode alone, through the C library. To nearest is 0.
         mod register {

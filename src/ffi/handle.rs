@@ -4,7 +4,7 @@ use super::guard::guard;
 use super::platform::{self, Heap, Supported};
 use super::pointers::Out;
 use super::status::vfk_status;
-use crate::decode::Decoder;
+use crate::decode::placed::Placed;
 use crate::error::{Error, Result};
 
 /// A lattice. It is immutable, and any number of threads may use it at once.
@@ -17,24 +17,24 @@ pub struct vfk_lattice(pub(super) Kind);
 pub(super) enum Kind {
     Heap(Heap),
     /// These two lie in the caller's memory, with all their tables.
-    Double(Decoder<'static, f64>),
-    Single(Decoder<'static, f32>),
+    Double(Placed<f64>),
+    Single(Placed<f32>),
 }
 
 /// The precisions of the C calls.
 pub(super) trait Placeable: Supported {
-    fn place(decoder: Decoder<'static, Self>) -> Kind;
-    fn placed(kind: &Kind) -> Option<&Decoder<'static, Self>>;
+    fn place(placed: Placed<Self>) -> Kind;
+    fn placed(kind: &Kind) -> Option<&Placed<Self>>;
 }
 
 macro_rules! placeable {
     ($($t:ty: $variant:ident),*) => {$(
         impl Placeable for $t {
-            fn place(decoder: Decoder<'static, Self>) -> Kind {
-                Kind::$variant(decoder)
+            fn place(placed: Placed<Self>) -> Kind {
+                Kind::$variant(placed)
             }
-            fn placed(kind: &Kind) -> Option<&Decoder<'static, Self>> {
-                if let Kind::$variant(decoder) = kind { Some(decoder) } else { None }
+            fn placed(kind: &Kind) -> Option<&Placed<Self>> {
+                if let Kind::$variant(placed) = kind { Some(placed) } else { None }
             }
         }
     )*};
@@ -43,8 +43,9 @@ placeable!(f64: Double, f32: Single);
 
 const NULL: Error = Error::Null("lattice");
 
-/// The decoder of a lattice in the caller's memory, in the precision `T`.
-pub(super) fn placed<T: Placeable>(lattice: Option<&vfk_lattice>) -> Result<&Decoder<'static, T>> {
+/// A lattice in the caller's memory, in the precision `T`.
+#[inline(always)]
+pub(super) fn placed<T: Placeable>(lattice: Option<&vfk_lattice>) -> Result<&Placed<T>> {
     T::placed(&lattice.ok_or(NULL)?.0)
         .ok_or(Error::Unsupported("the lattice was placed in the other precision"))
 }
@@ -73,8 +74,8 @@ pub(super) fn create<H>(out: Out<*mut H>, make: impl FnOnce() -> Result<*mut H>)
 pub(super) fn shape(lattice: Option<&vfk_lattice>) -> (usize, usize) {
     match lattice.map(|lattice| &lattice.0) {
         Some(Kind::Heap(lattice)) => (lattice.dimension(), lattice.ambient_dimension()),
-        Some(Kind::Double(decoder)) => (decoder.n, decoder.m),
-        Some(Kind::Single(decoder)) => (decoder.n, decoder.m),
+        Some(Kind::Double(placed)) => (placed.n, placed.m),
+        Some(Kind::Single(placed)) => (placed.n, placed.m),
         None => (0, 0),
     }
 }
@@ -112,8 +113,8 @@ pub extern "C" fn vfk_deviation(lattice: Option<&vfk_lattice>, deviation: Out<f6
     guard(|| {
         let value = match &lattice.ok_or(NULL)?.0 {
             Kind::Heap(lattice) => lattice.deviation(),
-            Kind::Double(decoder) => decoder.deviation,
-            Kind::Single(decoder) => decoder.deviation.into(),
+            Kind::Double(placed) => placed.decoder().map_or(0.0, |decoder| decoder.deviation),
+            Kind::Single(placed) => placed.decoder().map_or(0.0, |decoder| decoder.deviation.into()),
         };
         deviation.required("deviation")?.write(value);
         Ok(())

@@ -11,7 +11,8 @@ use super::status::vfk_status;
 use crate::decode::Decoder;
 use crate::decode::build::{CompactBytes, Settings};
 use crate::decode::engines::method::Choice;
-use crate::error::Result;
+use crate::decode::placed::Placed;
+use crate::error::{Result, check_bytes};
 use crate::limits::check_shape;
 use crate::memory::{ALIGN, Memory, Scratch, Source, measure};
 use crate::numeric::Level;
@@ -23,60 +24,72 @@ pub const VFK_STACK_WORKSPACE_SIZE: size_t = 8192;
 
 /// Out of line, so that no other call pays for the frame.
 #[inline(never)]
-pub(super) fn on_stack(needed: usize, work: impl FnOnce(Scratch<'_>) -> Result<()>) -> Result<()> {
+pub(super) fn on_stack(needed: usize, work: impl FnOnce(&mut [u8]) -> Result<()>) -> Result<()> {
     let what = "the stack workspace, which a call `with_workspace` avoids,";
-    work(Scratch::checked(what, &mut [0; VFK_STACK_WORKSPACE_SIZE], needed)?)
+    check_bytes(what, VFK_STACK_WORKSPACE_SIZE, needed)?;
+    work(&mut [0; VFK_STACK_WORKSPACE_SIZE])
 }
 
 fn take_handle<'a>(source: &mut impl Source<'a>) -> &'a mut [u8] {
     source.take(size_of::<vfk_lattice>())
 }
 
-/// The bytes of memory, with the handle, and of workspace.
-fn sizes<T: Placeable>(n: usize, m: usize) -> Result<CompactBytes> {
-    check_shape(n, m)?;
-    let bytes = CompactBytes::new::<T>(n, m);
-    Ok(CompactBytes { kept: ALIGN + measure(take_handle) + bytes.kept, ..bytes })
+/// The bytes of memory, with the handle, for a lattice that keeps so many.
+fn with_handle(kept: usize) -> usize {
+    ALIGN + measure(take_handle) + kept
 }
 
-fn report<T: Placeable>(
-    n: usize,
-    m: usize,
+pub(super) fn report(
+    bytes: Result<CompactBytes>,
     memory_size: Out<size_t>,
     workspace_size: Out<size_t>,
 ) -> Result<()> {
-    let bytes = sizes::<T>(n, m)?;
-    memory_size.write(bytes.kept);
+    let bytes = bytes?;
+    memory_size.write(with_handle(bytes.kept));
     workspace_size.write(bytes.workspace);
     Ok(())
 }
 
-fn place<T: Placeable>(
-    superbasis: In<T>,
-    n: usize,
-    m: usize,
-    tolerance: T,
-    memory: Loan<'_>,
-    workspace: Loan<'_>,
+/// Leaves in `memory` the lattice that `build` makes of the `vectors`, given kept and temporary memory.
+pub(super) fn place<T: Placeable>(
+    vectors: &[T],
+    needed: CompactBytes,
+    [memory, workspace]: [Loan<'_>; 2],
+    build: impl FnOnce(&mut Memory<'static>, &mut Memory<'_>) -> Result<Placed<T>>,
 ) -> Result<*mut vfk_lattice> {
     const { assert!(align_of::<vfk_lattice>() <= ALIGN) };
-    let needed = sizes::<T>(n, m)?;
-    let settings = Settings { rule: Rule::new(tolerance)?, level: Level::detect(), choice: Choice::Compact };
-    let superbasis = superbasis.required("superbasis", (n + 1) * m)?;
-    let memory = memory.bytes("memory", &[Span::of(superbasis)])?;
-    let others = [Span::of(superbasis), Span::of(memory)];
-    let workspace = workspace.bytes("workspace", &others)?;
+    let memory = memory.bytes("memory", &[Span::of(vectors)])?;
+    let workspace = workspace.bytes("workspace", &[Span::of(vectors), Span::of(memory)])?;
     let temporary = Scratch::checked("the workspace", workspace, needed.workspace)?;
     // SAFETY: the header has the caller keep this memory, untouched, for as long as the lattice is used.
     // The only way to these bytes is through the handle, so no use of them can come later than that.
     let memory: &'static mut [u8] = unsafe { &mut *core::ptr::from_mut(memory) };
-    let mut memory = Scratch::checked("the lattice's memory", memory, needed.kept)?;
+    let mut memory = Scratch::checked("the lattice's memory", memory, with_handle(needed.kept))?;
     let handle = take_handle(&mut memory).as_mut_ptr().cast::<vfk_lattice>();
-    let (memory, temporary) = (&mut Memory::Arena(memory), &mut Memory::Arena(temporary));
-    let (decoder, _) = Decoder::from_superbasis(superbasis, m, settings, memory, temporary)?;
+    let placed = build(&mut Memory::Arena(memory), &mut Memory::Arena(temporary))?;
     // SAFETY: the bytes were taken for one handle, at a multiple of `ALIGN`, and nothing else has them.
-    unsafe { handle.write(vfk_lattice(T::place(decoder))) };
+    unsafe { handle.write(vfk_lattice(T::place(placed))) };
     Ok(handle)
+}
+
+fn sizes<T: Placeable>(n: usize, m: usize) -> Result<CompactBytes> {
+    check_shape(n, m)?;
+    Ok(CompactBytes::new::<T>(n, m))
+}
+
+fn first_kind<T: Placeable>(
+    superbasis: In<T>,
+    n: usize,
+    m: usize,
+    tolerance: T,
+    loans: [Loan<'_>; 2],
+) -> Result<*mut vfk_lattice> {
+    let needed = sizes::<T>(n, m)?;
+    let settings = Settings { rule: Rule::new(tolerance)?, level: Level::detect(), choice: Choice::Compact };
+    let superbasis = superbasis.required("superbasis", (n + 1) * m)?;
+    place(superbasis, needed, loans, |memory, temporary| {
+        Ok(Placed::first_kind(Decoder::from_superbasis(superbasis, m, settings, memory, temporary)?.0))
+    })
 }
 
 /// The bytes that `vfk_create_in` needs for any lattice of this shape. A workspace of that size serves
@@ -88,7 +101,7 @@ pub extern "C" fn vfk_create_in_sizes(
     memory_size: Out<size_t>,
     workspace_size: Out<size_t>,
 ) -> vfk_status {
-    guard(|| report::<f64>(n, m, memory_size, workspace_size))
+    guard(|| report(sizes::<f64>(n, m), memory_size, workspace_size))
 }
 
 /// The same for `vfk_create_in_f32`.
@@ -99,7 +112,7 @@ pub extern "C" fn vfk_create_in_sizes_f32(
     memory_size: Out<size_t>,
     workspace_size: Out<size_t>,
 ) -> vfk_status {
-    guard(|| report::<f32>(n, m, memory_size, workspace_size))
+    guard(|| report(sizes::<f32>(n, m), memory_size, workspace_size))
 }
 
 /// `vfk_create_with_tolerance` without an allocator. The lattice lives in `memory`, which must stay where
@@ -121,7 +134,7 @@ pub extern "C" fn vfk_create_in(
 ) -> vfk_status {
     let memory = Loan { start: memory, size: memory_size };
     let workspace = Loan { start: workspace, size: workspace_size };
-    create(out, || place(superbasis, n, m, tolerance, memory, workspace))
+    create(out, || first_kind(superbasis, n, m, tolerance, [memory, workspace]))
 }
 
 /// `vfk_create_in` for a lattice that is held, and decodes, in single precision only.
@@ -139,5 +152,5 @@ pub extern "C" fn vfk_create_in_f32(
 ) -> vfk_status {
     let memory = Loan { start: memory, size: memory_size };
     let workspace = Loan { start: workspace, size: workspace_size };
-    create(out, || place(superbasis, n, m, tolerance, memory, workspace))
+    create(out, || first_kind(superbasis, n, m, tolerance, [memory, workspace]))
 }

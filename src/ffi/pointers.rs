@@ -10,6 +10,7 @@ use core::slice;
 
 use crate::decode::Outputs;
 use crate::error::{Error, Result, check_limit};
+use crate::unroll::each_below;
 
 /// `const T *`
 #[repr(transparent)]
@@ -32,6 +33,12 @@ pub(super) fn entries(what: &'static str, count: usize, each: usize) -> Result<u
     }
 }
 
+#[cold]
+#[inline(never)]
+fn absent(name: &'static str, len: usize) -> Result<()> {
+    if len == 0 { Ok(()) } else { Err(Error::Null(name)) }
+}
+
 impl<'a, T> In<'a, T> {
     pub(super) const NULL: Self = Self(core::ptr::null(), PhantomData);
 
@@ -51,11 +58,16 @@ impl<'a, T> In<'a, T> {
     /// An empty array may be NULL.
     #[inline(always)]
     pub(super) fn required(self, name: &'static str, len: usize) -> Result<&'a [T]> {
-        self.optional(len)?.or((len == 0).then_some(&[])).ok_or(Error::Null(name))
+        match self.optional(len)? {
+            Some(array) => Ok(array),
+            None => absent(name, len).map(|()| &[][..]),
+        }
     }
 }
 
 impl<'a, T> Out<'a, T> {
+    pub(super) const NULL: Self = Self(core::ptr::null_mut(), PhantomData);
+
     /// For an output that is written while inputs are still being read: it must overlap none of them.
     #[inline(always)]
     pub(super) fn optional(self, len: usize) -> Result<Option<&'a mut [T]>> {
@@ -91,10 +103,10 @@ impl<'a, T> Out<'a, T> {
         self.write_all([value]);
     }
 
-    /// The addresses of `len` entries; none if the pointer is NULL.
+    /// The addresses of `len` entries, which is within the limits on sizes; none if the pointer is NULL.
     #[inline(always)]
     pub(super) fn span(&self, len: usize) -> Span {
-        Span(self.0.addr(), if self.0.is_null() { 0 } else { len.saturating_mul(size_of::<T>()) })
+        Span(self.0.addr(), len.wrapping_mul(size_of::<T>()))
     }
 }
 
@@ -106,6 +118,7 @@ pub(super) struct Loan<'a> {
 
 impl<'a> Loan<'a> {
     /// The bytes, if they overlap none of `others`.
+    #[inline(always)]
     pub fn bytes(self, name: &'static str, others: &[Span]) -> Result<&'a mut [u8]> {
         check_limit(name, self.size, isize::MAX as usize)?;
         let bytes = Out(self.start.0.cast::<u8>(), PhantomData);
@@ -130,12 +143,19 @@ impl Span {
 
     #[inline(always)]
     pub fn overlaps(self, other: Self) -> bool {
-        self.0.max(other.0) < self.0.wrapping_add(self.1).min(other.0.wrapping_add(other.1))
+        let is_some = |span: Self| span.0 != 0 && span.1 != 0;
+        (self.0.wrapping_sub(other.0) < other.1 || other.0.wrapping_sub(self.0) < self.1)
+            && is_some(self)
+            && is_some(other)
     }
 
     #[inline(always)]
     pub fn overlaps_any(self, others: &[Self]) -> bool {
-        self.1 != 0 && others.iter().any(|&other| self.overlaps(other))
+        debug_assert!(others.len() <= 6);
+        each_below!(6, |k| if others.get(k).is_some_and(|&other| self.overlaps(other)) {
+            return true;
+        });
+        false
     }
 }
 
@@ -152,7 +172,7 @@ impl<'a, T: Copy> Results<'a, T> {
     #[inline(always)]
     pub fn outputs(self, targets: &[T], count: usize, n: usize) -> Result<Outputs<'a, T>> {
         let [coefficients, points, distances, input] = self.spans(targets, count, n);
-        let geometry = points.1 | distances.1 != 0;
+        let geometry = points.0 | distances.0 != 0;
         let clashes = |span: Span| span.overlaps(input) | span.overlaps(coefficients);
         if coefficients.overlaps(input)
             || geometry && clashes(points) | clashes(distances) | points.overlaps(distances)

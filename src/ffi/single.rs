@@ -1,10 +1,10 @@
 //! The one way through the boundary for a single decode: any lattice, bounded or not, in any workspace.
 
-use super::handle::{Placeable, heap, placed, shape, vfk_lattice};
+use super::handle::{Placeable, heap, placed, vfk_lattice};
 use super::placed::on_stack;
 use super::pointers::{In, Loan, OVERLAP, Out, Results, Span};
 use crate::decode::Bounds;
-use crate::error::{Error, Result};
+use crate::error::{Result, check_bytes};
 use crate::memory::Scratch;
 
 pub(super) fn bounds<'a>([lower, upper]: [In<'a, i64>; 2], n: usize) -> Result<Bounds<'a>> {
@@ -20,7 +20,29 @@ pub(super) fn decode<T: Placeable>(
     results: Results<T>,
     workspace: Option<Loan<'_>>,
 ) -> Result<()> {
-    let (n, m) = shape(Some(lattice.ok_or(Error::Null("lattice"))?));
+    match results {
+        // On a small core the checks rival the decode, so the commonest call has a copy without the idle ones.
+        Results(coefficients, point, distance)
+            if !cfg!(hosted) && limits.is_none() && point.is_null() && distance.is_null() =>
+        {
+            check_and_decode(lattice, target, None, Results(coefficients, Out::NULL, Out::NULL), workspace)
+        }
+        results => check_and_decode(lattice, target, limits, results, workspace),
+    }
+}
+
+#[inline(always)]
+fn check_and_decode<T: Placeable>(
+    lattice: Option<&vfk_lattice>,
+    target: In<T>,
+    limits: Option<[In<i64>; 2]>,
+    results: Results<T>,
+    workspace: Option<Loan<'_>>,
+) -> Result<()> {
+    let (n, m) = match heap(lattice) {
+        Ok(lattice) => (lattice.dimension(), lattice.ambient_dimension()),
+        Err(_) => placed::<T>(lattice).map(|placed| (placed.n, placed.m))?,
+    };
     let target = target.required("target", m)?;
     let bounds = match limits {
         Some(limits) => Some(bounds(limits, n)?),
@@ -52,25 +74,34 @@ pub(super) fn decode<T: Placeable>(
             }
         };
     }
-    let decoder = placed::<T>(lattice)?;
-    match bounds {
-        None => lend(workspace, decoder.workspace_bytes(), |scratch| {
-            decoder.decode(target, &mut outputs, scratch)
-        }),
-        Some(bounds) => lend(workspace, decoder.bounded_workspace_bytes()?, |scratch| {
-            decoder.decode_bounded(target, bounds, &mut outputs, scratch)
-        }),
-    }
+    let placed = placed::<T>(lattice)?;
+    let Some(bounds) = bounds else {
+        return lend(
+            workspace,
+            placed.workspace_bytes,
+            #[inline(always)]
+            |bytes| placed.decode(target, &mut outputs, bytes),
+        );
+    };
+    let decoder = placed.decoder()?;
+    let needed = decoder.bounded_workspace_bytes()?;
+    lend(workspace, needed, |bytes| {
+        decoder.decode_bounded(target, bounds, &mut outputs, Scratch::exactly(bytes, needed))
+    })
 }
 
+/// Runs `work` in at least the `needed` bytes.
 #[inline(always)]
 fn lend(
     workspace: Option<&mut [u8]>,
     needed: usize,
-    work: impl FnOnce(Scratch<'_>) -> Result<()>,
+    work: impl FnOnce(&mut [u8]) -> Result<()>,
 ) -> Result<()> {
     match workspace {
-        Some(bytes) => work(Scratch::checked("the workspace", bytes, needed)?),
+        Some(bytes) => check_bytes("the workspace", bytes.len(), needed).and_then(
+            #[inline(always)]
+            |()| work(bytes),
+        ),
         None => on_stack(needed, work),
     }
 }
@@ -85,8 +116,8 @@ pub(super) fn workspace_size<T: Placeable>(
     size.write(match (heap(lattice), is_bounded) {
         (Ok(lattice), false) => lattice.workspace_size::<T>()?,
         (Ok(lattice), true) => lattice.bounded_workspace_size::<T>()?,
-        (Err(_), false) => placed::<T>(lattice)?.workspace_bytes(),
-        (Err(_), true) => placed::<T>(lattice)?.bounded_workspace_bytes()?,
+        (Err(_), false) => placed::<T>(lattice)?.workspace_bytes,
+        (Err(_), true) => placed::<T>(lattice)?.decoder()?.bounded_workspace_bytes()?,
     });
     Ok(())
 }

@@ -12,6 +12,8 @@ pub(crate) mod dense_flow;
 pub(crate) mod forest;
 pub(crate) mod limits;
 pub(crate) mod network;
+#[cfg(not(hosted))]
+pub(crate) mod scalar_flow;
 pub(crate) mod sparse_flow;
 pub(crate) mod spread;
 pub(crate) mod topology;

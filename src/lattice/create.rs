@@ -57,7 +57,7 @@ impl Options {
         Self { tolerance, ..self }
     }
 
-    /// Whether to use only instructions that every processor of this architecture has.
+    /// Whether to leave out the kernels for AVX2 or NEON, and use those that serve every processor.
     pub const fn portable(self, portable: bool) -> Self {
         Self { portable, ..self }
     }

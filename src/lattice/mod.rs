@@ -22,6 +22,8 @@ pub(crate) mod searches;
 pub(crate) mod share;
 pub(crate) mod threads;
 #[cfg(feature = "threads")]
+mod unloading;
+#[cfg(feature = "threads")]
 mod workers;
 
 pub use create::Options;

@@ -10,6 +10,7 @@ use std::time::{Duration, Instant};
 
 use alloc::vec::Vec;
 
+use super::unloading::{Hold, without_trace};
 use crate::memory::Once;
 
 const LONGEST_WAIT: Duration = Duration::from_micros(100);
@@ -17,6 +18,7 @@ const LONGEST_WAIT: Duration = Duration::from_micros(100);
 pub(super) struct Workers {
     pool: Option<rayon::ThreadPool>,
     handles: Vec<JoinHandle<()>>,
+    _hold: Hold,
 }
 
 /// Where one process keeps its workers.
@@ -55,13 +57,13 @@ pub(super) fn release() {
 pub(super) fn get(cores: usize, name: &str) -> Option<Arc<Workers>> {
     let mut workers = own()?;
     if workers.is_none() {
-        *workers = start((cores - 1).max(1), name).map(Arc::new);
+        *workers = without_trace(|| start((cores - 1).max(1), name)).map(Arc::new);
     }
     workers.clone()
 }
 
 fn start(count: usize, name: &str) -> Option<Workers> {
-    let mut workers = Workers { pool: None, handles: Vec::new() };
+    let mut workers = Workers { pool: None, handles: Vec::new(), _hold: Hold::new()? };
     let builder = rayon::ThreadPoolBuilder::new().num_threads(count).spawn_handler(|thread| {
         workers.handles.push(Builder::new().name(name.into()).spawn(|| thread.run())?);
         Ok(())

@@ -5,7 +5,8 @@
 
 use bytemuck::Pod;
 
-use crate::error::{Error, Result};
+use crate::error::{Result, check_bytes};
+use crate::unroll::each_below;
 
 /// Every array starts on this boundary: one vector register, or one `f64` on bare metal.
 pub(crate) const ALIGN: usize = if cfg!(hosted) { 32 } else { 8 };
@@ -54,9 +55,7 @@ impl<'a> Scratch<'a> {
     /// Like [`Scratch::exactly`], for bytes whose number the caller chose.
     #[inline(always)]
     pub fn checked(what: &'static str, bytes: &'a mut [u8], needed: usize) -> Result<Self> {
-        if bytes.len() < needed {
-            return Err(Error::BufferTooSmall { what, found: bytes.len(), needed });
-        }
+        check_bytes(what, bytes.len(), needed)?;
         Ok(Self::exactly(bytes, needed))
     }
 
@@ -77,11 +76,10 @@ impl<'a> Source<'a> for Scratch<'a> {
 
     #[inline(always)]
     fn parts<T: Pod, const K: usize>(&mut self, lengths: [usize; K]) -> [&'a mut [T]; K] {
-        let mut whole = self.take(lengths.iter().sum());
-        let mut parts = core::array::from_fn(|_| Default::default());
-        for k in 0..K {
-            (parts[k], whole) = whole.split_at_mut(lengths[k]);
-        }
+        let (mut total, mut parts) = (0, core::array::from_fn(|_| Default::default()));
+        each_below!(K, |k| total += lengths[k]);
+        let mut whole = self.take(total);
+        each_below!(K, |k| parts[k] = whole.split_off_mut(..lengths[k]).expect("it is their total"));
         parts
     }
 }

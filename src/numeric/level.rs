@@ -8,6 +8,8 @@
 pub(crate) enum Level {
     #[cfg(all(hosted, target_arch = "x86_64"))]
     Avx2(pulp::x86::V3),
+    #[cfg(neon)]
+    Neon(pulp::aarch64::Neon),
     Portable,
 }
 
@@ -17,6 +19,10 @@ impl Level {
         #[cfg(all(hosted, target_arch = "x86_64"))]
         if let Some(isa) = pulp::x86::V3::try_new() {
             return Self::Avx2(isa);
+        }
+        #[cfg(neon)]
+        if let Some(isa) = pulp::aarch64::Neon::try_new() {
+            return Self::Neon(isa);
         }
         Self::Portable
     }
@@ -28,6 +34,12 @@ macro_rules! dispatch {
         match $level {
             #[cfg(all(hosted, target_arch = "x86_64"))]
             $crate::numeric::level::Level::Avx2(token) => $crate::numeric::avx2::run(
+                token,
+                #[inline(always)]
+                |$isa| $kernel,
+            ),
+            #[cfg(neon)]
+            $crate::numeric::level::Level::Neon(token) => $crate::numeric::neon::run(
                 token,
                 #[inline(always)]
                 |$isa| $kernel,

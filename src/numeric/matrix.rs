@@ -8,8 +8,9 @@ use super::wide::two_sum;
 use super::{Isa, Level, Real, Vector, dispatch, padded};
 use crate::error::Result;
 use crate::memory::{Buffer, Memory};
+use crate::unroll::each_below;
 
-/// Registers in a strip.
+/// Registers in a strip. On bare metal a strip is one column.
 const STRIP: usize = if cfg!(hosted) { 4 } else { 1 };
 
 /// Vectors in a blocked product: `GROUP * STRIP` sums and their operands fill 16 registers.
@@ -75,6 +76,9 @@ impl<'a, T: Real> Matrix<'a, T> {
     /// Multiplies `G` consecutive vectors by the matrix, into `G` consecutive padded rows.
     #[inline(always)]
     pub fn multiply<const G: usize, I: Isa>(&self, isa: I, vectors: &[T], products: &mut [T]) {
+        if !cfg!(hosted) && G == 1 {
+            return self.multiply_scalars(&vectors[..self.rows], &mut products[..self.width]);
+        }
         let (mut entries, mut first) = (&*self.entries, 0);
         while first < self.width {
             let registers = ((self.width - first) / T::LANES).min(STRIP);
@@ -88,6 +92,21 @@ impl<'a, T: Real> Matrix<'a, T> {
                 _ => self.multiply_strip::<G, STRIP, I>(isa, strip, vectors, products),
             }
             first += registers * T::LANES;
+        }
+    }
+
+    /// [`Matrix::multiply`] on bare metal: four columns at a time, which share the loads and the loop.
+    #[inline(never)]
+    fn multiply_scalars(&self, vector: &[T], products: &mut [T]) {
+        let (mut columns, (fours, rest)) = (&*self.entries, products.as_chunks_mut::<4>());
+        for four in fours {
+            *four = multiply_columns(&mut columns, vector);
+        }
+        match rest {
+            [a, b, c] => [*a, *b, *c] = multiply_columns(&mut columns, vector),
+            [a, b] => [*a, *b] = multiply_columns(&mut columns, vector),
+            [a] => [*a] = multiply_columns(&mut columns, vector),
+            _ => {}
         }
     }
 
@@ -143,6 +162,17 @@ impl<'a, T: Real> Matrix<'a, T> {
             }
         }
     }
+}
+
+/// The products of `vector` with the first `C` of these consecutive columns, which it removes.
+#[inline(always)]
+fn multiply_columns<T: Real, const C: usize>(columns: &mut &[T], vector: &[T]) -> [T; C] {
+    let (mut own, mut sums) = ([vector; C], [T::ZERO; C]);
+    each_below!(C, |c| (own[c], *columns) = columns.split_at(vector.len()));
+    for (row, &factor) in vector.iter().enumerate() {
+        each_below!(C, |c| sums[c] += factor * own[c][row]);
+    }
+    sums
 }
 
 #[inline(always)]

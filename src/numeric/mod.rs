@@ -8,6 +8,8 @@ pub(crate) mod dual;
 pub(crate) mod kernels;
 pub(crate) mod level;
 pub(crate) mod matrix;
+#[cfg(neon)]
+pub(crate) mod neon;
 pub(crate) mod portable;
 #[cfg(hosted)]
 pub(crate) mod random;

@@ -1,5 +1,4 @@
-//! Registers as plain arrays. The compiler maps them to SSE2 or NEON; on bare metal they hold one
-//! scalar.
+//! Registers as plain arrays. The compiler vectorises what it can; on bare metal they hold one scalar.
 
 use core::array::from_fn;
 use core::ops::{Add, Div, Mul, Neg, Sub};

@@ -58,6 +58,7 @@ pub trait Vector<T, I: Isa>: Copy + Add<Output = Self> + Sub<Output = Self> + Mu
     fn mul_add(self, factor: Self, addend: Self) -> Self;
     /// `self * factor - product` without rounding, where `product` is the rounded product.
     fn product_error(self, factor: Self, product: Self) -> Self;
+    /// `other` where either is NaN, as for `max`.
     fn min(self, other: Self) -> Self;
     fn max(self, other: Self) -> Self;
     fn abs(self) -> Self;

@@ -5,18 +5,13 @@
 
 use alloc::vec::Vec;
 
+use super::in_place::{DELTA, HALF_AND_MARGIN};
 use super::noise;
 use super::rows::{DOT_COST, Rows};
 use crate::error::{Error, Result};
 use crate::memory::zeros;
 use crate::numeric::Real;
 use crate::numeric::kernels::{add_scaled, dot};
-
-/// Lovász's constant. Near 1, the vectors come out shortest.
-const DELTA: f64 = 0.99;
-
-/// Coefficients up to this are reduced enough. Exactly 1/2 would let rounding flip one for ever.
-const HALF_AND_MARGIN: f64 = 0.51;
 
 /// The Gram-Schmidt coefficients `mu_ij`, `n` to a row, and the squared heights of the vectors.
 pub(crate) struct Orthogonal {

@@ -2,6 +2,7 @@
 
 pub(crate) mod change;
 mod gather;
+pub(crate) mod in_place;
 pub(crate) mod noise;
 pub(crate) mod products;
 pub(crate) mod reading;

@@ -11,15 +11,22 @@
 //! | [`crowd`] | the same for many targets at a time |
 //! | [`depth_first`] | whatever a [`goals`] type collects, one node at a time |
 //! | [`boxed`] | the same within bounds on the caller's own coefficients |
+//! | [`scalar`] | the closest point in the caller's memory, and on a core without vectors |
 //! | [`bkz`] | a basis with a smaller tree |
 
-mod backtrack;
-pub(crate) mod bkz;
-pub(crate) mod boxed;
 pub(crate) mod budget;
-pub(crate) mod closest;
-pub(crate) mod crowd;
-pub(crate) mod depth_first;
-mod frontier;
-pub(crate) mod goals;
-pub(crate) mod levels;
+pub(crate) mod scalar;
+
+cfg_if::cfg_if! {
+    if #[cfg(hosted)] {
+        mod backtrack;
+        pub(crate) mod bkz;
+        pub(crate) mod boxed;
+        pub(crate) mod closest;
+        pub(crate) mod crowd;
+        pub(crate) mod depth_first;
+        mod frontier;
+        pub(crate) mod goals;
+        pub(crate) mod levels;
+    }
+}

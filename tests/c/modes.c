@@ -67,6 +67,13 @@ int main(void) {
     expect_the_same();
     EXPECT(_mm_getcsr() == flush_and_trap_everything);
     _mm_setcsr(before);
+#elif defined __aarch64__ && defined __GNUC__
+    const uint64_t flush_to_zero = 1 << 24;
+    uint64_t after;
+    __asm__ volatile("msr fpcr, %0" : : "r"(flush_to_zero));
+    expect_the_same();
+    __asm__ volatile("mrs %0, fpcr" : "=r"(after));
+    EXPECT(after == flush_to_zero);
 #endif
     return 0;
 }

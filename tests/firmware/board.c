@@ -1,4 +1,4 @@
-/* Starts a program on the emulated board. Its files, output and exit status go through semihosting. */
+/* Starts a program on an emulated Cortex-M. Its files, output and exit status go through semihosting. */
 #include <stdint.h>
 #include <stdlib.h>
 
@@ -10,13 +10,15 @@ void _fini(void) {}
 
 #ifndef NO_VECTOR_TABLE
 static void reset(void) {
+#ifdef __ARM_FP
     *(volatile uint32_t *)0xe000ed88 |= 0xfu << 20; /* Turns the floating-point unit on. */
     __asm__ volatile("dsb; isb");
+#endif
     initialise_monitor_handles();
     exit(main());
 }
 
-static void fault(void) { _Exit(99); }
+__attribute__((weak)) void fault(void) { _Exit(99); }
 
 __attribute__((section(".vectors"), used)) static const struct {
     void *stack;

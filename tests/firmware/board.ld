@@ -1,7 +1,7 @@
-/* mps2-an386. The emulator loads every section where it runs, so no data is copied. */
+/* The MPS2 boards. The emulator loads every section where it runs, so no data is copied. */
 MEMORY {
-    FLASH (rx) : ORIGIN = 0x00000000, LENGTH = 4M
-    RAM (rw) : ORIGIN = 0x20000000, LENGTH = 4M
+    FLASH (rx) : ORIGIN = flash, LENGTH = 2M
+    RAM (rw) : ORIGIN = ram, LENGTH = 2M
 }
 SECTIONS {
     .text : { KEEP(*(.vectors)) *(.text*) *(.rodata*) } > FLASH

@@ -1,83 +1,162 @@
-/* Measures RAM and instructions for dense lattices, and holds n = 16 in single precision to 8 KiB.
+/* Measures RAM and instructions on a Cortex-M4F, beside a peer, and holds n = 16 in single precision to 8 KiB.
  *
  * Under `-icount shift=0` an instruction takes 1 ns, so the 25 MHz SysTick counts one in 40. */
-#include "../c/released_sizes.h"
+#include "sphere.h"
 
-enum { MOST = 32, TARGETS = 200, PAINT_BYTES = 8192, PAINT = 0xa5, PER_TICK = 40 };
+enum { TARGETS = 200, PAINT_BYTES = 8192, PAINT = 0xa5, PER_TICK = 40 };
 
 static volatile uint32_t *const SYSTICK = (uint32_t *)0xe000e010; /* Control, reload value, count. */
 
-static unsigned char memory[48 * 1024], workspace[16 * 1024];
-static double superbasis[(MOST + 1) * MOST], target[MOST];
-static float superbasis_f32[(MOST + 1) * MOST], target_f32[MOST];
-static int64_t coefficients[MOST];
+static unsigned char memory[48 * 1024], workspace[32 * 1024];
+static double basis[(MOST + 1) * MOST], target[MOST];
+static float basis_f32[(MOST + 1) * MOST], target_f32[MOST];
+static int64_t found[MOST];
 static size_t deepest;
 
-/* Evaluates the call, sets `ticks`, and notes how far down it wrote on the stack. */
-#define MEASURE(call, ticks)                                                                                 \
-    do {                                                                                                     \
-        volatile unsigned char *top, *at;                                                                    \
-        __asm__ volatile("mov %0, sp" : "=r"(top));                                                          \
-        for (at = top - PAINT_BYTES; at < top; at++) *at = PAINT;                                            \
-        const uint32_t before = SYSTICK[2];                                                                  \
-        const vfk_status status = (call);                                                                    \
-        ticks = (before - SYSTICK[2]) & 0xffffff;                                                            \
-        for (at = top - PAINT_BYTES; *at == PAINT;) at++;                                                    \
-        if ((size_t)(top - at) > deepest) deepest = (size_t)(top - at);                                      \
-        TRY(status);                                                                                         \
+typedef struct {
+    unsigned long total, most, count;
+} tally;
+
+static unsigned long mean(tally counts) { return counts.total / counts.count; }
+
+/* Runs the statement, adds its instructions to `counts`, and notes how far down it wrote on the stack. */
+#define MEASURE(counts, statement) \
+    do { \
+        volatile unsigned char *top, *at; \
+        __asm__ volatile("mov %0, sp" : "=r"(top)); \
+        for (at = top - PAINT_BYTES; at < top; at++) *at = PAINT; \
+        const uint32_t before = SYSTICK[2]; \
+        statement; \
+        const unsigned long taken = ((before - SYSTICK[2]) & 0xffffff) * PER_TICK; \
+        for (at = top - PAINT_BYTES; *at == PAINT;) at++; \
+        if ((size_t)(top - at) > deepest) deepest = (size_t)(top - at); \
+        (counts).total += taken, (counts).count++; \
+        if (taken > (counts).most) (counts).most = taken; \
     } while (0)
 
-/* The Cholesky factor of Selling parameters that are uniform on (0.01, 1). */
-static void make_superbasis(size_t n, uint64_t *seed) {
-    static double weights[MOST + 1][MOST + 1];
+/* Selling parameters that are uniform on (0.01, 1). Returns the length of the shortest of the vectors. */
+static double make_dense(size_t n, uint64_t *seed) {
+    static graph weights;
+    double degrees[MOST + 1] = {0}, least = INFINITY;
     for (size_t i = 0; i < n; i++)
-        for (size_t j = i + 1; j <= n; j++) weights[i][j] = 0.01 + 0.99 * random_unit(seed);
-    for (size_t k = 0; k < n; k++) {
-        double pivot = 0;
-        for (size_t j = k + 1; j <= n; j++) pivot += weights[k][j];
-        for (size_t i = 0; i <= n; i++) {
-            superbasis[i * n + k] = (i < k ? 0 : i == k ? pivot : -weights[k][i]) / sqrt(pivot);
-            superbasis_f32[i * n + k] = (float)superbasis[i * n + k];
-            for (size_t j = i + 1; i > k && j <= n; j++)
-                weights[i][j] += weights[k][i] * weights[k][j] / pivot;
+        for (size_t j = i + 1; j <= n; j++) {
+            weights[i][j] = 0.01 + 0.99 * random_unit(seed);
+            degrees[i] += weights[i][j], degrees[j] += weights[i][j];
         }
-    }
+    for (size_t i = 0; i <= n; i++) least = fmin(least, degrees[i]);
+    factorise(weights, n, n, basis, basis_f32);
+    return sqrt(least);
 }
 
-static size_t report(size_t n, int single) {
+/* A lattice point with this noise on each axis; or, without noise, a point that is uniform among the cells. */
+static void make_target(size_t n, double noise, uint64_t *seed) {
+    for (size_t axis = 0; axis < n; axis++) target[axis] = noise * random_normal(seed);
+    for (size_t i = 0; i < n; i++) {
+        const double real = 8 * random_unit(seed) - 4, z = noise > 0 ? floor(real) : real;
+        for (size_t axis = 0; axis < n; axis++) target[axis] += z * basis[i * n + axis];
+    }
+    for (size_t axis = 0; axis < n; axis++) target_f32[axis] = (float)target[axis];
+}
+
+static double distance_sq(size_t n, const int32_t *by_peer) {
+    double total = 0;
+    for (size_t axis = 0; axis < n; axis++) {
+        double rest = target_f32[axis];
+        for (size_t i = 0; i < n; i++) rest -= (by_peer ? by_peer[i] : found[i]) * basis[i * n + axis];
+        total += rest * rest;
+    }
+    return total;
+}
+
+/* Prints a row, and returns the RAM. */
+static size_t report_dense(size_t n) {
     uint64_t seed = n;
     size_t size, work;
     vfk_lattice *lattice;
-    unsigned long ticks, total = 0, most = 0;
+    vfk_status status;
+    tally create = {0}, ours[2] = {{0}}, theirs[2] = {{0}};
+    const double shortest = make_dense(n, &seed);
+    prepare_peer(basis, n);
     deepest = 0;
-    make_superbasis(n, &seed);
-    TRY((single ? vfk_create_in_sizes_f32 : vfk_create_in_sizes)(n, n, &size, &work));
-    MEASURE(single ? vfk_create_in_f32(superbasis_f32, n, n, 1e-6f, memory, size, workspace, work, &lattice)
-                   : vfk_create_in(superbasis, n, n, 1e-6, memory, size, workspace, work, &lattice),
-            ticks);
-    const unsigned long to_create = ticks;
-    for (int trial = 0; trial < TARGETS; trial++) {
-        for (size_t axis = 0; axis < n; axis++)
-            target_f32[axis] = (float)(target[axis] = 3 * random_normal(&seed));
-        MEASURE(single
-                    ? vfk_decode_with_workspace_f32(lattice, target_f32, coefficients, NULL, NULL, workspace,
-                                                    work)
-                    : vfk_decode_with_workspace(lattice, target, coefficients, NULL, NULL, workspace, work),
-                ticks);
-        total += ticks;
-        if (ticks > most) most = ticks;
+    TRY(vfk_create_in_sizes_f32(n, n, &size, &work));
+    MEASURE(create, status = vfk_create_in_f32(basis_f32, n, n, 1e-6f, memory, size, workspace, work, &lattice));
+    for (int trial = 0; trial < 2 * TARGETS; trial++) {
+        int32_t by_peer[MOST];
+        const int channel = trial % 2;
+        TRY(status);
+        make_target(n, channel * shortest / 8, &seed);
+        MEASURE(theirs[channel], decode_by_peer((int)n, target_f32, by_peer));
+        MEASURE(ours[channel], status = vfk_decode_with_workspace_f32(lattice, target_f32, found, NULL, NULL, workspace, work));
+        EXPECT(is_close(distance_sq(n, NULL), distance_sq(n, by_peer), 1e-3));
     }
-    printf("| %s | %u | %u | %u | %u | %u | %lu | %lu | %lu |\n", single ? "f32" : "f64", (unsigned)n,
-           (unsigned)size, (unsigned)work, (unsigned)deepest, (unsigned)(size + work + deepest),
-           PER_TICK * to_create, PER_TICK * total / TARGETS, PER_TICK * most);
+    printf("| %u | %u | %u | %u | %lu |", (unsigned)n, (unsigned)size, (unsigned)work, (unsigned)(size + work + deepest), create.total);
+    for (int channel = 0; channel <= 1; channel++)
+        printf(" %lu | %lu | %.2f |", mean(ours[channel]), mean(theirs[channel]), (double)theirs[channel].total / ours[channel].total);
+    printf(" %lu |\n", ours[0].most > ours[1].most ? ours[0].most : ours[1].most);
     return size + work + deepest;
 }
 
+/* A dense lattice in double precision, or a general one with Gaussian entries in single. */
+static void report_other(size_t n, int general) {
+    uint64_t seed = n;
+    size_t size, work;
+    vfk_lattice *lattice;
+    tally create = {0}, decode = {0};
+    make_dense(n, &seed);
+    for (size_t k = 0; general && k < n * n; k++) basis[k] = basis_f32[k] = (float)random_normal(&seed);
+    deepest = 0;
+    TRY((general ? vfk_create_general_in_sizes_f32 : vfk_create_in_sizes)(n, n, &size, &work));
+    MEASURE(create, TRY(general ? vfk_create_general_in_f32(basis_f32, n, n, NULL, memory, size, workspace, work, &lattice)
+                                : vfk_create_in(basis, n, n, 1e-6, memory, size, workspace, work, &lattice)));
+    for (int trial = 0; trial < TARGETS; trial++) {
+        make_target(n, 0, &seed);
+        MEASURE(decode, TRY(general ? vfk_decode_with_workspace_f32(lattice, target_f32, found, NULL, NULL, workspace, work)
+                                    : vfk_decode_with_workspace(lattice, target, found, NULL, NULL, workspace, work)));
+    }
+    printf("| %s | %u | %u | %lu | %lu | %lu |\n", general ? "General, f32" : "First kind, f64", (unsigned)n,
+           (unsigned)(size + work + deepest), create.total, mean(decode), decode.most);
+}
+
+/* Rayleigh channels, with 20 dB of signal over noise at each antenna. */
+static void report_detector(size_t streams, uint32_t width) {
+    const uint32_t widths[4] = {width, width, width, width};
+    const float variance = 0.01f * (float)streams;
+    uint64_t seed = streams;
+    size_t work;
+    vfk_detector *detector;
+    tally hard = {0}, soft = {0};
+    deepest = 0;
+    TRY(vfk_detector_create_in(streams, streams, widths, 20, 0, memory, VFK_DETECTOR_MEMORY_SIZE, &detector));
+    TRY(vfk_detect_workspace_size_f32(detector, &work));
+    for (int trial = 0; trial < TARGETS; trial++) {
+        float h[4 * 4 * 2], x[4 * 2], y[4 * 2], llrs[4 * 6];
+        uint8_t bits[4 * 6];
+        for (size_t bit = 0; bit < streams * width; bit++) bits[bit] = random_bits(&seed) & 1;
+        TRY(vfk_modulate_f32(detector, bits, 1, x));
+        for (size_t k = 0; k < 2 * streams; k++) y[k] = (float)(sqrt(variance / 2) * random_normal(&seed));
+        for (size_t k = 0; k < streams * streams; k++) {
+            const float *sent = &x[k / streams * 2];
+            const float re = h[2 * k] = (float)(sqrt(0.5) * random_normal(&seed));
+            const float im = h[2 * k + 1] = (float)(sqrt(0.5) * random_normal(&seed));
+            y[k % streams * 2] += re * sent[0] - im * sent[1], y[k % streams * 2 + 1] += re * sent[1] + im * sent[0];
+        }
+        MEASURE(hard, TRY(vfk_detect_with_workspace_f32(detector, h, y, NULL, 1, bits, NULL, NULL, workspace, work)));
+        MEASURE(soft, TRY(vfk_detect_with_workspace_f32(detector, h, y, &variance, 1, NULL, llrs, NULL, workspace, work)));
+    }
+    printf("| %u x %u | %u-QAM | %u | %lu | %lu | %lu | %lu |\n", (unsigned)streams, (unsigned)streams, 1u << width,
+           (unsigned)(VFK_DETECTOR_MEMORY_SIZE + work + deepest), mean(hard), hard.most, mean(soft), soft.most);
+}
+
 int main(void) {
+    static const size_t sizes[] = {2, 3, 4, 6, 8, 12, 16, 24, 32};
     SYSTICK[1] = 0xffffff, SYSTICK[2] = 0, SYSTICK[0] = 5; /* On, from the processor's clock. */
-    expect_all_released_sizes_suffice(1);
-    puts("| | n | lattice | workspace | stack | RAM | create | mean decode | slowest decode |");
-    for (size_t n = 4; n <= MOST; n *= 2) EXPECT(report(n, 1) <= 8192 || n > 16);
-    report(16, 0);
+    puts("| n | Lattice | Workspace | RAM | Create | Uniform | Peer | Ratio | Channel | Peer | Ratio | Slowest |");
+    for (size_t k = 0; k < sizeof sizes / sizeof *sizes; k++) EXPECT(report_dense(sizes[k]) <= 8192 || sizes[k] > 16);
+    puts("| | n | RAM | Create | Mean decode | Slowest |");
+    report_other(16, 0);
+    for (size_t n = 4; n <= 16; n *= 2) report_other(n, 1);
+    puts("| Link | Symbols | RAM | Bits | Slowest | Ratios | Slowest |");
+    for (size_t streams = 2; streams <= 4; streams += 2)
+        for (uint32_t width = 2; width <= 6; width += 2) report_detector(streams, width);
     return 0;
 }

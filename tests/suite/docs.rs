@@ -45,7 +45,7 @@ fn every_snippet_is_part_of_an_example() {
 fn every_link_and_name_exists() {
     let declared = read(in_project("include/vfk.h"))
         + &read(in_project("CMakeLists.txt"))
-        + &read(in_project("cmake/library.cmake"));
+        + &read(in_project("cmake/rust_target.cmake"));
     for page in pages() {
         let text = read(&page);
         for link in text.split("](").skip(1) {

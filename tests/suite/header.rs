@@ -10,6 +10,7 @@ const SECTIONS: &[(&str, &str)] = &[
     ("handle", "Lattices"),
     ("hosted/create", "Creating a lattice"),
     ("hosted/basis", "Creating a lattice from a basis or a name"),
+    ("options", "The limit on a search"),
     ("hosted/general", "Lattices of any kind, and integer least squares"),
     ("decode", "Decoding"),
     ("hosted/batch", "Batches"),
@@ -22,6 +23,7 @@ const SECTIONS: &[(&str, &str)] = &[
     ("hosted/proof", "Certificates and the reference engine"),
     ("hosted/geometry", "Geometry"),
     ("placed", "Lattices in the caller's memory"),
+    ("placed_general", "Lattices of any kind in the caller's memory"),
 ];
 
 const PREAMBLE: &str = "\
@@ -73,6 +75,10 @@ fn declarations(file: &str) -> String {
     let mut config = cbindgen::Config::default();
     (config.language, config.style) = (cbindgen::Language::C, cbindgen::Style::Both);
     (config.no_includes, config.line_length) = (true, 110);
+    if file == "options" {
+        // No function of that file takes it, so it would be left out.
+        config.export.include = vec!["vfk_search_options".into()];
+    }
     let mut text = Vec::new();
     cbindgen::Builder::new().with_config(config).with_src(copy).generate().unwrap().write(&mut text);
     with_short_comments(

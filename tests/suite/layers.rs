@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 use crate::support::in_project;
 
 /// From the lowest.
-const LAYERS: [&str; 14] = [
-    "error", "limits", "watch", "memory", "numeric", "graph", "reduce", "search", "detect", "decode",
-    "lattice", "unwrap", "apps", "ffi",
+const LAYERS: [&str; 15] = [
+    "unroll", "error", "limits", "watch", "memory", "numeric", "graph", "reduce", "search", "detect",
+    "decode", "lattice", "unwrap", "apps", "ffi",
 ];
 
 /// The names that lead from the crate to a module.

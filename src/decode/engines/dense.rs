@@ -26,6 +26,11 @@ pub(crate) const fn table_size<T: Real>(vertices: usize) -> usize {
     vertices * padded::<T>(vertices)
 }
 
+/// The most entries that the tables of a graph's blocks take together: those of one block, and each row's padding.
+pub(crate) const fn most_entries<T: Real>(n: usize) -> usize {
+    (n + 1) * (n + 1) + (n + n / 2) * (T::LANES - 1)
+}
+
 #[inline]
 pub(crate) fn set_weight<T: Real>(table: &mut [T], vertices: usize, i: usize, j: usize, weight: T) {
     table[i * padded::<T>(vertices) + j] = weight;
@@ -55,28 +60,41 @@ impl<T: Real> Method<T> for Dense {
     }
 
     fn improve(task: Task<'_, T>, residual: &[T], coordinates: &mut [T], scratch: Scratch<'_>) {
-        add_moves(task, Start::Rounded, residual, coordinates, scratch);
+        flow(task, Start::Rounded, residual, coordinates, scratch);
     }
 
     fn polish(task: Task<'_, T>, residual: &mut [T], coordinates: &mut [T], scratch: Scratch<'_>) {
-        add_moves(task, Start::Close, residual, coordinates, scratch);
+        flow(task, Start::Close, residual, coordinates, scratch);
     }
 }
 
 #[inline(always)]
-fn add_moves<T: Real>(
+fn flow<T: Real>(
     task: Task<'_, T>,
     start: Start,
     residual: &[T],
     coordinates: &mut [T],
+    scratch: Scratch<'_>,
+) {
+    add_moves(residual, coordinates, scratch, |p, values, scratch| {
+        descend(task.level, task.table, start, p, values, Unbounded, scratch)
+    });
+}
+
+/// Adds to `coordinates` the integers that `descend` finds for the residual and the root's 0.
+#[inline(always)]
+pub(super) fn add_moves<T: Real>(
+    residual: &[T],
+    coordinates: &mut [T],
     mut scratch: Scratch<'_>,
+    descend: impl FnOnce(&mut [T], &mut [T], Scratch<'_>),
 ) {
     let root = residual.len();
     let [p, values] = take_start(root + 1, &mut scratch);
     p[..root].copy_from_slice(residual);
     p[root..].fill(T::ZERO);
     values.fill(T::ZERO);
-    descend(task.level, task.table, start, p, values, Unbounded, scratch);
+    descend(p, values, scratch);
     for (coordinate, &value) in coordinates.iter_mut().zip(&*values) {
         *coordinate += value - values[root];
     }
@@ -84,7 +102,7 @@ fn add_moves<T: Real>(
 
 /// The padded residual, and the integer at each vertex.
 #[inline(always)]
-fn take_start<'a, T: Real>(vertices: usize, source: &mut impl Source<'a>) -> [&'a mut [T]; 2] {
+pub(super) fn take_start<'a, T: Real>(vertices: usize, source: &mut impl Source<'a>) -> [&'a mut [T]; 2] {
     source.parts([padded::<T>(vertices), vertices])
 }
 
@@ -109,8 +127,7 @@ pub(crate) fn descend<T: Real, L: Limits<T>>(
     limits: L,
     scratch: Scratch<'_>,
 ) {
-    // A copy for each of the commonest lengths of a bit set would cost firmware too much flash.
-    match if cfg!(hosted) { values.len() } else { usize::MAX } {
+    match values.len() {
         ..=64 => dispatch!(level, |isa| run::<T, _, L, 1>(isa, weights, start, p, values, limits, scratch)),
         65..=128 => {
             dispatch!(level, |isa| run::<T, _, L, 2>(isa, weights, start, p, values, limits, scratch))

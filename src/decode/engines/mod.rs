@@ -10,10 +10,18 @@ pub(crate) mod method;
 pub(crate) mod planar;
 mod roster;
 mod rounding;
+#[cfg(not(hosted))]
+pub(crate) mod scalar;
 mod simplex;
 pub(crate) mod sparse;
 mod sphere;
 mod subsets;
+
+// The engine for any block, which also decodes a whole graph within bounds.
+#[cfg(hosted)]
+pub(crate) use dense as matrix;
+#[cfg(not(hosted))]
+pub(crate) use scalar as matrix;
 
 // A block gets the first that fits it. The numbers are released, and never change.
 roster::engines! {
@@ -33,7 +41,7 @@ roster::engines! {
         /// Any block, as adjacency lists: one flow, searched locally.
         SparseFlow = 2, c"sparse flow", sparse::Sparse;
         /// Any block, as a matrix: one flow, kept from cut to cut.
-        DenseFlow = 1, c"dense flow", dense::Dense;
+        DenseFlow = 1, c"dense flow", matrix::Dense;
     }
     // A frame decodes with these itself. The first two are for lattices with no Selling graph.
     for frames {

@@ -4,33 +4,18 @@ use libc::c_int;
 
 use super::create::create;
 use crate::apps::best_candidates;
-use crate::error::{Error, Result, check_limit};
+use crate::error::{Result, check_limit};
 use crate::ffi::guard::guard;
-use crate::ffi::handle::{heap, vfk_lattice};
+use crate::ffi::handle::{heap, placed, vfk_lattice};
+use crate::ffi::options::{node_limit, vfk_search_options};
 use crate::ffi::pointers::{In, Out, entries};
 use crate::ffi::size_t;
 use crate::ffi::status::vfk_status;
 use crate::lattice::{Lattice, Options};
 use crate::limits::{MAX_GENERAL_DIMENSION, check_shape};
 
-/// Choices for a search. NULL, or zero in a field, means the default.
-#[repr(C)]
-pub struct vfk_search_options {
-    /// `sizeof(vfk_search_options)`, so that fields can be added.
-    pub size: size_t,
-    /// The nodes that the search for one target may visit; `UINT64_MAX` for no limit. The default takes about ten
-    /// seconds at most. The same input and limit give the same answer, on any number of threads.
-    pub node_limit: u64,
-}
-
 fn read(options: In<vfk_search_options>) -> Result<Options> {
-    match options.optional(1)? {
-        Some([given]) if given.size != 0 && given.size < size_of::<vfk_search_options>() => {
-            Err(Error::InvalidArgument("the size in the options is less than sizeof(vfk_search_options)"))
-        }
-        Some([given]) => Ok(Options::new().node_limit(given.node_limit)),
-        _ => Ok(Options::new()),
-    }
+    Ok(Options::new().node_limit(node_limit(options)?))
 }
 
 /// The lattice of any independent vectors, `double basis[n][m]`. Coefficients refer to them.
@@ -107,11 +92,16 @@ pub extern "C" fn vfk_create_e8(scale: f64, out: Out<*mut vfk_lattice>) -> vfk_s
     create(out, || Lattice::e8(scale))
 }
 
+fn is_placed_with_superbasis(lattice: Option<&vfk_lattice>) -> bool {
+    placed::<f64>(lattice).is_ok_and(|placed| placed.decoder().is_ok())
+        || placed::<f32>(lattice).is_ok_and(|placed| placed.decoder().is_ok())
+}
+
 /// 1 if an obtuse superbasis is known, so that minimum cuts decode the whole lattice in polynomial time. 0 if not,
 /// or for NULL. The calls that read or need a superbasis or a Selling graph then give `VFK_UNSUPPORTED`.
 #[unsafe(no_mangle)]
 pub extern "C" fn vfk_has_superbasis(lattice: Option<&vfk_lattice>) -> c_int {
-    heap(lattice).map_or(lattice.is_some(), Lattice::has_superbasis).into()
+    heap(lattice).map_or(is_placed_with_superbasis(lattice), Lattice::has_superbasis).into()
 }
 
 /// The `k` integer vectors u with the least `(estimate - u)' inverse(covariance) (estimate - u)`, nearest first:

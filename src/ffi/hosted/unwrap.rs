@@ -6,6 +6,7 @@ use core::ops::ControlFlow;
 use super::platform::silence_panics;
 use crate::error::{Error, Result};
 use crate::ffi::guard::{guard, guard_with};
+use crate::ffi::options::given;
 use crate::ffi::pointers::{In, Out};
 use crate::ffi::size_t;
 use crate::ffi::status::vfk_status;
@@ -104,13 +105,7 @@ pub extern "C" fn vfk_unwrap_phase_with_options(
     options: In<vfk_unwrap_options>,
     unwrapped: Out<f64>,
 ) -> vfk_status {
-    let read = || match options.optional(1)? {
-        Some([given]) if given.size != 0 && given.size < size_of::<vfk_unwrap_options>() => {
-            Err(Error::InvalidArgument("the size in the options is less than sizeof(vfk_unwrap_options)"))
-        }
-        Some(&[given]) => Ok(given),
-        _ => Ok(DEFAULTS),
-    };
+    let read = || Ok(*given(options, |options| options.size)?.unwrap_or(&DEFAULTS));
     unwrap_with([wrapped, weights], (shape, rank), read, unwrapped)
 }
 

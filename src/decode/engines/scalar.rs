@@ -1,0 +1,160 @@
+//! Any block, on a core without vectors: enumeration under a budget, then [`ScalarFlow`]. In firmware it takes
+//! the place of [`super::dense`].
+//!
+//! The tree is small in a low dimension, and in any for a target near a lattice point. Where it is not expected
+//! to be, or proves not to be, the flow takes over. So the worst case is the flow's, and O(n²) nodes more.
+
+use super::dense::{add_moves, has_scattered_variance, sort, take_order, take_start};
+use super::method::{Method, Shape, Start, Survey, Task};
+use crate::graph::adjacency::Adjacency;
+use crate::graph::blocks::Block;
+use crate::graph::limits::{Limits, Unbounded};
+use crate::graph::scalar_flow::{self, ScalarFlow};
+use crate::graph::triangle::{pairs, position};
+use crate::memory::{Scratch, measure};
+use crate::numeric::{Level, Real};
+use crate::search::scalar::{self, NESTED, factor_length, row};
+
+/// The weights are a triangle.
+#[inline(always)]
+pub(crate) const fn table_size<T: Real>(vertices: usize) -> usize {
+    pairs(vertices)
+}
+
+/// The most entries that the tables of a graph's blocks take together.
+pub(crate) const fn most_entries<T: Real>(n: usize) -> usize {
+    table_size::<T>(n + 1) + factor_length(n)
+}
+
+pub(crate) fn set_weight<T: Real>(table: &mut [T], _vertices: usize, i: usize, j: usize, weight: T) {
+    table[position(i, j)] = weight;
+}
+
+/// The factor follows the weights.
+#[inline(always)]
+pub(crate) fn factor<T: Real>(table: &[T], n: usize) -> &[T] {
+    &table[table_size::<T>(n + 1)..most_entries::<T>(n)]
+}
+
+/// The nodes that cost about as much as the flow.
+#[inline(always)]
+pub(crate) const fn budget(n: usize) -> i64 {
+    (if n <= NESTED { 16 + 2 * n * n } else { 3 * n }) as i64
+}
+
+pub(crate) struct Dense;
+
+impl<T: Real> Method<T> for Dense {
+    const COMPACT: bool = true;
+    const HOLDS_MATRIX: bool = true;
+
+    fn fits(_: &Block<'_, impl Adjacency<T>>, _: Survey<T>) -> bool {
+        true
+    }
+
+    fn table_length(shape: Shape) -> usize {
+        most_entries::<T>(shape.dimension)
+    }
+
+    fn fill(block: &Block<'_, impl Adjacency<T>>, shape: Shape, table: &mut [T]) {
+        let (weights, factor) = table.split_at_mut(table_size::<T>(shape.vertices()));
+        block.for_each_edge(|tail, arc| set_weight(weights, shape.vertices(), tail, arc.head, arc.weight));
+        eliminate(weights, shape.dimension, factor);
+    }
+
+    fn scratch_bytes(shape: Shape) -> usize {
+        let (n, vertices) = (shape.dimension, shape.vertices());
+        measure(|tally| take_start::<T>(vertices, tally))
+            + descent_bytes::<T>(vertices).max(scalar::scratch_bytes::<T>(n))
+    }
+
+    #[inline(never)]
+    fn improve(task: Task<'_, T>, residual: &[T], coordinates: &mut [T], mut scratch: Scratch<'_>) {
+        let n = residual.len();
+        if n <= NESTED || !is_scattered(residual, n + 1) {
+            let mut scratch = scratch.rest();
+            let [_, moves] = take_start(n + 1, &mut scratch);
+            if scalar::closest(factor(task.table, n), residual, moves, budget(n), scratch) {
+                return crate::numeric::kernels::add(coordinates, &moves[..n]);
+            }
+        }
+        flow(task.table, Start::Rounded, residual, coordinates, scratch);
+    }
+
+    fn polish(task: Task<'_, T>, residual: &mut [T], coordinates: &mut [T], scratch: Scratch<'_>) {
+        flow(task.table, Start::Close, residual, coordinates, scratch);
+    }
+}
+
+/// Eliminates the members from the last to the first, as [`crate::graph::elimination`] does from the first. Until a
+/// row's turn comes, it holds its weights to the earlier members and to the root.
+fn eliminate<T: Real>(weights: &[T], n: usize, factor: &mut [T]) {
+    for k in 0..n {
+        for (j, entry) in factor[row(k)].iter_mut().enumerate() {
+            *entry = weights[position(k, if j < k { j } else { n })];
+        }
+    }
+    for k in (0..n).rev() {
+        let (earlier, own) = factor[..row(k).end].split_at_mut(row(k).start);
+        let pivot = own.iter().fold(T::ZERO, |sum, &weight| sum + weight);
+        for i in (0..k).rev() {
+            let (share, other) = (own[i] / pivot, &mut earlier[row(i)]);
+            for (weight, &through) in other[..i].iter_mut().zip(&*own) {
+                *weight += share * through;
+            }
+            other[i] += share * own[k];
+            own[i] = share;
+        }
+        own[k] = pivot;
+    }
+}
+
+/// [`Method::improve`] without the enumeration.
+#[inline(never)]
+pub(crate) fn flow<T: Real>(
+    table: &[T],
+    start: Start,
+    residual: &[T],
+    coordinates: &mut [T],
+    scratch: Scratch<'_>,
+) {
+    add_moves(residual, coordinates, scratch, |p, values, scratch| {
+        descend(Level::Portable, table, start, p, values, Unbounded, scratch)
+    });
+}
+
+fn is_scattered<T: Real>(p: &[T], vertices: usize) -> bool {
+    let (sum, squares) = p.iter().fold((T::ZERO, T::ZERO), |(sum, squares), &p| (sum + p, squares + p * p));
+    has_scattered_variance(sum, squares, vertices)
+}
+
+/// The scratch of [`descend`].
+pub(crate) fn descent_bytes<T: Real>(vertices: usize) -> usize {
+    measure(|tally| take_order(vertices, tally)) + scalar_flow::scratch_bytes::<T>(vertices)
+}
+
+/// Sets `values`, which are 0, to the integers within `limits` that are closest to the residual `p`.
+pub(crate) fn descend<T: Real, L: Limits<T>>(
+    _: Level,
+    weights: &[T],
+    start: Start,
+    p: &mut [T],
+    values: &mut [T],
+    limits: L,
+    mut scratch: Scratch<'_>,
+) {
+    let [order, first] = take_order(values.len(), &mut scratch);
+    let mut flow = ScalarFlow::new(values, limits, scratch);
+    if start == Start::Rounded && is_scattered(p, order.len()) {
+        sort(|vertex| p[vertex], order, first);
+        flow.start_saturated(weights, p, order);
+    } else {
+        order.iter_mut().zip(0..).for_each(|(slot, vertex)| *slot = vertex);
+        flow.start_gently(weights, p);
+    }
+    flow.drain(order);
+    if L::BOUNDED && flow.turn_to_deficits() {
+        order.reverse();
+        flow.drain(order);
+    }
+}

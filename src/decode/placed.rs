@@ -1,0 +1,104 @@
+//! A lattice in the caller's memory, of the first kind or of any.
+//!
+//! Its constructor chooses the function that decodes it. So a program holds the code of only those kinds of
+//! lattice that it creates.
+
+use super::decoder::Decoder;
+use super::outputs::Outputs;
+use super::searched::Searched;
+use crate::error::{Error, Result};
+use crate::memory::Scratch;
+use crate::numeric::Real;
+
+type Course<T> = fn(&Placed<T>, &[T], &mut Outputs<'_, T>, &mut [u8]) -> Result<()>;
+
+pub(crate) struct Placed<T: 'static> {
+    pub n: usize,
+    pub m: usize,
+    /// What [`Placed::decode`] needs, at any alignment.
+    pub workspace_bytes: usize,
+    course: Course<T>,
+    body: Body<T>,
+}
+
+enum Body<T: 'static> {
+    Cuts(Decoder<'static, T>),
+    Search(Searched<'static, T>),
+}
+
+const NO_BOUNDS: Error = Error::Unsupported("a general lattice in the caller's memory takes no bounds");
+
+impl<T: Real> Placed<T> {
+    pub fn first_kind(decoder: Decoder<'static, T>) -> Self {
+        #[cfg(hosted)]
+        let course = Self::in_full;
+        #[cfg(not(hosted))]
+        let course = match decoder.n {
+            _ if !decoder.is_lean() => Self::in_full,
+            n if !Self::HAS_REGISTERS || n != decoder.m => Self::lean,
+            2 => Self::in_registers::<2>,
+            3 => Self::in_registers::<3>,
+            4 => Self::in_registers::<4>,
+            5 => Self::in_registers::<5>,
+            6 => Self::in_registers::<6>,
+            7 => Self::in_registers::<7>,
+            _ => Self::lean,
+        };
+        let (n, m, workspace_bytes) = (decoder.n, decoder.m, decoder.workspace_bytes());
+        Self { n, m, workspace_bytes, course, body: Body::Cuts(decoder) }
+    }
+
+    pub fn general(searched: Searched<'static, T>, n: usize, m: usize) -> Self {
+        let workspace_bytes = Searched::<T>::workspace_bytes(n, m);
+        Self { n, m, workspace_bytes, course: Self::by_search, body: Body::Search(searched) }
+    }
+
+    /// The decoder of a lattice of the first kind.
+    #[inline(always)]
+    pub fn decoder(&self) -> Result<&Decoder<'static, T>> {
+        match &self.body {
+            Body::Cuts(decoder) => Ok(decoder),
+            Body::Search(_) => Err(NO_BOUNDS),
+        }
+    }
+
+    /// Decodes one target, in a `workspace` that is large enough.
+    #[inline(always)]
+    pub fn decode(&self, target: &[T], outputs: &mut Outputs<'_, T>, workspace: &mut [u8]) -> Result<()> {
+        (self.course)(self, target, outputs, workspace)
+    }
+
+    fn by_search(&self, target: &[T], outputs: &mut Outputs<'_, T>, workspace: &mut [u8]) -> Result<()> {
+        let Body::Search(searched) = &self.body else { return Err(Error::Internal) };
+        searched.decode(target, outputs, Scratch::exactly(workspace, self.workspace_bytes))
+    }
+
+    fn in_full(&self, target: &[T], outputs: &mut Outputs<'_, T>, workspace: &mut [u8]) -> Result<()> {
+        self.decoder()?.decode(target, outputs, Scratch::exactly(workspace, self.workspace_bytes))
+    }
+}
+
+#[cfg(not(hosted))]
+impl<T: Real> Placed<T> {
+    /// Where arithmetic is in software, a course for each dimension would cost flash and save little.
+    const HAS_REGISTERS: bool = size_of::<T>() == 4 && cfg!(any(target_abi = "eabihf", riscv_floats));
+
+    #[inline(never)]
+    fn lean(&self, target: &[T], outputs: &mut Outputs<'_, T>, workspace: &mut [u8]) -> Result<()> {
+        self.decoder()?.decode_lean(target, outputs, Scratch::new(workspace))
+    }
+
+    fn in_registers<const N: usize>(
+        &self,
+        target: &[T],
+        outputs: &mut Outputs<'_, T>,
+        workspace: &mut [u8],
+    ) -> Result<()> {
+        if let Some(coefficients) = outputs.only_coefficients()
+            && self.decoder()?.decode_in_registers::<N>(target, coefficients)
+        {
+            return Ok(());
+        }
+        self.lean(target, outputs, workspace)
+    }
+}

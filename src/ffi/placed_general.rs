@@ -1,0 +1,103 @@
+//! Lattices of any kind in memory that the caller provides.
+
+use core::ffi::c_void;
+
+use super::guard::guard;
+use super::handle::{Placeable, create, vfk_lattice};
+use super::options::{node_limit, vfk_search_options};
+use super::placed::{place, report};
+use super::pointers::{In, Loan, Out};
+use super::size_t;
+use super::status::vfk_status;
+use crate::decode::build::CompactBytes;
+use crate::decode::placed::Placed;
+use crate::decode::searched::Searched;
+use crate::error::{Result, check_limit};
+use crate::limits::{MAX_PLACED_GENERAL_DIMENSION, check_shape};
+
+/// About ten seconds of a core at 100 MHz.
+const DEFAULT_NODES: u64 = 10_000_000;
+
+fn sizes<T: Placeable>(n: usize, m: usize) -> Result<CompactBytes> {
+    check_limit("the dimension n", n, MAX_PLACED_GENERAL_DIMENSION)?;
+    check_shape(n, m)?;
+    let workspace = Searched::<T>::temporary_bytes(n, m).max(Searched::<T>::workspace_bytes(n, m));
+    Ok(CompactBytes { kept: Searched::<T>::kept_bytes(n, m), workspace })
+}
+
+fn general<T: Placeable>(
+    basis: In<T>,
+    n: usize,
+    m: usize,
+    options: In<vfk_search_options>,
+    loans: [Loan<'_>; 2],
+) -> Result<*mut vfk_lattice> {
+    let needed = sizes::<T>(n, m)?;
+    let nodes = match node_limit(options)? {
+        0 => DEFAULT_NODES,
+        nodes => nodes,
+    };
+    let basis = basis.required("basis", n * m)?;
+    place(basis, needed, loans, |memory, temporary| {
+        Ok(Placed::general(Searched::new(basis, m, nodes, memory, temporary)?, n, m))
+    })
+}
+
+/// `vfk_create_in_sizes` for `vfk_create_general_in`. Decoding needs less workspace: see `vfk_workspace_size`.
+#[unsafe(no_mangle)]
+pub extern "C" fn vfk_create_general_in_sizes(
+    n: size_t,
+    m: size_t,
+    memory_size: Out<size_t>,
+    workspace_size: Out<size_t>,
+) -> vfk_status {
+    guard(|| report(sizes::<f64>(n, m), memory_size, workspace_size))
+}
+
+/// The same for `vfk_create_general_in_f32`.
+#[unsafe(no_mangle)]
+pub extern "C" fn vfk_create_general_in_sizes_f32(
+    n: size_t,
+    m: size_t,
+    memory_size: Out<size_t>,
+    workspace_size: Out<size_t>,
+) -> vfk_status {
+    guard(|| report(sizes::<f32>(n, m), memory_size, workspace_size))
+}
+
+/// `vfk_create_general_with_options` without an allocator, for n up to 64. The memory is as for `vfk_create_in`.
+///
+/// Such a lattice decodes one target at a time, in double precision, without bounds, and always by a search. The
+/// default limit is 10^7 nodes.
+#[unsafe(no_mangle)]
+pub extern "C" fn vfk_create_general_in(
+    basis: In<f64>,
+    n: size_t,
+    m: size_t,
+    options: In<vfk_search_options>,
+    memory: Out<c_void>,
+    memory_size: size_t,
+    workspace: Out<c_void>,
+    workspace_size: size_t,
+    out: Out<*mut vfk_lattice>,
+) -> vfk_status {
+    let loans = [Loan { start: memory, size: memory_size }, Loan { start: workspace, size: workspace_size }];
+    create(out, || general(basis, n, m, options, loans))
+}
+
+/// `vfk_create_general_in` for a lattice that is reduced, held and decoded in single precision only.
+#[unsafe(no_mangle)]
+pub extern "C" fn vfk_create_general_in_f32(
+    basis: In<f32>,
+    n: size_t,
+    m: size_t,
+    options: In<vfk_search_options>,
+    memory: Out<c_void>,
+    memory_size: size_t,
+    workspace: Out<c_void>,
+    workspace_size: size_t,
+    out: Out<*mut vfk_lattice>,
+) -> vfk_status {
+    let loans = [Loan { start: memory, size: memory_size }, Loan { start: workspace, size: workspace_size }];
+    create(out, || general(basis, n, m, options, loans))
+}
