@@ -1,43 +1,78 @@
 # Each goal installs the Debian packages that it lacks, and says so.
 BUILD := build/host
-BARE := thumbv7em-none-eabihf
-TOOLS := $(CURDIR)/build/python/bin
+TOOLS := build/python/bin
 OCTAVE := octave-cli --norc --no-history --quiet --path matlab
-C_SOURCES = $(shell find benches c_examples include matlab tests -name '*.[ch]' ! -name vfk.h -o -name '*.[ch]pp')
-PROGRAM_PACKAGES := cmake g++ valgrind libopenmpi-dev openmpi-bin
-MEX_PACKAGES := octave octave-dev
+C_SOURCES = $(shell find benches c_examples cmake include matlab tests -name '*.[ch]' ! -name vfk.h -o -name '*.[ch]pp')
 FUZZ_SECONDS := 300
+
+PROGRAM_PACKAGES := cmake g++ valgrind libopenmpi-dev openmpi-bin
+PACKAGING_PACKAGES := git pkg-config binutils
+MEX_PACKAGES := octave octave-dev
+BENCH_PACKAGES := pkg-config octave-dev libmaxflow-dev libfplll-dev librtklib-dev libitpp-dev
+# Debian's Rust builds the standard library for a target that rustup has not installed.
+CROSS_PACKAGES := cmake rustc-web cargo-web rust-web-src
+CORTEX_PACKAGES := gcc-arm-none-eabi libnewlib-arm-none-eabi qemu-system-arm
+RISCV_PACKAGES := gcc-riscv64-unknown-elf picolibc-riscv64-unknown-elf qemu-system-misc
+aarch64_PACKAGES := g++-aarch64-linux-gnu qemu-user
+armv7_PACKAGES := g++-arm-linux-gnueabihf qemu-user
+windows_PACKAGES := g++-mingw-w64-x86-64-posix wine wine64
+
+SYSTEM_TESTS := aarch64-test armv7-test windows-test
+CORE_TESTS := cortex-m0plus-test cortex-m7-test cortex-m33-test rv32imafc-test
+
+# Most of the time goes in optimising the library, on one core. So this makes two lists of goals at once.
+side_by_side = $(MAKE) $(1) & first=$$!; $(MAKE) $(2); second=$$?; wait $$first && exit $$second
+
 MAKEFLAGS += --no-print-directory
 .NOTPARALLEL:
 .PHONY: demo test lint rust-test libraries programs c-test packaging-test mex mex-test firmware-test
-.PHONY: bench-programs bench-test bench fuzz generate clean
+.PHONY: test-platforms lint-platforms neighbour-test $(SYSTEM_TESTS) $(CORE_TESTS)
+.PHONY: bench-programs bench-test bench bench-neon fuzz generate clean
 
 ## Build and run the C example.
 demo:
 	@tools/need cmake
-	cmake -S . -B build/demo -DVFK_CARGO_TARGET_DIR=$(CURDIR)/$(BUILD)/cargo --log-level=WARNING
+	cmake -S . -B build/demo -DVFK_CARGO_TARGET_DIR="$(CURDIR)/$(BUILD)/cargo" --log-level=WARNING
 	cmake --build build/demo --target decode_128
 	build/demo/c_examples/decode_128
 
-## Run every check and every test.
-test: lint rust-test libraries c-test packaging-test mex-test firmware-test bench-test
+## Run every check and test for this machine, Octave and a Cortex-M4F.
+test:
+	@tools/need python3-venv $(PROGRAM_PACKAGES) $(PACKAGING_PACKAGES) $(MEX_PACKAGES) $(BENCH_PACKAGES) \
+	    $(CROSS_PACKAGES) $(CORTEX_PACKAGES)
+	+$(call side_by_side,lint rust-test mex-test,c-test packaging-test firmware-test bench-test)
 
-# Each of these two optimises the whole library on one core, so they run side by side.
+## Run the tests for ARM Linux, Windows and the other cores, and build in awkward places.
+test-platforms:
+	@tools/need $(CROSS_PACKAGES) $(CORTEX_PACKAGES) $(RISCV_PACKAGES) $(MEX_PACKAGES) rust-web-clippy \
+	    $(aarch64_PACKAGES) $(armv7_PACKAGES) $(windows_PACKAGES)
+	+$(call side_by_side,aarch64-test armv7-test neighbour-test,windows-test $(CORE_TESTS) lint-platforms)
+
 libraries:
 	@tools/need $(PROGRAM_PACKAGES) $(MEX_PACKAGES)
-	$(MAKE) programs & programs=$$!; $(MAKE) mex; status=$$?; wait $$programs && exit $$status
+	+$(call side_by_side,programs,mex)
 
 lint: build/python/installed
 	@tools/need g++
 	@{ cargo fmt --version && cargo clippy --version; } >/dev/null || rustup component add rustfmt clippy
 	cargo fmt --check
 	cargo fmt --check --manifest-path fuzz/Cargo.toml
+	rustfmt --check --edition 2024 tests/packaging/other.rs
+	clippy-driver --edition 2024 -D warnings --crate-type lib --emit metadata --out-dir build tests/packaging/other.rs
 	cargo clippy --locked --all-targets -- -D warnings
 	cargo clippy --locked --no-default-features -- -D warnings
 	cargo clippy --manifest-path fuzz/Cargo.toml --target-dir target -- -D warnings
 	RUSTDOCFLAGS="-D warnings" cargo doc --locked --no-deps
 	@$(TOOLS)/clang-format --dry-run --Werror $(C_SOURCES)
-	cd benches && $(TOOLS)/ruff format --check && $(TOOLS)/ruff check && $(TOOLS)/mypy .
+	cd benches && ../$(TOOLS)/ruff format --check && ../$(TOOLS)/ruff check && ../$(TOOLS)/mypy .
+
+# The code that only other targets compile.
+lint-platforms:
+	@tools/need $(CROSS_PACKAGES) rust-web-clippy
+	PATH=/usr/bin:$$PATH RUSTC_BOOTSTRAP=1 cargo-clippy clippy --locked --quiet --target-dir build/lint -Zbuild-std=core \
+	    --profile firmware --no-default-features --target thumbv7em-none-eabihf --target riscv32imafc-unknown-none-elf -- -D warnings
+	PATH=/usr/bin:$$PATH RUSTC_BOOTSTRAP=1 cargo-clippy clippy --locked --quiet --target-dir build/lint -Zbuild-std \
+	    --target aarch64-pc-windows-msvc -- -D warnings
 
 build/python/installed: tools/requirements.txt
 	@tools/need python3-venv
@@ -57,7 +92,7 @@ c-test: programs
 	ctest --test-dir $(BUILD) --parallel 2 --timeout 300 --output-on-failure
 
 packaging-test: programs
-	@tools/need git pkg-config binutils
+	@tools/need $(PACKAGING_PACKAGES)
 	tests/packaging/run $(BUILD)
 
 ## Build the MEX gateway with Octave. Then `addpath matlab` is all that it takes.
@@ -71,16 +106,25 @@ mex-test: mex
 	$(OCTAVE) --path tests/matlab --eval run_tests
 	$(OCTAVE) matlab/example.m
 
-## Run the test vectors on an emulated Cortex-M4F, and measure flash, RAM and instructions.
-firmware-test:
-	@tools/need cmake gcc-arm-none-eabi libnewlib-arm-none-eabi qemu-system-arm
-	@tools/bare-cargo cargo $(BARE)
-	cmake -S tests/firmware -B build/firmware --toolchain $(CURDIR)/cmake/cortex-m4f.cmake
-	RUSTFLAGS="-D warnings" cmake --build build/firmware
-	tests/firmware/run build/firmware
+neighbour-test:
+	@tools/need cmake $(MEX_PACKAGES)
+	tests/packaging/neighbour
 
-bench-programs: programs mex
-	@tools/need pkg-config libmaxflow-dev libfplll-dev librtklib-dev libitpp-dev
+## Run the tests on an emulated Cortex-M4F, and measure flash, RAM and instructions.
+firmware-test:
+	@tools/need $(CROSS_PACKAGES) $(CORTEX_PACKAGES)
+	tests/firmware/run cortex-m4f build/firmware
+
+$(CORE_TESTS): %-test:
+	@tools/need $(CROSS_PACKAGES) $(if $(filter rv%,$*),$(RISCV_PACKAGES),$(CORTEX_PACKAGES))
+	tests/firmware/run $* build/$*
+
+$(SYSTEM_TESTS): %-test:
+	@tools/need $(CROSS_PACKAGES) $($*_PACKAGES)
+	tests/platforms/run $* build/$*
+
+bench-programs: programs
+	@tools/need $(BENCH_PACKAGES)
 	$(MAKE) -C benches programs
 
 # The peers must build, and agree with the library. No time is judged.
@@ -92,8 +136,13 @@ bench-test: bench-programs
 	build/bench/graphs 1 image:64:lake grid:48:noisy volume:24:scan >/dev/null
 
 ## Measure the library beside its peers, and rewrite the figures in docs/. It takes about six minutes, and 6 GB.
-bench: bench-programs build/python/installed
+bench: bench-programs mex build/python/installed
 	$(MAKE) -C benches measure report
+
+## Count the instructions of the NEON kernels and the portable ones, under QEMU.
+bench-neon:
+	@tools/need $(CROSS_PACKAGES) $(aarch64_PACKAGES)
+	benches/count_neon
 
 ## Fuzz the constructors and decoding. Keep any input that fails in fuzz/findings/.
 fuzz:

@@ -17,7 +17,7 @@ LINKS := 2:4:hard $(call rows,2,4 6 8,soft) $(call rows,4,4 6,hard) $(call rows,
 # The peers get this machine's instructions. vfk is linked as shipped, and chooses its own at run time.
 FLAGS := -Wall -Wextra -Werror -I../include
 CXXFLAGS := -std=c++17 -O3 -march=native -fopenmp-simd -DNDEBUG $(FLAGS) -isystem /usr/include/maxflow-3.0
-LINK := -L$(LIBRARY) -Wl,-rpath,$(abspath $(LIBRARY)) -lvfk
+LINK := -L$(LIBRARY) -Wl,-rpath,'$$ORIGIN/../host/lib' -lvfk
 PYTHON := ../build/python/bin/python
 
 .PHONY: programs measure report

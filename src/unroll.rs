@@ -6,7 +6,7 @@ macro_rules! each_below {
         $crate::unroll::each_below!($count, $index, $body; 0 1 2 3 4 5 6 7 8 9 10 11 12 13)
     };
     ($count:expr, $index:ident, $body:expr; $($each:literal)*) => {{
-        const { assert!($count <= 14) };
+        const { assert!($count < 15) };
         $(if const { $each < $count } {
             let $index: usize = $each;
             $body;

@@ -9,6 +9,9 @@ const INTERVAL: Duration = Duration::from_millis(50);
 /// The clock is read after this many units of work, each of which takes under a microsecond.
 const WORK_PER_LOOK: usize = 1 << 14;
 
+/// A loop over all samples or faces ticks after each stretch of this many.
+pub(crate) const STRETCH: usize = 4096;
+
 /// Only the last report is of more than this.
 const ALMOST: f64 = 0.99;
 

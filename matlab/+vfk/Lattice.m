@@ -4,6 +4,7 @@ classdef Lattice < handle
 %   The columns are a superbasis if they sum to zero. Coefficients refer to the basis, or to all but the last
 %   column. L = vfk.Lattice.general(B) takes any basis.
 %   L = vfk.Lattice(B, TOLERANCE) takes cosines up to TOLERANCE (1e-6) for right angles.
+%   L = vfk.Lattice() is an empty place, such as A(3) = L leaves in A(1) and A(2). It cannot be used.
 %
 %   Single, integer and sparse arrays count as doubles. A complex entry counts as a pair of real ones.
 %   Errors have identifiers that start with 'vfk:'.
@@ -34,7 +35,8 @@ classdef Lattice < handle
     methods
         function L = Lattice(B, tolerance, kind)
             if nargin < 1
-                error('vfk:usage', 'vfk.Lattice needs a basis or a superbasis');
+                [L.Dimension, L.AmbientDimension] = deal(0);
+                return
             elseif nargin < 2
                 tolerance = 1e-6;
             end
@@ -359,8 +361,15 @@ classdef Lattice < handle
             L.Definition = varargin;
         end
 
+        function checkDefined(L)
+            if isempty(L.Definition)
+                error('vfk:usage', 'this vfk.Lattice is an empty place: it was made without a basis');
+            end
+        end
+
         function varargout = call(L, command, varargin)
             if ~vfk.internal.gateway('isAlive', L.Token)
+                L.checkDefined();
                 L.Token = vfk.internal.gateway('create', L.Definition{:});
             end
             for k = 1:numel(varargin)
@@ -384,6 +393,7 @@ classdef Lattice < handle
 
         function [Y, form] = targets(L, Y)
             % Complex data whose imaginary parts are all zero arrives as real, so the length tells too.
+            L.checkDefined();
             m = L.AmbientDimension;
             Y = vfk.internal.doubles(Y);
             isHalf = size(Y, 1) == m / 2 || (isrow(Y) && numel(Y) == m / 2);
@@ -395,6 +405,7 @@ classdef Lattice < handle
         end
 
         function [U, form] = coefficients(L, U)
+            L.checkDefined();
             [U, form] = vfk.internal.asColumns(vfk.internal.doubles(U), L.Dimension, L.IsComplex);
         end
 

@@ -123,6 +123,7 @@ impl<'a, T: Real> Decoder<'a, T> {
         dual.fill(n, |axis, k| rows[k * m + axis]);
         let longest = given.lengths[..n].iter().fold(T::ZERO, |longest, length| length.greater(longest));
         let plan = Plan::new(&graph, &blocks, choice, memory)?;
+        #[cfg_attr(not(hosted), expect(clippy::useless_conversion, reason = "firmware has no other frame"))]
         let frame =
             Vectors { basis, dual, graph, longest, near, is_delicate: given.reading.is_delicate }.into();
         Ok(Self { n, m, level, frame, blocks, plan, deviation: given.reading.deviation })

@@ -21,6 +21,7 @@ pub(crate) struct Placed<T: 'static> {
     body: Body<T>,
 }
 
+#[cfg_attr(hosted, expect(clippy::large_enum_variant, reason = "it lies in the caller's memory, unmoved"))]
 enum Body<T: 'static> {
     Cuts(Decoder<'static, T>),
     Search(Searched<'static, T>),

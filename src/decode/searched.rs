@@ -136,11 +136,9 @@ impl<'a, T: Real> Searched<'a, T> {
         // skew, and count against the shortest vector. From the rounded point they count against the distance.
         let range = (reach_sq / lowest_sq).sqrt();
         if T::EPSILON * skew_sq > T::of(4.0) * T::ERROR_BUDGET || T::EPSILON * range > T::of(0.01) {
-            return Err(Error::Scale {
-                what: "the height, over the others, of reduced vector",
-                index: 0,
-                precision: T::NAME,
-            });
+            return Err(Error::Unsupported(
+                "even reduced, the basis is too skewed or uneven for this precision",
+            ));
         }
         this.near = near((skew_sq / T::from_count(n)).sqrt() * range);
         let longest = basis.chunks(m).fold(T::ZERO, |longest, vector| longest.greater(length(vector)));

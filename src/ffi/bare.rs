@@ -22,6 +22,7 @@ macro_rules! never {
     )*};
 }
 
+#[expect(clippy::extra_unused_type_parameters, reason = "the signatures are those of the real methods")]
 impl Heap {
     never! {
         dimension() -> usize;

@@ -55,24 +55,40 @@ fn restore(word: register::Word) {
 // no store of a result after them.
 cfg_if::cfg_if! {
     if #[cfg(all(any(target_arch = "x86", target_arch = "x86_64"), target_feature = "sse2"))] {
-        /// MXCSR.
+        /// MXCSR. Where the C library's logarithm and the like use the x87 unit, its control word is the high half.
         mod register {
+            use core::arch::asm;
+
+            const HAS_X87: bool = cfg!(any(target_arch = "x86", all(windows, target_env = "gnu")));
+
             pub type Word = u32;
-            pub const CONTROLS: Word = 0xffc0;
-            pub const DEFAULT: Word = 0x1f80;
+            pub const CONTROLS: Word = if HAS_X87 { 0x0c3f_ffc0 } else { 0xffc0 };
+            pub const DEFAULT: Word = if HAS_X87 { 0x003f_1f80 } else { 0x1f80 };
 
             #[inline(always)]
             pub fn read() -> Word {
-                let mut word = 0;
-                // SAFETY: it stores four bytes, to a variable of that size.
-                unsafe { core::arch::asm!("stmxcsr [{}]", in(reg) &raw mut word, options(nostack, preserves_flags)) };
-                word
+                let (mut word, mut x87) = (0, 0_u16);
+                // SAFETY: each stores to a variable of its register's size.
+                unsafe {
+                    asm!("stmxcsr [{}]", in(reg) &raw mut word, options(nostack, preserves_flags));
+                    if HAS_X87 {
+                        asm!("fnstcw [{}]", in(reg) &raw mut x87, options(nostack, preserves_flags));
+                    }
+                }
+                Word::from(x87) << 16 | word
             }
 
             #[inline(always)]
             pub fn write(word: Word) {
-                // SAFETY: the word is the register's own, with no reserved bit changed.
-                unsafe { core::arch::asm!("ldmxcsr [{}]", in(reg) &raw const word, options(nostack)) };
+                let (word, x87) = (word & 0xffff, (word >> 16) as u16);
+                // SAFETY: the words are the registers' own, with no reserved bit changed. The x87 flags are cleared,
+                // since one that was raised here would trap once the caller's masks are back.
+                unsafe {
+                    asm!("ldmxcsr [{}]", in(reg) &raw const word, options(nostack));
+                    if HAS_X87 {
+                        asm!("fnclex", "fldcw [{}]", in(reg) &raw const x87, options(nostack));
+                    }
+                }
             }
         }
     } else if #[cfg(all(target_arch = "aarch64", target_feature = "neon"))] {

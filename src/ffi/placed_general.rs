@@ -15,7 +15,7 @@ use crate::decode::searched::Searched;
 use crate::error::{Result, check_limit};
 use crate::limits::{MAX_PLACED_GENERAL_DIMENSION, check_shape};
 
-/// About ten seconds of a core at 100 MHz.
+/// Of the order of ten seconds, on a core at 100 MHz.
 const DEFAULT_NODES: u64 = 10_000_000;
 
 fn sizes<T: Placeable>(n: usize, m: usize) -> Result<CompactBytes> {
@@ -68,7 +68,7 @@ pub extern "C" fn vfk_create_general_in_sizes_f32(
 /// `vfk_create_general_with_options` without an allocator, for n up to 64. The memory is as for `vfk_create_in`.
 ///
 /// Such a lattice decodes one target at a time, in double precision, without bounds, and always by a search. The
-/// default limit is 10^7 nodes.
+/// default limit is 10^7 nodes. A basis that is too skewed for the precision, even reduced, is `VFK_UNSUPPORTED`.
 #[unsafe(no_mangle)]
 pub extern "C" fn vfk_create_general_in(
     basis: In<f64>,

@@ -8,12 +8,12 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use super::grid::{STRETCH, Sample, Samples, offset};
+use super::grid::{Sample, Samples, offset};
 use crate::error::{Error, Result};
 use crate::graph::dual_flow::Dual;
 use crate::memory::zeros;
 use crate::numeric::{Real, dispatch};
-use crate::watch::Watch;
+use crate::watch::{STRETCH, Watch};
 
 /// A face's word holds the side that a search came in by, these flags, and its surplus.
 const MARKED: i32 = 4;

@@ -2,8 +2,8 @@
 
 use core::f64::consts::TAU;
 
-use super::grid::{Axis, STRETCH, Samples, stretches};
-use crate::watch::Watch;
+use super::grid::{Axis, Samples, stretches};
+use crate::watch::{STRETCH, Watch};
 
 /// `steps(from, to, axis)` is by how many turns a sample exceeds the next along an axis. Each region's first
 /// sample keeps its value, and a masked one gets NaN. With a mask, `stack` has an entry for each sample.

@@ -7,7 +7,7 @@ use crate::error::{Error, Result, check_limit};
 use crate::limits::{MAX_IMAGE_SAMPLES, MAX_VOLUME_SAMPLES};
 use crate::numeric::kernels::all_below;
 use crate::numeric::{Isa, Lane, Level, Real, Vector, dispatch};
-use crate::watch::Watch;
+use crate::watch::{STRETCH, Watch};
 
 pub(super) const MAX_RANK: usize = 4;
 
@@ -17,9 +17,6 @@ pub(crate) fn check_rank(rank: usize) -> Result<()> {
         .then_some(())
         .ok_or(Error::InvalidArgument("the rank must be 1, 2, 3 or 4"))
 }
-
-/// Loops over all samples report after each stretch of this many.
-pub(super) const STRETCH: usize = 4096;
 
 #[inline(always)]
 pub(super) fn stretches(samples: Range<usize>) -> impl Iterator<Item = Range<usize>> {

@@ -4,12 +4,12 @@ use alloc::vec::Vec;
 
 use super::faces::Faces;
 use super::fill::fill;
-use super::grid::{STRETCH, Samples};
+use super::grid::Samples;
 use crate::error::Result;
 use crate::graph::dual_flow::{balance, next_ceiling, words_for};
 use crate::memory::zeros;
 use crate::numeric::kernels::largest_magnitude;
-use crate::watch::Watch;
+use crate::watch::{STRETCH, Watch};
 
 pub(super) fn unwrap(samples: Samples<'_>, watch: &mut Watch<'_>) -> Result<Vec<f64>> {
     let count = samples.grid.count;

@@ -19,17 +19,23 @@ static int single;
 static double superbasis[(MOST + 1) * (MOST + 1)], target[MOST + 1];
 static float superbasis_f32[(MOST + 1) * (MOST + 1)], target_f32[MOST + 1];
 static graph weights;
-static unsigned char memory[2][48 * 1024], workspace[48 * 1024];
+static unsigned char memory[2][64 * 1024], workspace[64 * 1024];
 
 static double weight(int family, size_t i, size_t j, uint64_t *seed) {
     const double unit = random_unit(seed);
     switch (family) {
-    case DENSE: return 0.01 + unit;
-    case EQUAL: return 1;
-    case SPREAD: return pow(single ? 1e-3 : 1e-5, unit);
-    case SPARSE: return j == i + 1 || random_bits(seed) % n < 2 ? 0.1 + unit : 0;
-    case RING: return j == i + 1 || j == i + n ? 0.1 + unit : 0;
-    default: return j == i + 1 || (j == i + 2 && i % 3 == 0) ? 0.1 + unit : 0;
+    case DENSE:
+        return 0.01 + unit;
+    case EQUAL:
+        return 1;
+    case SPREAD:
+        return pow(single ? 1e-3 : 1e-5, unit);
+    case SPARSE:
+        return j == i + 1 || random_bits(seed) % n < 2 ? 0.1 + unit : 0;
+    case RING:
+        return j == i + 1 || j == i + n ? 0.1 + unit : 0;
+    default:
+        return j == i + 1 || (j == i + 2 && i % 3 == 0) ? 0.1 + unit : 0;
     }
 }
 
@@ -42,7 +48,8 @@ static void make_lattice(int family, uint64_t *seed) {
     for (size_t j = 0; j <= n; j++)
         for (size_t i = 0; i <= j; i++) {
             double product = 0;
-            for (size_t axis = 0; axis < m; axis++) product += superbasis[i * m + axis] * superbasis[j * m + axis];
+            for (size_t axis = 0; axis < m; axis++)
+                product += superbasis[i * m + axis] * superbasis[j * m + axis];
             weights[i][j] = weights[j][i] = fmax(-product, 0);
         }
 }
@@ -54,11 +61,20 @@ static void make_target(int place, uint64_t *seed) {
         const double jitter = random_unit(seed) - 0.5;
         double z = (double)(random_bits(seed) % (place == FAR ? 2001 : 9)) - 4;
         switch (place) {
-        case NEAR_POINT: z += 0.6 * jitter; break;
-        case NEAR_FACET: z += 0.5 * (double)(random_bits(seed) % 2) + accuracy * jitter; break;
-        case NEAR_VERTEX: z += ((double)i + 1 + 0.3 * jitter) / ((double)n + 1); break;
-        case AT_VERTEX: z += ((double)i + 1) / ((double)n + 1); break;
-        default: z += jitter;
+        case NEAR_POINT:
+            z += 0.6 * jitter;
+            break;
+        case NEAR_FACET:
+            z += 0.5 * (i == 0 || random_bits(seed) % 2) + accuracy * jitter;
+            break;
+        case NEAR_VERTEX:
+            z += ((double)i + 1 + 0.3 * jitter) / ((double)n + 1);
+            break;
+        case AT_VERTEX:
+            z += ((double)i + 1) / ((double)n + 1);
+            break;
+        default:
+            z += jitter;
         }
         for (size_t axis = 0; axis < m; axis++) target[axis] += z * superbasis[i * m + axis];
     }
@@ -84,7 +100,8 @@ static double stranded(double room[NODES][NODES]) {
     }
 }
 
-/* Stops unless `u` is closest among the coefficients of size `limit` at most. Returns its squared distance. */
+/* Stops unless `u` is closest among the coefficients of size `limit` at most. Returns its squared distance.
+ */
 static double expect_closest(const int64_t *u, int64_t limit) {
     static double room[NODES][NODES];
     double residual[MOST + 1], distance_sq = 0;
@@ -98,7 +115,8 @@ static double expect_closest(const int64_t *u, int64_t limit) {
         room[SOURCE][n] = 0;
         for (size_t i = 0; i < n; i++) {
             double pull = 0;
-            for (size_t axis = 0; axis < m; axis++) pull += 2 * step * residual[axis] * superbasis[i * m + axis];
+            for (size_t axis = 0; axis < m; axis++)
+                pull += 2 * step * residual[axis] * superbasis[i * m + axis];
             EXPECT(step * u[i] <= limit);
             room[SOURCE][i] = fmax(pull, 0);
             room[i][n] += step * u[i] == limit ? INFINITY : fmax(-pull, 0);
@@ -133,8 +151,10 @@ static void check_bounded(const vfk_lattice *lattice, int64_t limit) {
     size_t size;
     for (size_t i = 0; i < n; i++) lower[i] = -limit, upper[i] = limit;
     TRY((single ? vfk_bounded_workspace_size_f32 : vfk_bounded_workspace_size)(lattice, &size));
-    TRY(single ? vfk_decode_bounded_with_workspace_f32(lattice, target_f32, lower, upper, u, NULL, NULL, workspace, size)
-               : vfk_decode_bounded_with_workspace(lattice, target, lower, upper, u, NULL, NULL, workspace, size));
+    TRY(single ? vfk_decode_bounded_with_workspace_f32(lattice, target_f32, lower, upper, u, NULL, NULL,
+                                                       workspace, size)
+               : vfk_decode_bounded_with_workspace(lattice, target, lower, upper, u, NULL, NULL, workspace,
+                                                   size));
     expect_closest(u, limit);
 }
 
@@ -145,8 +165,10 @@ static void check_lattice(int family, uint64_t *seed) {
     TRY(single ? vfk_create_in_f32(superbasis_f32, n, m, 1e-5f, memory[0], size, workspace, work, &by_cuts)
                : vfk_create_in(superbasis, n, m, 1e-9, memory[0], size, workspace, work, &by_cuts));
     if (n <= MOST_GENERAL && (family == DENSE || n <= 12))
-        TRY(single ? vfk_create_general_in_f32(superbasis_f32, n, m, NULL, memory[1], size, workspace, work, &by_search)
-                   : vfk_create_general_in(superbasis, n, m, NULL, memory[1], size, workspace, work, &by_search));
+        TRY(single ? vfk_create_general_in_f32(superbasis_f32, n, m, NULL, memory[1], size, workspace, work,
+                                               &by_search)
+                   : vfk_create_general_in(superbasis, n, m, NULL, memory[1], size, workspace, work,
+                                           &by_search));
     for (int place = 0; place < PLACES; place++) {
         make_target(place, seed);
         check_decodes(by_cuts);

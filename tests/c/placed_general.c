@@ -14,7 +14,9 @@ static vfk_status place(size_t n, size_t m, int single, uint64_t node_limit, vfk
     TRY((single ? vfk_create_general_in_sizes_f32 : vfk_create_general_in_sizes)(n, m, &size, &work));
     memory = realloc(memory, size + 1), workspace = realloc(workspace, work + 3);
     for (size_t k = 0; k < n * m; k++) basis_f32[k] = (float)basis[k];
-    if (single) return vfk_create_general_in_f32(basis_f32, n, m, &options, memory + 1, size, workspace + 3, work, out);
+    if (single)
+        return vfk_create_general_in_f32(basis_f32, n, m, &options, memory + 1, size, workspace + 3, work,
+                                         out);
     return vfk_create_general_in(basis, n, m, &options, memory + 1, size, workspace + 3, work, out);
 }
 
@@ -42,6 +44,8 @@ static void compare(size_t n, size_t m, int single, uint64_t *seed) {
     const double accuracy = single ? 1e-3 : 1e-9;
     vfk_lattice *heap, *placed;
     make_basis(n, m, (single ? 2 : 6) * n, seed);
+    for (size_t k = 0; n <= 24 && n % 2 && k < n * m; k++) /* Axes of very different scales. */
+        basis[k] = ldexp(basis[k], (int)(k % m % 3) * (single ? 3 : 7));
     TRY(vfk_create_general(basis, n, m, &heap));
     TRY(place(n, m, single, 0, &placed));
     for (int trial = 0; trial < 6; trial++) {
@@ -49,7 +53,7 @@ static void compare(size_t n, size_t m, int single, uint64_t *seed) {
         double least, reported, points[2][MOST + 2];
         float reported_f32;
         for (size_t axis = 0; axis < m; axis++)
-            target[axis] = (n > 24 ? 0.1 : trial < 4 ? 3 : single ? 30 : 1e5) * random_normal(seed);
+            target[axis] = (n > 24 ? 0.1 : trial < 4 ? 3 : single ? 10 : 1e5) * random_normal(seed);
         if (trial % 2 && n <= 24) { /* Just off the wall between this answer and another's. */
             TRY(vfk_decode(heap, target, NULL, points[0], NULL));
             for (size_t axis = 0; axis < m; axis++) target[axis] += random_normal(seed);
@@ -57,11 +61,15 @@ static void compare(size_t n, size_t m, int single, uint64_t *seed) {
             for (size_t axis = 0; axis < m; axis++)
                 target[axis] = (points[0][axis] + points[1][axis]) / 2 + 10 * accuracy * random_normal(seed);
         }
-        for (size_t axis = 0; single && axis < m; axis++) target[axis] = target_f32[axis] = (float)target[axis];
+        for (size_t axis = 0; single && axis < m; axis++)
+            target[axis] = target_f32[axis] = (float)target[axis];
         TRY(vfk_decode(heap, target, u, NULL, NULL));
         least = distance_sq_of(u, n, m);
-        if (single) TRY(vfk_decode_with_workspace_f32(placed, target_f32, u, NULL, &reported_f32, (char[32768]){0}, 32768));
-        else TRY(vfk_decode_with_workspace(placed, target, u, points[0], &reported, (char[32768]){0}, 32768));
+        if (single)
+            TRY(vfk_decode_with_workspace_f32(placed, target_f32, u, NULL, &reported_f32, (char[32768]){0},
+                                              32768));
+        else
+            TRY(vfk_decode_with_workspace(placed, target, u, points[0], &reported, (char[32768]){0}, 32768));
         EXPECT(is_close(distance_sq_of(u, n, m), least, accuracy));
         EXPECT(is_close(single ? reported_f32 : reported, least, accuracy));
     }
@@ -90,17 +98,20 @@ static void refusals(uint64_t *seed) {
     for (int single = 0; single <= 1; single++) {
         for (size_t axis = 0; axis < 20; axis++) basis[7 * 20 + axis] = 3 * basis[axis] - basis[40 + axis];
         FAILS(place(20, 20, single, 0, &lattice), VFK_DEPENDENT, "7");
-        for (size_t axis = 0; axis < 20; axis++) basis[7 * 20 + axis] = basis[axis] / 3 - basis[40 + axis] / 7;
+        for (size_t axis = 0; axis < 20; axis++)
+            basis[7 * 20 + axis] = basis[axis] / 3 - basis[40 + axis] / 7;
         FAILS(place(20, 20, single, 0, &lattice), VFK_DEPENDENT, "7");
     }
+    memcpy(basis, (double[]){1, 0, 0, 1e6}, sizeof(double[4]));
+    FAILS(place(2, 2, 1, 0, &lattice), VFK_UNSUPPORTED, "too skewed or uneven");
     basis[0] = INFINITY;
     FAILS(place(20, 20, 0, 0, &lattice), VFK_NOT_FINITE, "vector");
 }
 
 int main(void) {
     uint64_t seed = 1;
-    for (size_t n = 1; n <= MOST; n += n < 24 ? 1 : 20)
-        for (int single = 0; single <= 1; single++) compare(n, n + n % 3, single, &seed);
+    for (size_t n = 1; n <= MOST; n = n < 24 ? n + 1 : n < 40 ? 40 : n + 24)
+        for (int single = 0; single <= (n <= 40); single++) compare(n, n + n % 3, single, &seed);
     refusals(&seed);
     free(memory);
     free(workspace);

@@ -1,4 +1,5 @@
-/* A plugin that holds the library itself, for unload.c. It exports the calls that the shared library would. */
+/* A plugin that holds the library itself, for unload.c. It exports the calls that the shared library would.
+ */
 #include <vfk.h>
 
 #ifdef _WIN32
@@ -12,7 +13,8 @@ EXPORT vfk_status plugin_create_random(size_t n, uint64_t seed, vfk_lattice **ou
 }
 
 EXPORT vfk_status plugin_decode_batch(const vfk_lattice *lattice, const double *targets, size_t count,
-                                      int64_t *coefficients, double *points, double *distances_sq, size_t threads) {
+                                      int64_t *coefficients, double *points, double *distances_sq,
+                                      size_t threads) {
     return vfk_decode_batch(lattice, targets, count, coefficients, points, distances_sq, threads);
 }
 

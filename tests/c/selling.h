@@ -17,7 +17,8 @@ static void factorise(graph weights, size_t n, size_t m, double *superbasis, flo
         for (size_t i = 0; i <= n; i++) {
             superbasis[i * m + k] = i < k || k >= n ? 0 : (i == k ? pivot : -weights[k][i]) / sqrt(pivot);
             narrowed[i * m + k] = (float)superbasis[i * m + k];
-            for (size_t j = i + 1; i > k && j <= n; j++) weights[i][j] += weights[k][i] * weights[k][j] / pivot;
+            for (size_t j = i + 1; i > k && j <= n; j++)
+                weights[i][j] += weights[k][i] * weights[k][j] / pivot;
         }
     }
 }

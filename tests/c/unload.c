@@ -1,4 +1,5 @@
-/* Unloading the library after a threaded batch is safe. A plugin that releases its threads is really unloaded.
+/* Unloading the library after a threaded batch is safe. A plugin that releases its threads is really
+ * unloaded.
  *
  *     unload SHARED_LIBRARY PLUGIN */
 #define _XOPEN_SOURCE 700
@@ -49,7 +50,8 @@ static void batch_and_unload(const char *path, const char *prefix, int releases)
     EXPECT(library != NULL);
     find(library, prefix, "create_random", &create), find(library, prefix, "decode_batch", &decode);
     find(library, prefix, "free", &drop), find(library, prefix, "release_threads", &release);
-    EXPECT(create(N, 1, &lattice) == VFK_OK && decode(lattice, targets, COUNT, NULL, NULL, NULL, 2) == VFK_OK);
+    EXPECT(create(N, 1, &lattice) == VFK_OK &&
+           decode(lattice, targets, COUNT, NULL, NULL, NULL, 2) == VFK_OK);
     drop(lattice);
     if (releases) release();
     UNLOAD(library);

@@ -1,4 +1,5 @@
-/* Measures RAM and instructions on a Cortex-M4F, beside a peer, and holds n = 16 in single precision to 8 KiB.
+/* Measures RAM and instructions on a Cortex-M4F, beside a peer, and holds n = 16 in single precision to 8
+ * KiB.
  *
  * Under `-icount shift=0` an instruction takes 1 ns, so the 25 MHz SysTick counts one in 40. */
 #include "sphere.h"
@@ -20,18 +21,18 @@ typedef struct {
 static unsigned long mean(tally counts) { return counts.total / counts.count; }
 
 /* Runs the statement, adds its instructions to `counts`, and notes how far down it wrote on the stack. */
-#define MEASURE(counts, statement) \
-    do { \
-        volatile unsigned char *top, *at; \
-        __asm__ volatile("mov %0, sp" : "=r"(top)); \
-        for (at = top - PAINT_BYTES; at < top; at++) *at = PAINT; \
-        const uint32_t before = SYSTICK[2]; \
-        statement; \
-        const unsigned long taken = ((before - SYSTICK[2]) & 0xffffff) * PER_TICK; \
-        for (at = top - PAINT_BYTES; *at == PAINT;) at++; \
-        if ((size_t)(top - at) > deepest) deepest = (size_t)(top - at); \
-        (counts).total += taken, (counts).count++; \
-        if (taken > (counts).most) (counts).most = taken; \
+#define MEASURE(counts, statement)                                                                           \
+    do {                                                                                                     \
+        volatile unsigned char *top, *at;                                                                    \
+        __asm__ volatile("mov %0, sp" : "=r"(top));                                                          \
+        for (at = top - PAINT_BYTES; at < top; at++) *at = PAINT;                                            \
+        const uint32_t before = SYSTICK[2];                                                                  \
+        statement;                                                                                           \
+        const unsigned long taken = ((before - SYSTICK[2]) & 0xffffff) * PER_TICK;                           \
+        for (at = top - PAINT_BYTES; *at == PAINT;) at++;                                                    \
+        if ((size_t)(top - at) > deepest) deepest = (size_t)(top - at);                                      \
+        (counts).total += taken, (counts).count++;                                                           \
+        if (taken > (counts).most) (counts).most = taken;                                                    \
     } while (0)
 
 /* Selling parameters that are uniform on (0.01, 1). Returns the length of the shortest of the vectors. */
@@ -48,7 +49,8 @@ static double make_dense(size_t n, uint64_t *seed) {
     return sqrt(least);
 }
 
-/* A lattice point with this noise on each axis; or, without noise, a point that is uniform among the cells. */
+/* A lattice point with this noise on each axis; or, without noise, a point that is uniform among the cells.
+ */
 static void make_target(size_t n, double noise, uint64_t *seed) {
     for (size_t axis = 0; axis < n; axis++) target[axis] = noise * random_normal(seed);
     for (size_t i = 0; i < n; i++) {
@@ -79,19 +81,23 @@ static size_t report_dense(size_t n) {
     prepare_peer(basis, n);
     deepest = 0;
     TRY(vfk_create_in_sizes_f32(n, n, &size, &work));
-    MEASURE(create, status = vfk_create_in_f32(basis_f32, n, n, 1e-6f, memory, size, workspace, work, &lattice));
+    MEASURE(create,
+            status = vfk_create_in_f32(basis_f32, n, n, 1e-6f, memory, size, workspace, work, &lattice));
     for (int trial = 0; trial < 2 * TARGETS; trial++) {
         int32_t by_peer[MOST];
         const int channel = trial % 2;
         TRY(status);
         make_target(n, channel * shortest / 8, &seed);
         MEASURE(theirs[channel], decode_by_peer((int)n, target_f32, by_peer));
-        MEASURE(ours[channel], status = vfk_decode_with_workspace_f32(lattice, target_f32, found, NULL, NULL, workspace, work));
+        MEASURE(ours[channel], status = vfk_decode_with_workspace_f32(lattice, target_f32, found, NULL, NULL,
+                                                                      workspace, work));
         EXPECT(is_close(distance_sq(n, NULL), distance_sq(n, by_peer), 1e-3));
     }
-    printf("| %u | %u | %u | %u | %lu |", (unsigned)n, (unsigned)size, (unsigned)work, (unsigned)(size + work + deepest), create.total);
+    printf("| %u | %u | %u | %u | %lu |", (unsigned)n, (unsigned)size, (unsigned)work,
+           (unsigned)(size + work + deepest), create.total);
     for (int channel = 0; channel <= 1; channel++)
-        printf(" %lu | %lu | %.2f |", mean(ours[channel]), mean(theirs[channel]), (double)theirs[channel].total / ours[channel].total);
+        printf(" %lu | %lu | %.2f |", mean(ours[channel]), mean(theirs[channel]),
+               (double)theirs[channel].total / ours[channel].total);
     printf(" %lu |\n", ours[0].most > ours[1].most ? ours[0].most : ours[1].most);
     return size + work + deepest;
 }
@@ -106,12 +112,15 @@ static void report_other(size_t n, int general) {
     for (size_t k = 0; general && k < n * n; k++) basis[k] = basis_f32[k] = (float)random_normal(&seed);
     deepest = 0;
     TRY((general ? vfk_create_general_in_sizes_f32 : vfk_create_in_sizes)(n, n, &size, &work));
-    MEASURE(create, TRY(general ? vfk_create_general_in_f32(basis_f32, n, n, NULL, memory, size, workspace, work, &lattice)
+    MEASURE(create, TRY(general ? vfk_create_general_in_f32(basis_f32, n, n, NULL, memory, size, workspace,
+                                                            work, &lattice)
                                 : vfk_create_in(basis, n, n, 1e-6, memory, size, workspace, work, &lattice)));
     for (int trial = 0; trial < TARGETS; trial++) {
         make_target(n, 0, &seed);
-        MEASURE(decode, TRY(general ? vfk_decode_with_workspace_f32(lattice, target_f32, found, NULL, NULL, workspace, work)
-                                    : vfk_decode_with_workspace(lattice, target, found, NULL, NULL, workspace, work)));
+        MEASURE(decode, TRY(general ? vfk_decode_with_workspace_f32(lattice, target_f32, found, NULL, NULL,
+                                                                    workspace, work)
+                                    : vfk_decode_with_workspace(lattice, target, found, NULL, NULL, workspace,
+                                                                work)));
     }
     printf("| %s | %u | %u | %lu | %lu | %lu |\n", general ? "General, f32" : "First kind, f64", (unsigned)n,
            (unsigned)(size + work + deepest), create.total, mean(decode), decode.most);
@@ -138,20 +147,26 @@ static void report_detector(size_t streams, uint32_t width) {
             const float *sent = &x[k / streams * 2];
             const float re = h[2 * k] = (float)(sqrt(0.5) * random_normal(&seed));
             const float im = h[2 * k + 1] = (float)(sqrt(0.5) * random_normal(&seed));
-            y[k % streams * 2] += re * sent[0] - im * sent[1], y[k % streams * 2 + 1] += re * sent[1] + im * sent[0];
+            y[k % streams * 2] += re * sent[0] - im * sent[1],
+                y[k % streams * 2 + 1] += re * sent[1] + im * sent[0];
         }
-        MEASURE(hard, TRY(vfk_detect_with_workspace_f32(detector, h, y, NULL, 1, bits, NULL, NULL, workspace, work)));
-        MEASURE(soft, TRY(vfk_detect_with_workspace_f32(detector, h, y, &variance, 1, NULL, llrs, NULL, workspace, work)));
+        MEASURE(hard, TRY(vfk_detect_with_workspace_f32(detector, h, y, NULL, 1, bits, NULL, NULL, workspace,
+                                                        work)));
+        MEASURE(soft, TRY(vfk_detect_with_workspace_f32(detector, h, y, &variance, 1, NULL, llrs, NULL,
+                                                        workspace, work)));
     }
-    printf("| %u x %u | %u-QAM | %u | %lu | %lu | %lu | %lu |\n", (unsigned)streams, (unsigned)streams, 1u << width,
-           (unsigned)(VFK_DETECTOR_MEMORY_SIZE + work + deepest), mean(hard), hard.most, mean(soft), soft.most);
+    printf("| %u x %u | %u-QAM | %u | %lu | %lu | %lu | %lu |\n", (unsigned)streams, (unsigned)streams,
+           1u << width, (unsigned)(VFK_DETECTOR_MEMORY_SIZE + work + deepest), mean(hard), hard.most,
+           mean(soft), soft.most);
 }
 
 int main(void) {
     static const size_t sizes[] = {2, 3, 4, 6, 8, 12, 16, 24, 32};
     SYSTICK[1] = 0xffffff, SYSTICK[2] = 0, SYSTICK[0] = 5; /* On, from the processor's clock. */
-    puts("| n | Lattice | Workspace | RAM | Create | Uniform | Peer | Ratio | Channel | Peer | Ratio | Slowest |");
-    for (size_t k = 0; k < sizeof sizes / sizeof *sizes; k++) EXPECT(report_dense(sizes[k]) <= 8192 || sizes[k] > 16);
+    puts("| n | Lattice | Workspace | RAM | Create | Uniform | Peer | Ratio | Channel | Peer | Ratio | "
+         "Slowest |");
+    for (size_t k = 0; k < sizeof sizes / sizeof *sizes; k++)
+        EXPECT(report_dense(sizes[k]) <= 8192 || sizes[k] > 16);
     puts("| | n | RAM | Create | Mean decode | Slowest |");
     report_other(16, 0);
     for (size_t n = 4; n <= 16; n *= 2) report_other(n, 1);

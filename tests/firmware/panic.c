@@ -33,7 +33,8 @@ int main(void) {
 #endif
     for (size_t i = 0; i < N; i++) weights[i][N] = weights[i][i + 1] = 1;
     factorise(weights, N, N, superbasis, narrowed);
-    TRY(vfk_create_in_f32(narrowed, N, N, 1e-5f, memory, sizeof memory, workspace, sizeof workspace, &lattice));
+    TRY(vfk_create_in_f32(narrowed, N, N, 1e-5f, memory, sizeof memory, workspace, sizeof workspace,
+                          &lattice));
 
     /* A stand-in for a bug: the lattice's dimensions no longer fit its tables. */
     for (size_t word = 0; word < 32; word++) memory[word] += memory[word] == N;

@@ -4,7 +4,8 @@
 #include "selling.h"
 
 static struct {
-    float view[MOST][MOST];  /* Takes a target to the centre of each level, with all later coefficients zero. */
+    float view[MOST]
+              [MOST]; /* Takes a target to the centre of each level, with all later coefficients zero. */
     float shift[MOST][MOST]; /* How far a later coefficient moves that centre. */
     float height_sq[MOST];
 } peer;
@@ -39,7 +40,8 @@ __attribute__((noinline)) static void decode_by_peer(int n, const float *target,
         struct level *own = &levels[level];
         const int changed = own->changed;
         float centre = centres[level][changed + 1];
-        for (int k = changed; k > level; k--) centres[level][k] = centre -= peer.shift[level][k] * levels[k].value;
+        for (int k = changed; k > level; k--)
+            centres[level][k] = centre -= peer.shift[level][k] * levels[k].value;
         if (level > 0 && own[-1].changed < changed) own[-1].changed = changed;
         own->changed = level + 1;
 

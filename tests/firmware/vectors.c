@@ -16,13 +16,18 @@ static void decode_all(int single, int general) {
     static float narrowed[(MOST_ENTRIES + 1) * MOST_ENTRIES];
     size_t size, work;
     vfk_lattice *lattice;
-    if (general) TRY((single ? vfk_create_general_in_sizes_f32 : vfk_create_general_in_sizes)(file.n, file.m, &size, &work));
-    else TRY((single ? vfk_create_in_sizes_f32 : vfk_create_in_sizes)(file.n, file.m, &size, &work));
+    if (general)
+        TRY((single ? vfk_create_general_in_sizes_f32 : vfk_create_general_in_sizes)(file.n, file.m, &size,
+                                                                                     &work));
+    else
+        TRY((single ? vfk_create_in_sizes_f32 : vfk_create_in_sizes)(file.n, file.m, &size, &work));
     EXPECT(size <= sizeof memory && 2 * work <= sizeof workspace);
     if (single) narrow(file.superbasis, narrowed, (file.n + 1) * file.m);
     if (general) {
-        TRY(single ? vfk_create_general_in_f32(narrowed, file.n, file.m, NULL, memory, size, workspace, work, &lattice)
-                   : vfk_create_general_in(file.superbasis, file.n, file.m, NULL, memory, size, workspace, work, &lattice));
+        TRY(single ? vfk_create_general_in_f32(narrowed, file.n, file.m, NULL, memory, size, workspace, work,
+                                               &lattice)
+                   : vfk_create_general_in(file.superbasis, file.n, file.m, NULL, memory, size, workspace,
+                                           work, &lattice));
     } else if (single) {
         TRY(vfk_create_in_f32(narrowed, file.n, file.m, 1e-6f, memory, size, workspace, work, &lattice));
     } else {
@@ -56,7 +61,8 @@ static void decode_all(int single, int general) {
     }
 }
 
-/* Sets the floating-point unit's modes, and returns those that it had. UNUSUAL is upward, and flushing to zero. */
+/* Sets the floating-point unit's modes, and returns those that it had. UNUSUAL is upward, and flushing to
+ * zero. */
 static unsigned swap_modes(unsigned modes) {
     unsigned before = 0;
 #if defined __ARM_FP
@@ -82,7 +88,8 @@ int main(void) {
         read_vector_file(path, &file);
         const unsigned modes = count % 2 ? UNUSUAL : 0;
         swap_modes(modes);
-        for (int single = 0; single <= file.single; single++) decode_all(single, strstr(path, "general/") != NULL);
+        for (int single = 0; single <= file.single; single++)
+            decode_all(single, strstr(path, "general/") != NULL);
         EXPECT(swap_modes(0) == modes);
     }
     printf("firmware: %d files of test vectors agree\n", count);

@@ -4,13 +4,15 @@ function test_lifetime()
     Y = 9 * sin(reshape(1:32 * 5000, 32, []) .^ 2);
     expected = L.decode(Y, 2);
     stale = vfk.internal.gateway('create', 'zn', 2, 1);
-    assert(workers() > 0);
+    isMapped = @() ~isempty(strfind(fileread('/proc/self/maps'), 'gateway.mex'));
+    assert(workers() > 0 && isMapped());
 
     clear('functions');
     for attempt = 1:100 % The kernel may list a thread for a moment after it has been joined.
         pause(0.01 * workers());
     end
     assert(workers(), 0);
+    assert(~isMapped());
     others = arrayfun(@(n) vfk.Lattice.zn(n), 1:3, 'UniformOutput', false);
     assert(~vfk.internal.gateway('isAlive', stale));
     assert(L.decode(Y, 2), expected);
@@ -22,6 +24,13 @@ function test_lifetime()
     clear('dropped');
     assert(~vfk.internal.gateway('isAlive', token));
     vfk.internal.gateway('free', token);
+
+    % MATLAB fills the gaps of an array with objects that it makes without arguments.
+    gap = vfk.Lattice();
+    assert([gap.Dimension, gap.AmbientDimension], [0 0]);
+    raises('vfk:usage', @() gap.decode(1));
+    raises('vfk:usage', @() gap.volume());
+    raises('vfk:usage', @() gap.point(1));
 
     parfor k = 1:3
         assert(others{k}.decode(0.9 * ones(k, 1)), ones(k, 1));

@@ -1,4 +1,4 @@
-# A project that uses vfk, in the way that WAY names. tests/packaging/run drives it.
+# A project that uses vfk, in the way that WAY names. The scripts beside it, and tests/platforms/run, drive it.
 cmake_minimum_required(VERSION 3.21)
 project(user C)
 
@@ -12,7 +12,10 @@ else()
   FetchContent_MakeAvailable(vfk)
 endif()
 
+enable_testing()
 foreach(library vfk vfk_static)
   add_executable(with_${library} ../../c_examples/hello.c)
   target_link_libraries(with_${library} PRIVATE vfk::${library})
+  add_test(NAME ${library} COMMAND with_${library})
+  set_tests_properties(${library} PROPERTIES PASS_REGULAR_EXPRESSION "= \\(5, 2\\), at 0.25")
 endforeach()

@@ -12,7 +12,7 @@ use crate::ffi::size_t;
 use crate::ffi::status::vfk_status;
 use crate::unwrap::grid::{Grid, Samples, check_rank};
 use crate::unwrap::{unwrap, weights};
-use crate::watch::Watch;
+use crate::watch::{STRETCH, Watch};
 
 /// Is told the share of a call that is `done`, which rises from 0 to 1. It stops the call by returning non-zero.
 /// It must return, and not throw or jump.
@@ -67,7 +67,7 @@ fn unwrap_with(
         let mut watch = Watch::new(report.as_mut().map(|report| report as _));
         let phases = unwrap(Samples::new(grid, wrapped, weights, &mut watch)?, threads, &mut watch)?;
         unwrapped
-            .write_all(phases.chunks(4096).inspect(|phases| watch.tick(phases.len())).flatten().copied());
+            .write_all(phases.chunks(STRETCH).inspect(|phases| watch.tick(phases.len())).flatten().copied());
         watch.finish().then_some(()).ok_or(Error::Stopped)
     })
 }

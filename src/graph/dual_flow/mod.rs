@@ -20,7 +20,7 @@ mod search;
 pub(crate) use queue::words_for;
 pub(crate) use search::Dual;
 
-use crate::watch::Watch;
+use crate::watch::{STRETCH, Watch};
 use search::search;
 
 /// In each round a search may settle this many times the faces that there are for each source.
@@ -66,7 +66,7 @@ fn sources(dual: &impl Dual, faces: usize, watch: &mut Watch<'_>) -> usize {
 #[inline(always)]
 fn next_source(dual: &impl Dual, start: &mut usize, faces: usize, watch: &mut Watch<'_>) -> Option<usize> {
     while *start < faces {
-        let stretch = *start..faces.min(*start + 4096);
+        let stretch = *start..faces.min(*start + STRETCH);
         let found = dual.first_source(stretch.clone());
         *start = found.map_or(stretch.end, |face| face + 1);
         watch.tick(*start - stretch.start);
