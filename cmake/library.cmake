@@ -13,9 +13,6 @@ set(rustc_flags "")
 if(VFK_STRICT)
   list(APPEND rustc_flags -Dwarnings)
 endif()
-if(rust_processor)
-  list(APPEND rustc_flags -Ctarget-cpu=${rust_processor})
-endif()
 
 # Each sets `commands`, and the names of what they make.
 if(rust_targets MATCHES "-none(-|$)")

@@ -886,7 +886,7 @@ vfk_status vfk_create_general_in_sizes_f32(size_t n, size_t m, size_t *memory_si
  * `vfk_create_general_with_options` without an allocator, for n up to 64. The memory is as for `vfk_create_in`.
  *
  * Such a lattice decodes one target at a time, in double precision, without bounds, and always by a search. The
- * default limit is 10^7 nodes.
+ * default limit is 10^7 nodes. A basis that is too skewed for the precision, even reduced, is `VFK_UNSUPPORTED`.
  */
 vfk_status vfk_create_general_in(const double *basis,
                                  size_t n,

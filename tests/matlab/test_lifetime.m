@@ -25,12 +25,14 @@ function test_lifetime()
     assert(~vfk.internal.gateway('isAlive', token));
     vfk.internal.gateway('free', token);
 
-    % MATLAB fills the gaps of an array with objects that it makes without arguments.
-    gap = vfk.Lattice();
+    % The gaps of an array are filled with objects that are made without arguments.
+    array(3) = others{1};
+    [gap, last] = deal(array(1), array(3));
+    assert(last.decode(0.9), 1);
     assert([gap.Dimension, gap.AmbientDimension], [0 0]);
-    raises('vfk:usage', @() gap.decode(1));
-    raises('vfk:usage', @() gap.volume());
-    raises('vfk:usage', @() gap.point(1));
+    raises('usage', @() gap.decode(1));
+    raises('usage', @() gap.volume());
+    raises('usage', @() gap.point(1));
 
     parfor k = 1:3
         assert(others{k}.decode(0.9 * ones(k, 1)), ones(k, 1));
