@@ -40,7 +40,7 @@ demo:
 test:
 	@tools/need python3-venv $(PROGRAM_PACKAGES) $(PACKAGING_PACKAGES) $(MEX_PACKAGES) $(BENCH_PACKAGES) \
 	    $(CROSS_PACKAGES) $(CORTEX_PACKAGES)
-	+$(call side_by_side,lint rust-test mex-test,c-test packaging-test firmware-test bench-test)
+	+$(call side_by_side,lint rust-test,c-test packaging-test mex-test firmware-test bench-test)
 
 ## Run the tests for ARM Linux, Windows and the other cores, and build in awkward places.
 test-platforms:
@@ -136,7 +136,7 @@ bench-test: bench-programs
 	build/bench/graphs 1 image:64:lake grid:48:noisy volume:24:scan >/dev/null
 
 ## Measure the library beside its peers, and rewrite the figures in docs/. It takes about six minutes, and 6 GB.
-bench: bench-programs mex build/python/installed
+bench: libraries bench-programs build/python/installed
 	$(MAKE) -C benches measure report
 
 ## Count the instructions of the NEON kernels and the portable ones, under QEMU.

@@ -16,13 +16,17 @@ if(NOT VFK_RUST_HOST)
   message(FATAL_ERROR "vfk needs Rust 1.88 or later, and `${VFK_RUSTC} --print host-tuple` failed.")
 endif()
 
-# A copy of the manifest that is a workspace of its own, so that no workspace above it has a say.
+# A copy of the manifest that is a workspace of its own, so that no workspace above it has a say. It lies with
+# cargo's output, so that build trees which share that also share the work.
+string(MD5 source_hash "${PROJECT_SOURCE_DIR}")
+string(SUBSTRING ${source_hash} 0 8 source_hash)
+set(manifest_dir "${VFK_CARGO_TARGET_DIR}/manifest-${source_hash}")
 file(READ "${PROJECT_SOURCE_DIR}/Cargo.toml" manifest)
 foreach(path build.rs src/lib.rs)
   string(REPLACE "\"${path}\"" "\"${PROJECT_SOURCE_DIR}/${path}\"" manifest "${manifest}")
 endforeach()
-file(CONFIGURE OUTPUT manifest/Cargo.toml CONTENT "@manifest@\n[workspace]\n" @ONLY)
-configure_file(Cargo.lock manifest/Cargo.lock COPYONLY)
+file(CONFIGURE OUTPUT "${manifest_dir}/Cargo.toml" CONTENT "@manifest@\n[workspace]\n" @ONLY)
+configure_file(Cargo.lock "${manifest_dir}/Cargo.lock" COPYONLY)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS Cargo.toml)
 
 # Sets `command` to `cargo rustc` for a target, with these further arguments. Run it in the source directory, where
@@ -48,7 +52,7 @@ function(vfk_cargo_command command target standard)
     message(FATAL_ERROR "vfk: run `rustup target add ${target}`, or install Debian's rustc-web, cargo-web and rust-web-src.")
   endif()
   set(${command} ${start} --quiet --locked --lib --target ${target} --target-dir "${VFK_CARGO_TARGET_DIR}"
-    --manifest-path "${PROJECT_BINARY_DIR}/manifest/Cargo.toml" ${ARGN} PARENT_SCOPE)
+    --manifest-path "${manifest_dir}/Cargo.toml" ${ARGN} PARENT_SCOPE)
 endfunction()
 
 # Sets `command` to one that makes cargo's archive `from` into one that defines only vfk_ symbols.
