@@ -46,7 +46,7 @@ test:
 test-platforms:
 	@tools/need $(CROSS_PACKAGES) $(CORTEX_PACKAGES) $(RISCV_PACKAGES) $(MEX_PACKAGES) rust-web-clippy \
 	    $(aarch64_PACKAGES) $(armv7_PACKAGES) $(windows_PACKAGES)
-	+$(call side_by_side,aarch64-test armv7-test neighbour-test,windows-test $(CORE_TESTS) lint-platforms)
+	+$(call side_by_side,aarch64-test armv7-test lint-platforms,windows-test $(CORE_TESTS) neighbour-test)
 
 libraries:
 	@tools/need $(PROGRAM_PACKAGES) $(MEX_PACKAGES)
