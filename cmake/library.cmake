@@ -10,7 +10,8 @@ set(VFK_LIBRARY_DIR "${PROJECT_BINARY_DIR}/lib")
 set(VFK_STATIC_NAME libvfk.a)
 file(MAKE_DIRECTORY "${VFK_LIBRARY_DIR}")
 set(rustc_flags "")
-if(VFK_STRICT)
+# Clippy checks this machine's code, and there the flag would only keep build trees from sharing cargo's work.
+if(VFK_STRICT AND CMAKE_CROSSCOMPILING)
   list(APPEND rustc_flags -Dwarnings)
 endif()
 

@@ -8,7 +8,7 @@ elseif(WAY STREQUAL "add_subdirectory")
   add_subdirectory(../.. vfk)
 else()
   include(FetchContent)
-  FetchContent_Declare(vfk GIT_REPOSITORY "${URL}" GIT_TAG main)
+  FetchContent_Declare(vfk SOURCE_DIR "${CMAKE_CURRENT_SOURCE_DIR}/../..")
   FetchContent_MakeAvailable(vfk)
 endif()
 
