@@ -22,7 +22,8 @@
 
 #![no_std]
 // What needs no allocator is compiled for every target, and firmware links only what it can reach.
-#![cfg_attr(not(hosted), allow(dead_code, unused_imports))]
+// The unit tests leave out the C functions.
+#![cfg_attr(any(test, not(hosted)), allow(dead_code, unused_imports))]
 
 mod decode;
 mod detect;

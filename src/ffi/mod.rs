@@ -11,19 +11,25 @@
 
 #![allow(unsafe_code, non_camel_case_types, clippy::missing_safety_doc)]
 
-mod bounded;
-mod decode;
-mod detect;
-mod detector;
 mod environment;
 mod guard;
-mod handle;
-mod options;
-mod placed;
-mod placed_general;
 mod pointers;
-mod single;
 mod status;
+
+cfg_if::cfg_if! {
+    // An export keeps all that it reaches, so with these the unit tests would compile the whole library again.
+    if #[cfg(not(test))] {
+        mod bounded;
+        mod decode;
+        mod detect;
+        mod detector;
+        mod handle;
+        mod options;
+        mod placed;
+        mod placed_general;
+        mod single;
+    }
+}
 
 cfg_if::cfg_if! {
     if #[cfg(hosted)] {

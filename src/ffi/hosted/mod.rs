@@ -1,13 +1,18 @@
 //! The calls that need an allocator, which firmware leaves out.
 
-mod apps;
-mod arrays;
-mod basis;
-mod batch;
-mod create;
-mod general;
-mod geometry;
-mod inspect;
 pub(super) mod platform;
-mod proof;
-mod unwrap;
+
+cfg_if::cfg_if! {
+    if #[cfg(not(test))] {
+        mod apps;
+        mod arrays;
+        mod basis;
+        mod batch;
+        mod create;
+        mod general;
+        mod geometry;
+        mod inspect;
+        mod proof;
+        mod unwrap;
+    }
+}
