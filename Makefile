@@ -6,7 +6,7 @@ C_SOURCES = $(shell find benches c_examples cmake include matlab tests -name '*.
 FUZZ_SECONDS := 300
 
 PROGRAM_PACKAGES := cmake g++ valgrind libopenmpi-dev openmpi-bin
-PACKAGING_PACKAGES := git pkg-config binutils
+PACKAGING_PACKAGES := pkg-config binutils
 MEX_PACKAGES := octave octave-dev
 BENCH_PACKAGES := pkg-config octave-dev libmaxflow-dev libfplll-dev librtklib-dev libitpp-dev
 # Debian's Rust builds the standard library for a target that rustup has not installed.
@@ -100,7 +100,10 @@ mex:
 	@tools/need $(MEX_PACKAGES)
 	MAKEFLAGS= $(OCTAVE) --eval vfk.build
 
-mex-test: mex
+# This links the library that is built already. neighbour-test runs the whole of vfk.build.
+mex-test: programs
+	@tools/need $(MEX_PACKAGES)
+	$(OCTAVE) --eval "vfk.internal.link('$(BUILD)/lib/libvfk.a', vfk.internal.recipe(computer(), 'GNU'))"
 	cc -std=c99 -Wall -Wextra -pedantic -Wshadow -Werror -fsyntax-only -Iinclude \
 	    -isystem $$(mkoctfile -p OCTINCLUDEDIR) matlab/gateway/gateway.c
 	$(OCTAVE) --path tests/matlab --eval run_tests

@@ -2,8 +2,7 @@ function build()
 %BUILD Compile the library with cargo, and link it statically into the MEX gateway.
 %   vfk.build needs Rust and a C compiler. It is tested on Octave under Linux only.
     package = fileparts(mfilename('fullpath'));
-    inOctave = exist('OCTAVE_VERSION', 'builtin') ~= 0;
-    if inOctave
+    if exist('OCTAVE_VERSION', 'builtin')
         recipe = vfk.internal.recipe(computer(), 'GNU');
     else
         compiler = mex.getCompilerConfigurations('C', 'Selected');
@@ -18,23 +17,5 @@ function build()
     addpath(fileparts(package));
     cd(fileparts(fileparts(package)));
     goBack = onCleanup(@() cd(before));
-    library = vfk.internal.cargo(recipe.target, recipe.archive);
-
-    inputs = {'-Iinclude', fullfile('matlab', 'gateway', 'gateway.c')};
-    output = fullfile('matlab', '+vfk', '+internal', 'gateway');
-    clear('functions');
-    if inOctave
-        % MATLAB exports only the entry point by itself.
-        if isunix && ~ismac
-            inputs{end + 1} = '-Wl,--exclude-libs,ALL,--gc-sections,--strip-debug';
-        end
-        [text, failed] = mkoctfile('--mex', '-o', [output '.mex'], inputs{:}, library, recipe.libraries{:});
-        if failed
-            error('vfk:build', 'the gateway did not compile: %s', text);
-        end
-    else
-        % LINKLIBS goes to the linker as it is. For -l, mex wants a .lib file on Windows, and MinGW has none.
-        libraries = strjoin([{library}, recipe.libraries, {recipe.interrupts}], ' ');
-        mex('-largeArrayDims', '-output', output, inputs{:}, ['LINKLIBS=$LINKLIBS ' libraries]);
-    end
+    vfk.internal.link(vfk.internal.cargo(recipe.target, recipe.archive), recipe);
 end
