@@ -19,6 +19,8 @@ pub(crate) struct Small<T> {
     /// See [`Frame::near`].
     near: T,
     level: Level,
+    /// Whether the caller's coefficients are those in the superbasis.
+    is_direct: bool,
 }
 
 /// The greatest `m`.
@@ -38,13 +40,15 @@ impl<T: Real> Small<T> {
             tables: core::array::from_fn(|at| padded(decoder.plan.tables(), at)),
             near: vectors.near,
             level: decoder.level,
+            is_direct: matches!(decoder.frame.change(), Change::None),
         })
     }
 
-    /// Writes the closest point's coefficients in the superbasis and returns true, unless the target is far.
+    /// Writes the closest point's coefficients and returns true, unless they need a change of basis or the target is far.
     #[inline(always)]
     pub fn decode(&self, target: &[T], coefficients: &mut [i64]) -> bool {
         match coefficients.len() {
+            _ if !self.is_direct => false,
             2 => dispatch!(self.level, |isa| self.alone::<_, 2>(isa, target, coefficients)),
             3 => dispatch!(self.level, |isa| self.alone::<_, 3>(isa, target, coefficients)),
             _ => dispatch!(self.level, |isa| self.alone::<_, 4>(isa, target, coefficients)),
@@ -108,9 +112,7 @@ impl<T: Real> Decoder<'_, T> {
     ) -> Result<&'t [T]> {
         let m = self.m;
         let mut done = 0;
-        if let (Change::None, true, Some(coefficients)) =
-            (self.frame.change(), m == N, outputs.only_coefficients())
-        {
+        if let (true, Some(coefficients)) = (small.is_direct && m == N, outputs.only_coefficients()) {
             done = small.square_batch::<N>(targets, coefficients);
             targets = &targets[done * N..];
             outputs.split_off(done, N, N);

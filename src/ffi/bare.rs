@@ -52,7 +52,7 @@ pub fn silence_panics() {}
 static LAST: AtomicI32 = AtomicI32::new(VFK_OK);
 
 #[inline(always)]
-pub fn catch(call: impl FnOnce() -> Result<()>) -> Result<()> {
+pub fn catch(call: impl FnOnce() -> vfk_status) -> vfk_status {
     call()
 }
 

@@ -17,10 +17,11 @@ pub(super) fn guard(call: impl FnOnce() -> Result<()>) -> vfk_status {
 #[inline(always)]
 pub(super) fn guard_with(call: impl FnOnce(&Environment) -> Result<()>) -> vfk_status {
     let environment = Environment::enter();
-    match platform::catch(|| call(&environment)) {
+    // Only a status leaves the closure. Copying a whole result out would wait for the store of its one-byte tag.
+    platform::catch(|| match call(&environment) {
         Ok(()) => VFK_OK,
         Err(error) => platform::record(&error),
-    }
+    })
 }
 
 /// This thread's last failure, with indices (from 0) and values; "" if it has had none. The text lasts

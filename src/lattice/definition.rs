@@ -120,20 +120,20 @@ impl Lattice {
     /// limit, the error is [`Error::NotProved`](crate::error::Error) and the arrays hold the best point found.
     #[inline(always)]
     pub fn decode_into<T: Scalar>(&self, target: &[T], mut outputs: Outputs<'_, T>) -> Result<()> {
-        let decoder = self.checked(target, &outputs)?;
-        if let (Some(small), Change::None) = (&T::typed(&self.precisions)?.small, decoder.frame.change())
-            && let Outputs { coefficients: Some(coefficients), points: None, distances_sq: None } =
-                &mut outputs
+        let typed = T::typed(&self.precisions)?;
+        if let (Some(small), Some(coefficients)) = (&typed.small, outputs.only_coefficients())
+            && (coefficients.len(), target.len()) == (typed.decoder.n, typed.decoder.m)
             && small.decode(target, coefficients)
         {
             return Ok(());
         }
-        self.pool.with(decoder.workspace_bytes(), |scratch| decoder.decode(target, &mut outputs, scratch))
+        let decoder = self.checked(target, &outputs)?;
+        self.pool.with(typed.workspace_bytes, |scratch| decoder.decode(target, &mut outputs, scratch))
     }
 
     /// The bytes of workspace that [`Lattice::decode_with_workspace`] needs for targets of type `T`.
     pub fn workspace_size<T: Scalar>(&self) -> Result<usize> {
-        Ok(T::typed(&self.precisions)?.decoder.workspace_bytes())
+        Ok(T::typed(&self.precisions)?.workspace_bytes)
     }
 
     /// Like [`Lattice::decode_into`], in a workspace of any alignment and contents. After
@@ -144,14 +144,13 @@ impl Lattice {
         mut outputs: Outputs<'_, T>,
         workspace: &mut [u8],
     ) -> Result<()> {
-        let decoder = self.checked(target, &outputs)?;
-        if workspace.len() < decoder.workspace_bytes()
+        let (decoder, needed) = (self.checked(target, &outputs)?, self.workspace_size::<T>()?);
+        if workspace.len() < needed
             && let Some([unreduced]) = self.unreduced.as_deref()
         {
             return unreduced.decode_with_workspace(target, outputs, workspace);
         }
-        let scratch = Scratch::checked("the workspace", workspace, decoder.workspace_bytes())?;
-        decoder.decode(target, &mut outputs, scratch)
+        decoder.decode(target, &mut outputs, Scratch::checked("the workspace", workspace, needed)?)
     }
 
     /// The closest point to each row of `targets`, on at most `threads` threads (0: one for each core).

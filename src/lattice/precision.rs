@@ -38,11 +38,14 @@ pub struct Typed<T: Real> {
     /// No target whose entries are below this can fail.
     pub(super) safe: T,
     pub(super) small: Option<Small<T>>,
+    /// The decoder's, kept because counting them shows in the time of a small decode.
+    pub(super) workspace_bytes: usize,
 }
 
 impl<T: Real> Typed<T> {
     fn new(decoder: Decoder<'static, T>) -> Self {
-        Self { safe: safe_magnitude(&decoder), small: Small::of(&decoder), decoder }
+        let workspace_bytes = decoder.workspace_bytes();
+        Self { safe: safe_magnitude(&decoder), small: Small::of(&decoder), workspace_bytes, decoder }
     }
 }
 

@@ -1,7 +1,7 @@
 //! Bad input gets an error that names the cause. `tests/c/errors.c` covers pointers and statuses.
 
 use ndarray::{Array2, array};
-use vfk::{Lattice, Options, Result};
+use vfk::{Error, Lattice, Options, Outputs, Result};
 
 #[track_caller]
 pub fn assert_says<T: std::fmt::Debug>(outcome: Result<T>, expected: &str) {
@@ -77,4 +77,29 @@ fn a_bad_target() {
     assert_says(lattice.decode(array![1e7_f32, 0.0].view()), "too far out");
     let tiny = Lattice::new(array![[1e-100], [-1e-100]].view()).unwrap();
     assert_says(tiny.decode(array![0.0_f32].view()), "too large or too small for single precision");
+}
+
+/// The smallest lattices take a shortcut when only coefficients are wanted. It must check the lengths too.
+#[test]
+fn arrays_of_the_wrong_length() {
+    for n in 2..=6 {
+        // These vectors sum to zero, and each pair is obtuse.
+        let vectors = Array2::from_shape_fn((n + 1, n), |(row, column)| match row {
+            _ if row == n => 0.1 * (n - 1) as f64 - 1.0,
+            _ if row == column => 1.0,
+            _ => -0.1,
+        });
+        let lattice = Lattice::new(vectors.view()).unwrap();
+        let decode = |entries, count| {
+            let outputs = Outputs { coefficients: Some(&mut vec![0; count]), ..Outputs::default() };
+            lattice.decode_into(&vec![0.25; entries], outputs)
+        };
+        assert_eq!(decode(n, n), Ok(()));
+        for found in [n - 1, n + 1] {
+            let wrong = |what| Err(Error::Length { what, found, expected: n });
+            assert_eq!(decode(found, n), wrong("the target"));
+            assert_eq!(decode(found, found), wrong("the target"));
+            assert_eq!(decode(n, found), wrong("coefficients"));
+        }
+    }
 }

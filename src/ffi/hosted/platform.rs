@@ -9,7 +9,7 @@ use std::panic::{self, AssertUnwindSafe, PanicHookInfo};
 use std::sync::OnceLock;
 
 pub use crate::apps::Detector as HeapDetector;
-use crate::error::{Error, Result};
+use crate::error::Error;
 use crate::ffi::status::{status_of, vfk_status};
 pub use crate::lattice::{Lattice as Heap, Scalar as Supported};
 
@@ -23,11 +23,11 @@ std::thread_local! {
 }
 
 #[inline(always)]
-pub fn catch(call: impl FnOnce() -> Result<()>) -> Result<()> {
+pub fn catch(call: impl FnOnce() -> vfk_status) -> vfk_status {
     let outer = GUARDED.replace(true);
     let outcome = panic::catch_unwind(AssertUnwindSafe(call));
     GUARDED.set(outer);
-    outcome.unwrap_or(Err(Error::Internal))
+    outcome.unwrap_or_else(|_| record(&Error::Internal))
 }
 
 #[cold]
