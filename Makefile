@@ -103,7 +103,7 @@ mex:
 # This links the library that is built already. neighbour-test runs the whole of vfk.build.
 mex-test: programs
 	@tools/need $(MEX_PACKAGES)
-	$(OCTAVE) --eval "vfk.internal.link('$(BUILD)/lib/libvfk.a', vfk.internal.recipe(computer(), 'GNU'))"
+	$(OCTAVE) --eval "vfk.internal.linkGateway('$(BUILD)/lib/libvfk.a', vfk.internal.recipe(computer(), 'GNU'))"
 	cc -std=c99 -Wall -Wextra -pedantic -Wshadow -Werror -fsyntax-only -Iinclude \
 	    -isystem $$(mkoctfile -p OCTINCLUDEDIR) matlab/gateway/gateway.c
 	$(OCTAVE) --path tests/matlab --eval run_tests

@@ -17,5 +17,5 @@ function build()
     addpath(fileparts(package));
     cd(fileparts(fileparts(package)));
     goBack = onCleanup(@() cd(before));
-    vfk.internal.link(vfk.internal.cargo(recipe.target, recipe.archive), recipe);
+    vfk.internal.linkGateway(vfk.internal.cargo(recipe.target, recipe.archive), recipe);
 end

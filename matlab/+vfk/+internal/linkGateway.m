@@ -1,5 +1,5 @@
-function link(library, recipe)
-%LINK Compile the gateway of the project in the current folder, and link the static LIBRARY into it.
+function linkGateway(library, recipe)
+%LINKGATEWAY Compile the gateway of the project in the current folder, and link the static LIBRARY into it.
     inputs = {'-Iinclude', fullfile('matlab', 'gateway', 'gateway.c')};
     output = fullfile('matlab', '+vfk', '+internal', 'gateway');
     clear('functions');
