@@ -83,7 +83,7 @@ pub enum Error {
     EmptyLink { transmit: usize, receive: usize },
     #[error("stream {stream} has {bits} bits in a symbol, but must have 1, 2, 4, 6, 8 or 10")]
     BadWidth { stream: usize, bits: u32 },
-    #[error("the noise variance of target {index} is not positive")]
+    #[error("the noise variance of resource element {index} is not positive")]
     BadVariance { index: usize },
     #[error("bit {index} is {bit}, but must be 0 or 1")]
     BadBit { index: usize, bit: u8 },

@@ -26,16 +26,18 @@
 #![cfg_attr(any(test, not(hosted)), allow(dead_code, unused_imports))]
 
 mod decode;
-mod detect;
 mod error;
 mod ffi;
+mod flow;
 mod graph;
 mod limits;
 mod memory;
+mod mimo;
+mod modulation;
 mod numeric;
 mod reduce;
 mod search;
-mod unroll;
+mod superbasis;
 
 pub use error::{Error, Result};
 pub use limits::{
@@ -48,16 +50,23 @@ cfg_if::cfg_if! {
         extern crate alloc;
         extern crate std;
 
-        mod apps;
         mod lattice;
+        mod parallel;
         mod unwrap;
-        mod watch;
 
-        pub use apps::{Candidates, Detector, UnwrapOptions, Unwrapped, VoronoiCode};
-        pub use apps::{integer_least_squares, phase_weights, unwrap_phase};
         pub use decode::{Bounds, Engine, Outputs};
-        pub use detect::targets::Detections;
-        pub use lattice::*;
+        pub use lattice::create::Options;
+        pub use lattice::definition::{Closest, ClosestBatch, Lattice};
+        pub use lattice::geometry::{Estimate, LatticeVector};
+        pub use lattice::inspect::SellingEdge;
+        pub use lattice::integer_least_squares::{Candidates, integer_least_squares};
+        pub use lattice::proof::Step;
+        pub use lattice::voronoi::VoronoiCode;
+        pub use mimo::detector::Detector;
+        pub use mimo::elements::Detections;
+        pub use numeric::Scalar;
+        pub use parallel::threads::release_threads;
+        pub use unwrap::calls::{UnwrapOptions, Unwrapped, phase_weights, unwrap_phase};
         pub use {ndarray, num_complex};
     }
 }

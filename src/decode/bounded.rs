@@ -1,6 +1,6 @@
-//! The closest point whose integers lie within limits.
+//! The closest point whose integers lie within bounds.
 //!
-//! Limits are arcs of infinite capacity to and from the last vertex, so the flows find that point as they
+//! Bounds are arcs of infinite capacity to and from the last vertex, so the flows find that point as they
 //! find any other. They tie the blocks together, so the graph is decoded whole. The start is the rounded
 //! target, moved into the box. The answer may be as far from there as that move was long, so steps begin
 //! at about that size and halve.
@@ -8,11 +8,11 @@
 use super::decoder::{Decoder, Work};
 use super::engines::matrix;
 use super::engines::method::{FREE_RANGE, Start};
-use super::frames::Frame;
+use super::generators::Generator;
 use super::outputs::Outputs;
 use crate::error::{Error, Result};
-use crate::graph::limits::step_sizes;
-use crate::graph::sparse_flow;
+use crate::flow::bounds::step_sizes;
+use crate::flow::sparse;
 use crate::memory::{Scratch, Source, measure};
 use crate::numeric::kernels::{add, check_exact};
 use crate::numeric::{Real, dispatch, padded};
@@ -48,19 +48,19 @@ impl Bounds<'_> {
     }
 }
 
-/// The limits of the vertices, for the whole of a call.
-fn take_limits<'a, T: Real>(n: usize, source: &mut impl Source<'a>) -> &'a mut [[T; 2]] {
+/// The bounds of the vertices, for the whole of a call.
+fn take_bounds<'a, T: Real>(n: usize, source: &mut impl Source<'a>) -> &'a mut [[T; 2]] {
     source.take(n + 1)
 }
 
 /// The arrays of a descent, all relative to a lattice point near the target.
 struct Descent<'a, T> {
-    /// Where the vertices would be without limits.
+    /// Where the vertices would be without bounds.
     ideal: &'a mut [T],
-    /// In units of the current step: the padded residual, the moves, and their limits.
+    /// In units of the current step: the padded residual, the moves, and their bounds.
     p: &'a mut [T],
     steps: &'a mut [T],
-    limits: &'a mut [[T; 2]],
+    ranges: &'a mut [[T; 2]],
     /// Room for the weights of the whole graph, if they are needed and the plan does not hold them.
     weights: &'a mut [T],
 }
@@ -71,18 +71,18 @@ impl<T: Real> Decoder<'_, T> {
         let needs_weights = self.has_coordinates() && self.plan.whole_matrix(self.n).is_none();
         let [p, ideal, steps] = source.parts([padded::<T>(vertices), vertices, vertices]);
         let weights = source.take(if needs_weights { matrix::table_size::<T>(vertices) } else { 0 });
-        Descent { ideal, p, steps, limits: source.take(vertices), weights }
+        Descent { ideal, p, steps, ranges: source.take(vertices), weights }
     }
 
     /// The bytes that [`Decoder::decode_bounded`] and [`Decoder::solve_within`] need.
     pub fn bounded_workspace_bytes(&self) -> Result<usize> {
-        self.frame.check_listable()?;
-        let flow = match self.frame.network() {
-            Some(network) => sparse_flow::scratch_bytes::<T>(self.n + 1, network.ends.len()),
+        self.generator.check_listable()?;
+        let flow = match self.generator.network() {
+            Some(network) => sparse::scratch_bytes::<T>(self.n + 1, network.ends.len()),
             None => matrix::descent_bytes::<T>(self.n + 1),
         };
         let descent = measure(|tally| self.take_descent(tally)) + flow;
-        Ok(measure(|tally| take_limits::<T>(self.n, tally)) + self.workspace_bytes_with(descent))
+        Ok(measure(|tally| take_bounds::<T>(self.n, tally)) + self.workspace_bytes_with(descent))
     }
 
     /// Decodes one target within `bounds`, whose lengths are right. On failure the outputs are untouched.
@@ -93,40 +93,40 @@ impl<T: Real> Decoder<'_, T> {
         outputs: &mut Outputs<'_, T>,
         mut scratch: Scratch<'_>,
     ) -> Result<()> {
-        let limits = take_limits(self.n, &mut scratch);
-        self.limits(bounds, limits)?;
+        let ranges = take_bounds(self.n, &mut scratch);
+        self.vertex_bounds(bounds, ranges)?;
         let mut work = self.work(scratch);
-        self.solve_within(target, limits, &mut work)?;
+        self.solve_within(target, ranges, &mut work)?;
         self.emit(target, work.vertices, outputs, work.residual, work.engine)
     }
 
-    /// Turns the caller's bounds into limits on the `n + 1` vertices.
-    pub fn limits(&self, bounds: Bounds<'_>, limits: &mut [[T; 2]]) -> Result<()> {
+    /// Turns the caller's bounds into bounds on the `n + 1` vertices.
+    pub fn vertex_bounds(&self, bounds: Bounds<'_>, ranges: &mut [[T; 2]]) -> Result<()> {
         bounds.check_not_empty()?;
-        let sign = self.frame.change().signs()?;
+        let sign = self.generator.change().signs()?;
         for (index, (lower, upper)) in bounds.ranges().enumerate() {
             let (lower, upper) = (T::from_integer(lower), T::from_integer(upper));
-            limits[index] = if sign(index) > 0 { [lower, upper] } else { [-upper, -lower] };
+            ranges[index] = if sign(index) > 0 { [lower, upper] } else { [-upper, -lower] };
         }
-        limits[self.n] = [T::ZERO; 2];
+        ranges[self.n] = [T::ZERO; 2];
         Ok(())
     }
 
-    /// Sets `work.vertices` to the closest point within `limits`.
-    pub fn solve_within(&self, target: &[T], limits: &[[T; 2]], work: &mut Work<'_, T>) -> Result<()> {
+    /// Sets `work.vertices` to the closest point within `ranges`.
+    pub fn solve_within(&self, target: &[T], ranges: &[[T; 2]], work: &mut Work<'_, T>) -> Result<()> {
         self.view_from_origin(target, work)?;
-        self.move_within(Start::Rounded, limits, work)?;
+        self.move_within(Start::Rounded, ranges, work)?;
         add(&mut work.vertices[..self.n], work.origin);
-        self.polish(target, work, |work| self.move_within(Start::Close, limits, work))
+        self.polish(target, work, |work| self.move_within(Start::Close, ranges, work))
     }
 
     /// Sets `work.vertices` to the moves from `work.origin`, which the target has been viewed from.
-    fn move_within(&self, start: Start, limits: &[[T; 2]], work: &mut Work<'_, T>) -> Result<()> {
+    fn move_within(&self, start: Start, ranges: &[[T; 2]], work: &mut Work<'_, T>) -> Result<()> {
         let n = self.n;
         if self.has_coordinates() {
             work.coordinates[..n].copy_from_slice(&work.view[..n]);
         } else {
-            dispatch!(self.level, |isa| self.solve_view(isa, work));
+            dispatch!(self.simd, |isa| self.solve_view(isa, work));
         }
         let mut scratch = work.engine.rest();
         let mut descent = self.take_descent(&mut scratch);
@@ -135,10 +135,10 @@ impl<T: Real> Decoder<'_, T> {
 
         let values = &mut work.vertices[..=n];
         let origin = &*work.origin;
-        let limits_of = |i: usize| limits[i].map(|limit| limit - origin[i]);
+        let bounds_of = |i: usize| ranges[i].map(|limit| limit - origin[i]);
         let (mut widest, mut least, mut greatest) = (T::ZERO, T::ZERO, T::ZERO);
         for i in 0..=n {
-            let [lower, upper] = limits_of(i);
+            let [lower, upper] = bounds_of(i);
             let first = if start == Start::Rounded { descent.ideal[i].nearest() } else { T::ZERO };
             values[i] = first.greater(lower).lesser(upper);
             let residual = descent.ideal[i] - values[i];
@@ -152,7 +152,7 @@ impl<T: Real> Decoder<'_, T> {
             let distance =
                 if start == Start::Rounded { greatest.greater(-least).lesser(widest) } else { T::ONE };
             for size in step_sizes(distance) {
-                descent.prepare(size, values, limits_of);
+                descent.prepare(size, values, bounds_of);
                 self.descend(start, size, work.view, values, &mut descent, scratch.rest());
             }
         }
@@ -163,7 +163,8 @@ impl<T: Real> Decoder<'_, T> {
     fn list_weights(&self, weights: &mut [T]) {
         if !weights.is_empty() {
             weights.fill(T::ZERO);
-            self.frame.for_each_edge(|i, j, weight| matrix::set_weight(weights, self.n + 1, i, j, weight));
+            self.generator
+                .for_each_edge(|i, j, weight| matrix::set_weight(weights, self.n + 1, i, j, weight));
         }
     }
 
@@ -177,22 +178,22 @@ impl<T: Real> Decoder<'_, T> {
         descent: &mut Descent<'_, T>,
         scratch: Scratch<'_>,
     ) {
-        if let Some(network) = self.frame.network() {
+        if let Some(network) = self.generator.network() {
             let inverse = T::ONE / size;
             let offset =
                 |edge: usize, from: usize, to: usize| (view[edge] - (values[from] - values[to])) * inverse;
-            sparse_flow::minimise(
+            sparse::minimise(
                 network,
                 offset,
-                sparse_flow::own_pull,
+                sparse::own_pull,
                 &[],
                 descent.steps,
-                &*descent.limits,
+                &*descent.ranges,
                 scratch,
             );
         } else {
             let weights = self.plan.whole_matrix(self.n).unwrap_or(descent.weights);
-            matrix::descend(self.level, weights, start, descent.p, descent.steps, &*descent.limits, scratch);
+            matrix::descend(self.simd, weights, start, descent.p, descent.steps, &*descent.ranges, scratch);
         }
         for (value, &step) in values.iter_mut().zip(&*descent.steps) {
             *value += size * step;
@@ -202,14 +203,14 @@ impl<T: Real> Decoder<'_, T> {
 
 impl<T: Real> Descent<'_, T> {
     /// Poses the problem of steps of `size` from `values`.
-    fn prepare(&mut self, size: T, values: &[T], limits_of: impl Fn(usize) -> [T; 2]) {
+    fn prepare(&mut self, size: T, values: &[T], bounds_of: impl Fn(usize) -> [T; 2]) {
         let inverse = T::ONE / size;
         self.p[values.len()..].fill(T::ZERO);
         self.steps.fill(T::ZERO);
         for (i, &value) in values.iter().enumerate() {
-            let [lower, upper] = limits_of(i).map(|limit| (limit - value) * inverse);
+            let [lower, upper] = bounds_of(i).map(|limit| (limit - value) * inverse);
             self.p[i] = (self.ideal[i] - value) * inverse;
-            self.limits[i] = [-(-lower).below(), upper.below()];
+            self.ranges[i] = [-(-lower).below(), upper.below()];
         }
     }
 }

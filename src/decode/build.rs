@@ -6,26 +6,26 @@
 use super::decoder::{Decoder, work_bytes};
 use super::engines::Engine;
 use super::engines::method::{Choice, Shape};
-use super::frames::{Vectors, near};
+use super::generators::{Vectors, near};
 use super::plan::Plan;
 use crate::error::{Error, Result};
 use crate::graph::blocks::Blocks;
 use crate::graph::triangle::Triangle;
 use crate::memory::{ALIGN, Buffer, Memory};
+use crate::numeric::double_double::DoubleDouble;
 use crate::numeric::dual::{dualise, take_triangle};
 use crate::numeric::kernels::{check_finite, dot};
 use crate::numeric::matrix::Matrix;
-use crate::numeric::wide::Wide;
-use crate::numeric::{Level, Real};
+use crate::numeric::{Real, Simd};
 use crate::reduce::noise::{self, DEFAULT_TOLERANCE, Digits, Rule};
-use crate::reduce::products::Superbasis;
-use crate::reduce::reading::{self, Reading};
+use crate::superbasis::products::Superbasis;
+use crate::superbasis::selling_graph::{self, Noise};
 
 /// How to build a decoder.
 #[derive(Clone, Copy)]
 pub(crate) struct Settings<T> {
     pub rule: Rule<T>,
-    pub level: Level,
+    pub simd: Simd,
     pub choice: Choice,
 }
 
@@ -65,9 +65,9 @@ impl CompactBytes {
         let parts = Memory::measure(|memory| Parts::<T>::take(n, m, memory).map(drop));
         let reals = |count| Memory::measure(|temporary| take_reals::<T>(count, temporary).map(drop));
         let for_dual = Memory::measure(|temporary| take_triangle::<T>(n, temporary).map(drop));
-        let for_frame = reals(n * m) + reals(n).max(for_dual);
-        let for_graph = Superbasis::<T>::temporary_bytes(m) + reading::temporary_bytes::<T>(n);
-        let to_build = ALIGN + reals(n + 1) + for_frame.max(for_graph);
+        let for_generator = reals(n * m) + reals(n).max(for_dual);
+        let for_graph = Superbasis::<T>::temporary_bytes(m) + selling_graph::temporary_bytes::<T>(n);
+        let to_build = ALIGN + reals(n + 1) + for_generator.max(for_graph);
         let engine = Engine::DenseFlow.scratch_bytes::<T>(Shape { dimension: n, edges: 0 });
         Self {
             kept: parts + Plan::<T>::compact_bytes(n),
@@ -84,18 +84,25 @@ impl<'a, T: Real> Decoder<'a, T> {
         settings: Settings<T>,
         memory: &mut Memory<'a>,
         temporary: &mut Memory<'_>,
-    ) -> Result<(Self, Reading<T>)> {
+    ) -> Result<(Self, Noise<T>)> {
         check_finite("vector", superbasis, m)?;
         let n = superbasis.len() / m - 1;
         let mut parts = Parts::take(n, m, memory)?;
         let mut lengths = take_reals(n + 1, temporary)?;
         let (reading, digits) = {
             let temporary = &mut temporary.temporary();
-            let vectors = Superbasis::new(settings.level, &superbasis[..n * m], m, temporary)?;
+            let vectors = Superbasis::new(settings.simd, &superbasis[..n * m], m, temporary)?;
             vectors.measure(&mut lengths)?;
             let rule = vectors.check_sum(&superbasis[n * m..], &lengths, settings.rule)?;
             vectors.write_weights(&mut parts.graph);
-            match reading::read(&mut parts.graph, &lengths, &vectors, rule, &mut parts.blocks, temporary) {
+            match selling_graph::read(
+                &mut parts.graph,
+                &lengths,
+                &vectors,
+                rule,
+                &mut parts.blocks,
+                temporary,
+            ) {
                 Err(Error::Disconnected { vertex }) => return Err(Error::Dependent { index: vertex }),
                 other => (other?, vectors.digits),
             }
@@ -110,7 +117,7 @@ impl<'a, T: Real> Decoder<'a, T> {
     pub fn from_parts(
         given: Given<'_, T>,
         Parts { graph, blocks, mut basis, mut dual }: Parts<'a, T>,
-        Settings { level, choice, .. }: Settings<T>,
+        Settings { simd, choice, .. }: Settings<T>,
         memory: &mut Memory<'a>,
         temporary: &mut Memory<'_>,
     ) -> Result<Self> {
@@ -118,15 +125,25 @@ impl<'a, T: Real> Decoder<'a, T> {
         let m = given.basis.len() / n;
         let mut rows = take_reals(n * m, temporary)?;
         block_bases(given.basis, &blocks, &mut rows, &mut temporary.temporary())?;
-        let near = near(invert(level, &given, &blocks, &mut rows, temporary)?);
+        let near = near(invert(simd, &given, &blocks, &mut rows, temporary)?);
         basis.fill(m, |i, axis| given.basis[i * m + axis]);
         dual.fill(n, |axis, k| rows[k * m + axis]);
         let longest = given.lengths[..n].iter().fold(T::ZERO, |longest, length| length.greater(longest));
         let plan = Plan::new(&graph, &blocks, choice, memory)?;
-        #[cfg_attr(not(hosted), expect(clippy::useless_conversion, reason = "firmware has no other frame"))]
-        let frame =
-            Vectors { basis, dual, graph, longest, near, is_delicate: given.reading.is_delicate }.into();
-        Ok(Self { n, m, level, frame, blocks, plan, deviation: given.reading.deviation })
+        #[cfg_attr(
+            not(hosted),
+            expect(clippy::useless_conversion, reason = "firmware has no other generator")
+        )]
+        let generator = Vectors {
+            basis,
+            dual,
+            graph,
+            longest,
+            near,
+            is_ill_conditioned: given.reading.is_ill_conditioned,
+        }
+        .into();
+        Ok(Self { n, m, simd, generator, blocks, plan, deviation: given.reading.deviation })
     }
 }
 
@@ -136,7 +153,7 @@ pub(crate) struct Given<'g, T> {
     pub basis: &'g [T],
     /// The lengths of all `n + 1`.
     pub lengths: &'g [T],
-    pub reading: Reading<T>,
+    pub reading: Noise<T>,
     /// Whether the graph is beyond doubt. It is connected, so the vectors are then independent.
     pub is_independent: bool,
 }
@@ -163,7 +180,7 @@ fn block_bases<T: Real>(
         for coordinate in (0..n).rev() {
             let above = blocks.coordinate(blocks.link(coordinate).1);
             if above < n {
-                let wide = |k: usize| Wide { high: rows[k * m + axis], low: lows[k] };
+                let wide = |k: usize| DoubleDouble { high: rows[k * m + axis], low: lows[k] };
                 let sum = wide(above) + wide(coordinate);
                 rows[above * m + axis] = sum.high;
                 lows[above] = sum.low;
@@ -175,7 +192,7 @@ fn block_bases<T: Real>(
 
 /// Turns `rows` from the basis of the coordinates into its dual. Returns how that amplifies rounding.
 fn invert<T: Real>(
-    level: Level,
+    simd: Simd,
     given: &Given<'_, T>,
     blocks: &Blocks<'_>,
     rows: &mut [T],
@@ -184,12 +201,12 @@ fn invert<T: Real>(
     let n = blocks.dimension();
     let m = rows.len() / n;
     let length = |coordinate: usize| given.lengths[blocks.link(coordinate).0];
-    let reach = rows.chunks_exact(m).fold(T::ZERO, |sum, row| sum + dot(level, row, row)).sqrt();
+    let reach = rows.chunks_exact(m).fold(T::ZERO, |sum, row| sum + dot(simd, row, row)).sqrt();
 
     // A height within the uncertainty of its vector could as well be zero.
     let uncertainty = noise::rounding::<T>() * T::from_count(n).sqrt()
         + given.reading.deviation.lesser(T::of(DEFAULT_TOLERANCE));
-    dualise(level, rows, m, temporary, |k, height_sq| height_sq.sqrt() > uncertainty * length(k)).map_err(
+    dualise(simd, rows, m, temporary, |k, height_sq| height_sq.sqrt() > uncertainty * length(k)).map_err(
         |error| match error {
             Error::Dependent { index } if given.is_independent => Error::Scale {
                 what: "the height, over the others, of vector",
@@ -206,7 +223,7 @@ fn invert<T: Real>(
     // shortest vector, which is at least 1 / max |d_k|.
     let (mut skew_sq, mut sharpest) = (T::ZERO, T::ZERO);
     for (k, row) in rows.chunks_exact(m).enumerate() {
-        let dual_length = dot(level, row, row).sqrt();
+        let dual_length = dot(simd, row, row).sqrt();
         skew_sq += (dual_length * length(k)) * (dual_length * length(k));
         sharpest = sharpest.greater(dual_length);
     }

@@ -14,19 +14,19 @@ use super::decoder::Decoder;
 use super::engines::method::{Choice, Method, Survey};
 use super::engines::planar::faces;
 use super::engines::sparse::{Sparse, read_table};
-use super::frames::Frame;
+use super::generators::Generator;
 use crate::error::{Error, Result, check_length};
+use crate::flow::gap::duality_gap;
+use crate::flow::{planar, sparse};
 use crate::graph::adjacency::Adjacency;
 use crate::graph::blocks::Blocks;
 use crate::graph::edges::Lists;
-use crate::graph::gap::duality_gap;
 use crate::graph::network::{Network, along};
-use crate::graph::{planar, sparse_flow};
 use crate::memory::{ALIGN, Memory, Scratch, collect, with_capacity, zeros};
 use crate::numeric::kernels::{check_exact, check_finite, dot};
 use crate::numeric::{Real, dispatch, padded};
 
-/// The promised accuracy. The imbalances in a block may sum to this share of its squared distance.
+/// The promised accuracy. The imbalances in a block may sum to this fraction of its squared distance.
 const ACCURACY: f64 = 1e-9;
 
 /// They may also hold this much rounding error, relative to the terms that they are summed from.
@@ -62,9 +62,8 @@ fn certify_block(
         }
     }
     let (mut moves, mut bytes) =
-        (zeros(vertices)?, zeros(ALIGN + sparse_flow::scratch_bytes::<f64>(vertices, edges))?);
-    let flow =
-        sparse_flow::certify(network, |edge, _, _| mismatches[edge], &mut moves, Scratch::new(&mut bytes));
+        (zeros(vertices)?, zeros(ALIGN + sparse::scratch_bytes::<f64>(vertices, edges))?);
+    let flow = sparse::certify(network, |edge, _, _| mismatches[edge], &mut moves, Scratch::new(&mut bytes));
     // In a tie the search may end at another closest point. Its flow, moved back, proves this one.
     for (edge, (from, to, c)) in network.edges().enumerate() {
         carry(edge, flow.along(edge) + 2.0 * c * (moves[from] - moves[to]));
@@ -76,20 +75,20 @@ impl Decoder<'_, f64> {
     /// For the point with `values` at the vertices.
     fn mismatches(&self, target: &[f64], values: &[f64]) -> Result<Mismatches> {
         check_finite("target", target, self.m)?;
-        self.frame.check_listable()?;
+        self.generator.check_listable()?;
         let (mut residual, mut view) =
             (zeros(padded::<f64>(self.m))?, zeros(padded::<f64>(self.view_length()))?);
         self.residual(target, values, &mut residual);
-        dispatch!(self.level, |isa| self.frame.view(isa, &residual[..self.m], &mut view));
+        dispatch!(self.simd, |isa| self.generator.view(isa, &residual[..self.m], &mut view));
         check_exact(&view)?;
-        let distance_sq = dot(self.level, &residual, &residual);
+        let distance_sq = dot(self.simd, &residual, &residual);
         if !self.has_coordinates() {
             view.truncate(self.m);
             return Ok(Mismatches { along_edges: view, outside: 0.0, distance_sq });
         }
-        let mut mismatches = with_capacity(self.frame.edge_count())?;
+        let mut mismatches = with_capacity(self.generator.edge_count())?;
         let mut outside_sq = distance_sq;
-        self.frame.for_each_edge(|i, j, c| {
+        self.generator.for_each_edge(|i, j, c| {
             let [p_i, p_j] = self.blocks.ends(self.n, [i, j]).map(|end| end.map_or(0.0, |k| view[k]));
             mismatches.push(p_i - p_j);
             outside_sq -= c * (p_i - p_j) * (p_i - p_j);
@@ -101,7 +100,7 @@ impl Decoder<'_, f64> {
     /// A flow for a closest point. Few of the engines keep one, so it is found afresh.
     pub fn certify(&self, target: &[f64], values: &[f64]) -> Result<Vec<f64>> {
         let mismatches = self.mismatches(target, values)?.along_edges;
-        let lists = Lists::new(self.frame.to_edges(self.n + 1)?)?;
+        let lists = Lists::new(self.generator.to_edges(self.n + 1)?)?;
         let graph = lists.network();
         let mut blocks = Blocks::empty(self.n, &mut Memory::Heap)?;
         blocks.find(&graph, &mut Memory::Heap)?;
@@ -126,7 +125,7 @@ impl Decoder<'_, f64> {
         check_length("the flow", flow.len(), along_edges.len())?;
         check_finite("flow", flow, flow.len())?;
         self.check_balance(&along_edges, outside, flow)?;
-        let gap = duality_gap(&self.frame.to_edges(self.n + 1)?, &along_edges, flow, distance_sq)?;
+        let gap = duality_gap(&self.generator.to_edges(self.n + 1)?, &along_edges, flow, distance_sq)?;
         // The rest of the accuracy is for the rounding of the mismatches and of the weights.
         if gap.bound <= (ACCURACY - 2.0 * f64::ERROR_BUDGET) * distance_sq {
             Ok(())
@@ -138,7 +137,7 @@ impl Decoder<'_, f64> {
     /// Checks that the flow fits, and that it balances in each block at that block's own scale.
     fn check_balance(&self, mismatches: &[f64], outside: f64, flow: &[f64]) -> Result<()> {
         let (mut balances, mut edge, mut outcome) = (zeros::<Balance>(self.n)?, 0, Ok(()));
-        self.frame.for_each_edge(|i, j, c| {
+        self.generator.for_each_edge(|i, j, c| {
             let (r, f) = (mismatches[edge], flow[edge]);
             if f.abs() > c * (1.0 + ROUNDING) {
                 outcome = outcome.and(Err(Error::OverCapacity { edge, flow: f, capacity: c }));

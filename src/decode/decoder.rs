@@ -1,16 +1,16 @@
 //! A lattice made ready for decoding, and the arrays of one decode.
 
-use super::frames::{AnyFrame, Frame, View};
+use super::generators::{AnyGenerator, Generator, View};
 use super::plan::Plan;
 use crate::graph::blocks::Blocks;
 use crate::memory::{ALIGN, Scratch, Source, measure};
-use crate::numeric::{Level, Real, padded};
+use crate::numeric::{Real, Simd, padded};
 
 pub(crate) struct Decoder<'a, T: 'static> {
     pub n: usize,
     pub m: usize,
-    pub level: Level,
-    pub frame: AnyFrame<'a, T>,
+    pub simd: Simd,
+    pub generator: AnyGenerator<'a, T>,
     pub blocks: Blocks<'a>,
     pub plan: Plan<'a, T>,
     /// How far the given vectors were from obtuse, as a cosine; 0 if only by rounding.
@@ -19,7 +19,7 @@ pub(crate) struct Decoder<'a, T: 'static> {
 
 /// The arrays of one decode. All but `engine` are padded.
 pub(crate) struct Work<'w, T> {
-    /// The frame's view of the target: real coordinates (the paper's `z`), or edge offsets.
+    /// The generator's view of the target: real coordinates (the paper's `z`), or edge offsets.
     pub view: &'w mut [T],
     /// Integer coordinates.
     pub coordinates: &'w mut [T],
@@ -57,18 +57,18 @@ impl<T: Real> Decoder<'_, T> {
     /// The same, if the engines' part must also hold `least` bytes.
     #[inline(always)]
     pub(super) fn workspace_bytes_with(&self, least: usize) -> usize {
-        let engine = least.max(self.plan.scratch_bytes).max(self.frame.change().scratch_bytes(self.n));
+        let engine = least.max(self.plan.scratch_bytes).max(self.generator.change().scratch_bytes(self.n));
         work_bytes::<T>(self.n, self.m, self.view_length(), engine)
     }
 
     #[inline(always)]
     pub(super) fn view_length(&self) -> usize {
-        if self.frame.kind_of_view() == View::Offsets { self.m } else { self.n }
+        if self.generator.kind_of_view() == View::Offsets { self.m } else { self.n }
     }
 
     #[inline(always)]
     pub(super) fn has_coordinates(&self) -> bool {
-        self.frame.kind_of_view() == View::Coordinates
+        self.generator.kind_of_view() == View::Coordinates
     }
 
     #[inline(always)]
@@ -80,6 +80,6 @@ impl<T: Real> Decoder<'_, T> {
 
     /// Fills the padded `residual` with the target minus the point, to the precision of the result.
     pub fn residual(&self, target: &[T], values: &[T], residual: &mut [T]) {
-        self.frame.residual(self.level, target, values, residual);
+        self.generator.residual(self.simd, target, values, residual);
     }
 }

@@ -1,6 +1,6 @@
 //! From a target to its closest lattice point.
 //!
-//! A [`Decoder`] is three things. Its frame relates the target's space to the Selling graph. Its blocks cut
+//! A [`Decoder`] is three things. Its generator relates the target's space to the Selling graph. Its blocks cut
 //! that graph into orthogonal parts. Its plan holds, for each block, the engine that suits it. Nothing here
 //! allocates while decoding: all state lives in a borrowed workspace.
 
@@ -8,11 +8,11 @@ mod bounded;
 pub(crate) mod build;
 mod decoder;
 pub(crate) mod engines;
-pub(crate) mod frames;
+pub(crate) mod generators;
 mod outputs;
 pub(crate) mod placed;
+pub(crate) mod placed_general;
 pub(crate) mod plan;
-pub(crate) mod searched;
 mod solve;
 
 pub use bounded::Bounds;
@@ -22,12 +22,12 @@ pub use outputs::Outputs;
 
 cfg_if::cfg_if! {
     if #[cfg(hosted)] {
+        mod batch;
         mod certificate;
-        mod group;
         mod projection;
         mod reference;
         pub(crate) mod small;
     } else {
-        mod lean;
+        mod low_dimension;
     }
 }

@@ -1,7 +1,7 @@
 //! What a decode returns, and how it follows from the integers at the vertices.
 
 use super::decoder::Decoder;
-use super::frames::Frame;
+use super::generators::Generator;
 use crate::error::{Result, check_length};
 use crate::memory::Scratch;
 use crate::numeric::Real;
@@ -72,7 +72,7 @@ impl<T: Real> Decoder<'_, T> {
         scratch: Scratch<'_>,
     ) -> Result<()> {
         if let Some(coefficients) = &mut outputs.coefficients {
-            self.frame.coefficients(self.level, values, coefficients, buffer, scratch)?;
+            self.generator.coefficients(self.simd, values, coefficients, buffer, scratch)?;
         }
         if outputs.points.is_some() || outputs.distances_sq.is_some() {
             self.emit_geometry(target, values, outputs, buffer);
@@ -82,7 +82,7 @@ impl<T: Real> Decoder<'_, T> {
 
     #[inline(never)]
     fn emit_geometry(&self, target: &[T], values: &[T], outputs: &mut Outputs<'_, T>, buffer: &mut [T]) {
-        let uncertainty = T::of(4.0) * T::EPSILON * self.frame.point(self.level, values, buffer);
+        let uncertainty = T::of(4.0) * T::EPSILON * self.generator.point(self.simd, values, buffer);
         if let Some(point) = &mut outputs.points {
             point.copy_from_slice(&buffer[..self.m]);
         }
@@ -90,10 +90,10 @@ impl<T: Real> Decoder<'_, T> {
             for (entry, &target) in buffer.iter_mut().zip(target) {
                 *entry = target - *entry;
             }
-            *distance_sq = dot(self.level, &buffer[..self.m], &buffer[..self.m]);
+            *distance_sq = dot(self.simd, &buffer[..self.m], &buffer[..self.m]);
             if uncertainty > T::ERROR_BUDGET * distance_sq.sqrt() {
                 self.residual(target, values, buffer);
-                *distance_sq = dot(self.level, &buffer[..self.m], &buffer[..self.m]);
+                *distance_sq = dot(self.simd, &buffer[..self.m], &buffer[..self.m]);
             }
         }
     }

@@ -5,26 +5,26 @@
 
 use super::decoder::Decoder;
 use super::outputs::Outputs;
-use super::searched::Searched;
+use super::placed_general::PlacedGeneral;
 use crate::error::{Error, Result};
 use crate::memory::Scratch;
 use crate::numeric::Real;
 
-type Course<T> = fn(&Placed<T>, &[T], &mut Outputs<'_, T>, &mut [u8]) -> Result<()>;
+type Decode<T> = fn(&Placed<T>, &[T], &mut Outputs<'_, T>, &mut [u8]) -> Result<()>;
 
 pub(crate) struct Placed<T: 'static> {
     pub n: usize,
     pub m: usize,
     /// What [`Placed::decode`] needs, at any alignment.
     pub workspace_bytes: usize,
-    course: Course<T>,
+    decode_fn: Decode<T>,
     body: Body<T>,
 }
 
 #[cfg_attr(hosted, expect(clippy::large_enum_variant, reason = "it lies in the caller's memory, unmoved"))]
 enum Body<T: 'static> {
     Cuts(Decoder<'static, T>),
-    Search(Searched<'static, T>),
+    Search(PlacedGeneral<'static, T>),
 }
 
 const NO_BOUNDS: Error = Error::Unsupported("a general lattice in the caller's memory takes no bounds");
@@ -32,26 +32,26 @@ const NO_BOUNDS: Error = Error::Unsupported("a general lattice in the caller's m
 impl<T: Real> Placed<T> {
     pub fn first_kind(decoder: Decoder<'static, T>) -> Self {
         #[cfg(hosted)]
-        let course = Self::in_full;
+        let decode_fn = Self::in_full;
         #[cfg(not(hosted))]
-        let course = match decoder.n {
-            _ if !decoder.is_lean() => Self::in_full,
-            n if !Self::HAS_REGISTERS || n != decoder.m => Self::lean,
+        let decode_fn = match decoder.n {
+            _ if !decoder.has_low_dimension() => Self::in_full,
+            n if !Self::HAS_REGISTERS || n != decoder.m => Self::low_dimension,
             2 => Self::in_registers::<2>,
             3 => Self::in_registers::<3>,
             4 => Self::in_registers::<4>,
             5 => Self::in_registers::<5>,
             6 => Self::in_registers::<6>,
             7 => Self::in_registers::<7>,
-            _ => Self::lean,
+            _ => Self::low_dimension,
         };
         let (n, m, workspace_bytes) = (decoder.n, decoder.m, decoder.workspace_bytes());
-        Self { n, m, workspace_bytes, course, body: Body::Cuts(decoder) }
+        Self { n, m, workspace_bytes, decode_fn, body: Body::Cuts(decoder) }
     }
 
-    pub fn general(searched: Searched<'static, T>, n: usize, m: usize) -> Self {
-        let workspace_bytes = Searched::<T>::workspace_bytes(n, m);
-        Self { n, m, workspace_bytes, course: Self::by_search, body: Body::Search(searched) }
+    pub fn general(general: PlacedGeneral<'static, T>, n: usize, m: usize) -> Self {
+        let workspace_bytes = PlacedGeneral::<T>::workspace_bytes(n, m);
+        Self { n, m, workspace_bytes, decode_fn: Self::by_search, body: Body::Search(general) }
     }
 
     /// The decoder of a lattice of the first kind.
@@ -66,12 +66,12 @@ impl<T: Real> Placed<T> {
     /// Decodes one target, in a `workspace` that is large enough.
     #[inline(always)]
     pub fn decode(&self, target: &[T], outputs: &mut Outputs<'_, T>, workspace: &mut [u8]) -> Result<()> {
-        (self.course)(self, target, outputs, workspace)
+        (self.decode_fn)(self, target, outputs, workspace)
     }
 
     fn by_search(&self, target: &[T], outputs: &mut Outputs<'_, T>, workspace: &mut [u8]) -> Result<()> {
-        let Body::Search(searched) = &self.body else { return Err(Error::Internal) };
-        searched.decode(target, outputs, Scratch::exactly(workspace, self.workspace_bytes))
+        let Body::Search(general) = &self.body else { return Err(Error::Internal) };
+        general.decode(target, outputs, Scratch::exactly(workspace, self.workspace_bytes))
     }
 
     fn in_full(&self, target: &[T], outputs: &mut Outputs<'_, T>, workspace: &mut [u8]) -> Result<()> {
@@ -81,12 +81,12 @@ impl<T: Real> Placed<T> {
 
 #[cfg(not(hosted))]
 impl<T: Real> Placed<T> {
-    /// Where arithmetic is in software, a course for each dimension would cost flash and save little.
+    /// Where arithmetic is in software, a function for each dimension would cost flash and save little.
     const HAS_REGISTERS: bool = size_of::<T>() == 4 && cfg!(any(target_abi = "eabihf", riscv_floats));
 
     #[inline(never)]
-    fn lean(&self, target: &[T], outputs: &mut Outputs<'_, T>, workspace: &mut [u8]) -> Result<()> {
-        self.decoder()?.decode_lean(target, outputs, Scratch::new(workspace))
+    fn low_dimension(&self, target: &[T], outputs: &mut Outputs<'_, T>, workspace: &mut [u8]) -> Result<()> {
+        self.decoder()?.decode_low_dimension(target, outputs, Scratch::new(workspace))
     }
 
     fn in_registers<const N: usize>(
@@ -100,6 +100,6 @@ impl<T: Real> Placed<T> {
         {
             return Ok(());
         }
-        self.lean(target, outputs, workspace)
+        self.low_dimension(target, outputs, workspace)
     }
 }

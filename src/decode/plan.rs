@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::graph::adjacency::Adjacency;
 use crate::graph::blocks::{Block, Blocks};
 use crate::memory::{Buffer, Memory, Scratch};
-use crate::numeric::{Level, Real, padded};
+use crate::numeric::{Real, Simd, padded};
 
 /// A block that takes more than rounding.
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
@@ -121,16 +121,16 @@ impl<'a, T: Real> Plan<'a, T> {
     }
 
     #[inline(always)]
-    fn task(&self, level: Level, step: &Step) -> Task<'_, T> {
-        Task { level, shape: step.shape(), table: &self.tables[step.table..] }
+    fn task(&self, simd: Simd, step: &Step) -> Task<'_, T> {
+        Task { simd, shape: step.shape(), table: &self.tables[step.table..] }
     }
 
     /// Corrects the rounded `coordinates` of a target to those of the closest point. `residual` is what
     /// the rounding left.
     #[inline(always)]
-    pub fn improve(&self, level: Level, residual: &[T], coordinates: &mut [T], mut scratch: Scratch<'_>) {
+    pub fn improve(&self, simd: Simd, residual: &[T], coordinates: &mut [T], mut scratch: Scratch<'_>) {
         for step in self.steps.iter() {
-            let task = self.task(level, step);
+            let task = self.task(simd, step);
             step.engine().improve(
                 task,
                 &residual[step.range()],
@@ -141,14 +141,14 @@ impl<'a, T: Real> Plan<'a, T> {
     }
 
     /// Finds the `moves` from a point that is all but closest, and that left `residual`.
-    pub fn polish(&self, level: Level, residual: &mut [T], moves: &mut [T], mut scratch: Scratch<'_>) {
+    pub fn polish(&self, simd: Simd, residual: &mut [T], moves: &mut [T], mut scratch: Scratch<'_>) {
         for (step, &rest) in moves.iter_mut().zip(&*residual) {
             *step = rest.nearest();
         }
         for step in self.steps.iter() {
             let moves = &mut moves[step.range()];
             moves.fill(T::ZERO);
-            step.engine().polish(self.task(level, step), &mut residual[step.range()], moves, scratch.rest());
+            step.engine().polish(self.task(simd, step), &mut residual[step.range()], moves, scratch.rest());
         }
     }
 
@@ -163,7 +163,7 @@ impl<'a, T: Real> Plan<'a, T> {
     }
 
     /// The engine of each block that takes more than rounding, its task, and its coordinates.
-    pub fn tasks(&self, level: Level) -> impl Iterator<Item = (Engine, Task<'_, T>, Range<usize>)> {
-        self.steps.iter().map(move |step| (step.engine(), self.task(level, step), step.range()))
+    pub fn tasks(&self, simd: Simd) -> impl Iterator<Item = (Engine, Task<'_, T>, Range<usize>)> {
+        self.steps.iter().map(move |step| (step.engine(), self.task(simd, step), step.range()))
     }
 }

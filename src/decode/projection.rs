@@ -6,13 +6,13 @@
 use alloc::vec::Vec;
 
 use super::decoder::Decoder;
-use super::frames::{AnyFrame, EdgeFrame, Explicit, Frame, SearchFrame};
+use super::generators::{AnyGenerator, Explicit, Generator, Incidence, ReducedBasis};
 use crate::error::{Result, check_length};
-use crate::graph::gap::route;
+use crate::flow::gap::route;
 use crate::memory::{collect, copy, zeros};
+use crate::numeric::double_double::DoubleDouble;
 use crate::numeric::kernels::{check_finite, dot};
 use crate::numeric::matrix::Matrix;
-use crate::numeric::wide::Wide;
 use crate::numeric::{Real, dispatch, padded};
 
 impl Decoder<'_, f64> {
@@ -20,11 +20,11 @@ impl Decoder<'_, f64> {
     pub fn project(&self, point: &[f64]) -> Result<Option<Vec<f64>>> {
         check_length("the target", point.len(), self.m)?;
         check_finite("target", point, self.m)?;
-        let projected = match &self.frame {
-            AnyFrame::Explicit(frame) if self.m > self.n => self.by_dual(frame, point)?,
-            AnyFrame::Search(frame) if self.m > self.n => self.by_factors(frame, point)?,
-            AnyFrame::Edges(frame) if !self.is_near(point)? => by_tree(frame, point)?,
-            AnyFrame::Simplex(_) => collect(point.iter().map(|entry| entry - point[self.n]))?,
+        let projected = match &self.generator {
+            AnyGenerator::Explicit(generator) if self.m > self.n => self.by_dual(generator, point)?,
+            AnyGenerator::Search(generator) if self.m > self.n => self.by_factors(generator, point)?,
+            AnyGenerator::Edges(generator) if !self.is_near(point)? => by_tree(generator, point)?,
+            AnyGenerator::Simplex(_) => collect(point.iter().map(|entry| entry - point[self.n]))?,
             _ => copy(point)?,
         };
         Ok(projected.iter().all(|entry| entry.finite()).then_some(projected))
@@ -32,8 +32,8 @@ impl Decoder<'_, f64> {
 
     fn is_near(&self, point: &[f64]) -> Result<bool> {
         let mut view = zeros(padded::<f64>(self.view_length()))?;
-        dispatch!(self.level, |isa| self.frame.view(isa, point, &mut view));
-        Ok(view.iter().all(|entry| entry.within(self.frame.near())))
+        dispatch!(self.simd, |isa| self.generator.view(isa, point, &mut view));
+        Ok(view.iter().all(|entry| entry.within(self.generator.near())))
     }
 
     /// The inner product of `point` with a row, which has a high and maybe a low part.
@@ -43,50 +43,57 @@ impl Decoder<'_, f64> {
         low: Option<&Matrix<'_, f64>>,
         i: usize,
         point: &[f64],
-    ) -> Wide<f64> {
-        let entry =
-            |axis: usize| Wide { high: high.get(i, axis), low: low.map_or(0.0, |low| low.get(i, axis)) };
-        (0..self.m).fold(Wide::new(0.0), |sum, axis| sum + entry(axis) * Wide::new(point[axis]))
+    ) -> DoubleDouble<f64> {
+        let entry = |axis: usize| DoubleDouble {
+            high: high.get(i, axis),
+            low: low.map_or(0.0, |low| low.get(i, axis)),
+        };
+        (0..self.m)
+            .fold(DoubleDouble::new(0.0), |sum, axis| sum + entry(axis) * DoubleDouble::new(point[axis]))
     }
 
-    fn by_factors(&self, frame: &SearchFrame<f64>, point: &[f64]) -> Result<Vec<f64>> {
-        let mut products =
-            collect((0..self.n).map(|i| self.product(&frame.basis, Some(&frame.low), i, point).high))?;
+    fn by_factors(&self, generator: &ReducedBasis<f64>, point: &[f64]) -> Result<Vec<f64>> {
+        let mut products = collect(
+            (0..self.n).map(|i| self.product(&generator.basis, Some(&generator.low), i, point).high),
+        )?;
         // From the products with the basis to those with the Gram-Schmidt vectors.
-        for part in &frame.parts {
+        for part in &generator.parts {
             let products = &mut products[part.range.clone()];
             for j in 0..products.len() {
-                products[j] -= dot(self.level, &part.levels.row(j)[..j], &products[..j]);
+                products[j] -= dot(self.simd, &part.factors.row(j)[..j], &products[..j]);
             }
         }
-        collect((0..self.m).map(|axis| (0..self.n).map(|k| frame.projector.get(axis, k) * products[k]).sum()))
+        collect(
+            (0..self.m).map(|axis| (0..self.n).map(|k| generator.projector.get(axis, k) * products[k]).sum()),
+        )
     }
 
-    fn by_dual(&self, frame: &Explicit<'_, f64>, point: &[f64]) -> Result<Vec<f64>> {
-        let product = |i: usize| self.product(&frame.vectors.basis, frame.low.as_ref(), i, point);
+    fn by_dual(&self, generator: &Explicit<'_, f64>, point: &[f64]) -> Result<Vec<f64>> {
+        let product = |i: usize| self.product(&generator.vectors.basis, generator.low.as_ref(), i, point);
         // The vector of a coordinate is its member's, plus all that hang below that.
-        let mut products = collect((0..self.n).map(product).chain([Wide::new(0.0)]))?;
+        let mut products = collect((0..self.n).map(product).chain([DoubleDouble::new(0.0)]))?;
         for (member, root) in (0..self.n).rev().map(|coordinate| self.blocks.link(coordinate)) {
             products[root] = products[root] + products[member];
         }
-        let term =
-            |axis: usize, k: usize| frame.vectors.dual.get(axis, k) * products[self.blocks.link(k).0].high;
+        let term = |axis: usize, k: usize| {
+            generator.vectors.dual.get(axis, k) * products[self.blocks.link(k).0].high
+        };
         collect((0..self.m).map(|axis| (0..self.n).map(|k| term(axis, k)).sum()))
     }
 }
 
 /// Sends the inner products along a spanning tree, and leaves the other axes 0.
-fn by_tree(frame: &EdgeFrame<f64>, point: &[f64]) -> Result<Vec<f64>> {
-    let graph = &frame.lists.edges;
-    let mut products = zeros::<Wide<f64>>(graph.vertices)?;
+fn by_tree(generator: &Incidence<f64>, point: &[f64]) -> Result<Vec<f64>> {
+    let graph = &generator.lists.edges;
+    let mut products = zeros::<DoubleDouble<f64>>(graph.vertices)?;
     for (axis, (from, to, _)) in graph.iter().enumerate() {
-        let term = Wide::new(frame.lengths[axis]) * Wide::new(point[axis]);
+        let term = DoubleDouble::new(generator.lengths[axis]) * DoubleDouble::new(point[axis]);
         products[from] = products[from] + term;
         products[to] = products[to] - term;
     }
     let mut projected = zeros(point.len())?;
     for (axis, carried) in route(graph, |edge| Some(graph.weights[edge]), products)? {
-        projected[axis] = carried / frame.lengths[axis];
+        projected[axis] = carried / generator.lengths[axis];
     }
     Ok(projected)
 }

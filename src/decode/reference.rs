@@ -9,14 +9,14 @@
 use ndarray::Array2;
 
 use super::decoder::Decoder;
-use super::frames::Frame;
+use super::generators::Generator;
 use crate::error::{Error, Result};
-use crate::graph::limits::most_steps;
-use crate::graph::min_cut::min_cut;
+use crate::flow::bounds::most_steps;
+use crate::flow::min_cut::min_cut;
 use crate::memory::{Scratch, zeros};
 use crate::numeric::kernels::check_exact;
 
-/// A step must gain this share of the terms that its gain is summed from. That is far above their
+/// A step must gain this fraction of the terms that its gain is summed from. That is far above their
 /// rounding error, so ties cannot cycle, and far below the promised accuracy.
 const LEAST_GAIN: f64 = 1e-13;
 
@@ -31,7 +31,7 @@ impl Decoder<'_, f64> {
         start: Option<&[f64]>,
         mut visit: impl FnMut(&[f64]) -> Result<()>,
     ) -> Result<()> {
-        self.frame.check_listable()?;
+        self.generator.check_listable()?;
         if !self.has_coordinates() {
             return Err(Error::Unsupported(
                 "the reference engine needs an inverse, which a graph lattice lacks",
@@ -75,7 +75,7 @@ impl Decoder<'_, f64> {
         let (source, sink, size) = (p.len(), p.len() + 1, p.len() + 2);
         let mut capacity = Array2::from_shape_vec((size, size), zeros(size * size)?).expect("a square");
         let mut s = zeros::<f64>(p.len())?;
-        self.frame.for_each_edge(|i, j, c| {
+        self.generator.for_each_edge(|i, j, c| {
             (capacity[(i, j)], capacity[(j, i)]) = (c, c);
             s[i] -= 2.0 * c * (p[i] - p[j]);
             s[j] += 2.0 * c * (p[i] - p[j]);
@@ -88,7 +88,7 @@ impl Decoder<'_, f64> {
 
     fn helps(&self, subset: &[bool], p: &[f64]) -> bool {
         let (mut gain, mut size) = (0.0, 0.0);
-        self.frame.for_each_edge(|i, j, c| {
+        self.generator.for_each_edge(|i, j, c| {
             let crossing = f64::from(subset[i]) - f64::from(subset[j]);
             let (pull, cut) = (2.0 * c * crossing * (p[i] - p[j]), c * crossing.abs());
             (gain, size) = (gain + (pull - cut), size + pull.abs() + cut);

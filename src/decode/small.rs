@@ -2,13 +2,12 @@
 //! with one target in each lane.
 
 use super::decoder::{Decoder, Work};
-use super::engines::Engine;
-use super::engines::lanes;
-use super::frames::Frame;
+use super::engines::{Engine, lanes};
+use super::generators::Generator;
 use super::outputs::Outputs;
 use crate::error::Result;
 use crate::numeric::kernels::{ROOM, lanes_of};
-use crate::numeric::{Isa, Level, Real, Vector, dispatch};
+use crate::numeric::{Isa, Real, Simd, Vector, dispatch};
 use crate::reduce::change::Change;
 
 /// A copy of all that such a decode reads, in arrays that need no bounds checks.
@@ -16,9 +15,9 @@ pub(crate) struct Small<T> {
     /// The rows of the dual, a register each.
     dual: [T; MAX_LENGTH * ROOM],
     tables: [T; (2 + lanes::MAX_DIMENSION) * ROOM],
-    /// See [`Frame::near`].
+    /// See [`Generator::near`].
     near: T,
-    level: Level,
+    simd: Simd,
     /// Whether the caller's coefficients are those in the superbasis.
     is_direct: bool,
 }
@@ -28,19 +27,19 @@ const MAX_LENGTH: usize = 8;
 
 impl<T: Real> Small<T> {
     pub fn of(decoder: &Decoder<'_, T>) -> Option<Self> {
-        let vectors = decoder.frame.vectors()?;
-        // In a delicate lattice rounding can fake a gain, so a target's company could change its answer.
+        let vectors = decoder.generator.vectors()?;
+        // In a ill-conditioned lattice rounding can fake a gain, so a target's company could change its answer.
         let fits = decoder.blocks.is_single()
             && decoder.plan.engine() == Engine::Lanes
             && decoder.m <= MAX_LENGTH
-            && !vectors.is_delicate;
+            && !vectors.is_ill_conditioned;
         let padded = |entries: &[T], at: usize| entries.get(at).copied().unwrap_or(T::ZERO);
         fits.then(|| Self {
             dual: core::array::from_fn(|at| padded(vectors.dual.entries(), at)),
             tables: core::array::from_fn(|at| padded(decoder.plan.tables(), at)),
             near: vectors.near,
-            level: decoder.level,
-            is_direct: matches!(decoder.frame.change(), Change::None),
+            simd: decoder.simd,
+            is_direct: matches!(decoder.generator.change(), Change::None),
         })
     }
 
@@ -49,9 +48,9 @@ impl<T: Real> Small<T> {
     pub fn decode(&self, target: &[T], coefficients: &mut [i64]) -> bool {
         match coefficients.len() {
             _ if !self.is_direct => false,
-            2 => dispatch!(self.level, |isa| self.alone::<_, 2>(isa, target, coefficients)),
-            3 => dispatch!(self.level, |isa| self.alone::<_, 3>(isa, target, coefficients)),
-            _ => dispatch!(self.level, |isa| self.alone::<_, 4>(isa, target, coefficients)),
+            2 => dispatch!(self.simd, |isa| self.alone::<_, 2>(isa, target, coefficients)),
+            3 => dispatch!(self.simd, |isa| self.alone::<_, 3>(isa, target, coefficients)),
+            _ => dispatch!(self.simd, |isa| self.alone::<_, 4>(isa, target, coefficients)),
         }
     }
 
@@ -90,7 +89,7 @@ impl<T: Real> Small<T> {
     /// The commonest batch, in a tight loop: `m = n`, and only coefficients. Returns how many targets it did.
     fn square_batch<const N: usize>(&self, targets: &[T], coefficients: &mut [i64]) -> usize {
         let (size, mut done) = (T::LANES * N, 0);
-        dispatch!(self.level, |isa| {
+        dispatch!(self.simd, |isa| {
             for (group, coefficients) in targets.chunks_exact(size).zip(coefficients.chunks_exact_mut(size)) {
                 let Some(columns) = self.together::<_, N>(isa, group, N) else { break };
                 (0..T::LANES * N).for_each(|k| coefficients[k] = columns[k % N][k / N].to_integer());
@@ -120,7 +119,7 @@ impl<T: Real> Decoder<'_, T> {
         let mut groups = targets.chunks_exact(T::LANES * m);
         for group in &mut groups {
             let mut outputs = outputs.split_off(T::LANES, N, m);
-            let columns = dispatch!(self.level, |isa| small.together::<_, N>(isa, group, m));
+            let columns = dispatch!(self.simd, |isa| small.together::<_, N>(isa, group, m));
             for (lane, target) in group.chunks_exact(m).enumerate() {
                 let outputs = &mut outputs.split_off(1, N, m);
                 match columns.as_ref().map(|columns| columns.each_ref().map(|column| column[lane])) {
@@ -142,8 +141,8 @@ impl<T: Real> Decoder<'_, T> {
         outputs: &mut Outputs<'_, T>,
         work: &mut Work<'_, T>,
     ) -> Result<()> {
-        dispatch!(self.level, |isa| {
-            self.frame.view(isa, target, work.view);
+        dispatch!(self.simd, |isa| {
+            self.generator.view(isa, target, work.view);
             self.finish(isa, target, outputs, work)
         })
     }

@@ -1,8 +1,8 @@
-//! The course of a decode: round, move a far target in, run each block's engine, assemble, and polish.
+//! The steps of a decode: round, move a far target in, run each block's engine, assemble, and polish.
 
 use super::decoder::{Decoder, Work};
 use super::engines::method::FREE_RANGE;
-use super::frames::{Frame, Job, View};
+use super::generators::{Generator, Job, View};
 use super::outputs::Outputs;
 use crate::error::{Error, Result};
 use crate::memory::Scratch;
@@ -21,9 +21,9 @@ impl<T: Real> Decoder<'_, T> {
     /// Decodes one target. On any failure but [`Error::NotProved`] the outputs are untouched.
     #[inline]
     pub fn decode(&self, target: &[T], outputs: &mut Outputs<'_, T>, scratch: Scratch<'_>) -> Result<()> {
-        dispatch!(self.level, |isa| {
+        dispatch!(self.simd, |isa| {
             let mut work = self.work(scratch);
-            self.frame.view(isa, target, work.view);
+            self.generator.view(isa, target, work.view);
             self.finish(isa, target, outputs, &mut work)
         })
     }
@@ -37,35 +37,36 @@ impl<T: Real> Decoder<'_, T> {
         outputs: &mut Outputs<'_, T>,
         work: &mut Work<'_, T>,
     ) -> Result<()> {
-        let values = if self.frame.is_delicate() || !all_near(isa, work.view, self.frame.near()) {
-            self.solve_far(target, work)?;
-            &*work.vertices
-        } else {
-            self.solve_view(isa, work);
-            if self.blocks.is_single() {
-                if self.frame.kind_of_view() == View::Own {
-                    check_exact(&work.coordinates[..self.n])?;
-                }
-                &*work.coordinates
-            } else {
-                self.assemble(work)?;
+        let values =
+            if self.generator.is_ill_conditioned() || !all_near(isa, work.view, self.generator.near()) {
+                self.solve_far(target, work)?;
                 &*work.vertices
-            }
-        };
+            } else {
+                self.solve_view(isa, work);
+                if self.blocks.is_single() {
+                    if self.generator.kind_of_view() == View::Own {
+                        check_exact(&work.coordinates[..self.n])?;
+                    }
+                    &*work.coordinates
+                } else {
+                    self.assemble(work)?;
+                    &*work.vertices
+                }
+            };
         self.emit(target, values, outputs, work.residual, work.engine.rest())?;
         if work.is_proved { Ok(()) } else { Err(Error::NotProved) }
     }
 
     /// The integers at the vertices of the closest point, the last being 0.
     pub fn solve<'w>(&self, target: &[T], work: &'w mut Work<'_, T>) -> Result<&'w [T]> {
-        dispatch!(self.level, |isa| self.frame.view(isa, target, work.view));
+        dispatch!(self.simd, |isa| self.generator.view(isa, target, work.view));
         self.solve_far(target, work)?;
         Ok(&work.vertices[..=self.n])
     }
 
     /// Views the target, then moves it in.
     pub fn view_from_origin(&self, target: &[T], work: &mut Work<'_, T>) -> Result<()> {
-        dispatch!(self.level, |isa| self.frame.view(isa, target, work.view));
+        dispatch!(self.simd, |isa| self.generator.view(isa, target, work.view));
         self.move_in(target, work)
     }
 
@@ -74,12 +75,12 @@ impl<T: Real> Decoder<'_, T> {
     pub(super) fn solve_view<I: Isa>(&self, isa: I, work: &mut Work<'_, T>) {
         work.coordinates[self.n] = T::ZERO;
         if !self.has_coordinates() {
-            let job = Job { level: self.level, plan: &self.plan, scratch: work.engine.rest() };
-            work.is_proved = self.frame.solve(isa, job, work.view, &mut work.coordinates[..self.n]);
+            let job = Job { simd: self.simd, plan: &self.plan, scratch: work.engine.rest() };
+            work.is_proved = self.generator.solve(isa, job, work.view, &mut work.coordinates[..self.n]);
             return;
         }
         if round(isa, work.view, work.coordinates) > T::of(FREE_RANGE) {
-            self.plan.improve(self.level, work.view, work.coordinates, work.engine.rest());
+            self.plan.improve(self.simd, work.view, work.coordinates, work.engine.rest());
         }
     }
 
@@ -97,16 +98,16 @@ impl<T: Real> Decoder<'_, T> {
     #[cold]
     fn solve_far(&self, target: &[T], work: &mut Work<'_, T>) -> Result<()> {
         self.move_in(target, work)?;
-        dispatch!(self.level, |isa| self.solve_view(isa, work));
+        dispatch!(self.simd, |isa| self.solve_view(isa, work));
         self.assemble(work)?;
         add(&mut work.vertices[..self.n], work.origin);
         self.polish(target, work, |work| {
-            self.plan.polish(self.level, &mut work.view[..self.n], work.coordinates, work.engine.rest());
+            self.plan.polish(self.simd, &mut work.view[..self.n], work.coordinates, work.engine.rest());
             self.assemble(work)
         })
     }
 
-    /// In a delicate lattice, views the target from `work.vertices` and lets `find_moves` correct that point.
+    /// In a ill-conditioned lattice, views the target from `work.vertices` and lets `find_moves` correct that point.
     ///
     /// Rounding can split a heavy cluster, and the errors of a pass are relative to the distance that it starts
     /// from. So they may swamp the light edges, unless the pass starts about as close as it ends. `find_moves`
@@ -119,15 +120,15 @@ impl<T: Real> Decoder<'_, T> {
     ) -> Result<()> {
         let (n, m) = (self.n, self.m);
         let mut before = T::INFINITY;
-        for _ in 0..if self.frame.is_delicate() { MAX_POLISHES } else { 0 } {
+        for _ in 0..if self.generator.is_ill_conditioned() { MAX_POLISHES } else { 0 } {
             check_exact(&work.vertices[..n])?;
             self.residual(target, work.vertices, work.residual);
-            let distance_sq = dot(self.level, &work.residual[..m], &work.residual[..m]);
+            let distance_sq = dot(self.simd, &work.residual[..m], &work.residual[..m]);
             if T::TWO * distance_sq >= before {
                 break;
             }
             before = distance_sq;
-            dispatch!(self.level, |isa| self.frame.view(isa, &work.residual[..m], work.view));
+            dispatch!(self.simd, |isa| self.generator.view(isa, &work.residual[..m], work.view));
             check_exact(work.view)?;
             work.origin[..=n].copy_from_slice(&work.vertices[..=n]);
             find_moves(work)?;
@@ -145,8 +146,8 @@ impl<T: Real> Decoder<'_, T> {
     fn move_in(&self, target: &[T], work: &mut Work<'_, T>) -> Result<()> {
         check_finite("target", target, self.m)?;
         work.origin.fill(T::ZERO);
-        for _ in 0..if self.frame.kind_of_view() == View::Offsets { 1 } else { MAX_ROUNDS } {
-            if work.view.iter().all(|entry| entry.within(self.frame.near())) {
+        for _ in 0..if self.generator.kind_of_view() == View::Offsets { 1 } else { MAX_ROUNDS } {
+            if work.view.iter().all(|entry| entry.within(self.generator.near())) {
                 break;
             }
             check_exact(work.view)?;
@@ -155,8 +156,8 @@ impl<T: Real> Decoder<'_, T> {
                     *integer = real.nearest();
                 }
             } else {
-                let job = Job { level: self.level, plan: &self.plan, scratch: work.engine.rest() };
-                dispatch!(self.level, |isa| self.frame.approach(
+                let job = Job { simd: self.simd, plan: &self.plan, scratch: work.engine.rest() };
+                dispatch!(self.simd, |isa| self.generator.approach(
                     isa,
                     job,
                     work.view,
@@ -169,7 +170,7 @@ impl<T: Real> Decoder<'_, T> {
             }
             add(&mut work.origin[..self.n], work.vertices);
             self.residual(target, work.origin, work.residual);
-            dispatch!(self.level, |isa| self.frame.view(isa, &work.residual[..self.m], work.view));
+            dispatch!(self.simd, |isa| self.generator.view(isa, &work.residual[..self.m], work.view));
         }
         check_exact(work.view)
     }

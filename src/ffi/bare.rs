@@ -5,9 +5,9 @@ use core::sync::atomic::{AtomicI32, Ordering};
 
 use super::status::{VFK_OK, status_of, vfk_status, vfk_status_message};
 use crate::decode::{Bounds, Outputs};
-use crate::detect::link::Link;
-use crate::detect::targets::Targets;
 use crate::error::{Error, Result};
+use crate::mimo::configuration::Configuration;
+use crate::mimo::elements::Elements;
 pub use crate::numeric::Real as Supported;
 
 /// A lattice on the heap, of which there are none.
@@ -42,8 +42,8 @@ pub enum HeapDetector {}
 
 impl HeapDetector {
     never! {
-        link() -> &Link;
-        detect_targets<T>(Targets<'_, T>, usize) -> Result<()>;
+        configuration() -> &Configuration;
+        detect_elements<T>(Elements<'_, T>, usize) -> Result<()>;
     }
 }
 

@@ -4,15 +4,15 @@ use core::ffi::c_void;
 
 use bytemuck::{cast_slice, cast_slice_mut};
 
-use super::detector::{Home, link, vfk_detector};
+use super::detector::{Home, configuration, vfk_detector};
 use super::guard::guard;
 use super::placed::on_stack;
 use super::pointers::{In, Loan, OVERLAP, Out, Span, entries};
 use super::size_t;
 use super::status::vfk_status;
-use crate::detect::targets::{Detections, Shape, Targets};
 use crate::error::{Error, Result};
 use crate::memory::Scratch;
+use crate::mimo::elements::{Detections, Elements, Shape};
 use crate::numeric::Real;
 
 struct Arrays<'a, T> {
@@ -26,9 +26,9 @@ struct Arrays<'a, T> {
 }
 
 impl<'a, T: Real> Arrays<'a, T> {
-    /// The targets, and the addresses of all their arrays.
+    /// The resource elements, and the addresses of all their arrays.
     #[inline(always)]
-    fn targets(self, shape: &'a Shape) -> Result<(Targets<'a, T>, [Span; 6])> {
+    fn elements(self, shape: &'a Shape) -> Result<(Elements<'a, T>, [Span; 6])> {
         let Shape { transmit, receive, .. } = *shape;
         let count = self.count;
         entries("count", count, (2 * transmit * receive).max(shape.bits))?;
@@ -46,36 +46,36 @@ impl<'a, T: Real> Arrays<'a, T> {
         }
         let (llrs, proved) = (self.llrs.optional(bits)?, self.proved.optional(count)?);
         let outputs = Detections { bits: self.bits.optional(bits)?, llrs, proved };
-        Ok((Targets { shape, count, channels, received, variances, outputs }, spans))
+        Ok((Elements { shape, count, channels, received, variances, outputs }, spans))
     }
 }
 
 #[inline(always)]
 fn detect<T: Real>(detector: Option<&vfk_detector>, arrays: Arrays<T>, threads: usize) -> Result<()> {
-    let link = link(detector)?;
-    let (mut targets, _) = arrays.targets(&link.shape)?;
-    match (detector, link.workspace_bytes::<T>()) {
-        (Some(vfk_detector(Home::Heap(detector))), _) => detector.detect_targets(targets, threads),
-        (_, 0) => link.check_and_detect(&mut targets, Scratch::default()),
-        (_, bytes) => {
-            on_stack(bytes, |stack| link.check_and_detect(&mut targets, Scratch::exactly(stack, bytes)))
-        }
+    let configuration = configuration(detector)?;
+    let (mut elements, _) = arrays.elements(&configuration.shape)?;
+    match (detector, configuration.workspace_bytes::<T>()) {
+        (Some(vfk_detector(Home::Heap(detector))), _) => detector.detect_elements(elements, threads),
+        (_, 0) => configuration.check_and_detect(&mut elements, Scratch::default()),
+        (_, bytes) => on_stack(bytes, |stack| {
+            configuration.check_and_detect(&mut elements, Scratch::exactly(stack, bytes))
+        }),
     }
 }
 
 #[inline(always)]
 fn detect_in<T: Real>(detector: Option<&vfk_detector>, arrays: Arrays<T>, workspace: Loan<'_>) -> Result<()> {
-    let link = link(detector)?;
-    let (mut targets, spans) = arrays.targets(&link.shape)?;
-    let scratch = match link.workspace_bytes::<T>() {
+    let configuration = configuration(detector)?;
+    let (mut elements, spans) = arrays.elements(&configuration.shape)?;
+    let scratch = match configuration.workspace_bytes::<T>() {
         0 => Scratch::default(),
         bytes => Scratch::checked("the workspace", workspace.bytes("workspace", &spans)?, bytes)?,
     };
-    link.check_and_detect(&mut targets, scratch)
+    configuration.check_and_detect(&mut elements, scratch)
 }
 
 fn workspace_size<T: Real>(detector: Option<&vfk_detector>, size: Out<usize>) -> Result<()> {
-    size.required("size")?.write(link(detector)?.workspace_bytes::<T>());
+    size.required("size")?.write(configuration(detector)?.workspace_bytes::<T>());
     Ok(())
 }
 
@@ -85,24 +85,24 @@ fn modulate<T: Real>(
     count: usize,
     symbols: Out<T>,
 ) -> Result<()> {
-    let link = link(detector)?;
-    let bits = bits.required("bits", entries("count", count, 2 * link.shape.bits)? / 2)?;
-    let len = 2 * count * link.shape.transmit;
+    let configuration = configuration(detector)?;
+    let bits = bits.required("bits", entries("count", count, 2 * configuration.shape.bits)? / 2)?;
+    let len = 2 * count * configuration.shape.transmit;
     if symbols.span(len).overlaps(Span::of(bits)) {
         return Err(OVERLAP);
     }
     let symbols = symbols.optional(len)?.or((len == 0).then_some(&mut [])).ok_or(Error::Null("symbols"))?;
-    link.modulate::<T>(bits, cast_slice_mut(symbols))
+    configuration.modulate::<T>(bits, cast_slice_mut(symbols))
 }
 
-/// Detects `count` targets, each with its own channel, on at most `threads` threads (0: one for each core).
+/// Detects `count` resource elements, each with its own channel, on at most `threads` threads (0: one for each core).
 ///
 /// `channels` is [count][transmit][receive] and `received` is [count][receive]. Their entries are complex: a real
 /// part, then an imaginary one. `noise_variances` (count) are those of one complex sample, and are read only for
 /// `llrs`.
 ///
-/// `bits` gets the maximum-likelihood bits, and `llrs` their max-log ratios, `(d1 - d0) / noise_variance`, which
-/// are positive for 0. Both are [count][all bits], stream by stream. `proved` (count) gets 0 for a target that
+/// `bits` gets the maximum-likelihood bits, and `llrs` their max-log LLRs, `(d1 - d0) / noise_variance`, which
+/// are positive for 0. Both are [count][all bits], stream by stream. `proved` (count) gets 0 for a resource element that
 /// reached the limit on nodes; the status is then VFK_NOT_PROVED. Each output may be NULL.
 ///
 /// The results do not depend on the batch or the threads. Once warm, a call on one thread does not allocate.

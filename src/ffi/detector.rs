@@ -7,9 +7,9 @@ use super::platform::HeapDetector;
 use super::pointers::{In, Loan, Out, Span};
 use super::size_t;
 use super::status::vfk_status;
-use crate::detect::link::{Link, check_sizes};
 use crate::error::{Error, Result};
 use crate::memory::{ALIGN, Scratch, Source};
+use crate::mimo::configuration::{Configuration, check_sizes};
 
 /// A MIMO detector. It is immutable, and any number of threads may use it at once.
 pub struct vfk_detector(pub(super) Home);
@@ -17,18 +17,18 @@ pub struct vfk_detector(pub(super) Home);
 pub(super) enum Home {
     Heap(HeapDetector),
     /// In the caller's memory.
-    Placed(Link),
+    Placed(Configuration),
 }
 
 #[inline(always)]
-pub(super) fn link(detector: Option<&vfk_detector>) -> Result<&Link> {
+pub(super) fn configuration(detector: Option<&vfk_detector>) -> Result<&Configuration> {
     Ok(match &detector.ok_or(Error::Null("detector"))?.0 {
-        Home::Heap(detector) => detector.link(),
-        Home::Placed(link) => link,
+        Home::Heap(detector) => detector.configuration(),
+        Home::Placed(configuration) => configuration,
     })
 }
 
-fn widths(bits_per_symbol: In<'_, u32>, transmit: usize, receive: usize) -> Result<&[u32]> {
+fn read_bits(bits_per_symbol: In<'_, u32>, transmit: usize, receive: usize) -> Result<&[u32]> {
     check_sizes(transmit, receive)?;
     bits_per_symbol.required("bits_per_symbol", transmit)
 }
@@ -36,8 +36,8 @@ fn widths(bits_per_symbol: In<'_, u32>, transmit: usize, receive: usize) -> Resu
 /// A detector for 1 to 16 streams and 1 to 256 antennas. Each stream has its own `bits_per_symbol`: 1 (BPSK), 2
 /// (QPSK), 4, 6, 8 or 10 (1024-QAM). Symbols have unit mean energy, and the labels of 3GPP TS 38.211, 5.1.
 ///
-/// Ratios are clipped to `llr_limit` (INFINITY: not at all), which saves time. `node_limit` bounds the search for
-/// each target (0: 10^8; UINT64_MAX: none). One or two streams take no search.
+/// LLRs are clipped to `llr_limit` (INFINITY: not at all), which saves time. `node_limit` bounds the search for
+/// each resource element (0: 10^8; UINT64_MAX: none). One or two streams take no search.
 #[cfg(hosted)]
 #[unsafe(no_mangle)]
 pub extern "C" fn vfk_detector_create(
@@ -49,8 +49,9 @@ pub extern "C" fn vfk_detector_create(
     out: Out<*mut vfk_detector>,
 ) -> vfk_status {
     create(out, || {
-        let widths = widths(bits_per_symbol, transmit, receive)?;
-        let detector = vfk_detector(Home::Heap(HeapDetector::new(receive, widths, llr_limit, node_limit)?));
+        let bits_per_symbol = read_bits(bits_per_symbol, transmit, receive)?;
+        let detector =
+            vfk_detector(Home::Heap(HeapDetector::new(receive, bits_per_symbol, llr_limit, node_limit)?));
         Ok(alloc::boxed::Box::into_raw(crate::memory::boxed(detector)?).cast())
     })
 }
@@ -74,13 +75,14 @@ pub extern "C" fn vfk_detector_create_in(
     const { assert!(align_of::<vfk_detector>() <= ALIGN) };
     const { assert!(size_of::<vfk_detector>() + ALIGN <= VFK_DETECTOR_MEMORY_SIZE) };
     create(out, || {
-        let widths = widths(bits_per_symbol, transmit, receive)?;
-        let link = Link::new(receive, widths, llr_limit, node_limit)?;
-        let memory = Loan { start: memory, size: memory_size }.bytes("memory", &[Span::of(widths)])?;
+        let bits_per_symbol = read_bits(bits_per_symbol, transmit, receive)?;
+        let configuration = Configuration::new(receive, bits_per_symbol, llr_limit, node_limit)?;
+        let memory =
+            Loan { start: memory, size: memory_size }.bytes("memory", &[Span::of(bits_per_symbol)])?;
         let mut memory = Scratch::checked("the detector's memory", memory, VFK_DETECTOR_MEMORY_SIZE)?;
         let handle = memory.take::<u8>(size_of::<vfk_detector>()).as_mut_ptr().cast::<vfk_detector>();
         // SAFETY: the bytes were taken for one handle, at a multiple of `ALIGN`, and nothing else has them.
-        unsafe { handle.write(vfk_detector(Home::Placed(link))) };
+        unsafe { handle.write(vfk_detector(Home::Placed(configuration))) };
         Ok(handle)
     })
 }

@@ -2,11 +2,10 @@
 
 use core::ffi::c_void;
 
-use super::size_t;
-
 use super::guard::guard;
 use super::handle::{Placeable, create, vfk_lattice};
 use super::pointers::{In, Loan, Out, Span};
+use super::size_t;
 use super::status::vfk_status;
 use crate::decode::Decoder;
 use crate::decode::build::{CompactBytes, Settings};
@@ -15,7 +14,7 @@ use crate::decode::placed::Placed;
 use crate::error::{Result, check_bytes};
 use crate::limits::check_shape;
 use crate::memory::{ALIGN, Memory, Scratch, Source, measure};
-use crate::numeric::Level;
+use crate::numeric::Simd;
 use crate::reduce::noise::Rule;
 
 /// The workspace that a decode takes from the stack, when its lattice is in the caller's memory and it
@@ -85,7 +84,7 @@ fn first_kind<T: Placeable>(
     loans: [Loan<'_>; 2],
 ) -> Result<*mut vfk_lattice> {
     let needed = sizes::<T>(n, m)?;
-    let settings = Settings { rule: Rule::new(tolerance)?, level: Level::detect(), choice: Choice::Compact };
+    let settings = Settings { rule: Rule::new(tolerance)?, simd: Simd::detect(), choice: Choice::Compact };
     let superbasis = superbasis.required("superbasis", (n + 1) * m)?;
     place(superbasis, needed, loans, |memory, temporary| {
         Ok(Placed::first_kind(Decoder::from_superbasis(superbasis, m, settings, memory, temporary)?.0))

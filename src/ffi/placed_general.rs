@@ -11,7 +11,7 @@ use super::size_t;
 use super::status::vfk_status;
 use crate::decode::build::CompactBytes;
 use crate::decode::placed::Placed;
-use crate::decode::searched::Searched;
+use crate::decode::placed_general::PlacedGeneral;
 use crate::error::{Result, check_limit};
 use crate::limits::{MAX_PLACED_GENERAL_DIMENSION, check_shape};
 
@@ -21,8 +21,8 @@ const DEFAULT_NODES: u64 = 10_000_000;
 fn sizes<T: Placeable>(n: usize, m: usize) -> Result<CompactBytes> {
     check_limit("the dimension n", n, MAX_PLACED_GENERAL_DIMENSION)?;
     check_shape(n, m)?;
-    let workspace = Searched::<T>::temporary_bytes(n, m).max(Searched::<T>::workspace_bytes(n, m));
-    Ok(CompactBytes { kept: Searched::<T>::kept_bytes(n, m), workspace })
+    let workspace = PlacedGeneral::<T>::temporary_bytes(n, m).max(PlacedGeneral::<T>::workspace_bytes(n, m));
+    Ok(CompactBytes { kept: PlacedGeneral::<T>::kept_bytes(n, m), workspace })
 }
 
 fn general<T: Placeable>(
@@ -39,7 +39,7 @@ fn general<T: Placeable>(
     };
     let basis = basis.required("basis", n * m)?;
     place(basis, needed, loans, |memory, temporary| {
-        Ok(Placed::general(Searched::new(basis, m, nodes, memory, temporary)?, n, m))
+        Ok(Placed::general(PlacedGeneral::new(basis, m, nodes, memory, temporary)?, n, m))
     })
 }
 

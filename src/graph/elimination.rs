@@ -10,7 +10,7 @@ use super::adjacency::Adjacency;
 use super::triangle::Triangle;
 use crate::error::Result;
 use crate::memory::zeros;
-use crate::numeric::Level;
+use crate::numeric::Simd;
 use crate::numeric::kernels::add_scaled;
 
 /// Eliminates all vertices but the last, in order. Calls `visit(v, d_v, weights)` for each, with its
@@ -18,7 +18,7 @@ use crate::numeric::kernels::add_scaled;
 ///
 /// `rows` holds, for each of the first `n` vertices, its weights to all later ones.
 pub(crate) fn eliminate(
-    level: Level,
+    simd: Simd,
     n: usize,
     mut rows: &mut [f64],
     mut visit: impl FnMut(usize, f64, &[f64]),
@@ -32,18 +32,18 @@ pub(crate) fn eliminate(
         for (k, &weight) in row.iter().enumerate() {
             let other;
             (other, rest) = rest.split_at_mut(row.len() - k - 1);
-            add_scaled(level, other, weight / pivot, &row[k + 1..]);
+            add_scaled(simd, other, weight / pivot, &row[k + 1..]);
         }
     }
 }
 
 /// The `n` by `n` lower-triangular basis whose Selling graph this is.
-pub(crate) fn cholesky(level: Level, graph: &Triangle<'_, f64>) -> Result<Vec<f64>> {
+pub(crate) fn cholesky(simd: Simd, graph: &Triangle<'_, f64>) -> Result<Vec<f64>> {
     let n = graph.vertices() - 1;
     let mut rows = zeros(n * (n + 1) / 2)?;
     graph.for_each_edge(|i, j, weight| rows[position(n, i, j)] = weight);
     let mut factor = zeros(n * n)?;
-    eliminate(level, n, &mut rows, |vertex, pivot, weights| {
+    eliminate(simd, n, &mut rows, |vertex, pivot, weights| {
         factor[vertex * n + vertex] = pivot.sqrt();
         (vertex + 1..n)
             .zip(weights)

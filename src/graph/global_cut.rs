@@ -3,7 +3,7 @@
 //! Each round notes the lightest cut around one vertex, then contracts edges that no lighter cut needs.
 //! Scan the vertices, always taking the one most tightly joined to those scanned. An edge that brings a
 //! vertex's tie to `r` joins two vertices that no cut below `r` parts. A round takes O(E log V) and
-//! contracts one edge at least, and on most graphs a good share of them.
+//! contracts one edge at least, and on most graphs a good fraction of them.
 
 use alloc::collections::BinaryHeap;
 use alloc::vec::Vec;

@@ -1,4 +1,4 @@
-//! The Selling graph, and the graph algorithms that decoding reduces to.
+//! The Selling graph, its storage and its structure.
 //!
 //! An obtuse superbasis `b_0 … b_n` has a vertex for each vector, and an edge of weight
 //! `c_ij = -b_i · b_j` wherever that is positive. The squared length of `Σ p_i b_i` is then the sum
@@ -7,27 +7,17 @@
 pub(crate) mod adjacency;
 pub(crate) mod bits;
 pub(crate) mod blocks;
-pub(crate) mod coarsen;
-pub(crate) mod dense_flow;
 pub(crate) mod forest;
-pub(crate) mod limits;
 pub(crate) mod network;
-#[cfg(not(hosted))]
-pub(crate) mod scalar_flow;
-pub(crate) mod sparse_flow;
 pub(crate) mod spread;
-pub(crate) mod topology;
 pub(crate) mod triangle;
 
 cfg_if::cfg_if! {
     if #[cfg(hosted)] {
         pub(crate) mod bonds;
-        pub(crate) mod dual_flow;
         pub(crate) mod edges;
         pub(crate) mod elimination;
-        pub(crate) mod gap;
         pub(crate) mod global_cut;
-        pub(crate) mod min_cut;
         pub(crate) mod planar;
         pub(crate) mod sets;
         pub(crate) mod trees;

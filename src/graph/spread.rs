@@ -74,7 +74,7 @@ impl<T: Real> Spread<T> {
 
     /// Whether the rounding in an engine could matter. The pull on each vertex is off by `EPSILON` times its
     /// weight, at random.
-    pub fn is_delicate(&self) -> bool {
+    pub fn is_ill_conditioned(&self) -> bool {
         !(T::EPSILON * self.root_sum_square).within(T::ERROR_BUDGET)
     }
 }

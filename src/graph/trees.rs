@@ -7,10 +7,10 @@ use super::elimination::{eliminate, position};
 use crate::error::{Result, check_limit};
 use crate::limits::MAX_DENSE_DIMENSION;
 use crate::memory::zeros;
-use crate::numeric::Level;
+use crate::numeric::Simd;
 
 /// The count's natural logarithm. A bridge or a cycle takes linear time, and any other block a matrix.
-pub(crate) fn log_count(level: Level, graph: &impl Adjacency<f64>, blocks: &Blocks<'_>) -> Result<f64> {
+pub(crate) fn log_count(simd: Simd, graph: &impl Adjacency<f64>, blocks: &Blocks<'_>) -> Result<f64> {
     for block in blocks.of(graph).filter(|block| log_count_of_cycle(block).is_none()) {
         check_limit(
             "the dimension of a block, whose volume takes a matrix,",
@@ -25,7 +25,7 @@ pub(crate) fn log_count(level: Level, graph: &impl Adjacency<f64>, blocks: &Bloc
         let n = block.dimension();
         let mut rows = zeros(n * (n + 1) / 2)?;
         block.for_each_edge(|tail, arc| rows[position(n, tail, arc.head)] += arc.weight);
-        eliminate(level, n, &mut rows, |_, pivot, _| sum += pivot.ln());
+        eliminate(simd, n, &mut rows, |_, pivot, _| sum += pivot.ln());
         Ok(sum)
     })
 }

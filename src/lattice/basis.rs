@@ -2,16 +2,16 @@
 
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
 
-use super::arrays::{flat, rows};
 use super::create::{Options, symmetric};
 use super::definition::Lattice;
 use super::first_kind::Problem;
 use crate::decode::build::Settings;
 use crate::error::{Error, Result};
 use crate::limits::check_shape;
+use crate::memory::arrays::{flat, rows};
 use crate::memory::{copy, zeros};
 use crate::numeric::kernels::{check_finite, dot};
-use crate::numeric::{Level, Real};
+use crate::numeric::{Real, Simd};
 use crate::reduce::change::Change;
 use crate::reduce::independence::{check_independent, factor_gram};
 use crate::reduce::noise::Digits;
@@ -25,7 +25,7 @@ pub(super) struct Source {
 }
 
 impl Source {
-    pub fn of_vectors(basis: ArrayView2<'_, f64>, level: Level) -> Result<Self> {
+    pub fn of_vectors(basis: ArrayView2<'_, f64>, simd: Simd) -> Result<Self> {
         let (n, m) = basis.dim();
         check_shape(n, m)?;
         let given = flat(basis)?;
@@ -34,7 +34,7 @@ impl Source {
             if row.iter().all(|&entry| entry == 0.0) {
                 return Err(Error::Dependent { index });
             }
-            check_norm(dot(level, row, row), index)?;
+            check_norm(dot(simd, row, row), index)?;
         }
         Ok(Self { basis: Precise::new(copy(&given)?, m)?, digits: Digits::of(&given), is_independent: false })
     }
@@ -46,20 +46,20 @@ impl Source {
         (0..n).filter(|&i| gram[(i, i)] > 0.0).try_for_each(|i| check_norm(gram[(i, i)], i))?;
         // The factor of exact numbers is rounded.
         let digits = if Digits::of(&given) == Digits::Single { Digits::Single } else { Digits::Rounded };
-        Ok(Self { basis: factor_gram(&given, n, settings.level)?, digits, is_independent: true })
+        Ok(Self { basis: factor_gram(&given, n, settings.simd)?, digits, is_independent: true })
     }
 
-    pub fn check_independent(&self, level: Level) -> Result<()> {
+    pub fn check_independent(&self, simd: Simd) -> Result<()> {
         if self.is_independent {
             Ok(())
         } else {
-            check_independent(&self.basis, &self.basis.high, false, level)
+            check_independent(&self.basis, &self.basis.high, false, simd)
         }
     }
 
     fn first_kind(&self, settings: Settings<f64>) -> Result<Lattice> {
         let problem = Problem { basis: &self.basis, digits: self.digits, settings };
-        Lattice::from_choice(problem.choose(|| self.check_independent(settings.level))?)
+        Lattice::from_choice(problem.choose(|| self.check_independent(settings.simd))?)
     }
 }
 
@@ -67,7 +67,7 @@ impl Options {
     /// [`Lattice::from_basis`] with these options.
     pub fn basis(self, basis: ArrayView2<'_, f64>) -> Result<Lattice> {
         let settings = self.settings()?;
-        Source::of_vectors(basis, settings.level)?.first_kind(settings)
+        Source::of_vectors(basis, settings.simd)?.first_kind(settings)
     }
 
     /// [`Lattice::from_gram`] with these options.

@@ -6,14 +6,14 @@
 use alloc::vec::Vec;
 use core::sync::atomic::{AtomicBool, Ordering};
 
-use super::pool::Pool;
 use super::precision::Typed;
-use super::share::{Piece, share_out};
 use crate::decode::{Engine, Outputs};
 use crate::error::{Error, Result, check_length};
 use crate::memory::zeros;
 use crate::numeric::Real;
 use crate::numeric::kernels::all_below;
+use crate::parallel::chunks::{Chunk, for_each_chunk};
+use crate::parallel::pool::Pool;
 
 /// A batch with fewer entries than this in `count n m` is not even timed for a thread, unless it takes a search.
 const SMALL_BATCH: usize = 20_000;
@@ -25,7 +25,7 @@ struct Targets<'b, T> {
     outputs: Outputs<'b, T>,
 }
 
-impl<T: Real> Piece for Targets<'_, T> {
+impl<T: Real> Chunk for Targets<'_, T> {
     fn count(&self) -> usize {
         self.entries.len() / self.m
     }
@@ -51,21 +51,22 @@ pub(super) fn decode<'b, T: Real>(
     batch.outputs.check(batch.count(), n, m)?;
     let has_given_up = AtomicBool::new(false);
     let verdict = || if has_given_up.load(Ordering::Relaxed) { Err(Error::NotProved) } else { Ok(()) };
-    let run = |targets: Targets<'_, T>| {
-        let is_small =
-            targets.entries.len().saturating_mul(n) < SMALL_BATCH && decoder.plan.engine() != Engine::Search;
-        let threads = if is_small { 1 } else { threads };
-        share_out(targets, threads, pool, decoder.batch_workspace_bytes(), |piece, scratch| {
-            match decoder.decode_many(typed.small.as_ref(), piece.entries, piece.outputs, scratch) {
-                Err(Error::NotProved) => {
-                    has_given_up.store(true, Ordering::Relaxed);
-                    Ok(())
+    let run =
+        |targets: Targets<'_, T>| {
+            let is_small = targets.entries.len().saturating_mul(n) < SMALL_BATCH
+                && decoder.plan.engine() != Engine::Search;
+            let threads = if is_small { 1 } else { threads };
+            for_each_chunk(targets, threads, pool, decoder.batch_workspace_bytes(), |piece, scratch| {
+                match decoder.decode_many(typed.small.as_ref(), piece.entries, piece.outputs, scratch) {
+                    Err(Error::NotProved) => {
+                        has_given_up.store(true, Ordering::Relaxed);
+                        Ok(())
+                    }
+                    other => other,
                 }
-                other => other,
-            }
-        })
-    };
-    let is_risky = |entries: &[T]| !all_below(decoder.level, entries, typed.safe);
+            })
+        };
+    let is_risky = |entries: &[T]| !all_below(decoder.simd, entries, typed.safe);
     if !is_risky(entries) {
         return run(batch).and_then(|()| verdict());
     }

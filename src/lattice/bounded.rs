@@ -4,16 +4,15 @@ use alloc::vec::Vec;
 
 use ndarray::ArrayView1;
 
-use super::arrays::flat;
 use super::definition::{Closest, Lattice};
-use super::precision::Scalar;
 use crate::decode::{Bounds, Outputs};
 use crate::error::{Result, check_length};
+use crate::memory::arrays::flat;
 use crate::memory::{Scratch, collect, copy, zeros};
-use crate::numeric::Real;
+use crate::numeric::{Real, Scalar};
 
 /// The least and the greatest integer at each of the `n + 1` vertices.
-pub(crate) type Limits = Vec<[f64; 2]>;
+pub(crate) type Ranges = Vec<[f64; 2]>;
 
 impl Lattice {
     /// The closest point whose coefficients are within `bounds`, as in a PAM or QAM constellation.
@@ -45,9 +44,9 @@ impl Lattice {
     ) -> Result<()> {
         let decoder = self.for_bounds().checked(target, &outputs)?;
         self.check_bounds(bounds)?;
-        if let Some(boxed) = self.boxed()? {
-            return self.pool.with(boxed.workspace_bytes::<T>()?, |scratch| {
-                boxed.decode(target, bounds, &mut outputs, scratch)
+        if let Some(search) = self.bounded_search()? {
+            return self.pool.with(search.workspace_bytes::<T>()?, |scratch| {
+                search.decode(target, bounds, &mut outputs, scratch)
             });
         }
         let bytes = decoder.bounded_workspace_bytes()?;
@@ -56,8 +55,8 @@ impl Lattice {
 
     /// The bytes of workspace that [`Lattice::decode_bounded_with_workspace`] needs.
     pub fn bounded_workspace_size<T: Scalar>(&self) -> Result<usize> {
-        match self.boxed()? {
-            Some(boxed) => boxed.workspace_bytes::<T>(),
+        match self.bounded_search()? {
+            Some(search) => search.workspace_bytes::<T>(),
             None => self.for_bounds().decoder_in::<T>()?.bounded_workspace_bytes(),
         }
     }
@@ -73,8 +72,8 @@ impl Lattice {
         let decoder = self.for_bounds().checked(target, &outputs)?;
         self.check_bounds(bounds)?;
         let scratch = Scratch::checked("the workspace", workspace, self.bounded_workspace_size::<T>()?)?;
-        match self.boxed()? {
-            Some(boxed) => boxed.decode(target, bounds, &mut outputs, scratch),
+        match self.bounded_search()? {
+            Some(search) => search.decode(target, bounds, &mut outputs, scratch),
             None => decoder.decode_bounded(target, bounds, &mut outputs, scratch),
         }
     }
@@ -84,37 +83,37 @@ impl Lattice {
         check_length("upper", bounds.upper.len(), self.dimension())
     }
 
-    /// The limits that `bounds` set, or limits beyond every exact integer.
-    pub(crate) fn limits(&self, bounds: Option<Bounds<'_>>) -> Result<Limits> {
+    /// The bounds that `bounds` set, or bounds beyond every exact integer.
+    pub(crate) fn vertex_bounds(&self, bounds: Option<Bounds<'_>>) -> Result<Ranges> {
         let (n, far) = (self.dimension(), 2.0 * f64::COEFFICIENT_LIMIT);
         let Some(bounds) = bounds else { return collect((0..n).map(|_| [-far, far]).chain([[0.0; 2]])) };
         self.check_bounds(bounds)?;
-        let mut limits = zeros(n + 1)?;
-        self.decoder().limits(bounds, &mut limits)?;
-        Ok(limits)
+        let mut ranges = zeros(n + 1)?;
+        self.decoder().vertex_bounds(bounds, &mut ranges)?;
+        Ok(ranges)
     }
 
-    /// The integers at the `n + 1` vertices of the closest point within `limits`.
-    pub(crate) fn solve_within(&self, target: &[f64], limits: &Limits) -> Result<Vec<f64>> {
+    /// The integers at the `n + 1` vertices of the closest point within `ranges`.
+    pub(crate) fn solve_within(&self, target: &[f64], ranges: &Ranges) -> Result<Vec<f64>> {
         let decoder = self.decoder();
         check_length("the target", target.len(), decoder.m)?;
         self.pool.with(decoder.bounded_workspace_bytes()?, |scratch| {
             let mut work = decoder.work(scratch);
-            decoder.solve_within(target, limits, &mut work)?;
+            decoder.solve_within(target, ranges, &mut work)?;
             copy(&work.vertices[..=decoder.n])
         })
     }
 
-    /// How much farther from the target the closest point within `limits` is than the `best` of a larger box,
+    /// How much farther from the target the closest point within `ranges` is than the `best` of a larger box,
     /// which left `residual`. Their common part, however large, does not blur the difference.
     pub(crate) fn excess_within(
         &self,
         target: &[f64],
-        limits: &Limits,
+        ranges: &Ranges,
         best: &[f64],
         residual: &[f64],
     ) -> Result<f64> {
-        let mut steps = self.solve_within(target, limits)?;
+        let mut steps = self.solve_within(target, ranges)?;
         steps.iter_mut().zip(best).for_each(|(step, from)| *step -= from);
         let change = self.residual(&zeros(residual.len())?, &steps)?;
         let excess: f64 =

@@ -4,26 +4,26 @@ use alloc::vec::Vec;
 
 use ndarray::ArrayView2;
 
-use super::arrays::flat;
 use super::definition::Lattice;
 use super::first_kind::Problem;
 use crate::decode::Decoder;
 use crate::decode::build::{Given, Parts, Settings};
 use crate::decode::engines::method::Choice;
-use crate::decode::frames::{AnyFrame, EdgeFrame};
+use crate::decode::generators::{AnyGenerator, Incidence};
 use crate::error::{Error, Result, check_length};
 use crate::graph::blocks::Blocks;
 use crate::graph::edges::{Edges, Lists};
 use crate::graph::elimination;
 use crate::graph::sets::first_apart;
 use crate::limits::{check_graph_shape, check_shape};
+use crate::memory::arrays::flat;
 use crate::memory::{Memory, collect, copy, zeros};
 use crate::numeric::kernels::check_finite;
-use crate::numeric::{Level, Real};
+use crate::numeric::{Real, Simd};
 use crate::reduce::noise::{DEFAULT_TOLERANCE, Digits, Rule};
 use crate::reduce::precise::Precise;
-use crate::reduce::reading::{self, Products};
 use crate::search::budget::NodeLimit;
+use crate::superbasis::selling_graph::{self, Products};
 
 /// Choices for creating a lattice: how inexact its numbers may be, and how long a search may take.
 ///
@@ -73,8 +73,8 @@ impl Options {
     }
 
     pub(crate) fn settings(self) -> Result<Settings<f64>> {
-        let level = if self.portable { Level::Portable } else { Level::detect() };
-        Ok(Settings { rule: Rule::new(self.tolerance)?, level, choice: Choice::Coordinates })
+        let simd = if self.portable { Simd::Portable } else { Simd::detect() };
+        Ok(Settings { rule: Rule::new(self.tolerance)?, simd, choice: Choice::Coordinates })
     }
 
     /// [`Lattice::new`] with these options.
@@ -119,8 +119,8 @@ impl Options {
             (0..i).for_each(|j| graph[(i, j)] = -row[j]);
         }
         let products = SellingMatrix { entries: &q, size: n + 1 };
-        let reading = reading::read(graph, &lengths, &products, settings.rule, blocks, temporary)?;
-        let basis = elimination::cholesky(settings.level, graph)?;
+        let reading = selling_graph::read(graph, &lengths, &products, settings.rule, blocks, temporary)?;
+        let basis = elimination::cholesky(settings.simd, graph)?;
         let given =
             Given { basis: &basis, lengths: &lengths, reading, is_independent: reading.deviation == 0.0 };
         Lattice::from_decoder(Decoder::from_parts(given, parts, settings, memory, temporary)?)
@@ -214,8 +214,8 @@ impl Lattice {
         let lists = Lists::new(edges)?;
         let mut blocks = Blocks::empty(n, heap)?;
         blocks.find(&lists.network(), heap)?;
-        let (frame, plan) = EdgeFrame::new(lists, lengths, Vec::new(), &blocks)?;
-        let frame = AnyFrame::Edges(frame);
-        Self::from_decoder(Decoder { n, m, level: Level::detect(), frame, blocks, plan, deviation: 0.0 })
+        let (generator, plan) = Incidence::new(lists, lengths, Vec::new(), &blocks)?;
+        let generator = AnyGenerator::Edges(generator);
+        Self::from_decoder(Decoder { n, m, simd: Simd::detect(), generator, blocks, plan, deviation: 0.0 })
     }
 }

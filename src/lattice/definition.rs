@@ -5,16 +5,17 @@ use alloc::vec::Vec;
 
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
 
-use super::arrays::{flat, rows};
 use super::batch;
 use super::extras::Extras;
 use super::first_kind::Choice;
-use super::pool::Pool;
-use super::precision::{Precisions, Scalar};
-use crate::decode::frames::{AnyFrame, Frame};
+use super::precision::Precisions;
+use crate::decode::generators::{AnyGenerator, Generator};
 use crate::decode::{Decoder, Engine, Outputs};
 use crate::error::{Result, check_length};
+use crate::memory::arrays::{flat, rows};
 use crate::memory::{Scratch, boxed, copy, zeros};
+use crate::numeric::Scalar;
+use crate::parallel::pool::Pool;
 use crate::reduce::change::Change;
 use crate::search::budget::Best;
 
@@ -73,12 +74,12 @@ impl Lattice {
     }
 
     pub(crate) fn decoder_in<T: Scalar>(&self) -> Result<&Decoder<'static, T>> {
-        Ok(&T::typed(&self.precisions)?.decoder)
+        Ok(&self.precisions.typed::<T>()?.decoder)
     }
 
     /// How the caller's basis relates to the decoder's.
     pub(crate) fn change(&self) -> &Change<'static> {
-        self.decoder().frame.change()
+        self.decoder().generator.change()
     }
 
     /// `n`, the number of coefficients.
@@ -96,7 +97,7 @@ impl Lattice {
     /// Whether an obtuse superbasis is known, so that minimum cuts decode the whole lattice in polynomial time.
     /// If not, the calls that need a Selling graph fail with [`Error::Unsupported`](crate::error::Error).
     pub fn has_superbasis(&self) -> bool {
-        !matches!(self.decoder().frame, AnyFrame::Search(_) | AnyFrame::Cosets(_))
+        !matches!(self.decoder().generator, AnyGenerator::Search(_) | AnyGenerator::Cosets(_))
     }
 
     /// [`Engine::Search`] if any part takes that, and otherwise the engine of the largest orthogonal part.
@@ -120,7 +121,7 @@ impl Lattice {
     /// limit, the error is [`Error::NotProved`](crate::error::Error) and the arrays hold the best point found.
     #[inline(always)]
     pub fn decode_into<T: Scalar>(&self, target: &[T], mut outputs: Outputs<'_, T>) -> Result<()> {
-        let typed = T::typed(&self.precisions)?;
+        let typed = self.precisions.typed::<T>()?;
         if let (Some(small), Some(coefficients)) = (&typed.small, outputs.only_coefficients())
             && (coefficients.len(), target.len()) == (typed.decoder.n, typed.decoder.m)
             && small.decode(target, coefficients)
@@ -133,7 +134,7 @@ impl Lattice {
 
     /// The bytes of workspace that [`Lattice::decode_with_workspace`] needs for targets of type `T`.
     pub fn workspace_size<T: Scalar>(&self) -> Result<usize> {
-        Ok(T::typed(&self.precisions)?.workspace_bytes)
+        Ok(self.precisions.typed::<T>()?.workspace_bytes)
     }
 
     /// Like [`Lattice::decode_into`], in a workspace of any alignment and contents. After
@@ -184,7 +185,7 @@ impl Lattice {
         outputs: Outputs<'_, T>,
         threads: usize,
     ) -> Result<()> {
-        batch::decode(T::typed(&self.precisions)?, &self.pool, targets, outputs, threads)
+        batch::decode(self.precisions.typed::<T>()?, &self.pool, targets, outputs, threads)
     }
 
     /// The decoder for a target and outputs whose lengths are right.
@@ -194,7 +195,7 @@ impl Lattice {
         target: &[T],
         outputs: &Outputs<'_, T>,
     ) -> Result<&Decoder<'static, T>> {
-        let decoder = &T::typed(&self.precisions)?.decoder;
+        let decoder = &self.precisions.typed::<T>()?.decoder;
         check_length("the target", target.len(), decoder.m)?;
         outputs.check(1, decoder.n, decoder.m)?;
         Ok(decoder)

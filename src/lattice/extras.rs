@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use crate::memory::Once;
 use crate::reduce::precise::Precise;
-use crate::search::boxed::BoxSearch;
+use crate::search::bounded::SortedFactors;
 use crate::search::budget::NodeLimit;
 
 /// `L` is the lattice's own type.
@@ -12,7 +12,7 @@ pub(super) struct Extras<L> {
     pub limit: NodeLimit,
     /// The caller's vectors.
     pub basis: Once<Precise>,
-    pub boxed: Once<BoxSearch>,
+    pub boxed: Once<SortedFactors>,
     /// Each orthogonal part as a lattice of its own, whose coefficients are this one's decoder's.
     pub parts: Once<Vec<L>>,
 }

@@ -6,21 +6,21 @@
 
 use crate::decode::Decoder;
 use crate::decode::build::Settings;
-use crate::decode::frames::{AnyFrame, Frame};
+use crate::decode::generators::{AnyGenerator, Generator};
 use crate::error::{Error, Result};
 use crate::memory::Memory;
 use crate::numeric::matrix::Matrix;
 use crate::reduce::noise::{Digits, Rule};
 use crate::reduce::precise::Precise;
-use crate::reduce::reading::Reading;
-use crate::reduce::superbasis::{Found, MAX_SEARCH_DIMENSION, Search, by_signs, full_effort, signed_gram};
+use crate::superbasis::find::{Found, MAX_SEARCH_DIMENSION, Search, by_signs, full_effort, signed_gram};
+use crate::superbasis::selling_graph::Noise;
 
 /// Where what was discarded looks like noise, an exact reading is still looked for, with this many times the n³
 /// of creating a lattice.
 const SECOND_LOOK: usize = 500;
 
 /// A decoder, and how its graph was read.
-pub(super) type Candidate = (Decoder<'static, f64>, Reading<f64>);
+pub(super) type Candidate = (Decoder<'static, f64>, Noise<f64>);
 
 pub(super) struct Choice {
     pub decoder: Decoder<'static, f64>,
@@ -44,9 +44,9 @@ pub(super) struct Problem<'p> {
 impl Problem<'_> {
     /// `independent` vouches for the vectors, and is asked only if they need reducing.
     pub fn choose(&self, independent: impl FnOnce() -> Result<()>) -> Result<Choice> {
-        let (n, level) = (self.basis.count(), self.settings.level);
+        let (n, simd) = (self.basis.count(), self.settings.simd);
         let rule = self.settings.rule.for_basis(self.digits);
-        let (gram, floor) = signed_gram(self.basis, self.digits, level)?;
+        let (gram, floor) = signed_gram(self.basis, self.digits, simd)?;
         if let Some(exact) = self.try_build(by_signs(self.basis, &gram, floor, Rule::EXACT)?, Rule::EXACT)? {
             return Ok(exact.into());
         }
@@ -60,7 +60,7 @@ impl Problem<'_> {
         if n > MAX_SEARCH_DIMENSION {
             return Err(Error::NotFound);
         }
-        let mut search = Search::new(self.basis, level, full_effort(n))?;
+        let mut search = Search::new(self.basis, simd, full_effort(n))?;
         search.run(rule)?;
         let reduced = self.build(search.found()?, rule)?;
         let is_rounding = self.digits == Digits::Rounded && reduced.1.deviation <= search.rounding()?;
@@ -72,7 +72,7 @@ impl Problem<'_> {
 
     /// The basis up to signs, if that is exactly obtuse.
     pub fn by_exact_signs(&self) -> Result<Option<Candidate>> {
-        let (gram, floor) = signed_gram(self.basis, self.digits, self.settings.level)?;
+        let (gram, floor) = signed_gram(self.basis, self.digits, self.settings.simd)?;
         self.try_build(by_signs(self.basis, &gram, floor, Rule::EXACT)?, Rule::EXACT)
     }
 
@@ -88,8 +88,8 @@ impl Problem<'_> {
     fn improve_unreduced(&self, (decoder, reading): Candidate) -> Result<Choice> {
         let n = self.basis.count();
         if !self.is_settled(reading) && n <= MAX_SEARCH_DIMENSION {
-            let mut search = Search::new(self.basis, self.settings.level, full_effort(n))?;
-            search.take_signs(decoder.frame.change())?;
+            let mut search = Search::new(self.basis, self.settings.simd, full_effort(n))?;
+            search.take_signs(decoder.generator.change())?;
             if let Some((exact, _)) = self.look_again(&mut search, reading)? {
                 return Ok(Choice { decoder: exact, unreduced: reading.is_faithful.then_some(decoder) });
             }
@@ -98,11 +98,11 @@ impl Problem<'_> {
     }
 
     /// Whether a reading is exact, or discards only what the entries' own digits show to be rounding.
-    fn is_settled(&self, reading: Reading<f64>) -> bool {
+    fn is_settled(&self, reading: Noise<f64>) -> bool {
         reading.deviation == 0.0 || reading.is_faithful && self.digits == Digits::Single
     }
 
-    fn look_again(&self, search: &mut Search<'_>, first: Reading<f64>) -> Result<Option<Candidate>> {
+    fn look_again(&self, search: &mut Search<'_>, first: Noise<f64>) -> Result<Option<Candidate>> {
         let is_noise = first.is_faithful && !search.wrong_signs_stand_out()?;
         let effort =
             if is_noise { SECOND_LOOK.saturating_mul(self.basis.count().pow(3)) } else { usize::MAX };
@@ -127,7 +127,7 @@ impl Problem<'_> {
         let settings = Settings { rule, ..self.settings };
         let (mut decoder, reading) =
             Decoder::from_superbasis(&basis.high, m, settings, heap, &mut Memory::Heap)?;
-        if let AnyFrame::Explicit(explicit) = &mut decoder.frame {
+        if let AnyGenerator::Explicit(explicit) = &mut decoder.generator {
             explicit.change = change;
             if basis.low[..n * m].iter().any(|&low| low != 0.0) {
                 explicit.low = Some(Matrix::from_fn(n, m, heap, |i, axis| basis.low[i * m + axis])?);

@@ -12,7 +12,7 @@ use super::create::Options;
 use super::definition::Lattice;
 use super::extras::Extras;
 use super::first_kind::Problem;
-use super::search_frame::{self, Span};
+use super::reduced_decoder::{self, Span};
 use crate::decode::build::Settings;
 use crate::error::{Result, check_limit};
 use crate::limits::MAX_GENERAL_DIMENSION;
@@ -22,9 +22,9 @@ use crate::reduce::noise::Rule;
 use crate::reduce::precise::Precise;
 use crate::reduce::reduced::{RIGHT_ANGLE, Reduced};
 use crate::reduce::steps::Steps;
-use crate::reduce::superbasis::{Found, MAX_SEARCH_DIMENSION, Search};
 use crate::search::bkz;
 use crate::search::budget::NodeLimit;
+use crate::superbasis::find::{Found, MAX_SEARCH_DIMENSION, Search};
 
 /// The range of squared heights within which the cuts keep their accuracy. A search has no such limit.
 const CUTS_RANGE: f64 = 1e9;
@@ -42,7 +42,7 @@ impl Options {
     /// [`Lattice::general`] with these options. The tolerance does not apply.
     pub fn general(self, basis: ArrayView2<'_, f64>) -> Result<Lattice> {
         let settings = self.settings()?;
-        general(Source::of_vectors(basis, settings.level)?, settings, self.limit())
+        general(Source::of_vectors(basis, settings.simd)?, settings, self.limit())
     }
 
     /// [`Lattice::general_from_gram`] with these options. The tolerance applies only to the symmetry.
@@ -77,7 +77,7 @@ impl Lattice {
 }
 
 pub(super) fn general(source: Source, settings: Settings<f64>, limit: NodeLimit) -> Result<Lattice> {
-    let (n, level) = (source.basis.count(), settings.level);
+    let (n, simd) = (source.basis.count(), settings.simd);
     let settings = Settings { rule: Rule::new(RIGHT_ANGLE)?, ..settings };
     let problem = Problem { basis: &source.basis, digits: source.digits, settings };
     if let Some((decoder, reading)) = problem.by_exact_signs()?
@@ -87,7 +87,7 @@ pub(super) fn general(source: Source, settings: Settings<f64>, limit: NodeLimit)
     }
 
     check_limit("the dimension n, of a basis that is not obtuse,", n, MAX_GENERAL_DIMENSION)?;
-    let mut reduced = Reduced::new(&source.basis, level, || source.check_independent(level))?;
+    let mut reduced = Reduced::new(&source.basis, simd, || source.check_independent(simd))?;
     let ranges = reduced.split()?;
     let mut spans: Vec<Span> = with_capacity(ranges.len())?;
     let (mut lowest, mut highest) = (f64::INFINITY, 0.0_f64);
@@ -95,13 +95,13 @@ pub(super) fn general(source: Source, settings: Settings<f64>, limit: NodeLimit)
     let mut whole = None;
     for range in ranges {
         let part = reduced.vectors.select(range.clone())?;
-        let (factored, orthogonal) = Factored::of_vectors(level, &part.high, part.m)?;
+        let (factored, orthogonal) = Factored::of_vectors(simd, &part.high, part.m)?;
         let [low, high] = factored.height_range();
         (lowest, highest) = (lowest.min(low), highest.max(high));
-        let superbasis = if high <= CUTS_RANGE * low { glance(&part, settings)? } else { None };
+        let superbasis = if high <= CUTS_RANGE * low { try_briefly(&part, settings)? } else { None };
         let is_obtuse = superbasis.is_some();
         let steps = match superbasis {
-            None if range.len() > bkz::MAX_PLAIN_DIMENSION => bkz::reduce(level, factored)?,
+            None if range.len() > bkz::MAX_PLAIN_DIMENSION => bkz::reduce(simd, factored)?,
             None => {
                 whole = (range.len() == n).then_some((factored, orthogonal));
                 None
@@ -123,19 +123,19 @@ pub(super) fn general(source: Source, settings: Settings<f64>, limit: NodeLimit)
     };
     let mut lattice = Lattice::from_decoder(match by_cuts {
         Some((decoder, _)) => decoder,
-        None => search_frame::decoder(&reduced, whole, &spans, limit)?,
+        None => reduced_decoder::decoder(&reduced, whole, &spans, limit)?,
     })?;
     lattice.extras.insert(Extras::new(limit)).basis.get_or_make(|| Ok(source.basis))?;
     Ok(lattice)
 }
 
 /// The steps from a reduced basis to an obtuse one, if they are cheap to find.
-fn glance(part: &Precise, Settings { rule, level, .. }: Settings<f64>) -> Result<Option<Steps>> {
+fn try_briefly(part: &Precise, Settings { rule, simd, .. }: Settings<f64>) -> Result<Option<Steps>> {
     let n = part.count();
     if n > MAX_SEARCH_DIMENSION {
         return Ok(None);
     }
     let effort = GLANCE_PER_CUBE.saturating_mul(n * n * n).clamp(LEAST_GLANCE, MOST_GLANCE);
-    let mut search = Search::new(part, level, effort)?;
-    search.glance(rule)?.then(|| Steps::of(&search.change()?, n)).transpose()
+    let mut search = Search::new(part, simd, effort)?;
+    search.try_briefly(rule)?.then(|| Steps::of(&search.change()?, n)).transpose()
 }

@@ -5,19 +5,19 @@ use alloc::vec::Vec;
 
 use ndarray::{Array1, ArrayView1};
 
-use super::arrays::flat;
 use super::definition::{Closest, Lattice};
 use crate::decode::Outputs;
-use crate::decode::frames::{AnyFrame, Frame, SimplexFrame};
+use crate::decode::generators::{AnyGenerator, Generator, Simplex};
 use crate::error::{Error, Result};
 use crate::graph::bonds::Bonds;
 use crate::graph::{global_cut, trees};
+use crate::memory::arrays::flat;
 use crate::memory::{collect, zeros};
 use crate::numeric::padded;
 use crate::numeric::random::Random;
 use crate::search::budget::Best;
 
-/// A point within this share of its length of the Voronoi cell counts as on the boundary.
+/// A point within this fraction of its length of the Voronoi cell counts as on the boundary.
 const BOUNDARY: f64 = 1e-9;
 
 /// A vector of the lattice.
@@ -48,12 +48,12 @@ impl Lattice {
 
     pub(crate) fn best_shortest_vector(&self) -> Result<Best<LatticeVector>> {
         let vertices = self.dimension() + 1;
-        let side = match &self.decoder().frame {
-            AnyFrame::Search(_) | AnyFrame::Cosets(_) => {
+        let side = match &self.decoder().generator {
+            AnyGenerator::Search(_) | AnyGenerator::Cosets(_) => {
                 return self.shortest_by_search()?.try_map(|values| self.vector(&values));
             }
-            AnyFrame::Simplex(_) => collect((0..vertices).map(|vertex| vertex == 0))?,
-            frame => global_cut::least(frame.to_edges(vertices)?)?,
+            AnyGenerator::Simplex(_) => collect((0..vertices).map(|vertex| vertex == 0))?,
+            generator => global_cut::least(generator.to_edges(vertices)?)?,
         };
         self.sum_of(|vertex| side[vertex]).map(Best::certain)
     }
@@ -72,23 +72,23 @@ impl Lattice {
     /// A graph lattice refuses if a 2-connected block other than a cycle is beyond the dense limit.
     pub fn log_volume(&self) -> Result<f64> {
         let (decoder, n) = (self.decoder(), self.dimension());
-        let log_determinant = match &decoder.frame {
-            AnyFrame::Explicit(frame) => {
-                trees::log_count(decoder.level, &frame.vectors.graph, &decoder.blocks)?
+        let log_determinant = match &decoder.generator {
+            AnyGenerator::Explicit(generator) => {
+                trees::log_count(decoder.simd, &generator.vectors.graph, &decoder.blocks)?
             }
-            AnyFrame::Edges(frame) => {
-                trees::log_count(decoder.level, &frame.lists.network(), &decoder.blocks)?
+            AnyGenerator::Edges(generator) => {
+                trees::log_count(decoder.simd, &generator.lists.network(), &decoder.blocks)?
             }
-            &AnyFrame::Simplex(SimplexFrame { vertices, weight, .. }) => {
+            &AnyGenerator::Simplex(Simplex { vertices, weight, .. }) => {
                 n as f64 * (weight * vertices as f64).ln() - (vertices as f64).ln()
             }
-            AnyFrame::Search(frame) => frame
+            AnyGenerator::Search(generator) => generator
                 .parts
                 .iter()
-                .flat_map(|part| &*part.levels.heights_sq)
+                .flat_map(|part| &*part.factors.heights_sq)
                 .map(|height_sq| height_sq.ln())
                 .sum(),
-            AnyFrame::Cosets(frame) => 2.0 * frame.log_volume(),
+            AnyGenerator::Cosets(generator) => 2.0 * generator.log_volume(),
         };
         Ok(log_determinant / 2.0)
     }
@@ -123,7 +123,7 @@ impl Lattice {
     /// The relevant vectors, one for each facet of the Voronoi cell, each followed by its negative.
     /// There are up to `2^(n+1) - 2`, and each takes polynomial time.
     pub fn relevant_vectors(&self) -> Result<impl Iterator<Item = Result<LatticeVector>>> {
-        let mut bonds = Bonds::new(self.decoder().frame.to_edges(self.dimension() + 1)?)?;
+        let mut bonds = Bonds::new(self.decoder().generator.to_edges(self.dimension() + 1)?)?;
         let mut negative = true;
         Ok(core::iter::from_fn(move || {
             negative = !negative;
@@ -173,14 +173,14 @@ impl Lattice {
         let (mut mean, mut squares, mut is_proved) = (0.0, 0.0, true);
         for count in 1..=samples {
             fractions[..decoder.n].fill_with(|| random.unit());
-            if let AnyFrame::Simplex(SimplexFrame { scale, .. }) = decoder.frame {
+            if let AnyGenerator::Simplex(Simplex { scale, .. }) = decoder.generator {
                 let centre = fractions.iter().sum::<f64>() / m as f64;
                 target
                     .iter_mut()
                     .zip(&fractions)
                     .for_each(|(entry, fraction)| *entry = scale * (fraction - centre));
             } else {
-                decoder.frame.point(decoder.level, &fractions, &mut target);
+                decoder.generator.point(decoder.simd, &fractions, &mut target);
             }
             let mut distance_sq = [0.0];
             match self.decode_into(

@@ -4,13 +4,13 @@ use alloc::vec::Vec;
 
 use ndarray::Array2;
 
-use super::arrays::rows;
 use super::definition::Lattice;
-use crate::decode::frames::{AnyFrame, EdgeFrame, Explicit, Frame, NO_GRAPH, SimplexFrame};
+use crate::decode::generators::{AnyGenerator, Explicit, Generator, Incidence, NO_GRAPH, Simplex};
 use crate::error::Result;
 use crate::limits::check_shape;
+use crate::memory::arrays::rows;
 use crate::memory::{with_capacity, zeros};
-use crate::numeric::wide::Wide;
+use crate::numeric::double_double::DoubleDouble;
 
 /// An edge of the Selling graph: two vectors of the superbasis that are not at right angles.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -32,24 +32,25 @@ impl Lattice {
         self.check_superbasis()?;
         check_shape(n, m)?;
         let mut vectors = rows(zeros::<f64>((n + 1) * m)?, m);
-        match &decoder.frame {
-            AnyFrame::Explicit(Explicit { vectors: given, .. }) => {
+        match &decoder.generator {
+            AnyGenerator::Explicit(Explicit { vectors: given, .. }) => {
                 for axis in 0..m {
                     (0..n).for_each(|i| vectors[(i, axis)] = given.basis.get(i, axis));
-                    vectors[(n, axis)] =
-                        (0..n).fold(Wide::new(0.0), |sum, i| sum - Wide::new(vectors[(i, axis)])).high;
+                    vectors[(n, axis)] = (0..n)
+                        .fold(DoubleDouble::new(0.0), |sum, i| sum - DoubleDouble::new(vectors[(i, axis)]))
+                        .high;
                 }
             }
-            AnyFrame::Edges(EdgeFrame { lists, lengths, .. }) => {
+            AnyGenerator::Edges(Incidence { lists, lengths, .. }) => {
                 for (axis, (from, to, _)) in lists.edges.iter().enumerate() {
                     (vectors[(from, axis)], vectors[(to, axis)]) = (lengths[axis], -lengths[axis]);
                 }
             }
-            &AnyFrame::Simplex(SimplexFrame { scale, .. }) => {
+            &AnyGenerator::Simplex(Simplex { scale, .. }) => {
                 vectors.fill(-scale / m as f64);
                 vectors.diag_mut().fill(scale * n as f64 / m as f64);
             }
-            AnyFrame::Search(_) | AnyFrame::Cosets(_) => return Err(NO_GRAPH),
+            AnyGenerator::Search(_) | AnyGenerator::Cosets(_) => return Err(NO_GRAPH),
         }
         Ok(vectors)
     }
@@ -61,7 +62,7 @@ impl Lattice {
         self.check_superbasis()?;
         check_shape(n, n)?;
         let mut q = rows(zeros::<f64>((n + 1) * (n + 1))?, n + 1);
-        self.decoder().frame.for_each_edge(|i, j, weight| {
+        self.decoder().generator.for_each_edge(|i, j, weight| {
             for (a, b) in [(i, j), (j, i)] {
                 q[(a, a)] += weight;
                 q[(a, b)] -= weight;
@@ -72,12 +73,12 @@ impl Lattice {
 
     /// The number of [`Lattice::selling_edges`]; 0 for a lattice without a superbasis.
     pub fn edge_count(&self) -> usize {
-        self.decoder().frame.edge_count()
+        self.decoder().generator.edge_count()
     }
 
     /// The edges of the Selling graph. Those of a graph lattice are the ones it was given, in order.
     pub fn selling_edges(&self) -> Result<Vec<SellingEdge>> {
-        let graph = &self.decoder().frame;
+        let graph = &self.decoder().generator;
         graph.check_listable()?;
         let mut edges = with_capacity(graph.edge_count())?;
         graph.for_each_edge(|i, j, weight| edges.push(SellingEdge { ends: [i as u32, j as u32], weight }));

@@ -1,19 +1,19 @@
 //! Lattices by name. Z^n, A_n, D_n, their duals and E8 take O(n) memory, and no matrix.
 
-use super::arrays::rows;
 use super::definition::Lattice;
 use super::extras::Extras;
-use super::narrow::simplex_plan;
-use crate::decode::frames::{AnyFrame, CosetFrame, SimplexFrame};
+use super::single_precision::simplex_plan;
+use crate::decode::generators::{AnyGenerator, Cosets, Simplex};
 use crate::decode::plan::Plan;
 use crate::decode::{Decoder, Engine};
 use crate::error::{Error, Result, check_limit};
 use crate::graph::blocks::Blocks;
 use crate::graph::edges::Edges;
 use crate::limits::{MAX_EDGES, check_shape};
+use crate::memory::arrays::rows;
 use crate::memory::{Memory, collect, zeros};
 use crate::numeric::random::Random;
-use crate::numeric::{Level, Real};
+use crate::numeric::{Real, Simd};
 use crate::search::budget::NodeLimit;
 
 fn check(n: usize, scale: f64) -> Result<()> {
@@ -48,8 +48,8 @@ impl Lattice {
         Self::from_decoder(Decoder {
             n,
             m: n + 1,
-            level: Level::detect(),
-            frame: AnyFrame::Simplex(SimplexFrame {
+            simd: Simd::detect(),
+            generator: AnyGenerator::Simplex(Simplex {
                 vertices: n + 1,
                 scale,
                 low: 0.0,
@@ -65,14 +65,14 @@ impl Lattice {
     ///
     /// The basis is `2 e_0`, then `e_i - e_(i-1)`.
     pub fn dn(n: usize, scale: f64) -> Result<Self> {
-        Self::from_cosets(CosetFrame { n, is_even: true, has_halves: false, scale, low: 0.0 })
+        Self::from_cosets(Cosets { n, is_even: true, has_halves: false, scale, low: 0.0 })
     }
 
     /// The dual of D_n, times `scale`; `m = n`. Decodes in O(n).
     ///
     /// The basis is `e_0` to `e_(n-2)`, then `(1/2, …, 1/2)`.
     pub fn dn_star(n: usize, scale: f64) -> Result<Self> {
-        Self::from_cosets(CosetFrame { n, is_even: false, has_halves: true, scale, low: 0.0 })
+        Self::from_cosets(Cosets { n, is_even: false, has_halves: true, scale, low: 0.0 })
     }
 
     /// E8, times `scale`; `n = m = 8`. The basis is the first seven vectors of D_8's, then `(1/2, …, 1/2)`.
@@ -83,19 +83,19 @@ impl Lattice {
     /// # Ok::<(), vfk::Error>(())
     /// ```
     pub fn e8(scale: f64) -> Result<Self> {
-        Self::from_cosets(CosetFrame { n: 8, is_even: true, has_halves: true, scale, low: 0.0 })
+        Self::from_cosets(Cosets { n: 8, is_even: true, has_halves: true, scale, low: 0.0 })
     }
 
-    fn from_cosets(frame: CosetFrame<f64>) -> Result<Self> {
-        let n = frame.n;
-        check(n, frame.scale)?;
+    fn from_cosets(generator: Cosets<f64>) -> Result<Self> {
+        let n = generator.n;
+        check(n, generator.scale)?;
         let plan = Plan::without_table(Engine::Cosets, n, 0, &mut Memory::Heap)?;
-        let (frame, blocks) = (AnyFrame::Cosets(frame), Blocks::single());
+        let (generator, blocks) = (AnyGenerator::Cosets(generator), Blocks::single());
         let mut lattice = Self::from_decoder(Decoder {
             n,
             m: n,
-            level: Level::detect(),
-            frame,
+            simd: Simd::detect(),
+            generator,
             blocks,
             plan,
             deviation: 0.0,

@@ -1,27 +1,18 @@
 //! The two precisions of a lattice. The single one is rounded from the double one when first needed.
 
-use super::narrow::narrow;
+use core::any::Any;
+
+use super::single_precision::narrow;
 use crate::decode::Decoder;
-use crate::decode::frames::{AnyFrame, EdgeFrame, Explicit, Frame, SearchFrame, SimplexFrame, View};
+use crate::decode::generators::{AnyGenerator, Explicit, Generator, Incidence, ReducedBasis, Simplex, View};
 use crate::decode::small::Small;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::memory::Once;
 use crate::numeric::Real;
 use crate::numeric::kernels::largest_magnitude;
 use crate::reduce::change::Change;
 
-/// A type that targets may have, and that their decoding then computes in: `f64` or `f32`.
-pub trait Scalar: Precision {}
-
-impl Scalar for f64 {}
-impl Scalar for f32 {}
-
-/// Seals [`Scalar`].
-pub trait Precision: Real {
-    fn typed(precisions: &Precisions) -> Result<&Typed<Self>>;
-}
-
-pub struct Precisions {
+pub(super) struct Precisions {
     pub(super) double: Typed<f64>,
     /// Made by the first call in single precision.
     single: Once<Typed<f32>>,
@@ -31,9 +22,19 @@ impl Precisions {
     pub(super) fn new(decoder: Decoder<'static, f64>) -> Self {
         Self { double: Typed::new(decoder), single: Once::new() }
     }
+
+    #[inline(always)]
+    pub(super) fn typed<T: Real>(&self) -> Result<&Typed<T>> {
+        // The types are known, so neither cast costs anything.
+        if let Some(double) = (&self.double as &dyn Any).downcast_ref() {
+            return Ok(double);
+        }
+        let single = self.single.get_or_make(|| Ok(Typed::new(narrow(&self.double.decoder)?)))?;
+        (single as &dyn Any).downcast_ref().ok_or(Error::Internal)
+    }
 }
 
-pub struct Typed<T: Real> {
+pub(super) struct Typed<T: Real> {
     pub(crate) decoder: Decoder<'static, T>,
     /// No target whose entries are below this can fail.
     pub(super) safe: T,
@@ -49,20 +50,6 @@ impl<T: Real> Typed<T> {
     }
 }
 
-impl Precision for f64 {
-    #[inline(always)]
-    fn typed(precisions: &Precisions) -> Result<&Typed<Self>> {
-        Ok(&precisions.double)
-    }
-}
-
-impl Precision for f32 {
-    #[inline(always)]
-    fn typed(precisions: &Precisions) -> Result<&Typed<Self>> {
-        precisions.single.get_or_make(|| Ok(Typed::new(narrow(&precisions.double.decoder)?)))
-    }
-}
-
 /// A size of entries below which no target can be too far out.
 ///
 /// An entry of size `y` gives a view of size `gain y`. The closest point is within `n` of the view in
@@ -70,23 +57,23 @@ impl Precision for f32 {
 fn safe_magnitude<T: Real>(decoder: &Decoder<'_, T>) -> T {
     let (n, m) = (decoder.n as f64, decoder.m as f64);
     let mut slack = 2.0 * n;
-    let gain = match &decoder.frame {
-        AnyFrame::Search(SearchFrame { conditioning, .. }) => {
+    let gain = match &decoder.generator {
+        AnyGenerator::Search(ReducedBasis { conditioning, .. }) => {
             slack = 2.0 * conditioning.covering_radius * conditioning.sharpest;
             m.sqrt() * conditioning.sharpest
         }
         // A coefficient sums up to n differences of two entries.
-        AnyFrame::Cosets(frame) => 2.0 * n / frame.scale.to_f64(),
-        AnyFrame::Explicit(Explicit { vectors, .. }) => {
+        AnyGenerator::Cosets(generator) => 2.0 * n / generator.scale.to_f64(),
+        AnyGenerator::Explicit(Explicit { vectors, .. }) => {
             m * largest_magnitude(vectors.dual.entries()).to_f64()
         }
-        AnyFrame::Simplex(SimplexFrame { scale, .. }) => 2.0 / scale.to_f64(),
+        AnyGenerator::Simplex(Simplex { scale, .. }) => 2.0 / scale.to_f64(),
         // No edge is asked for more than the length of the whole target.
-        AnyFrame::Edges(EdgeFrame { lengths, .. }) => {
+        AnyGenerator::Edges(Incidence { lengths, .. }) => {
             2.0 * m.sqrt() / lengths.iter().fold(T::INFINITY, |a, &b| a.lesser(b)).to_f64()
         }
     };
-    let growth = match decoder.frame.change() {
+    let growth = match decoder.generator.change() {
         Change::Matrix { forward: matrix, .. } => {
             n * matrix.iter().map(|entry| entry.unsigned_abs()).max().unwrap_or(1) as f64
         }
@@ -94,6 +81,6 @@ fn safe_magnitude<T: Real>(decoder: &Decoder<'_, T>) -> T {
     };
     let limit = T::COEFFICIENT_LIMIT.to_f64().min(i64::MAX as f64 / growth) / 2.0;
     let terms =
-        if decoder.blocks.is_single() && decoder.frame.kind_of_view() != View::Offsets { 1.0 } else { n };
+        if decoder.blocks.is_single() && decoder.generator.kind_of_view() != View::Offsets { 1.0 } else { n };
     T::of((limit - slack) / (terms * gain)).lesser(T::RANGE)
 }

@@ -4,10 +4,10 @@ use alloc::vec::Vec;
 
 use ndarray::{Array1, ArrayView1};
 
-use super::arrays::flat;
 use super::definition::{Closest, Lattice};
-use crate::decode::frames::Frame;
+use crate::decode::generators::Generator;
 use crate::error::{Result, check_length};
+use crate::memory::arrays::flat;
 use crate::memory::push;
 
 /// A point that the reference engine visits.
@@ -18,7 +18,7 @@ impl Lattice {
     /// edge's weight, whose net outflow at vertex `i` is `2 b_i · (target - point)`.
     pub fn decode_certified(&self, target: ArrayView1<'_, f64>) -> Result<(Closest, Array1<f64>)> {
         let (decoder, target) = (self.decoder(), flat(target)?);
-        decoder.frame.check_listable()?;
+        decoder.generator.check_listable()?;
         let values = self.solve(&target)?.proved()?;
         Ok((self.describe(&target, &values)?, decoder.certify(&target, &values)?.into()))
     }

@@ -5,12 +5,14 @@
 
 mod buffer;
 mod scratch;
+pub(crate) mod unroll;
 
 pub(crate) use buffer::{Buffer, Memory};
 pub(crate) use scratch::{ALIGN, Scratch, Source, measure};
 
 cfg_if::cfg_if! {
     if #[cfg(hosted)] {
+        pub(crate) mod arrays;
         mod heap;
         mod once;
 

@@ -5,8 +5,8 @@
 
 use bytemuck::Pod;
 
+use super::unroll::each_below;
 use crate::error::{Result, check_bytes};
-use crate::unroll::each_below;
 
 /// Every array starts on this boundary: one vector register, or one `f64` on bare metal.
 pub(crate) const ALIGN: usize = if cfg!(hosted) { 32 } else { 8 };

@@ -4,7 +4,7 @@
 //! number instead of its square.
 
 use super::kernels::{PANEL, add_scaled, dot};
-use super::{Level, Real};
+use super::{Real, Simd};
 use crate::error::{Error, Result};
 use crate::memory::{Buffer, Memory};
 
@@ -19,7 +19,7 @@ pub(crate) fn take_triangle<'a, T: Real>(n: usize, temporary: &mut Memory<'a>) -
 /// `accept(i, height_sq)` sees the squared distance of each row from the span of the earlier ones.
 /// If it returns false, the result is [`Error::Dependent`] with that row's index.
 pub(crate) fn dualise<T: Real>(
-    level: Level,
+    simd: Simd,
     rows: &mut [T],
     m: usize,
     temporary: &mut Memory<'_>,
@@ -31,11 +31,11 @@ pub(crate) fn dualise<T: Real>(
     let remove = |rows: &mut [T], triangle: &mut [T], i: usize, j: usize| {
         let (earlier, row) = rows[..(i + 1) * m].split_at_mut(i * m);
         let direction = &earlier[j * m..][..m];
-        let mu = dot(level, row, direction) / triangle[at(j, j)];
-        add_scaled(level, row, -mu, direction);
+        let mu = dot(simd, row, direction) / triangle[at(j, j)];
+        add_scaled(simd, row, -mu, direction);
         triangle[at(i, j)] += mu;
     };
-    let norm_sq = |rows: &[T], i: usize| dot(level, &rows[i * m..][..m], &rows[i * m..][..m]);
+    let norm_sq = |rows: &[T], i: usize| dot(simd, &rows[i * m..][..m], &rows[i * m..][..m]);
 
     for first in (0..n).step_by(PANEL) {
         let panel = first..n.min(first + PANEL);
@@ -63,7 +63,7 @@ pub(crate) fn dualise<T: Real>(
         for j in (first + 1..n).rev() {
             let (earlier, later) = rows.split_at_mut(j * m);
             for i in first..j.min(first + PANEL) {
-                add_scaled(level, &mut earlier[i * m..][..m], -triangle[at(j, i)], &later[..m]);
+                add_scaled(simd, &mut earlier[i * m..][..m], -triangle[at(j, i)], &later[..m]);
             }
         }
     }

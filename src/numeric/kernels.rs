@@ -1,12 +1,12 @@
 //! Operations on whole slices, of any length and alignment.
 
-use super::wide::{Wide, two_sum};
-use super::{Isa, Level, Real, Vector, dispatch};
+use super::double_double::{DoubleDouble, two_sum};
+use super::{Isa, Real, Simd, Vector, dispatch};
 use crate::error::{Error, Result};
 
 /// The inner product of two slices of one length.
-pub(crate) fn dot<T: Real>(level: Level, a: &[T], b: &[T]) -> T {
-    dispatch!(level, |isa| dot_on(isa, a, b))
+pub(crate) fn dot<T: Real>(simd: Simd, a: &[T], b: &[T]) -> T {
+    dispatch!(simd, |isa| dot_on(isa, a, b))
 }
 
 #[inline(always)]
@@ -32,23 +32,23 @@ pub(crate) fn add<T: Real>(to: &mut [T], from: &[T]) {
 }
 
 /// `to += factor * from`.
-pub(crate) fn add_scaled<T: Real>(level: Level, to: &mut [T], factor: T, from: &[T]) {
+pub(crate) fn add_scaled<T: Real>(simd: Simd, to: &mut [T], factor: T, from: &[T]) {
     if factor != T::ZERO {
-        dispatch!(level, |_isa| to.iter_mut().zip(from).for_each(|(to, &from)| *to += factor * from));
+        dispatch!(simd, |_isa| to.iter_mut().zip(from).for_each(|(to, &from)| *to += factor * from));
     }
 }
 
 /// The inner product in twice the precision (Ogita, Rump and Oishi, 2005).
-pub(crate) fn dot_accurately<T: Real>(level: Level, a: &[T], b: &[T]) -> Wide<T> {
-    dispatch!(level, |isa| dot_accurately_on(isa, a, b))
+pub(crate) fn dot_accurately<T: Real>(simd: Simd, a: &[T], b: &[T]) -> DoubleDouble<T> {
+    dispatch!(simd, |isa| dot_accurately_on(isa, a, b))
 }
 
 #[inline(always)]
-fn dot_accurately_on<T: Real, I: Isa>(isa: I, a: &[T], b: &[T]) -> Wide<T> {
+fn dot_accurately_on<T: Real, I: Isa>(isa: I, a: &[T], b: &[T]) -> DoubleDouble<T> {
     let (a, b) = (a.chunks_exact(T::LANES), b.chunks_exact(T::LANES));
-    let mut total = Wide::new(T::ZERO);
+    let mut total = DoubleDouble::new(T::ZERO);
     for (&a, &b) in a.remainder().iter().zip(b.remainder()) {
-        total = total + Wide::new(a) * Wide::new(b);
+        total = total + DoubleDouble::new(a) * DoubleDouble::new(b);
     }
     let (mut sums, mut errors) = (isa.splat(T::ZERO), isa.splat(T::ZERO));
     for (a, b) in a.zip(b) {
@@ -59,14 +59,14 @@ fn dot_accurately_on<T: Real, I: Isa>(isa: I, a: &[T], b: &[T]) -> Wide<T> {
     }
     lanes_of(sums)[..T::LANES]
         .iter()
-        .fold(total + Wide::new(errors.sum()), |total, &sum| total + Wide::new(sum))
+        .fold(total + DoubleDouble::new(errors.sum()), |total, &sum| total + DoubleDouble::new(sum))
 }
 
 /// Room for a register of either precision.
 pub(crate) const ROOM: usize = 8;
 
 #[inline(always)]
-pub(crate) fn lanes_of<T: Real, I: Isa>(vector: impl Vector<T, I>) -> [T; ROOM] {
+pub(crate) fn lanes_of<T: Real>(vector: impl Vector<Scalar = T>) -> [T; ROOM] {
     let mut lanes = [T::ZERO; ROOM];
     vector.store(&mut lanes);
     lanes
@@ -74,15 +74,16 @@ pub(crate) fn lanes_of<T: Real, I: Isa>(vector: impl Vector<T, I>) -> [T; ROOM] 
 
 /// `row += times * source`, for rows that are each a slice of high and a slice of low parts.
 pub(crate) fn add_multiple(
-    level: Level,
+    simd: Simd,
     [high, low]: [&mut [f64]; 2],
-    times: Wide<f64>,
+    times: DoubleDouble<f64>,
     source: [&[f64]; 2],
 ) {
     let entries = high.iter_mut().zip(low).zip(source[0].iter().zip(source[1]));
-    dispatch!(level, |_isa| {
+    dispatch!(simd, |_isa| {
         for ((high, low), (&source_high, &source_low)) in entries {
-            let sum = Wide { high: *high, low: *low } + times * Wide { high: source_high, low: source_low };
+            let sum = DoubleDouble { high: *high, low: *low }
+                + times * DoubleDouble { high: source_high, low: source_low };
             *high = sum.high;
             *low = sum.low;
         }
@@ -90,8 +91,8 @@ pub(crate) fn add_multiple(
 }
 
 /// Whether every magnitude is below `limit`, which NaN is not.
-pub(crate) fn all_below<T: Real>(level: Level, values: &[T], limit: T) -> bool {
-    dispatch!(level, |_isa| values.iter().fold(true, |all, value| all & (value.abs() < limit)))
+pub(crate) fn all_below<T: Real>(simd: Simd, values: &[T], limit: T) -> bool {
+    dispatch!(simd, |_isa| values.iter().fold(true, |all, value| all & (value.abs() < limit)))
 }
 
 /// The greatest magnitude, leaving NaN aside.

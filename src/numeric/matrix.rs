@@ -4,11 +4,11 @@
 //! reads memory in order and keeps its sums in registers. Every entry of a product is summed in row
 //! order however many vectors are multiplied at once: a batch gets the very bits of a single call.
 
-use super::wide::two_sum;
-use super::{Isa, Level, Real, Vector, dispatch, padded};
+use super::double_double::two_sum;
+use super::{Isa, Real, Simd, Vector, dispatch, padded};
 use crate::error::Result;
+use crate::memory::unroll::each_below;
 use crate::memory::{Buffer, Memory};
-use crate::unroll::each_below;
 
 /// Registers in a strip. On bare metal a strip is one column.
 const STRIP: usize = if cfg!(hosted) { 4 } else { 1 };
@@ -137,17 +137,17 @@ impl<'a, T: Real> Matrix<'a, T> {
     }
 
     /// Fills the padded `rest` with `target` minus `vector` times the matrix, as if in twice the precision.
-    pub fn subtract_from(&self, level: Level, target: &[T], vector: &[T], rest: &mut [T]) {
+    pub fn subtract_from(&self, simd: Simd, target: &[T], vector: &[T], rest: &mut [T]) {
         let (entries, padding) = rest.split_at_mut(target.len());
         entries.copy_from_slice(target);
         padding.fill(T::ZERO);
-        self.subtract_accurately(level, vector, rest);
+        self.subtract_accurately(simd, vector, rest);
     }
 
     /// Subtracts `vector` times the matrix from the padded row `from`, as if in twice the precision
     /// (Ogita, Rump and Oishi, 2005).
-    pub fn subtract_accurately(&self, level: Level, vector: &[T], from: &mut [T]) {
-        dispatch!(level, |isa| self.subtract_strips(isa, vector, from));
+    pub fn subtract_accurately(&self, simd: Simd, vector: &[T], from: &mut [T]) {
+        dispatch!(simd, |isa| self.subtract_strips(isa, vector, from));
     }
 
     #[inline(always)]

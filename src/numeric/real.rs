@@ -3,7 +3,13 @@
 use core::fmt::Debug;
 use core::ops::{Add, AddAssign, Div, Mul, MulAssign, Neg, Range, Sub, SubAssign};
 
-use super::vector::Lane;
+use super::simd::vector::Lane;
+
+/// A type that targets may have, and that their decoding then computes in: `f64` or `f32`.
+pub trait Scalar: Real {}
+
+impl Scalar for f64 {}
+impl Scalar for f32 {}
 
 /// What the engines need of a floating-point type. Nothing for `f32` passes through `f64` at run
 /// time, apart from the two conversions, because a Cortex-M4F has no double-precision unit.

@@ -12,7 +12,7 @@ use super::steps::add_row;
 use crate::error::Result;
 use crate::memory::{collect, push, with_capacity, zeros};
 use crate::numeric::random::Random;
-use crate::numeric::{Isa, Level, Real, Vector, dispatch, padded};
+use crate::numeric::{Isa, Real, Simd, Vector, dispatch, padded};
 
 /// The rounding of a conditional variance is in proportion to the variances that it is combined from. Up to this
 /// ratio, a squared distance keeps about nine digits.
@@ -48,14 +48,14 @@ pub(crate) struct Decorrelation {
 
 impl Decorrelation {
     /// For a symmetric `covariance`, which is used up. `None` if that is too ill-conditioned, or worse.
-    pub fn new(level: Level, covariance: &mut [f64], estimate: &[f64]) -> Result<Option<Self>> {
+    pub fn new(simd: Simd, covariance: &mut [f64], estimate: &[f64]) -> Result<Option<Self>> {
         let (n, mut random) = (estimate.len(), Random::new(0));
         let variables = collect(estimate.iter().enumerate().map(|(i, &estimate)| {
             let mut probe = || (2.0 * random.unit() - 1.0) * covariance[i * n + i].sqrt();
             [estimate, probe(), probe(), probe()]
         }))?;
         let mut this = Self { factored: Factored::zeroed(n)?, variables, log: with_capacity(7 * n)? };
-        let is_reduced = dispatch!(level, |isa| Ok(this.factor(covariance)? && this.reduce(isa)?))?;
+        let is_reduced = dispatch!(simd, |isa| Ok(this.factor(covariance)? && this.reduce(isa)?))?;
         let is_accurate =
             this.variables.iter().zip(&this.factored.heights_sq).all(|([_, probes @ ..], height_sq)| {
                 probes.iter().map(|probe| probe * probe).sum::<f64>() < MAX_CANCELLATION * height_sq
@@ -106,10 +106,10 @@ impl Decorrelation {
             self.factored.mu[j * stride + j] = 1.0;
             let inverse = 1.0 / pivots[j];
             for i in j + 1..n {
-                let share = pivots[i] * inverse;
-                self.factored.mu[i * stride + j] = share;
+                let mu = pivots[i] * inverse;
+                self.factored.mu[i * stride + j] = mu;
                 for (entry, pivot) in later[(i - j - 1) * n..][j + 1..n].iter_mut().zip(&pivots[j + 1..]) {
-                    *entry -= share * pivot;
+                    *entry -= mu * pivot;
                 }
             }
         }
@@ -127,9 +127,9 @@ impl Decorrelation {
         while idle_sweeps < 2 && self.log.len() < MAX_STEPS {
             let (Factored { mu, heights_sq, .. }, mut count) = (&self.factored, 0);
             for k in (first..n).step_by(2) {
-                let share = mu[k * stride + k - 1] - mu[k * stride + k - 1].nearest();
+                let mu = mu[k * stride + k - 1] - mu[k * stride + k - 1].nearest();
                 chosen[count] = k;
-                count += usize::from(heights_sq[k] < (delta - share * share) * heights_sq[k - 1]);
+                count += usize::from(heights_sq[k] < (delta - mu * mu) * heights_sq[k - 1]);
             }
             for &k in &chosen[..count] {
                 let times = self.factored.mu[k * stride + k - 1].nearest();

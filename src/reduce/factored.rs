@@ -9,10 +9,10 @@ use super::precise::pair;
 use super::steps::{Steps, add_row};
 use crate::error::Result;
 use crate::memory::zeros;
-use crate::numeric::{Isa, Lane, Level, Real, Vector, dispatch, padded};
+use crate::numeric::{Isa, Lane, Real, Simd, Vector, dispatch, padded};
 
 /// Lovász's constant. Near 1, the vectors come out shortest.
-pub(super) const DELTA: f64 = 0.99;
+pub(crate) const DELTA: f64 = 0.99;
 
 /// A step's integers multiply the rounding of the factors, once on each side. Up to this that leaves them
 /// several digits.
@@ -26,7 +26,7 @@ pub(crate) struct Factored {
 }
 
 impl Factored {
-    pub(super) fn zeroed(n: usize) -> Result<Self> {
+    pub(crate) fn zeroed(n: usize) -> Result<Self> {
         Ok(Self { n, mu: zeros(n * padded::<f64>(n))?, heights_sq: zeros(n)? })
     }
 
@@ -41,14 +41,14 @@ impl Factored {
     }
 
     /// The factors of `rows` of length `m`, and the padded Gram-Schmidt vectors. O(n² m).
-    pub fn of_vectors(level: Level, rows: &[f64], m: usize) -> Result<(Self, Vec<f64>)> {
+    pub fn of_vectors(simd: Simd, rows: &[f64], m: usize) -> Result<(Self, Vec<f64>)> {
         let (n, width) = (rows.len() / m, padded::<f64>(m));
         let mut factored = Self::zeroed(n)?;
         let mut orthogonal = zeros(n * width)?;
         for (copy, row) in orthogonal.chunks_exact_mut(width).zip(rows.chunks_exact(m)) {
             copy[..m].copy_from_slice(row);
         }
-        dispatch!(level, |isa| factored.orthogonalise(isa, &mut orthogonal, width));
+        dispatch!(simd, |isa| factored.orthogonalise(isa, &mut orthogonal, width));
         Ok((factored, orthogonal))
     }
 
@@ -70,10 +70,10 @@ impl Factored {
     }
 
     /// The inverse of `mu`, in padded rows: each Gram-Schmidt vector in terms of the basis.
-    pub fn inverse(&self, level: Level) -> Result<Vec<f64>> {
+    pub fn inverse(&self, simd: Simd) -> Result<Vec<f64>> {
         let stride = self.stride();
         let mut inverse = zeros(self.mu.len())?;
-        dispatch!(level, |isa| {
+        dispatch!(simd, |isa| {
             for j in 0..self.n {
                 inverse[j * stride + j] = 1.0;
                 for k in 0..j {
@@ -94,17 +94,15 @@ impl Factored {
 
     /// Reduces the basis, whose vectors before `start` are reduced already, or stops once `effort` multiply-adds
     /// are spent. Returns false if the integers grew too large for the factors to be trusted.
-    pub fn reduce(&mut self, level: Level, start: usize, steps: &mut Steps, effort: &mut usize) -> bool {
-        dispatch!(level, |isa| {
+    pub fn reduce(&mut self, simd: Simd, start: usize, steps: &mut Steps, effort: &mut usize) -> bool {
+        dispatch!(simd, |isa| {
             let mut largest = isa.splat(0.0_f64);
             let mut k = start.max(1);
             while k < self.n && *effort > 0 {
                 *effort = effort.saturating_sub(8 * self.n);
                 largest = self.shorten(isa, k, k - 1, steps).max(largest);
-                let share = self.row(k)[k - 1];
-                if self.heights_sq[k] + share * share * self.heights_sq[k - 1]
-                    < DELTA * self.heights_sq[k - 1]
-                {
+                let mu = self.row(k)[k - 1];
+                if self.heights_sq[k] + mu * mu * self.heights_sq[k - 1] < DELTA * self.heights_sq[k - 1] {
                     self.swap_down(isa, k, steps);
                     k = (k - 1).max(1);
                     continue;
@@ -146,13 +144,13 @@ impl Factored {
     /// Takes from vector `k` so many `times` the one before it, and swaps the two. Returns the greatest entries of
     /// the one that moves down.
     #[inline(always)]
-    pub(super) fn shorten_and_swap<I: Isa>(&mut self, isa: I, k: usize, times: f64) -> I::F64 {
+    pub(crate) fn shorten_and_swap<I: Isa>(&mut self, isa: I, k: usize, times: f64) -> I::F64 {
         let stride = self.stride();
         let (first, rest) = self.mu[(k - 1) * stride..].split_at_mut(stride);
         let (second, mut later) = rest.split_at_mut(stride);
-        let share = second[k - 1] - times;
+        let mu = second[k - 1] - times;
         let (earlier, own) = (self.heights_sq[k - 1], self.heights_sq[k]);
-        let lowered = own + share * share * earlier;
+        let lowered = own + mu * mu * earlier;
         let ratio = earlier / lowered;
         self.heights_sq[k - 1] = lowered;
         self.heights_sq[k] = own * ratio;
@@ -167,11 +165,11 @@ impl Factored {
             rising.store(second);
             largest = sinking.abs().max(largest);
         }
-        (first[k - 1], first[k], second[k - 1], second[k]) = (1.0, 0.0, share * ratio, 1.0);
+        (first[k - 1], first[k], second[k - 1], second[k]) = (1.0, 0.0, mu * ratio, 1.0);
         while let Some(row) = later.split_off_mut(..stride) {
             let old = row[k];
-            row[k] = row[k - 1] - share * old;
-            row[k - 1] = old + share * ratio * row[k];
+            row[k] = row[k - 1] - mu * old;
+            row[k - 1] = old + mu * ratio * row[k];
         }
         largest
     }
@@ -189,7 +187,7 @@ fn inner<I: Isa>(isa: I, a: &[f64], b: &[f64]) -> f64 {
 /// Takes from `row` its part along `direction`, and returns that as a multiple.
 #[inline(always)]
 fn remove<I: Isa>(isa: I, [row, direction]: [&mut [f64]; 2], norm_sq: f64) -> f64 {
-    let share = inner(isa, row, direction) / norm_sq;
-    add_row(isa, [row, direction], -share);
-    share
+    let mu = inner(isa, row, direction) / norm_sq;
+    add_row(isa, [row, direction], -mu);
+    mu
 }

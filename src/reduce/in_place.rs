@@ -8,19 +8,19 @@ use crate::graph::triangle::pairs;
 use crate::memory::{Buffer, Memory};
 use crate::numeric::kernels::{add_scaled, check_exact, dot};
 use crate::numeric::matrix::Matrix;
-use crate::numeric::{Level, Real, padded};
+use crate::numeric::{Real, Simd, padded};
 
 /// Lovász's constant. Near 1, the vectors come out shortest.
-pub(super) const DELTA: f64 = 0.99;
+pub(crate) const DELTA: f64 = 0.99;
 
 /// Coefficients up to this are reduced enough. Exactly 1/2 would let rounding flip one for ever.
-pub(super) const HALF_AND_MARGIN: f64 = 0.51;
+pub(crate) const HALF_AND_MARGIN: f64 = 0.51;
 
 /// The steps that are allowed for each pair of vectors and each bit of precision. Skewed bases take under one.
 const STEPS: usize = 8;
 
 pub(crate) struct Reduction<'t, T> {
-    level: Level,
+    simd: Simd,
     n: usize,
     m: usize,
     /// The reduced vectors, as rows.
@@ -34,9 +34,9 @@ pub(crate) struct Reduction<'t, T> {
 }
 
 impl<'t, T: Real> Reduction<'t, T> {
-    pub fn take(level: Level, n: usize, m: usize, temporary: &mut Memory<'t>) -> Result<Self> {
+    pub fn take(simd: Simd, n: usize, m: usize, temporary: &mut Memory<'t>) -> Result<Self> {
         Ok(Self {
-            level,
+            simd,
             n,
             m,
             vectors: temporary.take(n * m)?,
@@ -55,7 +55,7 @@ impl<'t, T: Real> Reduction<'t, T> {
     }
 
     pub fn product(&self, k: usize, j: usize) -> T {
-        dot(self.level, &self.vectors[k * self.m..][..self.m], &self.vectors[j * self.m..][..self.m])
+        dot(self.simd, &self.vectors[k * self.m..][..self.m], &self.vectors[j * self.m..][..self.m])
     }
 
     /// Reduces the rows of `given`. Vectors that cancel to within rounding are [`Error::Dependent`].
@@ -92,7 +92,7 @@ impl<'t, T: Real> Reduction<'t, T> {
 
     fn sum_vector(&mut self, given: &Matrix<'_, T>, k: usize) {
         self.spare.fill(T::ZERO);
-        given.subtract_accurately(self.level, &self.change[k * self.n..][..self.n], &mut self.spare);
+        given.subtract_accurately(self.simd, &self.change[k * self.n..][..self.n], &mut self.spare);
         for (entry, &negated) in self.vectors[k * self.m..][..self.m].iter_mut().zip(&*self.spare) {
             *entry = -negated;
         }
@@ -101,7 +101,7 @@ impl<'t, T: Real> Reduction<'t, T> {
     /// Fills row `k` of the factors.
     fn orthogonalise(&mut self, k: usize) {
         for j in 0..=k {
-            let known = dot(self.level, &self.factors[pairs(j + 1)..][..j], &self.spare[..j]);
+            let known = dot(self.simd, &self.factors[pairs(j + 1)..][..j], &self.spare[..j]);
             self.spare[j] = self.product(k, j) - known;
             self.factors[pairs(k + 1) + j] =
                 if j < k { self.spare[j] / self.height_sq(j) } else { self.spare[j] };
@@ -117,10 +117,10 @@ impl<'t, T: Real> Reduction<'t, T> {
             if self.mu(k, j).abs() > T::of(HALF_AND_MARGIN) + noise {
                 let times = self.mu(k, j).nearest();
                 let (earlier, own) = self.change[..(k + 1) * n].split_at_mut(k * n);
-                add_scaled(self.level, own, -times, &earlier[j * n..][..n]);
+                add_scaled(self.simd, own, -times, &earlier[j * n..][..n]);
                 check_exact(own)?;
                 let (earlier, own) = self.factors.split_at_mut(pairs(k + 1));
-                add_scaled(self.level, &mut own[..j], -times, &earlier[pairs(j + 1)..][..j]);
+                add_scaled(self.simd, &mut own[..j], -times, &earlier[pairs(j + 1)..][..j]);
                 has_changed = true;
             }
         }

@@ -29,7 +29,7 @@ impl Orthogonal {
             return Err(Error::Scale { what: "the reduced vector", index: k, precision: f64::NAME });
         }
         for j in 0..=k {
-            self.products[j] = rows.dot(k, j) - dot(rows.level, &self.mu[j * n..][..j], &self.products[..j]);
+            self.products[j] = rows.dot(k, j) - dot(rows.simd, &self.mu[j * n..][..j], &self.products[..j]);
             self.mu[k * n + j] = if j < k { self.products[j] / self.heights_sq[j] } else { 1.0 };
         }
         self.heights_sq[k] = self.products[k];
@@ -70,7 +70,7 @@ fn shorten(rows: &mut Rows, frame: &mut Orthogonal, k: usize) -> Result<bool> {
         if mu[j].abs() > HALF_AND_MARGIN + noise::rounding::<f64>() * length / frame.heights_sq[j].sqrt() {
             let times = mu[j].round();
             rows.transfer(j, times, n, k)?;
-            add_scaled(rows.level, &mut mu[..=j], -times, &earlier[j * n..][..=j]);
+            add_scaled(rows.simd, &mut mu[..=j], -times, &earlier[j * n..][..=j]);
             changed = true;
         }
     }

@@ -5,9 +5,9 @@ use core::ops::Range;
 
 use crate::error::{Error, Result};
 use crate::memory::{copy, push, zeros};
+use crate::numeric::double_double::DoubleDouble;
 use crate::numeric::kernels::{add_multiple, dot, dot_accurately, for_each_pair};
-use crate::numeric::wide::Wide;
-use crate::numeric::{Level, Real};
+use crate::numeric::{Real, Simd};
 
 /// Vectors of length `m`, each entry the sum of its `high` and `low` part.
 pub(crate) struct Precise {
@@ -18,13 +18,13 @@ pub(crate) struct Precise {
 
 /// Rows `to` and `from` of a matrix.
 #[inline(always)]
-pub(super) fn pair<T>(matrix: &mut [T], width: usize, to: usize, from: usize) -> [&mut [T]; 2] {
+pub(crate) fn pair<T>(matrix: &mut [T], width: usize, to: usize, from: usize) -> [&mut [T]; 2] {
     let rows = [to * width..(to + 1) * width, from * width..(from + 1) * width];
     matrix.get_disjoint_mut(rows).expect("two different rows")
 }
 
 #[inline(always)]
-pub(super) fn swap_rows<T>(matrix: &mut [T], width: usize, i: usize, j: usize) {
+pub(crate) fn swap_rows<T>(matrix: &mut [T], width: usize, i: usize, j: usize) {
     if i != j {
         let [first, second] = pair(matrix, width, i, j);
         first.swap_with_slice(second);
@@ -48,11 +48,11 @@ impl Precise {
         &self.high[i * self.m..][..self.m]
     }
 
-    pub fn get(&self, i: usize, axis: usize) -> Wide<f64> {
-        Wide { high: self.high[i * self.m + axis], low: self.low[i * self.m + axis] }
+    pub fn get(&self, i: usize, axis: usize) -> DoubleDouble<f64> {
+        DoubleDouble { high: self.high[i * self.m + axis], low: self.low[i * self.m + axis] }
     }
 
-    pub fn set(&mut self, i: usize, axis: usize, entry: Wide<f64>) {
+    pub fn set(&mut self, i: usize, axis: usize, entry: DoubleDouble<f64>) {
         self.high[i * self.m + axis] = entry.high;
         self.low[i * self.m + axis] = entry.low;
     }
@@ -63,30 +63,30 @@ impl Precise {
     }
 
     /// The inner product of the first `len` entries of two vectors, in twice the precision.
-    pub fn product(&self, level: Level, i: usize, j: usize, len: usize) -> Wide<f64> {
+    pub fn product(&self, simd: Simd, i: usize, j: usize, len: usize) -> DoubleDouble<f64> {
         let [[a, a_low], [b, b_low]] = [i, j].map(|row| self.parts(row).map(|part| &part[..len]));
-        dot_accurately(level, a, b) + Wide::new(dot(level, a, b_low) + dot(level, a_low, b))
+        dot_accurately(simd, a, b) + DoubleDouble::new(dot(simd, a, b_low) + dot(simd, a_low, b))
     }
 
     /// All inner products, as a square matrix.
-    pub fn gram(&self, level: Level) -> Result<Vec<f64>> {
+    pub fn gram(&self, simd: Simd) -> Result<Vec<f64>> {
         let count = self.count();
         let mut gram = zeros(count * count)?;
         for i in 0..count {
-            gram[i * count + i] = dot(level, self.row(i), self.row(i));
+            gram[i * count + i] = dot(simd, self.row(i), self.row(i));
         }
         for_each_pair(count, |i, j| {
-            gram[i * count + j] = dot(level, self.row(i), self.row(j));
+            gram[i * count + j] = dot(simd, self.row(i), self.row(j));
             gram[j * count + i] = gram[i * count + j];
         });
         Ok(gram)
     }
 
     /// Adds a multiple of one vector to another.
-    pub fn add(&mut self, level: Level, to: usize, times: Wide<f64>, source: usize) {
+    pub fn add(&mut self, simd: Simd, to: usize, times: DoubleDouble<f64>, source: usize) {
         let [high, source_high] = pair(&mut self.high, self.m, to, source);
         let [low, source_low] = pair(&mut self.low, self.m, to, source);
-        add_multiple(level, [high, low], times, [source_high, source_low]);
+        add_multiple(simd, [high, low], times, [source_high, source_low]);
     }
 
     pub fn swap(&mut self, i: usize, j: usize) {
@@ -95,12 +95,12 @@ impl Precise {
     }
 
     /// The same independent vectors in `n` dimensions, by Gram-Schmidt orthogonalisation in O(n² m).
-    pub fn compressed(&self, level: Level) -> Result<Self> {
+    pub fn compressed(&self, simd: Simd) -> Result<Self> {
         let n = self.count();
         let mut rest = self.try_clone()?;
         let mut compressed = Self::new(zeros(n * n)?, n)?;
         for j in 0..n {
-            let height_sq = rest.product(level, j, j, self.m);
+            let height_sq = rest.product(simd, j, j, self.m);
             if !height_sq.high.is_normal() {
                 return Err(Error::Scale {
                     what: "the height, over the others, of vector",
@@ -110,8 +110,8 @@ impl Precise {
             }
             compressed.set(j, j, height_sq.sqrt());
             for i in j + 1..n {
-                let mu = rest.product(level, i, j, self.m).divide(height_sq);
-                rest.add(level, i, -mu, j);
+                let mu = rest.product(simd, i, j, self.m).divide(height_sq);
+                rest.add(simd, i, -mu, j);
                 compressed.set(i, j, mu * height_sq.sqrt());
             }
         }
@@ -119,12 +119,12 @@ impl Precise {
     }
 
     /// The vectors whose coefficients in these are `times(i, j)`.
-    pub fn combined(&self, level: Level, times: impl Fn(usize, usize) -> f64) -> Result<Self> {
+    pub fn combined(&self, simd: Simd, times: impl Fn(usize, usize) -> f64) -> Result<Self> {
         let mut combined = Self::new(zeros(self.high.len())?, self.m)?;
         let rows = combined.high.chunks_exact_mut(self.m).zip(combined.low.chunks_exact_mut(self.m));
         for (i, (high, low)) in rows.enumerate() {
             for j in (0..self.count()).filter(|&j| times(i, j) != 0.0) {
-                add_multiple(level, [high, low], Wide::new(times(i, j)), self.parts(j));
+                add_multiple(simd, [high, low], DoubleDouble::new(times(i, j)), self.parts(j));
             }
         }
         Ok(combined)
@@ -146,7 +146,7 @@ impl Precise {
     pub fn complete(&mut self) -> Result<()> {
         let count = self.count();
         for axis in 0..self.m {
-            let last = (0..count).fold(Wide::new(0.0), |sum, i| sum - self.get(i, axis));
+            let last = (0..count).fold(DoubleDouble::new(0.0), |sum, i| sum - self.get(i, axis));
             push(&mut self.high, last.high)?;
             push(&mut self.low, last.low)?;
         }

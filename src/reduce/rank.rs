@@ -34,7 +34,7 @@ fn subtract_multiple(row: &mut [u64], factor: u64, other: &[u64]) {
 }
 
 /// The first of the `n` rows that lies in the span of those before it, if any does.
-pub(super) fn first_dependent(matrix: &[f64], n: usize) -> Result<Option<usize>> {
+pub(crate) fn first_dependent(matrix: &[f64], n: usize) -> Result<Option<usize>> {
     // Up to a common power of two, a number is its mantissa times 2^exponent.
     let powers = collect(core::iter::successors(Some(1), |&power| Some(times(power, 2))).take(1 << 11))?;
     let residue = |entry: &f64| {

@@ -15,7 +15,7 @@ use crate::error::{Error, Result};
 use crate::graph::sets::Sets;
 use crate::memory::{collect, push};
 use crate::numeric::kernels::{dot, for_each_pair};
-use crate::numeric::{Level, Real};
+use crate::numeric::{Real, Simd};
 
 /// Up to this squared ratio of a vector's length to its height, its factors keep ten digits.
 const MODERATE_SKEW: f64 = 1e12;
@@ -28,7 +28,7 @@ const EFFORT: u64 = 200_000_000_000;
 pub(crate) const RIGHT_ANGLE: f64 = 1e-12;
 
 pub(crate) struct Reduced {
-    pub level: Level,
+    pub simd: Simd,
     pub vectors: Precise,
     /// The way to them from the caller's basis.
     pub steps: Steps,
@@ -36,21 +36,21 @@ pub(crate) struct Reduced {
 
 impl Reduced {
     /// `independent` vouches for the vectors, and is asked only if they are skewed.
-    pub fn new(basis: &Precise, level: Level, independent: impl FnOnce() -> Result<()>) -> Result<Self> {
+    pub fn new(basis: &Precise, simd: Simd, independent: impl FnOnce() -> Result<()>) -> Result<Self> {
         let (n, effort) = (basis.count(), usize::try_from(EFFORT).unwrap_or(usize::MAX));
-        let mut factored = Factored::of_vectors(level, &basis.high, basis.m)?.0;
+        let mut factored = Factored::of_vectors(simd, &basis.high, basis.m)?.0;
         let is_moderate = |i: usize| {
             let height_sq = factored.heights_sq[i];
-            height_sq.in_range() && dot(level, basis.row(i), basis.row(i)) <= MODERATE_SKEW * height_sq
+            height_sq.in_range() && dot(simd, basis.row(i), basis.row(i)) <= MODERATE_SKEW * height_sq
         };
         let mut steps = Steps::new(n)?;
-        if (0..n).all(is_moderate) && factored.reduce(level, 1, &mut steps, &mut { effort }) {
-            let vectors = basis.combined(level, |i, j| steps.forward_row(i)[j])?;
-            return Ok(Self { level, vectors, steps });
+        if (0..n).all(is_moderate) && factored.reduce(simd, 1, &mut steps, &mut { effort }) {
+            let vectors = basis.combined(simd, |i, j| steps.forward_row(i)[j])?;
+            return Ok(Self { simd, vectors, steps });
         }
 
         independent()?;
-        let mut rows = Rows::new(basis.try_clone()?, level, effort)?;
+        let mut rows = Rows::new(basis.try_clone()?, simd, effort)?;
         match lll::reduce(&mut rows) {
             Err(Error::NotFound) => {
                 Err(Error::Unsupported("the basis is so skewed that its reduction did not end"))
@@ -58,13 +58,13 @@ impl Reduced {
             other => other.map(drop),
         }?;
         let (vectors, change) = rows.finish()?;
-        Ok(Self { level, vectors, steps: Steps::of(&change, n)? })
+        Ok(Self { simd, vectors, steps: Steps::of(&change, n)? })
     }
 
     /// Puts the vectors of each orthogonal part together, in their order. Returns where each part lies.
     pub fn split(&mut self) -> Result<Vec<Range<usize>>> {
         let (n, vectors) = (self.vectors.count(), &self.vectors);
-        let product = |i: usize, j: usize| dot(self.level, vectors.row(i), vectors.row(j));
+        let product = |i: usize, j: usize| dot(self.simd, vectors.row(i), vectors.row(j));
         let lengths = collect((0..n).map(|i| product(i, i).sqrt()))?;
         let mut sets = Sets::new(n)?;
         for_each_pair(n, |i, j| {
@@ -94,7 +94,7 @@ impl Reduced {
     /// Takes further `steps` among the vectors from `first` on.
     pub fn apply(&mut self, first: usize, steps: &Steps) -> Result<()> {
         let part = self.vectors.select(first..first + steps.n)?;
-        let part = part.combined(self.level, |i, j| steps.forward_row(i)[j])?;
+        let part = part.combined(self.simd, |i, j| steps.forward_row(i)[j])?;
         let start = first * part.m;
         self.vectors.high[start..][..part.high.len()].copy_from_slice(&part.high);
         self.vectors.low[start..][..part.low.len()].copy_from_slice(&part.low);

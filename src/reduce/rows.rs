@@ -6,29 +6,29 @@ use super::change::Change;
 use super::precise::{Precise, pair, swap_rows};
 use crate::error::{Error, Result};
 use crate::memory::{Memory, copy, zeros};
+use crate::numeric::double_double::DoubleDouble;
 use crate::numeric::kernels::dot;
-use crate::numeric::wide::Wide;
-use crate::numeric::{Level, dispatch};
+use crate::numeric::{Simd, dispatch};
 
 /// What any step costs, however short its vectors.
 const CALL_COST: usize = 200;
 
 /// What an inner product costs beyond its entries.
-pub(super) const DOT_COST: usize = 40;
+pub(crate) const DOT_COST: usize = 40;
 
 /// What an entry of an operation on vectors costs, in multiply-adds.
 const OPERATION_COST: usize = 12;
 
 /// Integers stay below this, so that they are exact as `f64`.
-pub(super) const INTEGER_LIMIT: f64 = 9e15;
+pub(crate) const INTEGER_LIMIT: f64 = 9e15;
 
-pub(super) const TOO_SKEWED: Error =
+pub(crate) const TOO_SKEWED: Error =
     Error::Unsupported("the basis is so skewed that its reduction passes 53 bits");
 
 /// `n + 1` vectors that sum to zero, of which any `n` are a basis of the caller's lattice.
 pub(crate) struct Rows {
     pub n: usize,
-    pub level: Level,
+    pub simd: Simd,
     pub vectors: Precise,
     /// Row `i` is vector `i` in the caller's basis.
     forward: Vec<f64>,
@@ -39,7 +39,7 @@ pub(crate) struct Rows {
 }
 
 impl Rows {
-    pub fn new(mut vectors: Precise, level: Level, effort: usize) -> Result<Self> {
+    pub fn new(mut vectors: Precise, simd: Simd, effort: usize) -> Result<Self> {
         let n = vectors.count();
         vectors.complete()?;
         let (mut forward, mut inverse) = (zeros((n + 1) * n)?, zeros((n + 1) * n)?);
@@ -48,7 +48,7 @@ impl Rows {
             forward[n * n + i] = -1.0;
             inverse[i * n + i] = 1.0;
         }
-        Ok(Self { n, level, vectors, forward, inverse, effort })
+        Ok(Self { n, simd, vectors, forward, inverse, effort })
     }
 
     /// A copy that may spend `effort`.
@@ -68,12 +68,12 @@ impl Rows {
     }
 
     pub fn dot(&self, i: usize, j: usize) -> f64 {
-        dot(self.level, self.vectors.row(i), self.vectors.row(j))
+        dot(self.simd, self.vectors.row(i), self.vectors.row(j))
     }
 
     pub fn gram(&mut self) -> Result<Vec<f64>> {
         self.spend(self.n * self.n * (self.width() + DOT_COST) / 2)?;
-        self.vectors.gram(self.level)
+        self.vectors.gram(self.simd)
     }
 
     /// Adds a whole multiple of vector `source` to vector `to`, and takes it from vector `from`.
@@ -96,9 +96,9 @@ impl Rows {
     }
 
     fn add(&mut self, to: usize, times: f64, source: usize) -> Result<()> {
-        self.vectors.add(self.level, to, Wide::new(times), source);
-        let are_exact = add_integers(self.level, pair(&mut self.forward, self.n, to, source), times)
-            & add_integers(self.level, pair(&mut self.inverse, self.n, source, to), -times);
+        self.vectors.add(self.simd, to, DoubleDouble::new(times), source);
+        let are_exact = add_integers(self.simd, pair(&mut self.forward, self.n, to, source), times)
+            & add_integers(self.simd, pair(&mut self.inverse, self.n, source, to), -times);
         if are_exact { Ok(()) } else { Err(TOO_SKEWED) }
     }
 
@@ -142,8 +142,8 @@ impl Rows {
 }
 
 /// Adds a multiple of `source` to `row`. Returns whether that was exact.
-fn add_integers(level: Level, [row, source]: [&mut [f64]; 2], times: f64) -> bool {
-    dispatch!(level, |_isa| {
+fn add_integers(simd: Simd, [row, source]: [&mut [f64]; 2], times: f64) -> bool {
+    dispatch!(simd, |_isa| {
         let mut is_exact = true;
         for (entry, &other) in row.iter_mut().zip(&*source) {
             is_exact &= entry.abs() + (times * other).abs() < INTEGER_LIMIT;

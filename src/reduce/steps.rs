@@ -109,7 +109,7 @@ impl Steps {
 
 /// Adds a multiple of the padded `source` to `row`. Returns the greatest magnitudes of the result.
 #[inline(always)]
-pub(super) fn add_row<I: Isa>(isa: I, [row, source]: [&mut [f64]; 2], times: f64) -> I::F64 {
+pub(crate) fn add_row<I: Isa>(isa: I, [row, source]: [&mut [f64]; 2], times: f64) -> I::F64 {
     let mut largest = isa.splat(0.0_f64);
     for (entries, others) in row.chunks_exact_mut(f64::LANES).zip(source.chunks_exact(f64::LANES)) {
         let sum = isa.splat(times).mul_add(isa.load(others), isa.load(entries));

@@ -1,14 +1,14 @@
-//! Backtracks from the first leaf, one node at a time. A tree of a few dozen nodes fills no layer, and ends sooner
+//! Backtracks from the Babai point, one node at a time. A tree of a few dozen nodes fills no layer, and ends sooner
 //! this way.
 
-use super::levels::Levels;
+use super::gram_schmidt::GramSchmidt;
 use crate::memory::{Source, measure};
 use crate::numeric::{Isa, Real, Vector, padded};
 
 /// The integers that are tried before the tree is taken for a large one.
 const MAX_TRIES: usize = 160;
 
-/// A level's centre, its integer, the step to its next integer, and the squared distance of the levels above.
+/// A layer's centre, its integer, the step to its next integer, and the squared distance of the layers above.
 type State<T> = [T; 4];
 
 #[inline(always)]
@@ -20,24 +20,24 @@ pub(super) fn scratch_bytes<T: Real>(n: usize) -> usize {
     measure(|tally| take_arrays::<T>(n, tally))
 }
 
-/// Searches the levels up to `top`, where the first leaf has these padded `misses`. Writes the `steps` from there to
+/// Searches the layers up to `top`, where the Babai point has these padded `misses`. Writes the `steps` from there to
 /// each point that is closer by the factor `shrink`; they start as zeros. Returns the least squared distance as an
 /// error if the tree is too large.
 #[inline(always)]
 pub(super) fn backtrack<'a, T: Real, I: Isa>(
     isa: I,
-    levels: &Levels<T>,
+    factors: &GramSchmidt<T>,
     top: usize,
     misses: &[T],
     shrink: T,
     steps: &mut [T],
     source: &mut impl Source<'a>,
 ) -> Result<(), T> {
-    let (states, rows) = take_arrays::<T>(levels.n, source);
-    let (heights_sq, shares, width) = (&levels.heights_sq[..=top], &*levels.shares, padded::<T>(levels.n));
-    let cost = |level: usize, miss: T| heights_sq[level] * miss * miss;
+    let (states, rows) = take_arrays::<T>(factors.n, source);
+    let (heights_sq, mu, width) = (&factors.heights_sq[..=top], &*factors.mu, padded::<T>(factors.n));
+    let cost = |layer: usize, miss: T| heights_sq[layer] * miss * miss;
     let toward = |miss: T| if miss < T::ZERO { -T::ONE } else { T::ONE };
-    // Over the levels up to `root`.
+    // Over the layers up to `root`.
     let (mut best_sq, mut tries) = (cost(0, misses[0]), 0);
     for root in 1..=top {
         best_sq += cost(root, misses[root]);
@@ -49,27 +49,27 @@ pub(super) fn backtrack<'a, T: Real, I: Isa>(
         for (to, from) in rows[root * width..].chunks_exact_mut(T::LANES).zip(misses.chunks_exact(T::LANES)) {
             isa.load(from).store(to);
         }
-        let mut level = root;
-        while level <= root {
+        let mut layer = root;
+        while layer <= root {
             tries += 1;
             if tries > MAX_TRIES {
-                return Err((root + 1..=top).fold(best_sq, |sum, level| sum + cost(level, misses[level])));
+                return Err((root + 1..=top).fold(best_sq, |sum, layer| sum + cost(layer, misses[layer])));
             }
-            let [centre, integer, _, so_far] = states[level];
-            let distance_sq = so_far + cost(level, centre - integer);
-            let next = rows[level * width + level - 1] - integer * shares[level * width + level - 1];
+            let [centre, integer, _, so_far] = states[layer];
+            let distance_sq = so_far + cost(layer, centre - integer);
+            let next = rows[layer * width + layer - 1] - integer * mu[layer * width + layer - 1];
             let next_miss = next - next.nearest();
-            let outlook = distance_sq + cost(level - 1, next_miss);
+            let outlook = distance_sq + cost(layer - 1, next_miss);
             if outlook < shrink * best_sq {
-                states[level - 1] = [next, next.nearest(), toward(next_miss), distance_sq];
-                if level > 1 {
-                    let (child, row) = rows[(level - 1) * width..].split_at_mut(width);
+                states[layer - 1] = [next, next.nearest(), toward(next_miss), distance_sq];
+                if layer > 1 {
+                    let (child, row) = rows[(layer - 1) * width..].split_at_mut(width);
                     let registers =
-                        row.chunks_exact(T::LANES).zip(shares[level * width..].chunks_exact(T::LANES));
-                    for (child, (row, shares)) in child.chunks_exact_mut(T::LANES).zip(registers) {
-                        isa.splat(-integer).mul_add(isa.load(shares), isa.load(row)).store(child);
+                        row.chunks_exact(T::LANES).zip(mu[layer * width..].chunks_exact(T::LANES));
+                    for (child, (row, mu)) in child.chunks_exact_mut(T::LANES).zip(registers) {
+                        isa.splat(-integer).mul_add(isa.load(mu), isa.load(row)).store(child);
                     }
-                    level -= 1;
+                    layer -= 1;
                     continue;
                 }
                 best_sq = outlook;
@@ -77,15 +77,15 @@ pub(super) fn backtrack<'a, T: Real, I: Isa>(
                     *step = state[1];
                 }
             }
-            // On to the next integer, of the lowest level where that is within the sphere.
-            while level <= root {
-                let [centre, integer, step, so_far] = &mut states[level];
+            // On to the next integer, of the lowest layer where that is within the sphere.
+            while layer <= root {
+                let [centre, integer, step, so_far] = &mut states[layer];
                 *integer += *step;
                 *step = -*step - toward(*step);
-                if *so_far + cost(level, *centre - *integer) < shrink * best_sq {
+                if *so_far + cost(layer, *centre - *integer) < shrink * best_sq {
                     break;
                 }
-                level += 1;
+                layer += 1;
             }
         }
     }

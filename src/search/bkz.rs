@@ -7,7 +7,7 @@ use super::depth_first::{self, Everywhere, Tree, enumerate};
 use super::goals::Closest;
 use crate::error::Result;
 use crate::memory::{ALIGN, Scratch, zeros};
-use crate::numeric::{Level, Real, dispatch};
+use crate::numeric::{Real, Simd, dispatch};
 use crate::reduce::factored::Factored;
 use crate::reduce::steps::Steps;
 
@@ -21,7 +21,7 @@ const LARGEST_BLOCK: usize = 32;
 /// Tours with one size of block. Later ones gain little.
 const MAX_TOURS: usize = 6;
 
-/// A vector is replaced if its squared height falls to this share.
+/// A vector is replaced if its squared height falls to this fraction.
 const DELTA: f64 = 0.99;
 
 /// What a node of a search costs, in multiply-adds.
@@ -33,7 +33,7 @@ const EFFORT_PER_CUBE: usize = 3000;
 const MOST_EFFORT: usize = 1_000_000_000;
 
 /// Reduces the basis further, within a fixed effort. Returns the steps, unless they cannot be trusted.
-pub(crate) fn reduce(level: Level, mut basis: Factored) -> Result<Option<Steps>> {
+pub(crate) fn reduce(simd: Simd, mut basis: Factored) -> Result<Option<Steps>> {
     let (n, mut steps) = (basis.n, Steps::new(basis.n)?);
     let mut effort = EFFORT_PER_CUBE
         .saturating_mul(n * n * n)
@@ -46,10 +46,10 @@ pub(crate) fn reduce(level: Level, mut basis: Factored) -> Result<Option<Steps>>
             for first in 0..n - 1 {
                 let integers = &mut [0.0; LARGEST_BLOCK][..size.min(n - first)];
                 if lowest_in_block(&basis, first, integers, &mut effort, Scratch::new(&mut bytes)) {
-                    insert(level, &mut basis, first, integers, &mut steps);
+                    insert(simd, &mut basis, first, integers, &mut steps);
                     // What is left of the basis must be reduced, whatever the effort.
                     let mut rest = MOST_EFFORT;
-                    if !basis.reduce(level, first, &mut steps, &mut rest) {
+                    if !basis.reduce(simd, first, &mut steps, &mut rest) {
                         return Ok(None);
                     }
                     effort = effort.saturating_sub(MOST_EFFORT - rest);
@@ -74,7 +74,7 @@ fn lowest_in_block(
 ) -> bool {
     let stride = basis.stride();
     let heights_sq = &basis.heights_sq[first..][..integers.len()];
-    let tree = Tree { shares: &basis.mu[first * stride + first..], stride, heights_sq, is_dual: false };
+    let tree = Tree { mu: &basis.mu[first * stride + first..], stride, heights_sq, is_dual: false };
     let mut goal = Closest { integers, cost: DELTA * heights_sq[0], skips_zero: true };
     let mut nodes = (*effort / NODE_COST) as u64;
     enumerate(tree, &[0.0; LARGEST_BLOCK], &Everywhere, &mut goal, &mut nodes, scratch);
@@ -83,8 +83,8 @@ fn lowest_in_block(
 }
 
 /// Makes vector `first` the one with these `integers` in its block, by Euclid's algorithm on each two neighbours.
-fn insert(level: Level, basis: &mut Factored, first: usize, integers: &mut [f64], steps: &mut Steps) {
-    dispatch!(level, |isa| {
+fn insert(simd: Simd, basis: &mut Factored, first: usize, integers: &mut [f64], steps: &mut Steps) {
+    dispatch!(simd, |isa| {
         for k in (1..integers.len()).rev() {
             while integers[k] != 0.0 {
                 let times = (integers[k - 1] / integers[k]).nearest();

@@ -1,36 +1,36 @@
 //! The closest point in a reduced basis.
 //!
-//! Rounding level by level gives the first leaf (Babai, 1986). A level can better it only if its second nearest
-//! integer costs less than all that the leaf loses from there down. The levels above the highest such one are
+//! Rounding layer by layer gives the Babai point (Babai, 1986). A layer can better it only if its second nearest
+//! integer costs less than all that the leaf loses from there down. The layers above the highest such one are
 //! settled, and often that is all of them. Below, a small tree is searched by [`backtrack()`]. In a large one,
 //! [`Frontier`] searches spheres of growing radius, up to the leaf's own. A sphere that holds any point holds the
 //! closest.
 
 use super::backtrack::{self, backtrack};
 use super::frontier::{self, Frontier};
-use super::levels::{FIRST_RADIUS, Levels, RADIUS_GROWTH, subtract_row};
+use super::gram_schmidt::{FIRST_RADIUS, GramSchmidt, RADIUS_GROWTH, subtract_row};
 use crate::memory::{Scratch, Source, measure};
-use crate::numeric::{Isa, Level, Real, dispatch};
+use crate::numeric::{Isa, Real, Simd, dispatch};
 
-/// Below this many levels, a smaller sphere saves less than an empty one costs.
-const GUESS_LEVELS: usize = 9;
+/// Below this many layers, a smaller sphere saves less than an empty one costs.
+const GUESS_LAYERS: usize = 9;
 
-/// From this many levels, a target near a lattice point is first tried in far smaller spheres.
-const CAUTIOUS_LEVELS: usize = 28;
+/// From this many layers, a target near a lattice point is first tried in far smaller spheres.
+const CAUTIOUS_LAYERS: usize = 28;
 
-/// From this many levels, a scout goes first. It leaves out the branches that have used up too much of the sphere
+/// From this many layers, a pruned pass goes first. It leaves out the branches that have used up too much of the sphere
 /// too soon (Gama, Nguyen and Regev, 2010). That proves nothing, but mostly finds the closest point at a tenth of the
 /// cost, and the proof then has the least sphere.
-const SCOUT_LEVELS: usize = 20;
+const PRUNING_LAYERS: usize = 20;
 
-/// The share of the sphere that a scout allows on the highest level. It rises evenly to all of it.
-const SCOUT_SHARE: f64 = 0.25;
+/// The fraction of the sphere that a pruned pass allows on the highest layer. It rises evenly to all of it.
+const FIRST_FRACTION: f64 = 0.25;
 
-/// If the budget runs out, this share of it was kept for bettering the best point in its own sphere.
+/// If the budget runs out, this fraction of it was kept for bettering the best point in its own sphere.
 const RESERVE: u64 = 16;
 
-/// A point must be closer by this share of the error budget, so that ties are not searched for.
-const TIE_SHARE: f64 = 1.0 / 64.0;
+/// A point must be closer by this fraction of the error budget, so that ties are not searched for.
+const TIE_FRACTION: f64 = 1.0 / 64.0;
 
 /// The spheres of one search. Their exponents double, so this many span any range of `f64`.
 const MAX_SPHERES: usize = 40;
@@ -45,26 +45,31 @@ fn take_steps<'a, T: Real>(n: usize, source: &mut impl Source<'a>) -> &'a mut [T
     source.take(n)
 }
 
-pub(crate) fn scratch_bytes<T: Real>(levels: &Levels<T>) -> usize {
-    measure(|tally| take_steps::<T>(levels.n, tally))
-        + frontier::scratch_bytes(levels).max(backtrack::scratch_bytes::<T>(levels.n))
+pub(crate) fn scratch_bytes<T: Real>(factors: &GramSchmidt<T>) -> usize {
+    measure(|tally| take_steps::<T>(factors.n, tally))
+        + frontier::scratch_bytes(factors).max(backtrack::scratch_bytes::<T>(factors.n))
 }
 
-/// The squared radius that a search from `top` starts with, unless the first leaf is closer.
+/// The squared radius that a search from `top` starts with, unless the Babai point is closer.
 #[inline(always)]
-pub(super) fn first_radius<T: Real>(levels: &Levels<T>, top: usize) -> T {
-    if top < GUESS_LEVELS { T::INFINITY } else { levels.starts[top][FIRST_RADIUS] }
+pub(super) fn first_radius<T: Real>(factors: &GramSchmidt<T>, top: usize) -> T {
+    if top < GUESS_LAYERS { T::INFINITY } else { factors.starts[top][FIRST_RADIUS] }
 }
 
-/// Writes the `integers` of the first leaf, and leaves in the padded `centres` what each level misses by.
+/// Writes the `integers` of the Babai point, and leaves in the padded `centres` what each layer misses by.
 #[inline(always)]
-pub(crate) fn first_leaf<T: Real, I: Isa>(isa: I, levels: &Levels<T>, centres: &mut [T], integers: &mut [T]) {
-    let mut centre = centres[levels.n - 1];
-    for level in (0..levels.n).rev() {
-        let (integer, row) = (centre.nearest(), levels.row(level));
-        integers[level] = integer;
+pub(crate) fn babai_point<T: Real, I: Isa>(
+    isa: I,
+    factors: &GramSchmidt<T>,
+    centres: &mut [T],
+    integers: &mut [T],
+) {
+    let mut centre = centres[factors.n - 1];
+    for layer in (0..factors.n).rev() {
+        let (integer, row) = (centre.nearest(), factors.row(layer));
+        integers[layer] = integer;
         // The next centre is taken apart, so that it need not wait for the row.
-        let next = level.saturating_sub(1);
+        let next = layer.saturating_sub(1);
         centre = centres[next] - integer * row[next];
         subtract_row(isa, centres, integer, row);
     }
@@ -75,31 +80,31 @@ pub(crate) fn first_leaf<T: Real, I: Isa>(isa: I, levels: &Levels<T>, centres: &
 #[inline(always)]
 pub(crate) fn closest<T: Real, I: Isa>(
     isa: I,
-    level: Level,
-    levels: &Levels<T>,
+    simd: Simd,
+    factors: &GramSchmidt<T>,
     centres: &mut [T],
     integers: &mut [T],
     nodes: &mut u64,
     scratch: Scratch<'_>,
 ) -> bool {
-    first_leaf(isa, levels, centres, integers);
+    babai_point(isa, factors, centres, integers);
     let (mut lost, mut top, mut radius_sq) = (T::ZERO, 0, T::ZERO);
-    for (k, (&miss, &height_sq)) in centres.iter().zip(&*levels.heights_sq).enumerate() {
+    for (k, (&miss, &height_sq)) in centres.iter().zip(&*factors.heights_sq).enumerate() {
         lost += height_sq * miss * miss;
         let second = T::ONE - miss.abs();
         let is_open = height_sq * second * second < lost;
         top = core::hint::select_unpredictable(is_open, k, top);
         radius_sq = core::hint::select_unpredictable(is_open, lost, radius_sq);
     }
-    top == 0 || improve(level, levels, top, radius_sq, centres, integers, nodes, scratch)
+    top == 0 || improve(simd, factors, top, radius_sq, centres, integers, nodes, scratch)
 }
 
-/// Searches the levels up to `top`, on which the first leaf is at `leaf_sq` and misses by `misses`.
+/// Searches the layers up to `top`, on which the Babai point is at `leaf_sq` and misses by `misses`.
 #[inline(never)]
 #[expect(clippy::too_many_arguments, reason = "a struct would only be taken apart again")]
 fn improve<T: Real>(
-    level: Level,
-    levels: &Levels<T>,
+    simd: Simd,
+    factors: &GramSchmidt<T>,
     top: usize,
     leaf_sq: T,
     misses: &[T],
@@ -107,16 +112,16 @@ fn improve<T: Real>(
     nodes: &mut u64,
     mut scratch: Scratch<'_>,
 ) -> bool {
-    let steps = &mut take_steps::<T>(levels.n, &mut scratch)[..=top];
+    let steps = &mut take_steps::<T>(factors.n, &mut scratch)[..=top];
     steps.fill(T::ZERO);
-    let outcome = if T::TWO * leaf_sq < first_radius(levels, top) {
-        dispatch!(level, |isa| backtrack(isa, levels, top, misses, shrink(), steps, &mut scratch.rest()))
+    let outcome = if T::TWO * leaf_sq < first_radius(factors, top) {
+        dispatch!(simd, |isa| backtrack(isa, factors, top, misses, shrink(), steps, &mut scratch.rest()))
     } else {
         Err(leaf_sq)
     };
     let is_proved = outcome
         .err()
-        .is_none_or(|best_sq| search_spheres(level, levels, best_sq, misses, steps, nodes, scratch));
+        .is_none_or(|best_sq| search_spheres(simd, factors, best_sq, misses, steps, nodes, scratch));
     for (integer, &step) in integers.iter_mut().zip(&*steps) {
         *integer += step;
     }
@@ -125,14 +130,14 @@ fn improve<T: Real>(
 
 #[inline(always)]
 fn shrink<T: Real>() -> T {
-    T::ONE - T::of(TIE_SHARE) * T::ERROR_BUDGET
+    T::ONE - T::of(TIE_FRACTION) * T::ERROR_BUDGET
 }
 
-/// Writes the `steps` from the first leaf to each point that is closer than `best_sq`, on as many levels.
+/// Writes the `steps` from the Babai point to each point that is closer than `best_sq`, on as many layers.
 #[inline(never)]
 fn search_spheres<T: Real>(
-    level: Level,
-    levels: &Levels<T>,
+    simd: Simd,
+    factors: &GramSchmidt<T>,
     mut best_sq: T,
     misses: &[T],
     steps: &mut [T],
@@ -140,27 +145,27 @@ fn search_spheres<T: Real>(
     mut scratch: Scratch<'_>,
 ) -> bool {
     let top = steps.len() - 1;
-    let mut frontier = Frontier::new(levels, top, &mut scratch);
-    frontier.plant(0, T::ZERO, |level| misses[level]);
+    let mut frontier = Frontier::new(factors, top, &mut scratch);
+    frontier.add_root(0, T::ZERO, |layer| misses[layer]);
     let reserve = *nodes / RESERVE;
     *nodes -= reserve;
-    let mut spheres = Spheres::new(levels, top);
+    let mut spheres = Spheres::new(factors, top);
     let (mut is_proved, mut has_reserve) = (false, true);
     for _ in 0..MAX_SPHERES {
-        // A search that has run out of nodes ends as a scout.
-        let (radius_sq, is_scout) =
-            if has_reserve { spheres.next(best_sq) } else { (best_sq, spheres.has_scout) };
-        let (first_share, rise) =
-            (T::of(if is_scout { SCOUT_SHARE } else { 1.0 }), T::ONE / T::from_count(top));
-        let share = |level: usize| (first_share + T::from_count(top - level) * rise).lesser(T::ONE);
-        let has_ended = dispatch!(level, |isa| {
-            frontier.search(isa, 1, shrink::<T>() * radius_sq, share, nodes, |leaf, distance_sq| {
-                leaf.trace(|level, step| steps[level] = step);
+        // A search that has run out of nodes ends as a pruned pass.
+        let (radius_sq, is_pruned) =
+            if has_reserve { spheres.next(best_sq) } else { (best_sq, spheres.has_pruned_pass) };
+        let (first_fraction, rise) =
+            (T::of(if is_pruned { FIRST_FRACTION } else { 1.0 }), T::ONE / T::from_count(top));
+        let fraction = |layer: usize| (first_fraction + T::from_count(top - layer) * rise).lesser(T::ONE);
+        let has_ended = dispatch!(simd, |isa| {
+            frontier.search(isa, 1, shrink::<T>() * radius_sq, fraction, nodes, |leaf, distance_sq| {
+                leaf.trace(|layer, step| steps[layer] = step);
                 best_sq = distance_sq;
                 shrink::<T>() * distance_sq
             })
         });
-        is_proved = has_ended && !is_scout && best_sq <= radius_sq;
+        is_proved = has_ended && !is_pruned && best_sq <= radius_sq;
         if is_proved || !has_reserve {
             break;
         }
@@ -180,24 +185,24 @@ struct Spheres<T> {
     growth: T,
     /// The next is `likeliest growth^exponent`.
     exponent: i32,
-    has_scout: bool,
+    has_pruned_pass: bool,
 }
 
 impl<T: Real> Spheres<T> {
     #[inline(always)]
-    fn new(levels: &Levels<T>, top: usize) -> Self {
-        let likeliest = first_radius(levels, top);
+    fn new(factors: &GramSchmidt<T>, top: usize) -> Self {
+        let likeliest = first_radius(factors, top);
         let mut spheres = Self {
             likeliest,
-            growth: levels.starts[top][RADIUS_GROWTH],
+            growth: factors.starts[top][RADIUS_GROWTH],
             exponent: 0,
-            has_scout: top >= SCOUT_LEVELS,
+            has_pruned_pass: top >= PRUNING_LAYERS,
         };
-        if top >= CAUTIOUS_LEVELS {
+        if top >= CAUTIOUS_LAYERS {
             // The tree grows as the root of the count of points, so these cost a sixteenth of the likeliest, or less.
             let exponents = (2..MAX_SPHERES / 4).map(|doublings| -(1 << doublings));
             spheres.exponent = exponents
-                .take_while(|&exponent| spheres.at(exponent) > levels.heights_sq[top])
+                .take_while(|&exponent| spheres.at(exponent) > factors.heights_sq[top])
                 .last()
                 .unwrap_or(0);
         }
@@ -208,16 +213,16 @@ impl<T: Real> Spheres<T> {
         self.likeliest * T::of(libm::pow(self.growth.to_f64(), exponent.into()))
     }
 
-    /// The next squared radius, up to `best_sq`, and whether it is for a scout.
+    /// The next squared radius, up to `best_sq`, and whether it is for a pruned pass.
     #[inline(always)]
     fn next(&mut self, best_sq: T) -> (T, bool) {
-        let is_scout = self.has_scout && self.exponent == 0 && self.likeliest < best_sq;
+        let is_pruned = self.has_pruned_pass && self.exponent == 0 && self.likeliest < best_sq;
         let radius_sq = if self.exponent == 0 { self.likeliest } else { self.at(self.exponent) };
         self.exponent = match self.exponent {
             ..-4 => self.exponent / 2,
             -4..0 => 0,
             _ => self.exponent.saturating_mul(2).saturating_add(1),
         };
-        ((if is_scout { radius_sq * self.growth } else { radius_sq }).lesser(best_sq), is_scout)
+        ((if is_pruned { radius_sq * self.growth } else { radius_sq }).lesser(best_sq), is_pruned)
     }
 }

@@ -5,14 +5,14 @@
 
 use crate::memory::{Scratch, Source, measure};
 use crate::numeric::Real;
-use crate::numeric::wide::Wide;
+use crate::numeric::double_double::DoubleDouble;
 
 /// The arithmetic of the centres.
 pub(crate) trait Centre: bytemuck::Pod {
     /// About how long a node takes in dimension `n`, in nanoseconds.
     fn node_cost(n: usize) -> usize;
-    /// `self - integer * share`.
-    fn minus(self, integer: f64, share: Self) -> Self;
+    /// `self - integer * mu`.
+    fn minus(self, integer: f64, mu: Self) -> Self;
     /// `self - integer`, rounded.
     fn miss(self, integer: f64) -> f64;
 }
@@ -23,8 +23,8 @@ impl Centre for f64 {
     }
 
     #[inline(always)]
-    fn minus(self, integer: f64, share: Self) -> Self {
-        self - integer * share
+    fn minus(self, integer: f64, mu: Self) -> Self {
+        self - integer * mu
     }
 
     #[inline(always)]
@@ -40,8 +40,8 @@ impl Centre for [f64; 2] {
     }
 
     #[inline(always)]
-    fn minus(self, integer: f64, share: Self) -> Self {
-        (Wide::from(self) - Wide::new(integer) * share.into()).into()
+    fn minus(self, integer: f64, mu: Self) -> Self {
+        (DoubleDouble::from(self) - DoubleDouble::new(integer) * mu.into()).into()
     }
 
     #[inline(always)]
@@ -53,15 +53,15 @@ impl Centre for [f64; 2] {
 /// The factors of a basis.
 #[derive(Clone, Copy)]
 pub(crate) struct Tree<'t, C> {
-    /// One unit of the integer of level `j` takes `shares[j * stride + k]` from the centre of level `k`.
-    pub shares: &'t [C],
+    /// One unit of the integer of layer `j` takes `mu[j * stride + k]` from the centre of layer `k`.
+    pub mu: &'t [C],
     pub stride: usize,
     pub heights_sq: &'t [f64],
-    /// Whether the shares are those of the dual basis, and so multiply what each level misses by instead.
+    /// Whether the Gram-Schmidt coefficients are those of the dual basis, and so multiply what each layer misses by instead.
     pub is_dual: bool,
 }
 
-/// The integers that each level may take.
+/// The integers that each layer may take.
 pub(crate) trait Region {
     /// The first allowed integer from `integer` on, in a `direction` of 1 or -1; infinite if there is none.
     #[inline(always)]
@@ -71,7 +71,7 @@ pub(crate) trait Region {
 
     /// A further cost of `slope (integer - anchor)`, which is never negative, as `[slope, anchor]`.
     #[inline(always)]
-    fn toll(&self, _level: usize) -> Option<[f64; 2]> {
+    fn penalty(&self, _level: usize) -> Option<[f64; 2]> {
         None
     }
 }
@@ -87,7 +87,7 @@ pub(crate) trait Goal {
     fn keep(&mut self, integers: &[f64], cost: f64);
 }
 
-/// An integer that a level has yet to try, and what it would add to the cost.
+/// An integer that a layer has yet to try, and what it would add to the cost.
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
 struct Untried {
@@ -100,17 +100,17 @@ struct Untried {
 struct State {
     /// Downward and upward.
     sides: [Untried; 2],
-    /// The cost of the levels above.
+    /// The cost of the layers above.
     so_far: f64,
-    /// The highest level whose integer has changed since this one's sums were made.
+    /// The highest layer whose integer has changed since this one's sums were made.
     stale: u64,
 }
 
 struct Arrays<'a, C> {
-    /// Entry `j` of row `k` is the centre of level `k`, but for the integers below level `j`.
+    /// Entry `j` of row `k` is the centre of layer `k`, but for the integers below layer `j`.
     sums: &'a mut [C],
     integers: &'a mut [f64],
-    /// What each level's shares are multiplied by.
+    /// What each layer's Gram-Schmidt coefficients are multiplied by.
     factors: &'a mut [f64],
     states: &'a mut [State],
 }
@@ -141,25 +141,26 @@ pub(crate) fn enumerate<C: Centre>(
         sums[k * (n + 1) + n] = centres[k];
         states[k].stale = n as u64 - 1;
     }
-    let untried = |level: usize, centre: C, from: f64, direction: f64| {
-        let integer = region.allowed(level, from, direction);
+    let untried = |layer: usize, centre: C, from: f64, direction: f64| {
+        let integer = region.allowed(layer, from, direction);
         let miss = centre.miss(integer);
-        let toll = region.toll(level).map_or(0.0, |[slope, anchor]| slope * (integer - anchor));
-        let cost = if integer.finite() { tree.heights_sq[level] * miss * miss + toll } else { f64::INFINITY };
+        let penalty = region.penalty(layer).map_or(0.0, |[slope, anchor]| slope * (integer - anchor));
+        let cost =
+            if integer.finite() { tree.heights_sq[layer] * miss * miss + penalty } else { f64::INFINITY };
         Untried { integer, cost }
     };
-    let first_sides = |level: usize, centre: C| {
-        let shift = region.toll(level).map_or(0.0, |[slope, _]| slope / (2.0 * tree.heights_sq[level]));
+    let first_sides = |layer: usize, centre: C| {
+        let shift = region.penalty(layer).map_or(0.0, |[slope, _]| slope / (2.0 * tree.heights_sq[layer]));
         let far = 4.0 * f64::COEFFICIENT_LIMIT;
         let floor = (centre.miss(0.0) - shift).lesser(far).greater(-far).below();
-        [untried(level, centre, floor, -1.0), untried(level, centre, floor + 1.0, 1.0)]
+        [untried(layer, centre, floor, -1.0), untried(layer, centre, floor + 1.0, 1.0)]
     };
 
-    let mut level = n - 1;
-    states[level].sides = first_sides(level, centres[level]);
-    states[level].so_far = 0.0;
+    let mut layer = n - 1;
+    states[layer].sides = first_sides(layer, centres[layer]);
+    states[layer].so_far = 0.0;
     loop {
-        let state = &mut states[level];
+        let state = &mut states[layer];
         let side = usize::from(state.sides[1].cost < state.sides[0].cost);
         let Untried { integer, cost } = state.sides[side];
         let cost = state.so_far + cost;
@@ -169,28 +170,28 @@ pub(crate) fn enumerate<C: Centre>(
             }
             *nodes = nodes.saturating_sub(1);
             let direction = [-1.0, 1.0][side];
-            let centre = sums[level * (n + 1) + level + 1];
-            state.sides[side] = untried(level, centre, integer + direction, direction);
-            integers[level] = integer;
-            factors[level] = if tree.is_dual { centre.miss(integer) } else { integer };
-            if level == 0 {
+            let centre = sums[layer * (n + 1) + layer + 1];
+            state.sides[side] = untried(layer, centre, integer + direction, direction);
+            integers[layer] = integer;
+            factors[layer] = if tree.is_dual { centre.miss(integer) } else { integer };
+            if layer == 0 {
                 goal.keep(integers, cost);
                 continue;
             }
-            level -= 1;
-            let (row, stale) = (&mut sums[level * (n + 1)..][..=n], states[level].stale);
+            layer -= 1;
+            let (row, stale) = (&mut sums[layer * (n + 1)..][..=n], states[layer].stale);
             let mut centre = row[stale as usize + 1];
-            for j in (level + 1..=stale as usize).rev() {
-                centre = centre.minus(factors[j], tree.shares[j * tree.stride + level]);
+            for j in (layer + 1..=stale as usize).rev() {
+                centre = centre.minus(factors[j], tree.mu[j * tree.stride + layer]);
                 row[j] = centre;
             }
-            states[level] =
-                State { sides: first_sides(level, centre), so_far: cost, stale: level as u64 + 1 };
-            if level > 0 {
-                states[level - 1].stale = states[level - 1].stale.max(stale);
+            states[layer] =
+                State { sides: first_sides(layer, centre), so_far: cost, stale: layer as u64 + 1 };
+            if layer > 0 {
+                states[layer - 1].stale = states[layer - 1].stale.max(stale);
             }
-        } else if level + 1 < n {
-            level += 1;
+        } else if layer + 1 < n {
+            layer += 1;
         } else {
             return true;
         }

@@ -1,13 +1,13 @@
-//! Lists the points within a sphere, a layer of nodes at a time.
+//! Lists the points within a sphere, a queue of nodes at a time.
 //!
-//! Each level holds one layer. Its nodes share vector registers, and take no branch each. Their children fill the
-//! layer below, which is searched to its end before it is filled again. So a small tree is walked breadth first, a
+//! Each layer holds one queue. Its nodes share vector registers, and take no branch each. Their children fill the
+//! queue below, which is searched to its end before it is filled again. So a small tree is walked breadth first, a
 //! large one depth first, and a node's ancestors are all still in place when it turns out to be a leaf.
 //!
-//! A node carries its centres for all lower levels. It is made only if the nearest integer of its own level is
+//! A node carries its centres for all lower layers. It is made only if the nearest integer of its own layer is
 //! within the sphere too. Few nodes of a large tree get far down, so the lowest centres wait for those that do.
 
-use super::levels::{FARTHEST, Levels, subtract_row};
+use super::gram_schmidt::{FARTHEST, GramSchmidt, subtract_row};
 use crate::graph::bits::members;
 use crate::memory::{Source, measure};
 use crate::numeric::{Isa, Real, Vector, padded};
@@ -15,31 +15,31 @@ use crate::numeric::{Isa, Real, Vector, padded};
 /// The nodes that are served at once. Two children of each fit one word of bits.
 const BATCH: usize = 32;
 
-/// The nodes of a layer.
+/// The nodes of a queue.
 const ROOM: usize = 4 * BATCH;
 
-/// Above this dimension a layer is three short batches, which keeps the rows to megabytes.
+/// Above this dimension a queue is three short batches, which keeps the rows to megabytes.
 const FULL_DIMENSION: usize = 64;
 const SHORT_BATCH: usize = 8;
 
-/// From this many levels, the centres of the lowest three tenths are deferred.
-const DEFERRING_LEVELS: usize = 24;
+/// From this many layers, the centres of the lowest three tenths are deferred.
+const DEFERRING_LAYERS: usize = 24;
 
 /// Arrays whose lengths are powers of two would fall on the same lines of the cache.
 const SPARE: usize = 8;
 
-/// One number for each node of a layer.
+/// One number for each node of a queue.
 type Column<T> = [T; ROOM + SPARE];
 
-/// A layer's columns: the squared distance so far, the centres on its own level and on the next, and the integer
-/// of the level above.
-type Layer<T> = [Column<T>; 4];
+/// A queue's columns: the squared distance so far, the centres on its own layer and on the next, and the integer
+/// of the layer above.
+type Queue<T> = [Column<T>; 4];
 const DISTANCE: usize = 0;
 const CENTRE: usize = 1;
 const NEXT_CENTRE: usize = 2;
 const INTEGER: usize = 3;
 
-/// How far a layer has been served.
+/// How far a queue has been served.
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
 struct Cursor {
@@ -63,101 +63,103 @@ impl Cursor {
 type Offers<T> = [[T; 2 * BATCH]; 3];
 
 pub(super) struct Frontier<'a, T: 'static> {
-    levels: &'a Levels<T>,
+    factors: &'a GramSchmidt<T>,
     top: usize,
-    /// The levels whose centres are brought up to date only on the way into them; whole registers.
+    /// The layers whose centres are brought up to date only on the way into them; whole registers.
     deferred: usize,
     batch: usize,
     room: usize,
     cursors: &'a mut [Cursor],
-    layers: &'a mut [Layer<T>],
+    queues: &'a mut [Queue<T>],
     parents: &'a mut [Column<u8>],
     /// For each node, its padded centres.
     rows: &'a mut [T],
     offers: &'a mut [Offers<T>],
 }
 
-/// The entries of one row on each level below this one.
+/// The entries of one row on each layer below this one.
 #[inline(always)]
-fn rows_below<T: Real>(level: usize) -> usize {
-    let (whole, rest) = (level / T::LANES, level % T::LANES);
+fn rows_below<T: Real>(layer: usize) -> usize {
+    let (whole, rest) = (layer / T::LANES, layer % T::LANES);
     T::LANES * (whole + 1) * (T::LANES * whole / 2 + rest)
 }
 
-pub(super) fn scratch_bytes<T: Real>(levels: &Levels<T>) -> usize {
-    measure(|tally| Frontier::new(levels, 0, tally))
+pub(super) fn scratch_bytes<T: Real>(factors: &GramSchmidt<T>) -> usize {
+    measure(|tally| Frontier::new(factors, 0, tally))
 }
 
 impl<'a, T: Real> Frontier<'a, T> {
-    /// For searches of the levels up to `top`.
+    /// For searches of the layers up to `top`.
     #[inline(always)]
-    pub fn new<'s: 'a>(levels: &'a Levels<T>, top: usize, source: &mut impl Source<'s>) -> Self {
-        let n = levels.n;
+    pub fn new<'s: 'a>(factors: &'a GramSchmidt<T>, top: usize, source: &mut impl Source<'s>) -> Self {
+        let n = factors.n;
         let (batch, room) = if n <= FULL_DIMENSION { (BATCH, ROOM) } else { (SHORT_BATCH, 3 * SHORT_BATCH) };
         Self {
-            levels,
+            factors,
             top,
-            deferred: if top < DEFERRING_LEVELS { 0 } else { 3 * (top + 1) / 10 / T::LANES * T::LANES },
+            deferred: if top < DEFERRING_LAYERS { 0 } else { 3 * (top + 1) / 10 / T::LANES * T::LANES },
             batch,
             room,
             offers: source.take(1),
             cursors: source.take(n),
-            layers: source.take(n),
+            queues: source.take(n),
             parents: source.take(n),
             rows: source.take((room + 1) * rows_below::<T>(n)),
         }
     }
 
-    /// Makes a root that starts at `distance`, with a `centre` on each level. A tree that defers centres has only one.
+    /// Makes a root that starts at `distance`, with a `centre` on each layer. A tree that defers centres has only one.
     #[inline(always)]
-    pub fn plant(&mut self, root: usize, distance: T, centre: impl Fn(usize) -> T) {
+    pub fn add_root(&mut self, root: usize, distance: T, centre: impl Fn(usize) -> T) {
         let (top, width) = (self.top, padded::<T>(self.top + 1));
         debug_assert!(root == 0 || self.deferred == 0);
         let row = &mut self.rows[(self.room + 1) * rows_below::<T>(top) + root * width..][..width];
         row[width - T::LANES..].fill(T::ZERO);
-        for (level, entry) in row[..=top].iter_mut().enumerate() {
-            *entry = centre(level);
+        for (layer, entry) in row[..=top].iter_mut().enumerate() {
+            *entry = centre(layer);
         }
-        let layer = &mut self.layers[top];
-        layer[DISTANCE][root] = distance;
-        layer[CENTRE][root] = row[top];
-        layer[NEXT_CENTRE][root] = row[top - 1];
+        let queue = &mut self.queues[top];
+        queue[DISTANCE][root] = distance;
+        queue[CENTRE][root] = row[top];
+        queue[NEXT_CENTRE][root] = row[top - 1];
     }
 
     /// Shows `visit` each leaf under so many `roots` whose squared distance is below `limit`, and takes a new limit
-    /// from it. Each level keeps only its `share` of that limit. Returns false if the `nodes` ran out first.
+    /// from it. Each layer keeps only its `fraction` of that limit. Returns false if the `nodes` ran out first.
     #[inline(always)]
     pub fn search<I: Isa>(
         &mut self,
         isa: I,
         roots: usize,
         mut limit: T,
-        share: impl Fn(usize) -> T,
+        fraction: impl Fn(usize) -> T,
         nodes: &mut u64,
         mut visit: impl FnMut(Leaf<'_, 'a, T>, T) -> T,
     ) -> bool {
-        let mut level = self.top;
-        self.cursors[level] = Cursor::new(roots);
-        while level <= self.top {
-            if self.cursors[level].first >= self.cursors[level].count {
-                level += 1;
+        let mut layer = self.top;
+        self.cursors[layer] = Cursor::new(roots);
+        while layer <= self.top {
+            if self.cursors[layer].first >= self.cursors[layer].count {
+                layer += 1;
                 continue;
             }
-            let Some(count) = self.fill_below(isa, level, share(level) * limit, nodes) else { return false };
-            if level > 1 {
-                level -= 1;
-                self.cursors[level] = Cursor::new(count);
-                if self.deferred > 0 && level == self.deferred + 1 {
-                    *nodes = nodes.saturating_sub((count * (self.top - level) / 2) as u64);
+            let Some(count) = self.fill_below(isa, layer, fraction(layer) * limit, nodes) else {
+                return false;
+            };
+            if layer > 1 {
+                layer -= 1;
+                self.cursors[layer] = Cursor::new(count);
+                if self.deferred > 0 && layer == self.deferred + 1 {
+                    *nodes = nodes.saturating_sub((count * (self.top - layer) / 2) as u64);
                     (0..count).for_each(|node| self.catch_up(isa, node));
                 }
                 continue;
             }
             for index in 0..count {
                 let [distance, centre] =
-                    [DISTANCE, CENTRE].map(|column| self.layers[0][column][index % ROOM]);
+                    [DISTANCE, CENTRE].map(|column| self.queues[0][column][index % ROOM]);
                 let miss = centre - centre.nearest();
-                let distance = distance + self.levels.heights_sq[0] * miss * miss;
+                let distance = distance + self.factors.heights_sq[0] * miss * miss;
                 if distance < limit {
                     limit = visit(Leaf { frontier: self, index }, distance);
                 }
@@ -169,55 +171,55 @@ impl<'a, T: Real> Frontier<'a, T> {
     /// Fills in the deferred centres of a node that is just above them, from its root and its ancestors' integers.
     #[inline(always)]
     fn catch_up<I: Isa>(&mut self, isa: I, node: usize) {
-        let (level, length) = (self.deferred + 1, self.deferred);
+        let (layer, length) = (self.deferred + 1, self.deferred);
         let (rows, roots) = self.rows.split_at_mut((self.room + 1) * rows_below::<T>(self.top));
         let row =
-            &mut rows[(self.room + 1) * rows_below::<T>(level) + node * padded::<T>(level + 1)..][..length];
+            &mut rows[(self.room + 1) * rows_below::<T>(layer) + node * padded::<T>(layer + 1)..][..length];
         row.copy_from_slice(&roots[..length]);
-        let (mut node, shares, stride) = (node, &*self.levels.shares, padded::<T>(self.levels.n));
-        for level in level..self.top {
-            let integer = self.layers[level][INTEGER][node % ROOM];
-            subtract_row(isa, row, integer, &shares[(level + 1) * stride..][..length]);
-            node = self.parents[level][node % ROOM].into();
+        let (mut node, mu, stride) = (node, &*self.factors.mu, padded::<T>(self.factors.n));
+        for layer in layer..self.top {
+            let integer = self.queues[layer][INTEGER][node % ROOM];
+            subtract_row(isa, row, integer, &mu[(layer + 1) * stride..][..length]);
+            node = self.parents[layer][node % ROOM].into();
         }
     }
 
-    /// Serves a layer until it ends or the one below is full. Returns the nodes there, unless `nodes` ran out.
+    /// Serves a queue until it ends or the one below is full. Returns the nodes there, unless `nodes` ran out.
     #[inline(always)]
-    fn fill_below<I: Isa>(&mut self, isa: I, level: usize, limit: T, nodes: &mut u64) -> Option<usize> {
-        let (below, own) = self.layers.split_at_mut(level);
-        let (child_rows, parent_rows) = self.rows.split_at_mut((self.room + 1) * rows_below::<T>(level));
-        let (width, skip) = (padded::<T>(level), if level > self.deferred + 1 { self.deferred } else { 0 });
-        let mut nursery = Nursery {
-            next: level.saturating_sub(2) - skip,
-            strides: [width, padded::<T>(level + 1)],
-            shares: &self.levels.row(level)[skip..width],
+    fn fill_below<I: Isa>(&mut self, isa: I, layer: usize, limit: T, nodes: &mut u64) -> Option<usize> {
+        let (below, own) = self.queues.split_at_mut(layer);
+        let (child_rows, parent_rows) = self.rows.split_at_mut((self.room + 1) * rows_below::<T>(layer));
+        let (width, skip) = (padded::<T>(layer), if layer > self.deferred + 1 { self.deferred } else { 0 });
+        let mut children = Children {
+            next: layer.saturating_sub(2) - skip,
+            strides: [width, padded::<T>(layer + 1)],
+            mu: &self.factors.row(layer)[skip..width],
             parent_rows: &parent_rows[skip..],
-            rows: &mut child_rows[(self.room + 1) * (rows_below::<T>(level) - width) + skip..],
-            layer: &mut below[level - 1],
-            parents: &mut self.parents[level - 1],
+            rows: &mut child_rows[(self.room + 1) * (rows_below::<T>(layer) - width) + skip..],
+            queue: &mut below[layer - 1],
+            parents: &mut self.parents[layer - 1],
             count: 0,
         };
-        let (cursor, offers) = (&mut self.cursors[level], &mut self.offers[0]);
-        while cursor.first < cursor.count && nursery.count + 2 * self.batch <= self.room {
+        let (cursor, offers) = (&mut self.cursors[layer], &mut self.offers[0]);
+        while cursor.first < cursor.count && children.count + 2 * self.batch <= self.room {
             let (first, count) = (cursor.first, (cursor.count - cursor.first).min(self.batch));
             cursor.unfinished &= u32::MAX >> (BATCH - count);
             *nodes = nodes.checked_sub(cursor.unfinished.count_ones().into())?;
-            let (within, unfinished) = offer(isa, self.levels, level, &own[0], *cursor, limit, offers);
+            let (within, unfinished) = offer(isa, self.factors, layer, &own[0], *cursor, limit, offers);
             match (width - skip) / T::LANES {
-                1 => nursery.add(isa, T::LANES, first, within, offers),
-                2 => nursery.add(isa, 2 * T::LANES, first, within, offers),
-                3 => nursery.add(isa, 3 * T::LANES, first, within, offers),
-                4 => nursery.add(isa, 4 * T::LANES, first, within, offers),
-                5 => nursery.add(isa, 5 * T::LANES, first, within, offers),
-                _ => nursery.add(isa, width - skip, first, within, offers),
+                1 => children.add(isa, T::LANES, first, within, offers),
+                2 => children.add(isa, 2 * T::LANES, first, within, offers),
+                3 => children.add(isa, 3 * T::LANES, first, within, offers),
+                4 => children.add(isa, 4 * T::LANES, first, within, offers),
+                5 => children.add(isa, 5 * T::LANES, first, within, offers),
+                _ => children.add(isa, width - skip, first, within, offers),
             }
             *cursor = match unfinished {
                 0 => Cursor { first: first + count, ..Cursor::new(cursor.count) },
                 unfinished => Cursor { reach: cursor.reach.saturating_add(1), unfinished, ..*cursor },
             };
         }
-        Some(nursery.count)
+        Some(children.count)
     }
 }
 
@@ -226,17 +228,17 @@ impl<'a, T: Real> Frontier<'a, T> {
 #[inline(always)]
 fn offer<T: Real, I: Isa>(
     isa: I,
-    levels: &Levels<T>,
-    level: usize,
-    layer: &Layer<T>,
+    factors: &GramSchmidt<T>,
+    layer: usize,
+    queue: &Queue<T>,
     cursor: Cursor,
     limit: T,
     [integers, distances, nexts]: &mut Offers<T>,
 ) -> (u64, u32) {
     let (height_sq, next_height_sq) =
-        (isa.splat(levels.heights_sq[level]), isa.splat(levels.heights_sq[level - 1]));
-    let (share, farthest) =
-        (isa.splat(-levels.row(level)[level - 1]), isa.splat(levels.starts[level][FARTHEST]));
+        (isa.splat(factors.heights_sq[layer]), isa.splat(factors.heights_sq[layer - 1]));
+    let (mu, farthest) =
+        (isa.splat(-factors.row(layer)[layer - 1]), isa.splat(factors.starts[layer][FARTHEST]));
     let (limit, one, rounder) = (isa.splat(limit), isa.splat(T::ONE), isa.splat(T::ROUNDER));
     let reach = isa.splat(T::from_integer(cursor.reach.into()));
     let (mut within, mut unfinished, mut waiting) = (0, 0, cursor.unfinished);
@@ -244,8 +246,8 @@ fn offer<T: Real, I: Isa>(
         let at = waiting.trailing_zeros() as usize / T::LANES * T::LANES;
         waiting &= !(((1 << T::LANES) - 1) << at);
         let node = (cursor.first + at) % ROOM;
-        let (so_far, centre) = (isa.load(&layer[DISTANCE][node..]), isa.load(&layer[CENTRE][node..]));
-        let next_centre = isa.load(&layer[NEXT_CENTRE][node..]);
+        let (so_far, centre) = (isa.load(&queue[DISTANCE][node..]), isa.load(&queue[CENTRE][node..]));
+        let next_centre = isa.load(&queue[NEXT_CENTRE][node..]);
         let nearest = (centre + rounder) - rounder;
         let toward = centre.if_less(nearest, isa.splat(-T::ONE), one);
         let mut bits = 0;
@@ -253,7 +255,7 @@ fn offer<T: Real, I: Isa>(
         {
             let miss = centre - integer;
             let distance = (height_sq * miss).mul_add(miss, so_far);
-            let next = share.mul_add(integer, next_centre);
+            let next = mu.mul_add(integer, next_centre);
             let next_miss = next - ((next + rounder) - rounder);
             integer.store(&mut integers[side + at..]);
             distance.store(&mut distances[side + at..]);
@@ -268,26 +270,25 @@ fn offer<T: Real, I: Isa>(
     (within & (u64::from(cursor.unfinished) * (1 << BATCH | 1)), unfinished & cursor.unfinished)
 }
 
-/// The layer that is being filled. Its rows and those of the parents start at the first centre that is not deferred.
-struct Nursery<'n, T> {
+/// The queue that is being filled. Its rows and those of the parents start at the first centre that is not deferred.
+struct Children<'n, T> {
     /// The place of a child's next centre.
     next: usize,
     /// From one child's row to the next, and from one parent's.
     strides: [usize; 2],
-    shares: &'n [T],
+    mu: &'n [T],
     parent_rows: &'n [T],
     rows: &'n mut [T],
-    layer: &'n mut Layer<T>,
+    queue: &'n mut Queue<T>,
     parents: &'n mut Column<u8>,
     count: usize,
 }
 
-impl<T: Real> Nursery<'_, T> {
+impl<T: Real> Children<'_, T> {
     /// Adds the offers that are `within` the sphere, from the batch at `first`. Their rows have this `width`.
     #[inline(always)]
     fn add<I: Isa>(&mut self, isa: I, width: usize, first: usize, within: u64, offers: &Offers<T>) {
-        let (shares, next, [stride, parent_stride]) =
-            (&self.shares[..width], self.next.min(width - 1), self.strides);
+        let (mu, next, [stride, parent_stride]) = (&self.mu[..width], self.next.min(width - 1), self.strides);
         let mut child = self.count;
         for bit in members(0, within) {
             let (parent, integer) = (first + bit % BATCH, offers[0][bit % (2 * BATCH)]);
@@ -295,12 +296,12 @@ impl<T: Real> Nursery<'_, T> {
             let new = &mut self.rows[child * stride..][..width];
             let times = isa.splat(-integer);
             for at in (0..width / T::LANES).map(|register| register * T::LANES) {
-                times.mul_add(isa.load(&shares[at..]), isa.load(&old[at..])).store(&mut new[at..]);
+                times.mul_add(isa.load(&mu[at..]), isa.load(&old[at..])).store(&mut new[at..]);
             }
-            self.layer[DISTANCE][child % ROOM] = offers[1][bit % (2 * BATCH)];
-            self.layer[CENTRE][child % ROOM] = offers[2][bit % (2 * BATCH)];
-            self.layer[NEXT_CENTRE][child % ROOM] = old[next] - integer * shares[next];
-            self.layer[INTEGER][child % ROOM] = integer;
+            self.queue[DISTANCE][child % ROOM] = offers[1][bit % (2 * BATCH)];
+            self.queue[CENTRE][child % ROOM] = offers[2][bit % (2 * BATCH)];
+            self.queue[NEXT_CENTRE][child % ROOM] = old[next] - integer * mu[next];
+            self.queue[INTEGER][child % ROOM] = integer;
             self.parents[child % ROOM] = parent as u8;
             child += 1;
         }
@@ -315,21 +316,21 @@ pub(super) struct Leaf<'l, 'a, T: 'static> {
 }
 
 impl<T: Real> Leaf<'_, '_, T> {
-    /// How much farther the second nearest integer of the lowest level is. That point is never listed.
+    /// How much farther the second nearest integer of the lowest layer is. That point is never listed.
     #[inline(always)]
     pub fn lead(&self) -> T {
-        let centre = self.frontier.layers[0][CENTRE][self.index % ROOM];
-        self.frontier.levels.heights_sq[0] * (T::ONE - T::TWO * (centre - centre.nearest()).abs())
+        let centre = self.frontier.queues[0][CENTRE][self.index % ROOM];
+        self.frontier.factors.heights_sq[0] * (T::ONE - T::TWO * (centre - centre.nearest()).abs())
     }
 
-    /// Calls `write` with each level and its integer. Returns the root.
+    /// Calls `write` with each layer and its integer. Returns the root.
     #[inline(always)]
     pub fn trace(&self, mut write: impl FnMut(usize, T)) -> usize {
-        let Frontier { layers, parents, top, .. } = self.frontier;
+        let Frontier { queues, parents, top, .. } = self.frontier;
         let mut node = self.index;
-        write(0, layers[0][CENTRE][node % ROOM].nearest());
-        for (level, (layer, parents)) in layers[..*top].iter().zip(&**parents).enumerate() {
-            write(level + 1, layer[INTEGER][node % ROOM]);
+        write(0, queues[0][CENTRE][node % ROOM].nearest());
+        for (layer, (queue, parents)) in queues[..*top].iter().zip(&**parents).enumerate() {
+            write(layer + 1, queue[INTEGER][node % ROOM]);
             node = parents[node % ROOM].into();
         }
         node

@@ -7,8 +7,8 @@ use super::depth_first::Goal;
 use crate::error::Result;
 use crate::memory::{with_capacity, zeros};
 
-/// A point must cost this share less than the one that it replaces. That is above the rounding of a sum over a
-/// thousand levels, so that ties are not searched for, and far below the promised accuracy.
+/// A point must cost this fraction less than the one that it replaces. That is above the rounding of a sum over a
+/// thousand layers, so that ties are not searched for, and far below the promised accuracy.
 const TIE: f64 = 1e-13;
 
 pub(crate) struct Closest<'g> {

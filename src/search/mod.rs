@@ -2,13 +2,13 @@
 //!
 //! In terms of a basis's Gram-Schmidt vectors, a squared distance is `Σ h_k (centre_k - x_k)²`, where `h_k` is a
 //! squared height and `centre_k` depends only on the later integers. So the points within a sphere form a tree,
-//! with one *level* for each integer, from the last to the first (Fincke and Pohst, 1985). The tree grows
+//! with one *layer* for each integer, from the last to the first (Fincke and Pohst, 1985). The tree grows
 //! exponentially with the dimension, so every search has a budget of nodes.
 //!
 //! | file | finds |
 //! | --- | --- |
 //! | [`closest`] | the closest point, many nodes at a time |
-//! | [`crowd`] | the same for many targets at a time |
+//! | [`batch`] | the same for many targets at a time |
 //! | [`depth_first`] | whatever a [`goals`] type collects, one node at a time |
 //! | [`boxed`] | the same within bounds on the caller's own coefficients |
 //! | [`scalar`] | the closest point in the caller's memory, and on a core without vectors |
@@ -20,13 +20,13 @@ pub(crate) mod scalar;
 cfg_if::cfg_if! {
     if #[cfg(hosted)] {
         mod backtrack;
+        pub(crate) mod batch;
         pub(crate) mod bkz;
-        pub(crate) mod boxed;
+        pub(crate) mod bounded;
         pub(crate) mod closest;
-        pub(crate) mod crowd;
         pub(crate) mod depth_first;
         mod frontier;
         pub(crate) mod goals;
-        pub(crate) mod levels;
+        pub(crate) mod gram_schmidt;
     }
 }

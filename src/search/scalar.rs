@@ -1,17 +1,17 @@
 //! Schnorr and Euchner's enumeration for a core without vectors, where every instruction counts.
 //!
 //! Let `miss_k` be a real coordinate minus its integer. The squared distance is the sum over depths `k` of
-//! `pivot_k (miss_k - Σ_{j<k} share_kj miss_j)²`. A *factor* holds these as a triangle: row `k` is its `k` shares,
+//! `pivot_k (miss_k - Σ_{j<k} mu_kj miss_j)²`. A *factor* holds these as a triangle: row `k` is its `k` Gram-Schmidt coefficients,
 //! then its pivot. The term in brackets is the *gap*.
 //!
 //! Up to [`NESTED`] depths are written out as nested loops, which keep the misses in registers. More take one loop,
-//! which keeps the partial sums of each centre (Ghasemmehdi and Agrell, 2011). The first leaf is always reached.
+//! which keeps the partial sums of each centre (Ghasemmehdi and Agrell, 2011). The Babai point is always reached.
 
 use core::ops::Range;
 
+use crate::memory::unroll::each_below;
 use crate::memory::{Scratch, Source, measure};
 use crate::numeric::Real;
-use crate::unroll::each_below;
 
 /// On dense lattices of the first kind, a flow takes fewer instructions past this dimension.
 pub(crate) const NESTED: usize = 14;
@@ -165,10 +165,10 @@ fn looped<T: Real>(
     loop {
         let (own, sums, first) = (&factor[row(depth)], &mut sums[row(depth)], stale[depth] as usize);
         let mut centre = sums[first];
-        let (shares, above, sums) =
+        let (mu, above, sums) =
             (&own[first..depth], &misses[first..depth], &mut sums[first + 1..][..depth - first]);
-        for j in 0..shares.len() {
-            centre -= shares[j] * above[j];
+        for j in 0..mu.len() {
+            centre -= mu[j] * above[j];
             sums[j] = centre;
         }
         stale[depth + 1] = stale[depth + 1].min(first as u32);
@@ -182,7 +182,7 @@ fn looped<T: Real>(
             radius_sq = distance;
         }
         if distance >= radius_sq {
-            // Back to the deepest level whose next integer is within the sphere.
+            // Back to the deepest layer whose next integer is within the sphere.
             while distance >= radius_sq {
                 let Some(above) = depth.checked_sub(1) else { return true };
                 let [gap, stride, before] = states[above];

@@ -7,8 +7,8 @@ use alloc::vec::Vec;
 
 use super::mesh::Mesh;
 use crate::error::Result;
+use crate::flow::topology::Topology;
 use crate::graph::forest::Forest;
-use crate::graph::topology::Topology;
 use crate::memory::{with_capacity, zeros};
 use crate::numeric::Real;
 

@@ -9,9 +9,9 @@ use super::grid::{Samples, offset};
 use crate::error::Result;
 use crate::memory::{with_capacity, zeros};
 use crate::numeric::Real;
-use crate::watch::Watch;
+use crate::parallel::progress::Progress;
 
-pub(super) fn unwrap(samples: Samples<'_>, watch: &mut Watch<'_>) -> Result<Vec<f64>> {
+pub(super) fn unwrap(samples: Samples<'_>, progress: &mut Progress<'_>) -> Result<Vec<f64>> {
     let count = samples.grid.count;
     let edge = |from: usize| {
         let (from, to) = (samples.at(from), samples.at((from + 1) % count));
@@ -21,7 +21,7 @@ pub(super) fn unwrap(samples: Samples<'_>, watch: &mut Watch<'_>) -> Result<Vec<
     for (from, steps) in steps.iter_mut().enumerate() {
         *steps = edge(from).0.nearest();
         winding += *steps as i64;
-        watch.tick(1);
+        progress.tick(1);
     }
     let sign = winding.signum() as f64;
     // Costs are not negative, so their bits are in their order.
@@ -32,17 +32,17 @@ pub(super) fn unwrap(samples: Samples<'_>, watch: &mut Watch<'_>) -> Result<Vec<
     let mut cheapest = BinaryHeap::from(with_capacity(count)?);
     for from in 0..count {
         cheapest.push(entry(from, steps[from]));
-        watch.tick(1);
+        progress.tick(1);
     }
     for _ in 0..winding.abs() {
-        let Some(mut least) = cheapest.peek_mut().filter(|_| !watch.is_stopped()) else { break };
+        let Some(mut least) = cheapest.peek_mut().filter(|_| !progress.is_stopped()) else { break };
         let from = least.0.1;
         steps[from] -= sign;
         *least = entry(from, steps[from]);
-        watch.tick(1);
+        progress.tick(1);
     }
     drop(cheapest);
     let mut unwrapped = zeros(count)?;
-    fill(&samples, |from, _, _| steps[from], &mut unwrapped, &mut [], watch);
+    fill(&samples, |from, _, _| steps[from], &mut unwrapped, &mut [], progress);
     Ok(unwrapped)
 }

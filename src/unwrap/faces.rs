@@ -10,10 +10,10 @@ use core::ops::Range;
 
 use super::grid::{Sample, Samples, offset};
 use crate::error::{Error, Result};
-use crate::graph::dual_flow::Dual;
+use crate::flow::dual::Dual;
 use crate::memory::zeros;
 use crate::numeric::{Real, dispatch};
-use crate::watch::{STRETCH, Watch};
+use crate::parallel::progress::{Progress, STRETCH};
 
 /// A face's word holds the side that a search came in by, these flags, and its surplus.
 const MARKED: i32 = 4;
@@ -65,7 +65,7 @@ impl Side {
 
 impl<'a> Faces<'a> {
     /// With every edge at its nearest integer.
-    pub fn new(samples: Samples<'a>, stack: &mut [u32], watch: &mut Watch<'_>) -> Result<Self> {
+    pub fn new(samples: Samples<'a>, stack: &mut [u32], progress: &mut Progress<'_>) -> Result<Self> {
         let (count, width) = (samples.grid.count, samples.grid.axes[0].length);
         let mut faces =
             Self { samples, words: zeros(count + 1)?, changes: zeros(count + 1)?, ceiling: f64::INFINITY };
@@ -74,7 +74,7 @@ impl<'a> Faces<'a> {
             let len = surpluses.len().min(count - width - 1 - first);
             let [a, b, c, d] =
                 [0, 1, width, width + 1].map(|corner| &samples.phases[first + corner..][..len]);
-            let is_quiet = dispatch!(samples.level, |_isa| {
+            let is_quiet = dispatch!(samples.simd, |_isa| {
                 let (turns, mut any) = (|from, to| offset(from, to).nearest(), false);
                 for at in 0..len {
                     surpluses[at] = (turns(a[at], b[at]) + turns(b[at], d[at]))
@@ -89,11 +89,11 @@ impl<'a> Faces<'a> {
             {
                 *word = (surplus.to_integer() as i32).wrapping_mul(UNIT);
             }
-            watch.tick(len);
+            progress.tick(len);
         }
         faces.words[count] = ABSORBS | GROUND;
-        faces.open_rings(watch);
-        faces.find_ground(stack, watch);
+        faces.open_rings(progress);
+        faces.find_ground(stack, progress);
         Ok(faces)
     }
 
@@ -148,14 +148,14 @@ impl<'a> Faces<'a> {
     }
 
     /// Lets each face absorb that has a masked corner, and counts the surplus of those across a periodic seam.
-    fn open_rings(&mut self, watch: &mut Watch<'_>) {
+    fn open_rings(&mut self, progress: &mut Progress<'_>) {
         let (count, width) = (self.samples.grid.count, self.samples.grid.axes[0].length);
         let seams = (width - 1..count - width).step_by(width).chain(count - width..count);
         for face in seams {
             let is_whole = self.sides(face).iter().all(|side| side.weight() > 0.0);
             self.words[face] = self.words[face] & GROUND
                 | if is_whole { self.circulation(face) as i32 * UNIT } else { ABSORBS };
-            watch.tick(1);
+            progress.tick(1);
         }
         for sample in 0..if self.samples.has_mask { count } else { 0 } {
             if self.samples.at(sample).weight == 0.0 {
@@ -164,7 +164,7 @@ impl<'a> Faces<'a> {
                     self.words[face] = self.words[face] & GROUND | ABSORBS;
                 }
             }
-            watch.tick(1);
+            progress.tick(1);
         }
     }
 
@@ -190,22 +190,22 @@ impl<'a> Faces<'a> {
     }
 
     /// Adds to the ground all that no edge of any weight parts from it.
-    fn find_ground(&mut self, stack: &mut [u32], watch: &mut Watch<'_>) {
+    fn find_ground(&mut self, stack: &mut [u32], progress: &mut Progress<'_>) {
         let (count, width) = (self.samples.grid.count, self.samples.grid.axes[0].length);
         for face in (0..width).chain((0..count).step_by(width)) {
             if self.sides(face)[..2].iter().any(|side| side.beyond == count && side.weight() == 0.0) {
                 let enter = |faces: &mut Self, face: usize| {
-                    watch.tick(1);
+                    progress.tick(1);
                     core::mem::replace(&mut faces.words[face], ABSORBS | GROUND) & GROUND == 0
                 };
                 self.flood(face, |side| side.weight() == 0.0, enter, stack);
             }
-            watch.tick(1);
+            progress.tick(1);
         }
     }
 
     /// Ends the absorbing of every ring but the ground's, and gives its first face the surplus of the whole.
-    pub fn close_rings(&mut self, stack: &mut [u32], watch: &mut Watch<'_>) -> Result<()> {
+    pub fn close_rings(&mut self, stack: &mut [u32], progress: &mut Progress<'_>) -> Result<()> {
         let is_open = |word: i32| word & (ABSORBS | GROUND) == ABSORBS;
         for first in 0..self.samples.grid.count {
             if is_open(self.words[first]) {
@@ -215,20 +215,20 @@ impl<'a> Faces<'a> {
                     if was_open {
                         surplus += faces.circulation(face);
                         faces.words[face] = 0;
-                        watch.tick(1);
+                        progress.tick(1);
                     }
                     was_open
                 };
                 self.flood(first, |side| side.exists() && side.weight() == 0.0, enter, stack);
                 self.words[first] = (surplus * i64::from(UNIT)).try_into().map_err(|_| Error::Internal)?;
             }
-            watch.tick(1);
+            progress.tick(1);
         }
         Ok(())
     }
 
     /// Holds the edges above `ceiling` rigid, and puts the others back at their nearest integers.
-    pub fn restart(&mut self, ceiling: f64, watch: &mut Watch<'_>) {
+    pub fn restart(&mut self, ceiling: f64, progress: &mut Progress<'_>) {
         self.ceiling = ceiling;
         for sample in 0..self.samples.grid.count {
             for axis in 0..2 {
@@ -239,9 +239,9 @@ impl<'a> Faces<'a> {
                     self.shift(sample, 1 - axis, change * SENSES[1 - axis] as i32);
                 }
             }
-            watch.tick(1);
+            progress.tick(1);
         }
-        self.open_rings(watch);
+        self.open_rings(progress);
     }
 
     /// Moves surplus out of a face across one side.

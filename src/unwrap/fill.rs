@@ -3,7 +3,7 @@
 use core::f64::consts::TAU;
 
 use super::grid::{Axis, Samples, stretches};
-use crate::watch::{STRETCH, Watch};
+use crate::parallel::progress::{Progress, STRETCH};
 
 /// `steps(from, to, axis)` is by how many turns a sample exceeds the next along an axis. Each region's first
 /// sample keeps its value, and a masked one gets NaN. With a mask, `stack` has an entry for each sample.
@@ -12,14 +12,14 @@ pub(super) fn fill(
     steps: impl Fn(usize, usize, usize) -> f64,
     unwrapped: &mut [f64],
     stack: &mut [u32],
-    watch: &mut Watch<'_>,
+    progress: &mut Progress<'_>,
 ) {
     if !samples.has_mask {
-        return fill_whole(samples, steps, unwrapped, watch);
+        return fill_whole(samples, steps, unwrapped, progress);
     }
     for stretch in unwrapped.chunks_mut(STRETCH) {
         stretch.fill(f64::NAN);
-        watch.tick(STRETCH);
+        progress.tick(STRETCH);
     }
     let mut flood = Flood { samples, steps, turns: unwrapped, stack, waiting: 0 };
     for first in 0..samples.grid.count {
@@ -27,13 +27,13 @@ pub(super) fn fill(
             flood.seed(first, 0.0);
             while flood.waiting > 0 {
                 flood.waiting -= 1;
-                flood.spread(flood.stack[flood.waiting] as usize, watch);
+                flood.spread(flood.stack[flood.waiting] as usize, progress);
             }
         }
         // No run that is still to be filled touches this sample.
         flood.turns[first] = samples.phases[first] + TAU * flood.turns[first];
         if first % STRETCH == 0 {
-            watch.tick(STRETCH);
+            progress.tick(STRETCH);
         }
     }
 }
@@ -44,12 +44,12 @@ fn fill_whole(
     samples: &Samples<'_>,
     steps: impl Fn(usize, usize, usize) -> f64,
     turns: &mut [f64],
-    watch: &mut Watch<'_>,
+    progress: &mut Progress<'_>,
 ) {
     turns[0] = 0.0;
     for (axis, &Axis { length, stride, .. }) in samples.grid.axes.iter().enumerate() {
         for stretch in stretches(stride..stride * length) {
-            watch.tick(stretch.len());
+            progress.tick(stretch.len());
             stretch.for_each(|sample| {
                 turns[sample] = turns[sample - stride] - steps(sample - stride, sample, axis)
             });
@@ -57,7 +57,7 @@ fn fill_whole(
     }
     for (turns, phases) in turns.chunks_mut(STRETCH).zip(samples.phases.chunks(STRETCH)) {
         turns.iter_mut().zip(phases).for_each(|(turns, phase)| *turns = phase + TAU * *turns);
-        watch.tick(STRETCH);
+        progress.tick(STRETCH);
     }
 }
 
@@ -91,7 +91,7 @@ impl<S: Fn(usize, usize, usize) -> f64> Flood<'_, S> {
     }
 
     /// Fills a stretch of the run through `seed`, and seeds each run that touches that.
-    fn spread(&mut self, seed: usize, watch: &mut Watch<'_>) {
+    fn spread(&mut self, seed: usize, progress: &mut Progress<'_>) {
         let grid = &self.samples.grid;
         let line = seed - grid.position(seed, 0);
         let (mut low, mut high) = (seed, seed);
@@ -109,7 +109,7 @@ impl<S: Fn(usize, usize, usize) -> f64> Flood<'_, S> {
                 self.seed_beside(low, grid.neighbours(low, axis)[side], high + 1 - low, axis, side == 1);
             }
         }
-        watch.tick(high + 1 - low);
+        progress.tick(high + 1 - low);
     }
 
     /// Seeds the first of each open run among `len` neighbours.

@@ -6,8 +6,8 @@ use core::ops::Range;
 use crate::error::{Error, Result, check_limit};
 use crate::limits::{MAX_IMAGE_SAMPLES, MAX_VOLUME_SAMPLES};
 use crate::numeric::kernels::all_below;
-use crate::numeric::{Isa, Lane, Level, Real, Vector, dispatch};
-use crate::watch::{STRETCH, Watch};
+use crate::numeric::{Isa, Lane, Real, Simd, Vector, dispatch};
+use crate::parallel::progress::{Progress, STRETCH};
 
 pub(super) const MAX_RANK: usize = 4;
 
@@ -110,7 +110,7 @@ impl Grid {
 #[derive(Clone, Copy)]
 pub(crate) struct Samples<'a> {
     pub(super) grid: Grid,
-    pub(super) level: Level,
+    pub(super) simd: Simd,
     pub(super) phases: &'a [f64],
     weights: Option<&'a [f64]>,
     pub(super) has_mask: bool,
@@ -124,17 +124,17 @@ impl<'a> Samples<'a> {
         grid: Grid,
         phases: &'a [f64],
         weights: Option<&'a [f64]>,
-        watch: &mut Watch<'_>,
+        progress: &mut Progress<'_>,
     ) -> Result<Self> {
-        let (level, mut has_mask, mut lightest, mut heaviest) = (Level::detect(), false, f64::INFINITY, 0.0);
+        let (simd, mut has_mask, mut lightest, mut heaviest) = (Simd::detect(), false, f64::INFINITY, 0.0);
         for stretch in stretches(0..grid.count) {
-            watch.tick(stretch.len());
+            progress.tick(stretch.len());
             let extremes =
-                weights.map_or(Some([1.0; 2]), |weights| extremes(level, &weights[stretch.clone()]));
+                weights.map_or(Some([1.0; 2]), |weights| extremes(simd, &weights[stretch.clone()]));
             let mut note =
                 |weight: f64| (lightest, heaviest) = (weight.lesser(lightest), weight.greater(heaviest));
             if let Some(extremes) =
-                extremes.filter(|_| all_below(level, &phases[stretch.clone()], f64::COEFFICIENT_LIMIT))
+                extremes.filter(|_| all_below(simd, &phases[stretch.clone()], f64::COEFFICIENT_LIMIT))
             {
                 extremes.into_iter().for_each(note);
                 continue;
@@ -149,7 +149,7 @@ impl<'a> Samples<'a> {
                 }
             }
         }
-        Ok(Self { grid, level, phases, weights, has_mask, lightest, heaviest })
+        Ok(Self { grid, simd, phases, weights, has_mask, lightest, heaviest })
     }
 
     /// The phase and weight of a sample. Both are 0 if it is masked or beyond the grid.
@@ -162,8 +162,8 @@ impl<'a> Samples<'a> {
 }
 
 /// The least and the greatest of some weights, if all are in range and they fill whole registers.
-fn extremes(level: Level, weights: &[f64]) -> Option<[f64; 2]> {
-    let [least, greatest] = dispatch!(level, |isa| {
+fn extremes(simd: Simd, weights: &[f64]) -> Option<[f64; 2]> {
+    let [least, greatest] = dispatch!(simd, |isa| {
         let (mut least, mut greatest) = (isa.splat(f64::INFINITY), isa.splat(f64::ZERO));
         for weights in weights.chunks_exact(f64::LANES).map(|weights| isa.load(weights)) {
             let weights = isa.splat(f64::ZERO).if_less(weights, weights, isa.splat(f64::ZERO));

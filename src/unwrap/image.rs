@@ -6,27 +6,27 @@ use super::faces::Faces;
 use super::fill::fill;
 use super::grid::Samples;
 use crate::error::Result;
-use crate::graph::dual_flow::{balance, next_ceiling, words_for};
+use crate::flow::dual::{balance, next_ceiling, words_for};
 use crate::memory::zeros;
 use crate::numeric::kernels::largest_magnitude;
-use crate::watch::{STRETCH, Watch};
+use crate::parallel::progress::{Progress, STRETCH};
 
-pub(super) fn unwrap(samples: Samples<'_>, watch: &mut Watch<'_>) -> Result<Vec<f64>> {
+pub(super) fn unwrap(samples: Samples<'_>, progress: &mut Progress<'_>) -> Result<Vec<f64>> {
     let count = samples.grid.count;
     // A face has four neighbours, so a tree of settled faces has at most twice as many around it.
     let (mut potentials, mut words) = (zeros(count + 1)?, zeros(words_for(count / 3, 2 * count / 3 + 2))?);
-    let mut faces = Faces::new(samples, &mut words, watch)?;
+    let mut faces = Faces::new(samples, &mut words, progress)?;
     let mut ceiling = f64::INFINITY;
     loop {
-        watch.begin(0.9);
-        balance(&mut faces, &mut potentials, &mut words, watch);
+        progress.begin(0.9);
+        balance(&mut faces, &mut potentials, &mut words, progress);
         if samples.has_mask || samples.grid.axes.iter().any(|axis| axis.is_periodic) {
-            faces.close_rings(&mut words, watch)?;
-            watch.begin(0.9);
-            balance(&mut faces, &mut potentials, &mut words, watch);
+            faces.close_rings(&mut words, progress)?;
+            progress.begin(0.9);
+            balance(&mut faces, &mut potentials, &mut words, progress);
         }
         // No path costs much more than the heaviest weight for each face.
-        if watch.is_stopped()
+        if progress.is_stopped()
             || next_ceiling(ceiling, samples.lightest, samples.heaviest * count as f64).is_none()
         {
             break;
@@ -35,16 +35,17 @@ pub(super) fn unwrap(samples: Samples<'_>, watch: &mut Watch<'_>) -> Result<Vec<
         for stretch in potentials.chunks_mut(STRETCH) {
             greatest = greatest.max(largest_magnitude(stretch));
             stretch.fill(0.0);
-            watch.tick(STRETCH);
+            progress.tick(STRETCH);
         }
-        let Some(lower) = next_ceiling(ceiling, samples.lightest, greatest).filter(|_| !watch.is_stopped())
+        let Some(lower) =
+            next_ceiling(ceiling, samples.lightest, greatest).filter(|_| !progress.is_stopped())
         else {
             break;
         };
         ceiling = lower;
-        faces.restart(ceiling, watch);
+        faces.restart(ceiling, progress);
     }
     potentials.truncate(count);
-    fill(&samples, |from, to, axis| faces.steps(from, to, axis), &mut potentials, &mut words, watch);
+    fill(&samples, |from, to, axis| faces.steps(from, to, axis), &mut potentials, &mut words, progress);
     Ok(potentials)
 }

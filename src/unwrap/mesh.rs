@@ -5,10 +5,10 @@ use core::cell::{Cell, RefCell};
 
 use super::grid::{Axis, Samples, offset};
 use crate::error::Result;
-use crate::graph::topology::Topology;
+use crate::flow::topology::Topology;
 use crate::memory::zeros;
 use crate::numeric::Real;
-use crate::watch::Watch;
+use crate::parallel::progress::Progress;
 
 /// The watch hears of one turn of a loop in so many.
 const TURNS_PER_TICK: usize = 256;
@@ -16,7 +16,7 @@ const TURNS_PER_TICK: usize = 256;
 /// Edge `R v + axis` leads from sample `v` to the next along that axis.
 pub(super) struct Mesh<'m, 'w, const R: usize> {
     pub samples: Samples<'m>,
-    pub watch: RefCell<&'m mut Watch<'w>>,
+    pub progress: RefCell<&'m mut Progress<'w>>,
     /// For each sample, two bits for each axis: whether it is the first, and whether the last.
     ends: Vec<u8>,
     /// What leads back and forward along each axis: within it, and from that end.
@@ -27,20 +27,27 @@ pub(super) struct Mesh<'m, 'w, const R: usize> {
 }
 
 impl<'m, 'w, const R: usize> Mesh<'m, 'w, R> {
-    pub fn new(samples: Samples<'m>, watch: &'m mut Watch<'w>) -> Result<Self> {
+    pub fn new(samples: Samples<'m>, progress: &'m mut Progress<'w>) -> Result<Self> {
         let (mut ends, mut jumps, mut borders) = (zeros::<u8>(samples.grid.count)?, [[[0; 2]; 2]; R], 0);
         for (axis, &Axis { length, stride, is_periodic }) in samples.grid.axes[..R].iter().enumerate() {
             for (side, position) in [0, length - 1].into_iter().enumerate() {
                 samples
                     .grid
                     .for_each_at(axis, position..=position, |sample| ends[sample] |= 1 << (2 * axis + side));
-                watch.tick(ends.len());
+                progress.tick(ends.len());
             }
             let (step, span) = (stride as u32, ((length - 1) * stride) as u32);
             jumps[axis] = [[step.wrapping_neg(), span], [step, span.wrapping_neg()]];
             borders |= if is_periodic { 0 } else { 3 << (2 * axis) };
         }
-        Ok(Self { samples, watch: RefCell::new(watch), ends, jumps, borders, first_excess: Cell::new(0.0) })
+        Ok(Self {
+            samples,
+            progress: RefCell::new(progress),
+            ends,
+            jumps,
+            borders,
+            first_excess: Cell::new(0.0),
+        })
     }
 
     #[inline(always)]
@@ -109,14 +116,14 @@ impl<const R: usize> Topology<f64> for &Mesh<'_, '_, R> {
     #[inline(always)]
     fn is_stopped(&self, count: usize) -> bool {
         count.is_multiple_of(TURNS_PER_TICK) && {
-            let mut watch = self.watch.borrow_mut();
-            watch.tick(TURNS_PER_TICK);
-            watch.is_stopped()
+            let mut progress = self.progress.borrow_mut();
+            progress.tick(TURNS_PER_TICK);
+            progress.is_stopped()
         }
     }
 
     fn note(&self, excess: f64) {
         self.first_excess.set(self.first_excess.get().max(excess));
-        self.watch.borrow_mut().note(1e3, 1e3 * excess / self.first_excess.get());
+        self.progress.borrow_mut().note(1e3, 1e3 * excess / self.first_excess.get());
     }
 }

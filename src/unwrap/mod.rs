@@ -14,6 +14,7 @@
 //! | [`weights`] | weights from the phase alone |
 
 mod align;
+pub(crate) mod calls;
 mod circle;
 mod faces;
 mod fill;
@@ -28,21 +29,21 @@ pub(crate) mod weights;
 use alloc::vec::Vec;
 
 use crate::error::Result;
-use crate::watch::Watch;
+use crate::parallel::progress::Progress;
 use grid::Samples;
 
-/// The unwrapped phase. If the `watch` stops the work, that is the best so far.
-pub(crate) fn unwrap(samples: Samples<'_>, threads: usize, watch: &mut Watch<'_>) -> Result<Vec<f64>> {
+/// The unwrapped phase. If the `progress` stops the work, that is the best so far.
+pub(crate) fn unwrap(samples: Samples<'_>, threads: usize, progress: &mut Progress<'_>) -> Result<Vec<f64>> {
     let grid = &samples.grid;
     if grid.count == 0 {
         Ok(Vec::new())
     } else if grid.rank == 1 && grid.axes[0].is_periodic && !samples.has_mask {
-        circle::unwrap(samples, watch)
+        circle::unwrap(samples, progress)
     } else if grid.is_planar() {
-        image::unwrap(samples, watch)
+        image::unwrap(samples, progress)
     } else if grid.rank <= 3 {
-        volume::unwrap::<3>(samples, threads, watch)
+        volume::unwrap::<3>(samples, threads, progress)
     } else {
-        volume::unwrap::<4>(samples, threads, watch)
+        volume::unwrap::<4>(samples, threads, progress)
     }
 }

@@ -17,7 +17,7 @@ const GROWTH: usize = 4;
 
 /// An edge within a block counts this much towards its border. Otherwise the rounding of heavy inner forces would
 /// hurl a block whose border is light.
-const INNER_SHARE: f32 = 1e-3;
+const INNER_FRACTION: f32 = 1e-3;
 
 struct Tier {
     /// The block of each cell, or of each block of the tier below.
@@ -59,19 +59,19 @@ impl Pyramid {
         let mut ends = [from / CELL, to / CELL];
         for tier in &mut self.0 {
             ends = [tier.blocks[ends[0]] as usize, tier.blocks[ends[1]] as usize];
-            let weight = if ends[0] == ends[1] { INNER_SHARE * weight } else { weight };
+            let weight = if ends[0] == ends[1] { INNER_FRACTION * weight } else { weight };
             ends.iter().for_each(|&end| tier.rates[end] += weight);
         }
     }
 
-    /// Once all edges are added: shares this rate, for a border of weight 1, among the tiers.
+    /// Once all edges are added: divides this rate, for a border of weight 1, among the tiers.
     pub fn set_rates(&mut self, total: f32) {
-        let share = total / self.0.len() as f32;
+        let fraction = total / self.0.len() as f32;
         for tier in &mut self.0 {
             tier.rates
                 .iter_mut()
                 .filter(|border| **border > 0.0)
-                .for_each(|border| *border = share / *border);
+                .for_each(|border| *border = fraction / *border);
         }
     }
 

@@ -13,10 +13,10 @@ use super::grid::{Axis, MAX_RANK};
 use super::mesh::Mesh;
 use super::pyramid::{CELL, Pyramid};
 use crate::error::Result;
-use crate::graph::topology::Topology;
-use crate::lattice::threads;
+use crate::flow::topology::Topology;
 use crate::memory::{collect, push, zeros};
-use crate::numeric::{Level, Real, dispatch};
+use crate::numeric::{Real, Simd, dispatch};
+use crate::parallel::threads;
 
 /// How far a slope follows a difference of one turn in one iteration. From 0.1 to 0.2 the result is as good.
 const SLOPE_STEP: f32 = 0.17;
@@ -24,9 +24,9 @@ const SLOPE_STEP: f32 = 0.17;
 /// Each change is carried this much further. Anything under 2 is stable (Condat, 2013).
 const STRETCH: f32 = 1.9;
 
-/// The rate that is stable for a weight of 1 (Pock and Chambolle, 2011), and the pyramid's share of it.
+/// The rate that is stable for a weight of 1 (Pock and Chambolle, 2011), and the pyramid's fraction of it.
 const RATE: f32 = 0.5 / SLOPE_STEP;
-const PYRAMID_SHARE: f32 = 0.25;
+const PYRAMID_FRACTION: f32 = 0.25;
 
 /// The iterations for each sample along the side of a cube of this size, unless the turns settle first.
 /// From 6 to 12 the whole time is about the same.
@@ -38,12 +38,12 @@ const EDGES_PER_DOUBT: usize = 20_000;
 /// That is checked once in so many iterations.
 const CHECK_INTERVAL: usize = 32;
 
-/// Edges lighter than this share of the heaviest are left to the exact flow.
+/// Edges lighter than this fraction of the heaviest are left to the exact flow.
 const LIGHTEST: f64 = 1e-20;
 
 /// The samples that are updated together, and those that a thread takes at a time.
 const PIECE: usize = 1024;
-const SHARE: usize = 16 * PIECE;
+const CHUNK: usize = 16 * PIECE;
 
 /// The edges from each sample to the one so far after it. Those across the seam of a periodic axis are a bundle of
 /// their own, and run backwards.
@@ -119,8 +119,8 @@ impl Relaxation {
         all.rates
             .iter_mut()
             .filter(|degree| **degree > 0.0)
-            .for_each(|degree| *degree = (1.0 - PYRAMID_SHARE) * RATE / *degree);
-        all.pyramid.set_rates(PYRAMID_SHARE * RATE);
+            .for_each(|degree| *degree = (1.0 - PYRAMID_FRACTION) * RATE / *degree);
+        all.pyramid.set_rates(PYRAMID_FRACTION * RATE);
         Ok(all)
     }
 
@@ -145,27 +145,27 @@ impl Relaxation {
         });
     }
 
-    /// The flow along an edge, as a share of its weight, once its ends have moved apart by so many `steps`.
+    /// The flow along an edge, as a fraction of its weight, once its ends have moved apart by so many `steps`.
     #[inline(always)]
-    pub fn share(&self, from: usize, to: usize, axis: usize, steps: f64) -> Option<f64> {
+    pub fn utilisation(&self, from: usize, to: usize, axis: usize, steps: f64) -> Option<f64> {
         let (bundle, index, sign) = self.place(from, to, axis);
         let is_known = self.bundles[bundle].weights.get(index).is_some_and(|&weight| weight > 0.0);
         is_known.then(|| f64::from(sign * self.slopes[bundle][index]) - 2.0 * steps)
     }
 
     pub fn run<const R: usize>(&mut self, mesh: &Mesh<'_, '_, R>, threads: usize) {
-        let (count, level) = (self.turns.len(), mesh.samples.level);
-        let threads = threads.min(count / (4 * SHARE)).max(1);
+        let (count, simd) = (self.turns.len(), mesh.samples.simd);
+        let threads = threads.min(count / (4 * CHUNK)).max(1);
         let iterations = (ITERATIONS_PER_SIDE * libm::cbrt(count as f64)) as usize;
         for iteration in 0..iterations {
-            self.tilt_slopes(level, threads);
-            mesh.watch.borrow_mut().tick(count);
-            self.find_forces(level, threads);
-            mesh.watch.borrow_mut().tick(count);
+            self.tilt_slopes(simd, threads);
+            mesh.progress.borrow_mut().tick(count);
+            self.find_forces(simd, threads);
+            mesh.progress.borrow_mut().tick(count);
             self.pyramid.respond(&mut self.cells);
-            self.move_turns(level, threads);
-            mesh.watch.borrow_mut().reach(iteration as f64 / iterations as f64);
-            mesh.watch.borrow_mut().tick(count);
+            self.move_turns(simd, threads);
+            mesh.progress.borrow_mut().reach(iteration as f64 / iterations as f64);
+            mesh.progress.borrow_mut().tick(count);
             if mesh.is_stopped(0) || (iteration + 1) % CHECK_INTERVAL == 0 && self.has_settled() {
                 return;
             }
@@ -182,35 +182,35 @@ impl Relaxation {
         doubts.nth(self.bundles.len() * self.turns.len() / EDGES_PER_DOUBT).is_none()
     }
 
-    fn tilt_slopes(&mut self, level: Level, threads: usize) {
+    fn tilt_slopes(&mut self, simd: Simd, threads: usize) {
         let (bundles, ahead, mut rests) =
-            (&self.bundles, &self.ahead[..], self.slopes.each_mut().map(|slopes| slopes.chunks_mut(SHARE)));
-        let shares =
-            (0..ahead.len()).step_by(SHARE).map(|first| (first, rests.each_mut().map(Iterator::next)));
-        share_out(shares, threads, |(first, slopes)| {
-            dispatch!(level, |_isa| {
+            (&self.bundles, &self.ahead[..], self.slopes.each_mut().map(|slopes| slopes.chunks_mut(CHUNK)));
+        let chunks =
+            (0..ahead.len()).step_by(CHUNK).map(|first| (first, rests.each_mut().map(Iterator::next)));
+        for_each_chunk(chunks, threads, |(first, slopes)| {
+            dispatch!(simd, |_isa| {
                 for (bundle, slopes) in bundles.iter().zip(slopes) {
                     let ends = ahead[first..].iter().zip(&ahead[ahead.len().min(first + bundle.stride)..]);
                     for (slope, (from, to)) in slopes.unwrap_or_default().iter_mut().zip(ends) {
                         let aim = *slope + SLOPE_STEP * (from - to);
                         let whole = (aim * (1.0 / (2.0 + SLOPE_STEP))).nearest();
-                        let share = (aim - whole * (2.0 + SLOPE_STEP)).lesser(1.0).greater(-1.0);
-                        *slope += STRETCH * (2.0 * whole + share - *slope);
+                        let utilisation = (aim - whole * (2.0 + SLOPE_STEP)).lesser(1.0).greater(-1.0);
+                        *slope += STRETCH * (2.0 * whole + utilisation - *slope);
                     }
                 }
             });
         });
     }
 
-    fn find_forces(&mut self, level: Level, threads: usize) {
+    fn find_forces(&mut self, simd: Simd, threads: usize) {
         let Self { bundles, slopes, pulls, ahead, cells, .. } = self;
-        share_out(
-            ahead.chunks_mut(SHARE).zip(cells.chunks_mut(SHARE / CELL)).enumerate(),
+        for_each_chunk(
+            ahead.chunks_mut(CHUNK).zip(cells.chunks_mut(CHUNK / CELL)).enumerate(),
             threads,
-            |(share, (forces, cells))| {
-                dispatch!(level, |_isa| {
+            |(chunk, (forces, cells))| {
+                dispatch!(simd, |_isa| {
                     for (piece, forces) in forces.chunks_mut(PIECE).enumerate() {
-                        let first = share * SHARE + piece * PIECE;
+                        let first = chunk * CHUNK + piece * PIECE;
                         forces.copy_from_slice(&pulls[first..][..forces.len()]);
                         for (bundle, slopes) in bundles.iter().zip(&*slopes) {
                             for (force, flow) in forces.iter_mut().zip(bundle.flows(slopes, first..)) {
@@ -235,18 +235,18 @@ impl Relaxation {
         );
     }
 
-    fn move_turns(&mut self, level: Level, threads: usize) {
+    fn move_turns(&mut self, simd: Simd, threads: usize) {
         let Self { rates, turns, ahead, cells, .. } = self;
-        share_out(
-            turns.chunks_mut(SHARE).zip(ahead.chunks_mut(SHARE)).enumerate(),
+        for_each_chunk(
+            turns.chunks_mut(CHUNK).zip(ahead.chunks_mut(CHUNK)).enumerate(),
             threads,
-            |(share, (turns, ahead))| {
-                dispatch!(level, |_isa| {
+            |(chunk, (turns, ahead))| {
+                dispatch!(simd, |_isa| {
                     let mut moves = [[0.0; CELL]; PIECE / CELL];
                     for (piece, (turns, ahead)) in
                         turns.chunks_mut(PIECE).zip(ahead.chunks_mut(PIECE)).enumerate()
                     {
-                        let first = share * SHARE + piece * PIECE;
+                        let first = chunk * CHUNK + piece * PIECE;
                         moves
                             .iter_mut()
                             .zip(&cells[first / CELL..])
@@ -274,8 +274,8 @@ impl Bundle {
 }
 
 /// Each thread takes the next item until none is left.
-fn share_out<I: Iterator + Send>(items: I, threads: usize, work: impl Fn(I::Item) + Sync) {
+fn for_each_chunk<I: Iterator + Send>(items: I, threads: usize, work: impl Fn(I::Item) + Sync) {
     let items = Mutex::new(items);
     let next = || items.lock().unwrap_or_else(PoisonError::into_inner).next();
-    threads::share(0, 1..threads, |_| core::iter::from_fn(next).for_each(&work));
+    threads::run_on_each(0, 1..threads, |_| core::iter::from_fn(next).for_each(&work));
 }

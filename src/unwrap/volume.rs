@@ -8,17 +8,17 @@ use super::grid::Samples;
 use super::mesh::Mesh;
 use super::relax::Relaxation;
 use crate::error::Result;
-use crate::graph::limits::Unbounded;
-use crate::graph::sparse_flow::{self, approach, minimise, own_pull};
-use crate::graph::topology::Topology;
-use crate::lattice::threads;
+use crate::flow::bounds::Unbounded;
+use crate::flow::sparse::{self, approach, minimise, own_pull};
+use crate::flow::topology::Topology;
 use crate::memory::{ALIGN, Scratch, zeros};
-use crate::watch::Watch;
+use crate::parallel::progress::Progress;
+use crate::parallel::threads;
 
 /// The relaxation runs if the start leaves an edge over half a turn off for one sample in this many.
 const SAMPLES_PER_CONFLICT: usize = 100;
 
-/// The share of the progress that it stands for.
+/// The fraction of the progress that it stands for.
 const RELAXED: f64 = 0.7;
 
 /// A start that is up to so many turns off is cheaper to walk from than to scale down.
@@ -27,9 +27,9 @@ const FAR: f64 = 100.0;
 pub(super) fn unwrap<const R: usize>(
     samples: Samples<'_>,
     threads: usize,
-    watch: &mut Watch<'_>,
+    progress: &mut Progress<'_>,
 ) -> Result<Vec<f64>> {
-    let (count, mesh) = (samples.grid.count, &Mesh::<R>::new(samples, watch)?);
+    let (count, mesh) = (samples.grid.count, &Mesh::<R>::new(samples, progress)?);
     let offset = |_, from, to| mesh.offset(from, to);
     let (mut values, mut moves) = (zeros(count)?, zeros(count)?);
     align(mesh, &mut values)?;
@@ -37,29 +37,29 @@ pub(super) fn unwrap<const R: usize>(
     let ((conflicts, mut worst), mut relaxation) = (survey(mesh, &values), None);
     if conflicts > count / SAMPLES_PER_CONFLICT && !mesh.is_stopped(0) {
         let relaxation = relaxation.insert(Relaxation::new(mesh, &values)?);
-        mesh.watch.borrow_mut().begin(RELAXED);
+        mesh.progress.borrow_mut().begin(RELAXED);
         relaxation.run(mesh, threads::allowed(threads));
         relaxation.round(&mut moves);
         values.iter_mut().zip(&moves).for_each(|(value, step)| *value += step);
         worst = survey(mesh, &values).1;
     }
     if conflicts > 0 {
-        let mut bytes = zeros(ALIGN + sparse_flow::scratch_bytes::<f64>(count, R * count))?;
+        let mut bytes = zeros(ALIGN + sparse::scratch_bytes::<f64>(count, R * count))?;
         if worst > FAR {
             approach(mesh, offset, &mut values, &mut zeros(count)?, Scratch::new(&mut bytes));
         }
-        let share = |edge: usize, mismatch| {
+        let utilisation = |edge: usize, mismatch| {
             let (from, to) = (edge / R, mesh.tail(2 * edge as u32 + 1));
             let relaxed = relaxation
                 .as_ref()
-                .and_then(|found| found.share(from, to, edge % R, moves[from] - moves[to]));
+                .and_then(|found| found.utilisation(from, to, edge % R, moves[from] - moves[to]));
             relaxed.unwrap_or(own_pull(edge, mismatch))
         };
-        mesh.watch.borrow_mut().begin(1.0);
-        minimise(mesh, offset, share, &[], &mut values, Unbounded, Scratch::new(&mut bytes));
+        mesh.progress.borrow_mut().begin(1.0);
+        minimise(mesh, offset, utilisation, &[], &mut values, Unbounded, Scratch::new(&mut bytes));
     }
     let steps = |from: usize, to: usize, _| values[from] - values[to];
-    fill(&samples, steps, &mut moves, &mut zeros(count)?, &mut mesh.watch.borrow_mut());
+    fill(&samples, steps, &mut moves, &mut zeros(count)?, &mut mesh.progress.borrow_mut());
     Ok(moves)
 }
 

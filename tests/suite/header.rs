@@ -15,7 +15,7 @@ const SECTIONS: &[(&str, &str)] = &[
     ("decode", "Decoding"),
     ("hosted/batch", "Batches"),
     ("bounded", "Decoding within bounds"),
-    ("hosted/apps", "Lists, soft output and Voronoi codes"),
+    ("hosted/codes", "Lists, soft output and Voronoi codes"),
     ("hosted/unwrap", "Phase unwrapping"),
     ("detector", "MIMO detectors"),
     ("detect", "MIMO detection"),

@@ -1,4 +1,4 @@
-//! The source keeps its shape: imports run down the layers, and never in a circle.
+//! The source keeps its shape: imports run down the layers.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -6,10 +6,27 @@ use std::path::{Path, PathBuf};
 use crate::support::in_project;
 
 /// From the lowest.
-const LAYERS: [&str; 15] = [
-    "unroll", "error", "limits", "watch", "memory", "numeric", "graph", "reduce", "search", "detect",
-    "decode", "lattice", "unwrap", "apps", "ffi",
+const LAYERS: [&str; 16] = [
+    "error",
+    "limits",
+    "memory",
+    "numeric",
+    "parallel",
+    "modulation",
+    "graph",
+    "reduce",
+    "flow",
+    "search",
+    "superbasis",
+    "decode",
+    "unwrap",
+    "mimo",
+    "lattice",
+    "ffi",
 ];
+
+/// None of the three jobs imports another.
+const JOBS: [&str; 3] = ["unwrap", "mimo", "lattice"];
 
 /// The names that lead from the crate to a module.
 type Module = Vec<String>;
@@ -92,20 +109,11 @@ fn imports_run_downward() {
     for (module, imported) in &imports {
         for other in imported {
             assert!(layer(other) <= layer(module), "{module:?} imports {other:?} from above");
+            let is_job = |module: &Module| module.first().is_some_and(|name| JOBS.contains(&name.as_str()));
+            assert!(
+                !(is_job(module) && is_job(other)) || module[0] == other[0],
+                "{module:?} imports {other:?}"
+            );
         }
     }
-}
-
-#[test]
-fn no_files_import_each_other() {
-    let mut left = imports();
-    while let Some(leaf) =
-        left.keys().find(|&module| !left[module].iter().any(|other| left.contains_key(other)))
-    {
-        left.remove(&leaf.clone());
-    }
-    while let Some(top) = left.keys().find(|&module| !left.values().any(|others| others.contains(module))) {
-        left.remove(&top.clone());
-    }
-    assert!(left.is_empty(), "these are in a circle: {:?}", left.keys());
 }

@@ -16,8 +16,8 @@ pub(super) struct Cycle;
 /// Edge `k` leads from the previous vertex to vertex `order[k]`, starting and ending at the root.
 struct Table<'t, T> {
     weights: &'t [T],
-    /// Each edge's share of the total resistance.
-    shares: &'t [T],
+    /// Each edge's fraction of the total resistance.
+    fractions: &'t [T],
     order: &'t [u32],
     /// The label of each edge's arc back.
     labels: &'t [u32],
@@ -28,9 +28,9 @@ impl<'t, T: Real> Table<'t, T> {
     fn of(task: Task<'t, T>) -> Self {
         let vertices = task.shape.vertices();
         let (reals, indices) = mixed(task.table, 2 * vertices, 2 * vertices);
-        let (weights, shares) = reals.split_at(vertices);
+        let (weights, fractions) = reals.split_at(vertices);
         let (order, labels) = indices.split_at(vertices);
-        Self { weights, shares, order, labels }
+        Self { weights, fractions, order, labels }
     }
 }
 
@@ -64,7 +64,7 @@ impl<T: Real> Method<T> for Cycle {
     fn fill(block: &Block<'_, impl Adjacency<T>>, shape: Shape, table: &mut [T]) {
         let (root, vertices) = (shape.dimension, shape.vertices());
         let (reals, indices) = mixed_mut(table, 2 * vertices, 2 * vertices);
-        let (weights, shares) = reals.split_at_mut(vertices);
+        let (weights, fractions) = reals.split_at_mut(vertices);
         let (order, labels) = indices.split_at_mut(vertices);
         let to_root = |member| block.arcs(member).find(|arc| arc.head == root).map(|arc| (member, arc));
         let (first, arc) = (0..root).find_map(to_root).expect("a cycle passes through its root");
@@ -79,8 +79,8 @@ impl<T: Real> Method<T> for Cycle {
             weights[k] = arc.weight;
         }
         let resistance: f64 = weights.iter().map(|weight| 1.0 / weight.to_f64()).sum();
-        for (share, weight) in shares.iter_mut().zip(weights) {
-            *share = T::of(1.0 / weight.to_f64() / resistance);
+        for (fraction, weight) in fractions.iter_mut().zip(weights) {
+            *fraction = T::of(1.0 / weight.to_f64() / resistance);
         }
     }
 
@@ -111,8 +111,8 @@ impl<T: Real> Method<T> for Cycle {
             fraction += *offset - offset.nearest();
         }
         let total = T::of(whole as f64) + fraction;
-        for (offset, &share) in arrays.offsets.iter_mut().zip(table.shares) {
-            *offset -= share * total;
+        for (offset, &fraction) in arrays.offsets.iter_mut().zip(table.fractions) {
+            *offset -= fraction * total;
         }
         coordinates.fill(T::ZERO);
         if arrays.offsets.iter().all(|offset| offset.within(T::TWO * T::COEFFICIENT_LIMIT)) {

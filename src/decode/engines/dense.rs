@@ -8,13 +8,13 @@
 //! The start has `max p - min p <= 1`, so a closest point is within `n` steps.
 
 use super::method::{Method, Shape, Start, Survey, Task};
+use crate::flow::bounds::{Unbounded, VertexBounds};
+use crate::flow::dense::{self, DenseFlow};
 use crate::graph::adjacency::Adjacency;
 use crate::graph::blocks::Block;
-use crate::graph::dense_flow::{self, DenseFlow};
-use crate::graph::limits::{Limits, Unbounded};
 use crate::memory::{Scratch, Source, measure};
 use crate::numeric::counting::{claim, running_totals};
-use crate::numeric::{Isa, Level, Real, Vector, dispatch, padded};
+use crate::numeric::{Isa, Real, Simd, Vector, dispatch, padded};
 
 /// Above this variance, halfway to the 1/12 of uniform fractions, a residual is a quantiser's.
 const SCATTERED_VARIANCE: f64 = 0.04;
@@ -77,7 +77,7 @@ fn flow<T: Real>(
     scratch: Scratch<'_>,
 ) {
     add_moves(residual, coordinates, scratch, |p, values, scratch| {
-        descend(task.level, task.table, start, p, values, Unbounded, scratch)
+        descend(task.simd, task.table, start, p, values, Unbounded, scratch)
     });
 }
 
@@ -114,36 +114,36 @@ pub(super) fn take_order<'a>(vertices: usize, source: &mut impl Source<'a>) -> [
 
 /// The scratch of [`descend`].
 pub(crate) fn descent_bytes<T: Real>(vertices: usize) -> usize {
-    measure(|tally| take_order(vertices, tally)) + dense_flow::scratch_bytes::<T>(vertices)
+    measure(|tally| take_order(vertices, tally)) + dense::scratch_bytes::<T>(vertices)
 }
 
-/// Sets `values`, which are 0, to the integers within `limits` that are closest to the padded residual `p`.
-pub(crate) fn descend<T: Real, L: Limits<T>>(
-    level: Level,
+/// Sets `values`, which are 0, to the integers within `bounds` that are closest to the padded residual `p`.
+pub(crate) fn descend<T: Real, L: VertexBounds<T>>(
+    simd: Simd,
     weights: &[T],
     start: Start,
     p: &mut [T],
     values: &mut [T],
-    limits: L,
+    bounds: L,
     scratch: Scratch<'_>,
 ) {
     match values.len() {
-        ..=64 => dispatch!(level, |isa| run::<T, _, L, 1>(isa, weights, start, p, values, limits, scratch)),
+        ..=64 => dispatch!(simd, |isa| run::<T, _, L, 1>(isa, weights, start, p, values, bounds, scratch)),
         65..=128 => {
-            dispatch!(level, |isa| run::<T, _, L, 2>(isa, weights, start, p, values, limits, scratch))
+            dispatch!(simd, |isa| run::<T, _, L, 2>(isa, weights, start, p, values, bounds, scratch))
         }
-        _ => dispatch!(level, |isa| run::<T, _, L, 0>(isa, weights, start, p, values, limits, scratch)),
+        _ => dispatch!(simd, |isa| run::<T, _, L, 0>(isa, weights, start, p, values, bounds, scratch)),
     }
 }
 
 #[inline(always)]
-fn run<T: Real, I: Isa, L: Limits<T>, const WORDS: usize>(
+fn run<T: Real, I: Isa, L: VertexBounds<T>, const WORDS: usize>(
     isa: I,
     weights: &[T],
     start: Start,
     p: &mut [T],
     values: &mut [T],
-    limits: L,
+    bounds: L,
     mut scratch: Scratch<'_>,
 ) {
     let vertices = values.len();
@@ -158,7 +158,7 @@ fn run<T: Real, I: Isa, L: Limits<T>, const WORDS: usize>(
     } else {
         order.iter_mut().zip(0..).for_each(|(slot, vertex)| *slot = vertex);
     }
-    let mut flow = DenseFlow::<T, L, WORDS>::new(isa, weights, p, steepness, values, limits, scratch);
+    let mut flow = DenseFlow::<T, L, WORDS>::new(isa, weights, p, steepness, values, bounds, scratch);
     for _ in 0..2 {
         flow.drain(order.iter().map(|&vertex| vertex as usize));
         if !L::BOUNDED || !flow.turn_to_deficits(isa) {

@@ -33,7 +33,7 @@ impl<T: Real> Method<T> for Lanes {
 
     #[inline]
     fn improve(task: Task<'_, T>, residual: &[T], coordinates: &mut [T], _: Scratch<'_>) {
-        dispatch!(task.level, |isa| match residual.len() {
+        dispatch!(task.simd, |isa| match residual.len() {
             2 => add_moves::<T, _, 2>(isa, task.table, residual, coordinates),
             3 => add_moves::<T, _, 3>(isa, task.table, residual, coordinates),
             _ => add_moves::<T, _, 4>(isa, task.table, residual, coordinates),

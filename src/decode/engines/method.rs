@@ -3,7 +3,7 @@
 use crate::graph::adjacency::Adjacency;
 use crate::graph::blocks::Block;
 use crate::memory::Scratch;
-use crate::numeric::{Level, Real};
+use crate::numeric::{Real, Simd};
 
 /// If no two entries of `p` differ by more than 1/2, then `f_ij = 2 c_ij (p_i - p_j)` is a certificate, and
 /// no engine need run. Just short of that there is no tie either, so one that runs anyway agrees.
@@ -33,7 +33,7 @@ impl Shape {
 pub(crate) enum Choice {
     /// Those for the caller's memory: the least code, and a size that `n` alone bounds.
     Compact,
-    /// Any, for a frame with coordinates.
+    /// Any, for a generator with coordinates.
     Coordinates,
     /// Those that take edge offsets.
     Offsets,
@@ -74,7 +74,7 @@ pub(crate) enum Start {
 /// A block, as its engine sees it during a decode.
 #[derive(Clone, Copy)]
 pub(crate) struct Task<'t, T> {
-    pub level: Level,
+    pub simd: Simd,
     pub shape: Shape,
     /// Starts with what [`Method::fill`] wrote.
     pub table: &'t [T],

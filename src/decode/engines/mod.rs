@@ -4,11 +4,11 @@
 
 mod cycle;
 pub(crate) mod dense;
+mod dispatch;
 pub(crate) mod lanes;
 pub(crate) mod method;
 #[cfg(hosted)]
 pub(crate) mod planar;
-mod roster;
 mod rounding;
 #[cfg(not(hosted))]
 pub(crate) mod scalar;
@@ -24,7 +24,7 @@ pub(crate) use dense as matrix;
 pub(crate) use scalar as matrix;
 
 // A block gets the first that fits it. The numbers are released, and never change.
-roster::engines! {
+dispatch::engines! {
     for blocks {
         /// A bridge, as in Z^n: one rounding.
         Rounding = 0, c"rounding", rounding::Rounding;
@@ -43,8 +43,8 @@ roster::engines! {
         /// Any block, as a matrix: one flow, kept from cut to cut.
         DenseFlow = 1, c"dense flow", matrix::Dense;
     }
-    // A frame decodes with these itself. The first two are for lattices with no Selling graph.
-    for frames {
+    // A generator decodes with these itself. The first two are for lattices with no Selling graph.
+    for generators {
         /// Any lattice: enumeration in a reduced basis, in exponential time.
         Search = 8, c"search";
         /// D_n, its dual and E8: rounding in each coset, in O(n).

@@ -1,11 +1,12 @@
-//! A planar block of a graph lattice. Its faces are kept by the frame, beside the table of the sparse flow.
+//! A planar block of a graph lattice. Its faces are kept by the generator, beside the table of the sparse flow.
 
 use super::method::Shape;
 use super::sparse;
 use crate::error::Result;
+use crate::flow::planar;
 use crate::graph::adjacency::Adjacency;
 use crate::graph::network::Network;
-use crate::graph::planar::{self, Embedding};
+use crate::graph::planar::Embedding;
 use crate::memory::Scratch;
 use crate::numeric::Real;
 

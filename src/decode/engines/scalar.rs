@@ -6,13 +6,13 @@
 
 use super::dense::{add_moves, has_scattered_variance, sort, take_order, take_start};
 use super::method::{Method, Shape, Start, Survey, Task};
+use crate::flow::bounds::{Unbounded, VertexBounds};
+use crate::flow::scalar::{self, ScalarFlow};
 use crate::graph::adjacency::Adjacency;
 use crate::graph::blocks::Block;
-use crate::graph::limits::{Limits, Unbounded};
-use crate::graph::scalar_flow::{self, ScalarFlow};
 use crate::graph::triangle::{pairs, position};
 use crate::memory::{Scratch, measure};
-use crate::numeric::{Level, Real};
+use crate::numeric::{Real, Simd};
 use crate::search::scalar::{self, NESTED, factor_length, row};
 
 /// The weights are a triangle.
@@ -98,12 +98,12 @@ fn eliminate<T: Real>(weights: &[T], n: usize, factor: &mut [T]) {
         let (earlier, own) = factor[..row(k).end].split_at_mut(row(k).start);
         let pivot = own.iter().fold(T::ZERO, |sum, &weight| sum + weight);
         for i in (0..k).rev() {
-            let (share, other) = (own[i] / pivot, &mut earlier[row(i)]);
+            let (mu, other) = (own[i] / pivot, &mut earlier[row(i)]);
             for (weight, &through) in other[..i].iter_mut().zip(&*own) {
-                *weight += share * through;
+                *weight += mu * through;
             }
-            other[i] += share * own[k];
-            own[i] = share;
+            other[i] += mu * own[k];
+            own[i] = mu;
         }
         own[k] = pivot;
     }
@@ -119,7 +119,7 @@ pub(crate) fn flow<T: Real>(
     scratch: Scratch<'_>,
 ) {
     add_moves(residual, coordinates, scratch, |p, values, scratch| {
-        descend(Level::Portable, table, start, p, values, Unbounded, scratch)
+        descend(Simd::Portable, table, start, p, values, Unbounded, scratch)
     });
 }
 
@@ -130,21 +130,21 @@ fn is_scattered<T: Real>(p: &[T], vertices: usize) -> bool {
 
 /// The scratch of [`descend`].
 pub(crate) fn descent_bytes<T: Real>(vertices: usize) -> usize {
-    measure(|tally| take_order(vertices, tally)) + scalar_flow::scratch_bytes::<T>(vertices)
+    measure(|tally| take_order(vertices, tally)) + scalar::scratch_bytes::<T>(vertices)
 }
 
-/// Sets `values`, which are 0, to the integers within `limits` that are closest to the residual `p`.
-pub(crate) fn descend<T: Real, L: Limits<T>>(
-    _: Level,
+/// Sets `values`, which are 0, to the integers within `bounds` that are closest to the residual `p`.
+pub(crate) fn descend<T: Real, L: VertexBounds<T>>(
+    _: Simd,
     weights: &[T],
     start: Start,
     p: &mut [T],
     values: &mut [T],
-    limits: L,
+    bounds: L,
     mut scratch: Scratch<'_>,
 ) {
     let [order, first] = take_order(values.len(), &mut scratch);
-    let mut flow = ScalarFlow::new(values, limits, scratch);
+    let mut flow = ScalarFlow::new(values, bounds, scratch);
     if start == Start::Rounded && is_scattered(p, order.len()) {
         sort(|vertex| p[vertex], order, first);
         flow.start_saturated(weights, p, order);

@@ -5,12 +5,12 @@
 
 use super::dense::{has_scattered_variance, sort, take_order};
 use super::method::{Choice, Method, Shape, Start, Survey, Task, mixed, mixed_length, mixed_mut};
+use crate::flow::bounds::Unbounded;
+use crate::flow::coarsen;
+use crate::flow::sparse::{self, approach, minimise, own_pull};
 use crate::graph::adjacency::Adjacency;
 use crate::graph::blocks::Block;
-use crate::graph::coarsen;
-use crate::graph::limits::Unbounded;
 use crate::graph::network::{Network, along, index_length, lightest, write_index};
-use crate::graph::sparse_flow::{self, approach, minimise, own_pull};
 use crate::memory::{Scratch, Source, measure};
 use crate::numeric::Real;
 
@@ -73,7 +73,7 @@ impl<T: Real> Method<T> for Sparse {
     }
 
     fn scratch_bytes(shape: Shape) -> usize {
-        let flow = sparse_flow::scratch_bytes::<T>(shape.vertices(), shape.edges);
+        let flow = sparse::scratch_bytes::<T>(shape.vertices(), shape.edges);
         let to_improve = measure(|tally| take_start::<T>(shape, tally)) + flow;
         let to_solve = measure(|tally| take_offsets::<T>(shape, tally)) + matching_bytes::<T>(shape);
         to_improve.max(to_solve)
@@ -149,10 +149,8 @@ fn add_moves<T: Real>(
 fn can_sweep<T: Real>(shape: Shape) -> bool {
     let (vertices, edges) = (shape.vertices(), shape.edges);
     let start = measure(|tally| (take_start::<T>(shape, tally), take_order(vertices, tally)));
-    let flow =
-        sparse_flow::scratch_bytes::<T>(vertices, edges).max(sparse_flow::sweep_bytes::<T>(vertices, edges));
-    vertices <= sparse_flow::sweep::MAX_VERTICES
-        && start + flow <= <Sparse as Method<T>>::scratch_bytes(shape)
+    let flow = sparse::scratch_bytes::<T>(vertices, edges).max(sparse::sweep_bytes::<T>(vertices, edges));
+    vertices <= sparse::bit_sets::MAX_VERTICES && start + flow <= <Sparse as Method<T>>::scratch_bytes(shape)
 }
 
 /// The residual and the integer at each vertex.
@@ -171,7 +169,7 @@ fn take_integers<'a, T: Real>(vertices: usize, source: &mut impl Source<'a>) -> 
 /// The scratch of [`match_offsets`].
 pub(crate) fn matching_bytes<T: Real>(shape: Shape) -> usize {
     let integers = measure(|tally| take_integers::<T>(shape.vertices(), tally));
-    let scaled_flow = integers + sparse_flow::scratch_bytes::<T>(shape.vertices(), shape.edges);
+    let scaled_flow = integers + sparse::scratch_bytes::<T>(shape.vertices(), shape.edges);
     integers + scaled_flow.max(coarsen::scratch_bytes::<T>(shape.vertices(), shape.edges))
 }
 

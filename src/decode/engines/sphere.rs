@@ -1,10 +1,10 @@
 //! Dimensions 10 to 20, where the sphere is cheap: enumeration under a budget, in front of [`super::dense`].
 //!
 //! Eliminating the vertices, lightest first, writes the squared distance as `Σ d_k (centre_k - u_k)²`, where
-//! `centre_k` depends only on the later integers. The points within a sphere are then listed level by level
-//! (Fincke and Pohst, 1985). That is breadth first, so that a level's nodes share vector registers and take
+//! `centre_k` depends only on the later integers. The points within a sphere are then listed layer by layer
+//! (Fincke and Pohst, 1985). That is breadth first, so that a layer's nodes share vector registers and take
 //! no branch each. The sphere grows until it holds a point, and the best that it holds is the closest. If a
-//! level passes its budget, the flow takes over, so the worst case is the flow's.
+//! layer passes its budget, the flow takes over, so the worst case is the flow's.
 
 use super::dense::{self, Dense};
 use super::method::{Method, Shape, Survey, Task, mixed, mixed_length, mixed_mut};
@@ -16,24 +16,24 @@ use crate::numeric::{Isa, Real, Vector, dispatch};
 
 const MAX_DIMENSION: usize = 20;
 
-/// One number for each level, in whole registers.
+/// One number for each layer, in whole registers.
 const ROW: usize = 24;
 type Row<T> = [T; ROW];
 
-/// The nodes that a level may have. Two children of each fit one word of bits.
+/// The nodes that a layer may have. Two children of each fit one word of bits.
 const WIDTH: usize = 32;
 
-/// The squared radii that are tried, as multiples of the mean squared error of rounding level by level.
+/// The squared radii that are tried, as multiples of the mean squared error of rounding layer by layer.
 const RADII: [f64; 3] = [1.2, 1.5, 1.9];
 
-/// Up to this many nodes at its widest level, enumeration beats the flow: where the weights are even, and
+/// Up to this many nodes at its widest layer, enumeration beats the flow: where the weights are even, and
 /// where a few edges carry most of the weight, which slows the flow.
 const WIDEST: [f64; 2] = [15.0, 24.0];
 
 /// The elimination of a block.
 struct Factor {
     n: usize,
-    /// The vertex of each level. The last stays, as the root.
+    /// The vertex of each layer. The last stays, as the root.
     order: [usize; MAX_DIMENSION + 1],
     pivots: [f64; MAX_DIMENSION],
     /// By vertex: its weights to those that were left when it was eliminated.
@@ -47,16 +47,16 @@ impl Factor {
             (weights[i][arc.head], weights[arc.head][i]) = (arc.weight.to_f64(), arc.weight.to_f64())
         });
         let (mut order, mut pivots) = (core::array::from_fn(|vertex| vertex), [0.0; MAX_DIMENSION]);
-        for level in 0..n {
-            let degree = |at: usize| order[level..=n].iter().map(|&j| weights[order[at]][j]).sum::<f64>();
-            let lightest = (level..=n).min_by(|&a, &b| degree(a).total_cmp(&degree(b))).unwrap_or(level);
-            pivots[level] = degree(lightest);
-            order.swap(level, lightest);
-            let (row, rest) = (weights[order[level]], &order[level + 1..=n]);
+        for layer in 0..n {
+            let degree = |at: usize| order[layer..=n].iter().map(|&j| weights[order[at]][j]).sum::<f64>();
+            let lightest = (layer..=n).min_by(|&a, &b| degree(a).total_cmp(&degree(b))).unwrap_or(layer);
+            pivots[layer] = degree(lightest);
+            order.swap(layer, lightest);
+            let (row, rest) = (weights[order[layer]], &order[layer + 1..=n]);
             for &i in rest {
                 rest.iter()
                     .filter(|&&j| j != i)
-                    .for_each(|&j| weights[i][j] += row[i] / pivots[level] * row[j]);
+                    .for_each(|&j| weights[i][j] += row[i] / pivots[layer] * row[j]);
             }
         }
         Self { n, order, pivots, weights }
@@ -66,15 +66,15 @@ impl Factor {
         self.pivots.iter().sum::<f64>() / 12.0
     }
 
-    /// A little more than rounding can lose from `level` down. No node that far behind the best can win.
-    fn worst_error(&self, level: usize) -> f64 {
-        self.pivots[..=level].iter().sum::<f64>() * 0.251
+    /// A little more than rounding can lose from `layer` down. No node that far behind the best can win.
+    fn worst_error(&self, layer: usize) -> f64 {
+        self.pivots[..=layer].iter().sum::<f64>() * 0.251
     }
 
-    /// What the integer of level `from` adds to the centre of `level`.
-    fn share(&self, from: usize, level: usize) -> f64 {
-        if from > level {
-            self.weights[self.order[level]][self.order[from]] / self.pivots[level]
+    /// What the integer of layer `from` adds to the centre of `layer`.
+    fn mu(&self, from: usize, layer: usize) -> f64 {
+        if from > layer {
+            self.weights[self.order[layer]][self.order[from]] / self.pivots[layer]
         } else {
             0.0
         }
@@ -90,9 +90,9 @@ fn beats_the_flow<T: Real>(block: &Block<'_, impl Adjacency<T>>) -> bool {
     });
     let is_uneven = 4.0 * sum * sum < squares * (factor.n * (factor.n + 1)) as f64;
     let (mut balls, mut density, mut widest) = ([1.0, 2.0], 1.0, 0.0);
-    for (k, level) in (1..).zip((1..factor.n).rev()) {
+    for (k, layer) in (1..).zip((1..factor.n).rev()) {
         density *=
-            (factor.worst_error(level).min(RADII[0] * factor.mean_error()) / factor.pivots[level]).sqrt();
+            (factor.worst_error(layer).min(RADII[0] * factor.mean_error()) / factor.pivots[layer]).sqrt();
         widest = f64::max(widest, balls[1] * density);
         balls = [balls[1], balls[0] * core::f64::consts::TAU / f64::from(k + 1)];
     }
@@ -100,7 +100,7 @@ fn beats_the_flow<T: Real>(block: &Block<'_, impl Adjacency<T>>) -> bool {
 }
 
 /// The table's reals follow those of the dense engine. They have a row for each member, with what its residual
-/// adds to the centres; the same for each level's integer; then the pivots, with the mean error after them;
+/// adds to the centres; the same for each layer's integer; then the pivots, with the mean error after them;
 /// then the worst errors. The indices are the order.
 #[inline(always)]
 fn reals_in_table<T: Real>(shape: Shape) -> usize {
@@ -128,16 +128,16 @@ impl<T: Real> Method<T> for Sphere {
         Dense::fill(block, shape, weights);
         for (from, &vertex) in factor.order[..=n].iter().enumerate() {
             order[from] = vertex as u32;
-            for level in 0..n {
+            for layer in 0..n {
                 if vertex < n {
-                    rows[vertex][level] = T::of(f64::from(from == level) - factor.share(from, level));
+                    rows[vertex][layer] = T::of(f64::from(from == layer) - factor.mu(from, layer));
                 }
-                rows[n + from][level] =
-                    T::of(if from < n { factor.share(from, level) } else { factor.pivots[level] });
+                rows[n + from][layer] =
+                    T::of(if from < n { factor.mu(from, layer) } else { factor.pivots[layer] });
             }
         }
-        for level in 0..n {
-            rows[2 * n + 1][level] = T::of(factor.worst_error(level));
+        for layer in 0..n {
+            rows[2 * n + 1][layer] = T::of(factor.worst_error(layer));
         }
         rows[2 * n][ROW - 1] = T::of(factor.mean_error());
     }
@@ -150,11 +150,11 @@ impl<T: Real> Method<T> for Sphere {
         let vertices = task.shape.vertices();
         let (reals, order) = mixed(task.table, reals_in_table::<T>(task.shape), vertices);
         let rows = reals[dense::table_size::<T>(vertices)..].as_chunks().0;
-        let (level, spare) = (task.level, scratch.rest());
+        let (simd, spare) = (task.simd, scratch.rest());
         let found = match residual.len().div_ceil(T::LANES) {
-            ..=3 => dispatch!(level, |isa| search::<T, _, 3>(isa, rows, order, residual, coordinates, spare)),
-            4 => dispatch!(level, |isa| search::<T, _, 4>(isa, rows, order, residual, coordinates, spare)),
-            _ => dispatch!(level, |isa| search::<T, _, 5>(isa, rows, order, residual, coordinates, spare)),
+            ..=3 => dispatch!(simd, |isa| search::<T, _, 3>(isa, rows, order, residual, coordinates, spare)),
+            4 => dispatch!(simd, |isa| search::<T, _, 4>(isa, rows, order, residual, coordinates, spare)),
+            _ => dispatch!(simd, |isa| search::<T, _, 5>(isa, rows, order, residual, coordinates, spare)),
         };
         if !found {
             Dense::improve(task, residual, coordinates, scratch);
@@ -174,7 +174,7 @@ struct Tree<'a, T> {
     layers: [Layer<'a, T>; 2],
     /// See [`offer`].
     offers: &'a mut [[T; 2 * WIDTH]],
-    /// By level: each node's integer, and its parent.
+    /// By layer: each node's integer, and its parent.
     integers: &'a mut [[T; WIDTH]],
     links: &'a mut [[u8; WIDTH]],
 }
@@ -197,10 +197,10 @@ fn sized<S, const N: usize>(items: &mut [S]) -> &mut [S; N] {
     items.first_chunk_mut().expect("so many were taken")
 }
 
-/// The nodes that have chosen the integers above some level.
+/// The nodes that have chosen the integers above some layer.
 struct Nodes<'a, T> {
     count: usize,
-    /// Each one's centres for all levels, and again the one for this level.
+    /// Each one's centres for all layers, and again the one for this layer.
     centres: &'a mut [Row<T>; WIDTH],
     own: &'a mut [T; WIDTH],
     distances: &'a mut [T; WIDTH],
@@ -212,7 +212,7 @@ impl<'a, T: Real> Nodes<'a, T> {
         Self { count: 0, centres: sized(centres), own: sized(own), distances: sized(distances) }
     }
 
-    /// Leaves one node, which has chosen nothing yet, at the `top` level.
+    /// Leaves one node, which has chosen nothing yet, at the `top` layer.
     #[inline(always)]
     fn reset_to_root(&mut self, centres: Row<T>, top: usize) {
         self.count = 1;
@@ -233,7 +233,7 @@ fn search<T: Real, I: Isa, const R: usize>(
     mut scratch: Scratch<'_>,
 ) -> bool {
     let (n, zero) = (residual.len().min(MAX_DIMENSION), isa.splat(T::ZERO));
-    let shares = &rows[n..2 * n];
+    let mu = &rows[n..2 * n];
     let pivots = &rows[2 * n];
     let worst = &rows[2 * n + 1];
     let mut sums = [zero; R];
@@ -261,13 +261,13 @@ fn search<T: Real, I: Isa, const R: usize>(
         let radius_sq = (T::of(radius) * pivots[ROW - 1]).lesser(rounded);
         parents.reset_to_root(start, n - 1);
         let mut best = T::ZERO;
-        for level in (1..n).rev() {
-            let limit = radius_sq.lesser(best * (T::ONE + T::of(8.0) * T::EPSILON) + worst[level]);
+        for layer in (1..n).rev() {
+            let limit = radius_sq.lesser(best * (T::ONE + T::of(8.0) * T::EPSILON) + worst[layer]);
             best = radius_sq;
-            let (row, mut reach) = (&shares[level], T::ZERO);
+            let (row, mut reach) = (&mu[layer], T::ZERO);
             children.count = 0;
             loop {
-                let (within, more) = offer(isa, &parents, pivots[level], limit, reach, offers);
+                let (within, more) = offer(isa, &parents, pivots[layer], limit, reach, offers);
                 if children.count + within.count_ones() as usize > WIDTH {
                     return false;
                 }
@@ -275,15 +275,15 @@ fn search<T: Real, I: Isa, const R: usize>(
                     let (parent, child) = (bit % WIDTH, children.count % WIDTH);
                     let [integer, distance] = [0, 1].map(|k| offers[k][bit % (2 * WIDTH)]);
                     let (old, new) = (&parents.centres[parent], &mut children.centres[child]);
-                    children.own[child] = old[level - 1] + integer * row[level - 1];
+                    children.own[child] = old[layer - 1] + integer * row[layer - 1];
                     children.distances[child] = distance;
                     for first in (0..R).map(|r| r * T::LANES) {
                         isa.splat(integer)
                             .mul_add(isa.load(&row[first..]), isa.load(&old[first..]))
                             .store(&mut new[first..]);
                     }
-                    integers[level][child] = integer;
-                    links[level][child] = parent as u8;
+                    integers[layer][child] = integer;
+                    links[layer][child] = parent as u8;
                     children.count += 1;
                     best = distance.lesser(best);
                 }
@@ -295,7 +295,7 @@ fn search<T: Real, I: Isa, const R: usize>(
             core::mem::swap(&mut parents, &mut children);
         }
 
-        // At the last level only the nearest integer matters.
+        // At the last layer only the nearest integer matters.
         let (mut least, mut node) = (radius_sq, 0);
         for (leaf, (&centre, &so_far)) in
             parents.own.iter().zip(&*parents.distances).take(parents.count).enumerate()
@@ -307,9 +307,9 @@ fn search<T: Real, I: Isa, const R: usize>(
         if least < radius_sq {
             let mut values = [T::ZERO; WIDTH];
             values[order[0] as usize] = parents.own[node].nearest();
-            for level in 1..n {
-                values[order[level] as usize % WIDTH] = integers[level][node % WIDTH];
-                node = links[level][node % WIDTH].into();
+            for layer in 1..n {
+                values[order[layer] as usize % WIDTH] = integers[layer][node % WIDTH];
+                node = links[layer][node % WIDTH].into();
             }
             for i in 0..n {
                 coordinates[i] += values[i] - values[n];

@@ -8,10 +8,10 @@
 //! The loop stops there, so a tie that rounding breaks both ways cannot cycle.
 
 use super::method::{Method, Shape, Survey, Task};
+use crate::flow::bounds::most_steps;
 use crate::graph::adjacency::Adjacency;
 use crate::graph::bits::members;
 use crate::graph::blocks::Block;
-use crate::graph::limits::most_steps;
 use crate::memory::Scratch;
 use crate::numeric::{Isa, Real, Vector, dispatch, padded};
 
@@ -68,7 +68,7 @@ impl<T: Real> Method<T> for Subsets {
 
     #[inline]
     fn improve(task: Task<'_, T>, residual: &[T], coordinates: &mut [T], _: Scratch<'_>) {
-        dispatch!(task.level, |isa| match residual.len() {
+        dispatch!(task.simd, |isa| match residual.len() {
             5 => descend::<T, _, 5>(isa, task.table, residual, coordinates),
             6 => descend::<T, _, 6>(isa, task.table, residual, coordinates),
             7 => descend::<T, _, 7>(isa, task.table, residual, coordinates),

@@ -6,7 +6,7 @@ use crate::ffi::handle::{Placeable, heap, vfk_lattice};
 use crate::ffi::pointers::{In, Out, Results, entries};
 use crate::ffi::size_t;
 use crate::ffi::status::vfk_status;
-use crate::lattice::release_threads;
+use crate::parallel::threads::release_threads;
 
 fn decode_batch<T: Placeable>(
     lattice: Option<&vfk_lattice>,

@@ -12,7 +12,8 @@ use crate::ffi::handle::{heap, vfk_lattice};
 use crate::ffi::pointers::{In, Out, Results};
 use crate::ffi::size_t;
 use crate::ffi::status::vfk_status;
-use crate::lattice::{Closest, LatticeVector};
+use crate::lattice::Closest;
+use crate::lattice::geometry::LatticeVector;
 
 /// A vector is a point whose distance is taken from the origin.
 fn from_origin(LatticeVector { coefficients, point, norm_sq }: LatticeVector) -> Closest {

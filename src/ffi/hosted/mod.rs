@@ -4,10 +4,10 @@ pub(super) mod platform;
 
 cfg_if::cfg_if! {
     if #[cfg(not(test))] {
-        mod apps;
         mod arrays;
         mod basis;
         mod batch;
+        mod codes;
         mod create;
         mod general;
         mod geometry;

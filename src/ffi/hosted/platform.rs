@@ -8,10 +8,11 @@ use std::io::Write;
 use std::panic::{self, AssertUnwindSafe, PanicHookInfo};
 use std::sync::OnceLock;
 
-pub use crate::apps::Detector as HeapDetector;
 use crate::error::Error;
 use crate::ffi::status::{status_of, vfk_status};
-pub use crate::lattice::{Lattice as Heap, Scalar as Supported};
+pub use crate::lattice::definition::Lattice as Heap;
+pub use crate::mimo::detector::Detector as HeapDetector;
+pub use crate::numeric::Scalar as Supported;
 
 /// Longer than any message.
 const MESSAGE_BYTES: usize = 256;
@@ -53,7 +54,7 @@ pub fn silence_panics() {
     if !CLAIMED.load(Ordering::Relaxed) && !CLAIMED.swap(true, Ordering::Relaxed) {
         PREVIOUS.get_or_init(panic::take_hook);
         panic::set_hook(Box::new(|info| {
-            if !GUARDED.get() && !crate::lattice::threads::is_worker() {
+            if !GUARDED.get() && !crate::parallel::threads::is_worker() {
                 PREVIOUS.get().inspect(|previous| previous(info));
             }
         }));

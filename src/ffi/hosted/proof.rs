@@ -2,7 +2,7 @@
 
 use core::ffi::c_void;
 
-use crate::decode::frames::Frame;
+use crate::decode::generators::Generator;
 use crate::ffi::environment::Environment;
 use crate::ffi::guard::{guard, guard_with};
 use crate::ffi::handle::{heap, vfk_lattice};
@@ -73,7 +73,7 @@ pub extern "C" fn vfk_verify(
 ) -> vfk_status {
     guard(|| {
         let lattice = heap(lattice)?;
-        lattice.decoder().frame.check_listable()?;
+        lattice.decoder().generator.check_listable()?;
         lattice.verify(
             target.vector("target", lattice.ambient_dimension())?,
             coefficients.vector("coefficients", lattice.dimension())?,

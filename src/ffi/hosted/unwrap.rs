@@ -10,11 +10,11 @@ use crate::ffi::options::given;
 use crate::ffi::pointers::{In, Out};
 use crate::ffi::size_t;
 use crate::ffi::status::vfk_status;
+use crate::parallel::progress::{Progress, STRETCH};
 use crate::unwrap::grid::{Grid, Samples, check_rank};
 use crate::unwrap::{unwrap, weights};
-use crate::watch::{STRETCH, Watch};
 
-/// Is told the share of a call that is `done`, which rises from 0 to 1. It stops the call by returning non-zero.
+/// Is told the fraction of a call that is `done`, which rises from 0 to 1. It stops the call by returning non-zero.
 /// It must return, and not throw or jump.
 pub type vfk_progress = Option<extern "C" fn(context: *mut c_void, done: f64) -> c_int>;
 
@@ -64,11 +64,12 @@ fn unwrap_with(
                 _ => ControlFlow::Break(()),
             }
         });
-        let mut watch = Watch::new(report.as_mut().map(|report| report as _));
-        let phases = unwrap(Samples::new(grid, wrapped, weights, &mut watch)?, threads, &mut watch)?;
-        unwrapped
-            .write_all(phases.chunks(STRETCH).inspect(|phases| watch.tick(phases.len())).flatten().copied());
-        watch.finish().then_some(()).ok_or(Error::Stopped)
+        let mut progress = Progress::new(report.as_mut().map(|report| report as _));
+        let phases = unwrap(Samples::new(grid, wrapped, weights, &mut progress)?, threads, &mut progress)?;
+        unwrapped.write_all(
+            phases.chunks(STRETCH).inspect(|phases| progress.tick(phases.len())).flatten().copied(),
+        );
+        progress.finish().then_some(()).ok_or(Error::Stopped)
     })
 }
 
@@ -122,7 +123,7 @@ pub extern "C" fn vfk_phase_weights(
         let grid = grid(shape, rank, 0)?;
         if grid.count > 0 {
             let (wrapped, output) = (wrapped.required("wrapped", grid.count)?, weights.required("weights")?);
-            output.write_all(weights::weights(Samples::new(grid, wrapped, None, &mut Watch::default())?)?);
+            output.write_all(weights::weights(Samples::new(grid, wrapped, None, &mut Progress::default())?)?);
         }
         Ok(())
     })

@@ -11,14 +11,14 @@ use crate::numeric::Real;
 
 /// Each arc lies on the border of one face.
 pub(crate) struct Embedding {
-    pub(super) face_of: Vec<u32>,
+    pub(crate) face_of: Vec<u32>,
     /// The border of face `f` is `borders[starts[f]..starts[f + 1]]`.
     starts: Vec<u32>,
     borders: Vec<u32>,
     /// The face with the longest border.
-    pub(super) ground: usize,
+    pub(crate) ground: usize,
     /// The arcs of a spanning tree from the last vertex, each after that into its tail.
-    pub(super) tree: Vec<u32>,
+    pub(crate) tree: Vec<u32>,
 }
 
 impl Embedding {
@@ -59,12 +59,12 @@ impl Embedding {
         Ok(Some(Self { face_of: entries, starts, borders, ground, tree: spanning_tree(network)? }))
     }
 
-    pub(super) fn faces(&self) -> usize {
+    pub(crate) fn faces(&self) -> usize {
         self.starts.len() - 1
     }
 
     #[inline(always)]
-    pub(super) fn border(&self, face: usize) -> &[u32] {
+    pub(crate) fn border(&self, face: usize) -> &[u32] {
         &self.borders[self.starts[face] as usize..self.starts[face + 1] as usize]
     }
 }

@@ -53,7 +53,7 @@ struct Group {
 
 const EMPTY: Group = Group { low: NONE, high: NONE };
 
-pub(super) struct Search<'a, T> {
+pub(crate) struct Search<'a, T> {
     network: Network<'a, T>,
     edges: Vec<Edge>,
     vertices: Vec<Vertex>,

@@ -1,0 +1,190 @@
+//! Several targets at once, on one thread. The results are those of decoding each alone, bit for bit.
+
+use super::decoder::{Decoder, Work};
+use super::generators::{AnyGenerator, ReducedBasis};
+use super::outputs::Outputs;
+use super::small::Small;
+use super::solve::all_near;
+use crate::error::{Error, Result};
+use crate::graph::bits::members;
+use crate::memory::{Scratch, Source, measure};
+use crate::numeric::matrix::{GROUP, Matrix};
+use crate::numeric::{Real, dispatch, padded};
+use crate::search::batch::{self, BATCH_SIZE};
+use crate::search::gram_schmidt::GramSchmidt;
+
+impl<T: Real> Decoder<'_, T> {
+    /// The bytes that [`Decoder::decode_many`] needs.
+    pub fn batch_workspace_bytes(&self) -> usize {
+        let batch = self.crowded().map_or(0, |(_, factors)| batch::scratch_bytes(factors));
+        self.workspace_bytes_with(batch) + measure(|tally| self.take_views(tally))
+    }
+
+    /// The generator and its levels, if targets are searched for in batches.
+    fn crowded(&self) -> Option<(&ReducedBasis<T>, &GramSchmidt<T>)> {
+        let AnyGenerator::Search(generator) = &self.generator else { return None };
+        Some((
+            generator,
+            generator.searched_whole().filter(|factors| (2..=batch::MAX_DIMENSION).contains(&factors.n))?,
+        ))
+    }
+
+    /// Room for the views of a group, or for the views and the integers of a batch.
+    fn take_views<'a>(&self, source: &mut impl Source<'a>) -> &'a mut [T] {
+        let rows = if self.crowded().is_some() {
+            2 * BATCH_SIZE
+        } else {
+            self.generator.viewer().map_or(0, |_| GROUP)
+        };
+        source.take(rows * padded::<T>(self.n))
+    }
+
+    /// Decodes consecutive targets, stopping at the first that fails. The error names it. A search that gives up
+    /// is no such failure, and is reported in the end.
+    pub fn decode_many(
+        &self,
+        small: Option<&Small<T>>,
+        mut targets: &[T],
+        mut outputs: Outputs<'_, T>,
+        mut scratch: Scratch<'_>,
+    ) -> Result<()> {
+        let (n, m, outputs) = (self.n, self.m, &mut outputs);
+        let count = targets.len() / m;
+        let views = self.take_views(&mut scratch);
+        let progress = &mut Tally::default();
+        if let Some(viewer) = self.generator.viewer() {
+            let mut work = self.work(scratch.rest());
+            targets = match (n, small) {
+                (2, Some(small)) => self.decode_lanes::<2>(small, targets, outputs, &mut work),
+                (3, Some(small)) => self.decode_lanes::<3>(small, targets, outputs, &mut work),
+                (4, Some(small)) => self.decode_lanes::<4>(small, targets, outputs, &mut work),
+                _ => {
+                    let rest = self.decode_crowds(targets, outputs, views, &mut work, progress)?;
+                    self.decode_groups(viewer, rest, outputs, views, &mut work, progress)
+                }
+            }?;
+        }
+        progress.done = count - targets.len() / m;
+        for target in targets.chunks_exact(m) {
+            progress.note(self.decode(target, &mut outputs.split_off(1, n, m), scratch.rest()))?;
+        }
+        if progress.has_given_up { Err(Error::NotProved) } else { Ok(()) }
+    }
+
+    /// Searches for a batch of targets at a time, if the lattice suits that. Returns the targets left over.
+    fn decode_crowds<'t>(
+        &self,
+        targets: &'t [T],
+        outputs: &mut Outputs<'_, T>,
+        views: &mut [T],
+        work: &mut Work<'_, T>,
+        progress: &mut Tally,
+    ) -> Result<&'t [T]> {
+        let Some((generator, factors)) = self.crowded() else { return Ok(targets) };
+        let (n, m, width) = (self.n, self.m, padded::<T>(self.n));
+        let (views, integers) = views.split_at_mut(BATCH_SIZE * width);
+        let mut crowds = targets.chunks_exact(BATCH_SIZE * m);
+        dispatch!(self.simd, |isa| {
+            for targets in &mut crowds {
+                for (group, views) in
+                    targets.chunks_exact(GROUP * m).zip(views.chunks_exact_mut(GROUP * width))
+                {
+                    generator.projector.multiply::<GROUP, _>(isa, group, views);
+                }
+                let mut near = 0;
+                for (index, view) in views.chunks_exact(width).enumerate() {
+                    near |= u32::from(all_near(isa, view, generator.near)) << index;
+                }
+                let settled =
+                    batch::closest(isa, factors, views, near, integers, generator.nodes, work.engine.rest());
+                let (integers, mut outputs) =
+                    (&integers[..BATCH_SIZE * n], outputs.split_off(BATCH_SIZE, n, m));
+                // The commonest batch wants only coefficients. Those that are not settled are then written again.
+                let is_written = match &mut outputs {
+                    Outputs { coefficients: Some(all), points: None, distances_sq: None } => {
+                        generator.convert_groups(isa, integers, views, all)
+                    }
+                    _ => false,
+                };
+                let (first, left) = (progress.done, if is_written { !settled } else { u32::MAX });
+                for index in members(0, (left % (1 << BATCH_SIZE)).into()) {
+                    outputs.split_off(first + index - progress.done, n, m);
+                    progress.done = first + index;
+                    let (target, outputs) = (&targets[index * m..][..m], &mut outputs.split_off(1, n, m));
+                    progress.note(if settled >> index & 1 == 0 {
+                        self.decode_in(target, outputs, work)
+                    } else {
+                        self.emit(
+                            target,
+                            &integers[index * n..][..n],
+                            outputs,
+                            work.residual,
+                            work.engine.rest(),
+                        )
+                    })?;
+                }
+                progress.done = first + BATCH_SIZE;
+            }
+            Ok(crowds.remainder())
+        })
+    }
+
+    /// Reads the `viewer` once for each group of targets. Returns the targets left over.
+    fn decode_groups<'t>(
+        &self,
+        viewer: &Matrix<'_, T>,
+        targets: &'t [T],
+        outputs: &mut Outputs<'_, T>,
+        views: &mut [T],
+        work: &mut Work<'_, T>,
+        progress: &mut Tally,
+    ) -> Result<&'t [T]> {
+        let (n, m) = (self.n, self.m);
+        let mut groups = targets.chunks_exact(GROUP * m);
+        dispatch!(self.simd, |isa| {
+            for group in &mut groups {
+                viewer.multiply::<GROUP, _>(isa, group, views);
+                for index in 0..GROUP {
+                    let view = &mut views[index * padded::<T>(n)..][..padded::<T>(n)];
+                    let mut outputs = outputs.split_off(1, n, m);
+                    progress.note(self.finish(
+                        isa,
+                        &group[index * m..][..m],
+                        &mut outputs,
+                        &mut work.with_view(view),
+                    ))?;
+                }
+            }
+            Ok(groups.remainder())
+        })
+    }
+}
+
+/// How a batch has gone so far.
+#[derive(Default)]
+struct Tally {
+    done: usize,
+    has_given_up: bool,
+}
+
+impl Tally {
+    /// Counts one target, and fails if it did.
+    #[inline(always)]
+    fn note(&mut self, outcome: Result<()>) -> Result<()> {
+        match outcome {
+            Ok(()) => {}
+            Err(Error::NotProved) => self.has_given_up = true,
+            Err(error) => return Err(error.after_targets(self.done)),
+        }
+        self.done += 1;
+        Ok(())
+    }
+}
+
+impl<T> Work<'_, T> {
+    #[inline(always)]
+    fn with_view<'v>(&'v mut self, view: &'v mut [T]) -> Work<'v, T> {
+        let Work { coordinates, vertices, origin, residual, engine, .. } = self;
+        Work { view, coordinates, vertices, origin, residual, engine: engine.rest(), is_proved: true }
+    }
+}

@@ -1,0 +1,90 @@
+//! Any of the generators.
+
+use super::cosets::Cosets;
+use super::explicit::Explicit;
+use super::generator::{Generator, Job, View};
+use super::incidence::Incidence;
+use super::reduced::ReducedBasis;
+use super::simplex::Simplex;
+use super::vectors::Vectors;
+use crate::error::Result;
+use crate::graph::edges::Edges;
+use crate::graph::network::Network;
+use crate::memory::Scratch;
+use crate::numeric::matrix::Matrix;
+use crate::numeric::{Isa, Real, Simd};
+use crate::reduce::change::Change;
+
+pub(crate) enum AnyGenerator<'a, T: 'static> {
+    Explicit(Explicit<'a, T>),
+    Simplex(Simplex<T>),
+    Edges(Incidence<T>),
+    Search(ReducedBasis<T>),
+    Cosets(Cosets<T>),
+}
+
+impl<'a, T> From<Vectors<'a, T>> for AnyGenerator<'a, T> {
+    fn from(vectors: Vectors<'a, T>) -> Self {
+        Self::Explicit(Explicit { vectors, low: None, change: Change::None })
+    }
+}
+
+impl<'a, T: Real> AnyGenerator<'a, T> {
+    #[inline(always)]
+    pub fn vectors(&self) -> Option<&Vectors<'a, T>> {
+        if let Self::Explicit(explicit) = self { Some(&explicit.vectors) } else { None }
+    }
+
+    /// The matrix that a target is multiplied by for its view, if there is one.
+    #[inline(always)]
+    pub fn viewer(&self) -> Option<&Matrix<'a, T>> {
+        match self {
+            Self::Explicit(explicit) => Some(&explicit.vectors.dual),
+            Self::Search(search) => Some(&search.projector),
+            _ => None,
+        }
+    }
+
+    /// A copy of the graph, which has so many vertices, as a list of edges.
+    pub fn to_edges(&self, vertices: usize) -> Result<Edges<T>> {
+        self.check_listable()?;
+        let mut edges = Edges::with_capacity(vertices, self.edge_count())?;
+        self.for_each_edge(|i, j, weight| edges.push(i, j, weight));
+        Ok(edges)
+    }
+}
+
+/// Implements each method by that of the generator inside.
+macro_rules! delegate {
+    ($(fn $name:ident $(<$isa:ident>)? ($($argument:ident: $type:ty),*) $(-> $result:ty)?;)*) => {$(
+        #[inline(always)]
+        fn $name $(<$isa: Isa>)? (&self, $($argument: $type),*) $(-> $result)? {
+            match self {
+                Self::Explicit(generator) => generator.$name($($argument),*),
+                Self::Simplex(generator) => generator.$name($($argument),*),
+                Self::Edges(generator) => generator.$name($($argument),*),
+                Self::Search(generator) => generator.$name($($argument),*),
+                Self::Cosets(generator) => generator.$name($($argument),*),
+            }
+        }
+    )*};
+}
+
+impl<T: Real> Generator<T> for AnyGenerator<'_, T> {
+    delegate! {
+        fn near() -> T;
+        fn is_ill_conditioned() -> bool;
+        fn view<I>(isa: I, target: &[T], view: &mut [T]);
+        fn point(simd: Simd, values: &[T], point: &mut [T]) -> T;
+        fn residual(simd: Simd, target: &[T], values: &[T], residual: &mut [T]);
+        fn for_each_edge(visit: impl FnMut(usize, usize, T));
+        fn edge_count() -> usize;
+        fn check_listable() -> Result<()>;
+        fn change() -> &Change<'static>;
+        fn network() -> Option<Network<'_, T>>;
+        fn coefficients(simd: Simd, values: &[T], out: &mut [i64], buffer: &mut [T], scratch: Scratch<'_>) -> Result<()>;
+        fn kind_of_view() -> View;
+        fn solve<I>(isa: I, job: Job<'_, T>, view: &[T], coordinates: &mut [T]) -> bool;
+        fn approach<I>(isa: I, job: Job<'_, T>, view: &[T], coordinates: &mut [T]);
+    }
+}

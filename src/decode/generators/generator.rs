@@ -1,0 +1,118 @@
+//! What the steps of a decode asks of a generator.
+
+use crate::decode::plan::Plan;
+use crate::error::{Error, Result};
+use crate::graph::network::Network;
+use crate::memory::Scratch;
+use crate::numeric::{Isa, Real, Simd};
+use crate::reduce::change::Change;
+
+/// A lattice's place in space, with its Selling graph if it has one. `values` are the integers at the vertices.
+pub(crate) trait Generator<T: Real> {
+    /// The size below which a view's rounding error is within the error budget.
+    #[inline(always)]
+    fn near(&self) -> T {
+        // Three roundings move a difference of 1/2 by 1.5 `EPSILON` times the view's size, and that
+        // changes which of two squares is less by 8 times as much, relatively.
+        near(T::of(12.0))
+    }
+
+    /// Whether the weights are so uneven that an answer must be checked again from where it lies.
+    #[inline(always)]
+    fn is_ill_conditioned(&self) -> bool {
+        false
+    }
+
+    /// Fills the padded `view` with the target's [`View`].
+    fn view<I: Isa>(&self, isa: I, target: &[T], view: &mut [T]);
+
+    /// Fills the padded `point`. Returns the size of the terms that it was summed from.
+    fn point(&self, simd: Simd, values: &[T], point: &mut [T]) -> T;
+
+    /// Fills the padded `residual` with the target minus the point, to the precision of the result.
+    fn residual(&self, simd: Simd, target: &[T], values: &[T], residual: &mut [T]);
+
+    /// Calls `visit(i, j, c_ij)` for each edge, in the order that numbers them.
+    fn for_each_edge(&self, _visit: impl FnMut(usize, usize, T)) {}
+
+    /// Saturates for a complete graph too large to list.
+    fn edge_count(&self) -> usize {
+        0
+    }
+
+    /// Fails if there is no graph, or it is stored in O(1) memory and would fill a matrix beyond the dense limit.
+    fn check_listable(&self) -> Result<()> {
+        Ok(())
+    }
+
+    /// How the caller's basis relates to the superbasis.
+    #[inline(always)]
+    fn change(&self) -> &Change<'static> {
+        &Change::None
+    }
+
+    /// The graph, if targets are viewed as offsets along its edges, and not as coordinates.
+    #[inline(always)]
+    fn network(&self) -> Option<Network<'_, T>> {
+        None
+    }
+
+    /// Writes the caller's coefficients for `values`, or nothing if one would overflow. `buffer` is padded.
+    #[inline(always)]
+    fn coefficients(
+        &self,
+        _: Simd,
+        values: &[T],
+        coefficients: &mut [i64],
+        _buffer: &mut [T],
+        scratch: Scratch<'_>,
+    ) -> Result<()> {
+        self.change().apply(values, coefficients, scratch)
+    }
+
+    #[inline(always)]
+    fn kind_of_view(&self) -> View {
+        View::Coordinates
+    }
+
+    /// For a view that is not of coordinates: finds those of the closest point. Returns false if a search gave
+    /// up, and they are only the best that it found.
+    fn solve<I: Isa>(&self, _: I, _: Job<'_, T>, _view: &[T], _coordinates: &mut [T]) -> bool {
+        unreachable!("the plan decodes coordinates")
+    }
+
+    /// The same for any point that is about as close.
+    #[inline(always)]
+    fn approach<I: Isa>(&self, isa: I, job: Job<'_, T>, view: &[T], coordinates: &mut [T]) {
+        self.solve(isa, job, view, coordinates);
+    }
+}
+
+/// What a lattice without a Selling graph says to a call that needs one.
+pub(crate) const NO_GRAPH: Error =
+    Error::Unsupported("this call needs a Selling graph, and no obtuse superbasis is known for this lattice");
+
+/// What a generator's view of a target holds.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum View {
+    /// `n` real coordinates.
+    Coordinates,
+    /// `m` offsets, one along each edge.
+    Offsets,
+    /// `n` numbers that only the generator can read.
+    Own,
+}
+
+/// What a generator that decodes for itself is lent.
+pub(crate) struct Job<'j, T> {
+    pub simd: Simd,
+    pub plan: &'j Plan<'j, T>,
+    pub scratch: Scratch<'j>,
+}
+
+/// [`Generator::near`] for a generator whose view of size `s` changes squared distances by `EPSILON s` times
+/// `amplification`, relatively. A view below 1 cannot be moved any nearer.
+#[inline(always)]
+pub(crate) fn near<T: Real>(amplification: T) -> T {
+    (T::ERROR_BUDGET / (T::EPSILON * amplification)).greater(T::ONE)
+}

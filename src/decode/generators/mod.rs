@@ -1,0 +1,24 @@
+//! How a lattice lies in the target's space: from a target to the graph, and from integers back.
+//!
+//! Firmware has only explicit vectors, so there they are all that [`AnyGenerator`] can be.
+
+mod generator;
+mod vectors;
+
+pub(crate) use generator::{Generator, Job, NO_GRAPH, View, near};
+pub(crate) use vectors::Vectors;
+
+cfg_if::cfg_if! {
+    if #[cfg(hosted)] {
+        mod any;
+        mod cosets;
+        mod incidence;
+        mod explicit;
+        pub(crate) mod reduced;
+        mod simplex;
+
+        pub(crate) use {any::AnyGenerator, cosets::Cosets, reduced::ReducedBasis, incidence::Incidence, explicit::Explicit, simplex::Simplex};
+    } else {
+        pub(crate) use Vectors as AnyGenerator;
+    }
+}

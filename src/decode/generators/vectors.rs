@@ -1,0 +1,54 @@
+//! A generator of explicit vectors. A view or a point takes O(n m).
+
+use super::generator::Generator;
+use crate::graph::triangle::Triangle;
+use crate::numeric::matrix::Matrix;
+use crate::numeric::{Isa, Real, Simd, dispatch};
+
+pub(crate) struct Vectors<'a, T> {
+    /// The first `n` vectors of the superbasis, as rows.
+    pub basis: Matrix<'a, T>,
+    /// A target times this `m` by `n` matrix is its coordinates.
+    pub dual: Matrix<'a, T>,
+    pub graph: Triangle<'a, T>,
+    /// The length of the longest row of `basis`.
+    pub longest: T,
+    /// See [`Generator::near`].
+    pub near: T,
+    /// See [`Generator::is_ill_conditioned`].
+    pub is_ill_conditioned: bool,
+}
+
+impl<T: Real> Generator<T> for Vectors<'_, T> {
+    #[inline(always)]
+    fn near(&self) -> T {
+        self.near
+    }
+
+    #[inline(always)]
+    fn is_ill_conditioned(&self) -> bool {
+        self.is_ill_conditioned
+    }
+
+    #[inline(always)]
+    fn view<I: Isa>(&self, isa: I, target: &[T], view: &mut [T]) {
+        self.dual.multiply::<1, I>(isa, target, view);
+    }
+
+    fn point(&self, simd: Simd, values: &[T], point: &mut [T]) -> T {
+        dispatch!(simd, |isa| self.basis.multiply::<1, _>(isa, values, point));
+        self.longest * values[..self.basis.rows()].iter().fold(T::ZERO, |sum, value| sum + value.abs())
+    }
+
+    fn residual(&self, simd: Simd, target: &[T], values: &[T], residual: &mut [T]) {
+        self.basis.subtract_from(simd, target, values, residual);
+    }
+
+    fn for_each_edge(&self, visit: impl FnMut(usize, usize, T)) {
+        self.graph.for_each_edge(visit);
+    }
+
+    fn edge_count(&self) -> usize {
+        self.graph.edge_count()
+    }
+}

@@ -1,0 +1,27 @@
+//! Network flows, which find the minimum cuts that lead to a closest point.
+//!
+//! | file | method |
+//! | --- | --- |
+//! | [`augment`] | augmenting paths, over the residual networks of [`dense`] and of `scalar` |
+//! | [`sparse`] | the same on adjacency lists, then push-relabel |
+//! | [`dual`], [`planar`] | a minimum-cost flow between the faces of a planar graph |
+//! | [`min_cut`] | a textbook minimum cut, for the reference iteration |
+//! | [`coarsen`] | a starting point for a graph without coordinates |
+//! | [`gap`] | the duality gap of a flow, which checks a certificate |
+
+pub(crate) mod bounds;
+pub(crate) mod coarsen;
+pub(crate) mod dense;
+#[cfg(not(hosted))]
+pub(crate) mod scalar;
+pub(crate) mod sparse;
+pub(crate) mod topology;
+
+cfg_if::cfg_if! {
+    if #[cfg(hosted)] {
+        pub(crate) mod dual;
+        pub(crate) mod gap;
+        pub(crate) mod min_cut;
+        pub(crate) mod planar;
+    }
+}

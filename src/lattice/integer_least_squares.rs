@@ -1,0 +1,200 @@
+//! Integer least squares from a covariance, as GNSS ambiguities come.
+//!
+//! The covariance is the Gram matrix of the dual of the lattice that is to be searched. Its own factors are reduced
+//! and searched, and nothing is inverted. The whole parts of the estimate are set aside first, and cost no digits.
+
+use alloc::vec::Vec;
+
+use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
+
+use super::Options;
+use super::create::symmetric;
+use super::shortest::walk;
+use crate::error::{Error, Result, check_length, check_limit};
+use crate::limits::MAX_GENERAL_DIMENSION;
+use crate::memory::arrays::rows;
+use crate::memory::{collect, copy, zeros};
+use crate::numeric::kernels::{check_exact, check_finite, dot_accurately};
+use crate::numeric::{Real, Simd};
+use crate::reduce::decorrelate::Decorrelation;
+use crate::reduce::factored::Factored;
+use crate::reduce::independence::factor_gram;
+use crate::reduce::reduced::Reduced;
+use crate::reduce::steps::Steps;
+use crate::search::budget::Best;
+use crate::search::depth_first::Tree;
+use crate::search::goals::List;
+
+const TOO_FAR: Error = Error::TooFar { index: 0 };
+
+/// The best integer vectors, nearest first.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Candidates {
+    /// One vector in each row.
+    pub integers: Array2<i64>,
+    /// `(estimate - u)' covariance⁻¹ (estimate - u)` for each.
+    pub distances_sq: Array1<f64>,
+}
+
+/// The `k` integer vectors `u` with the least `(estimate - u)' covariance⁻¹ (estimate - u)`.
+///
+/// The covariance may be asymmetric by 1e-6 of its diagonal, and its symmetric part is taken.
+///
+/// ```
+/// use ndarray::array;
+/// let covariance = array![[4.0, 3.9], [3.9, 4.0]];
+/// let best = vfk::integer_least_squares(covariance.view(), array![0.2, 1.6].view(), 2)?;
+/// assert_eq!(best.integers, array![[0, 1], [1, 2]]);
+/// # Ok::<(), vfk::Error>(())
+/// ```
+pub fn integer_least_squares(
+    covariance: ArrayView2<'_, f64>,
+    estimate: ArrayView1<'_, f64>,
+    k: usize,
+) -> Result<Candidates> {
+    Options::new().integer_least_squares(covariance, estimate, k)
+}
+
+impl Options {
+    /// [`integer_least_squares`] with this node limit, and this tolerance for the symmetry.
+    pub fn integer_least_squares(
+        self,
+        covariance: ArrayView2<'_, f64>,
+        estimate: ArrayView1<'_, f64>,
+        k: usize,
+    ) -> Result<Candidates> {
+        best_candidates(self, covariance, estimate, k)?.proved()
+    }
+}
+
+pub(crate) fn best_candidates(
+    options: Options,
+    covariance: ArrayView2<'_, f64>,
+    estimate: ArrayView1<'_, f64>,
+    k: usize,
+) -> Result<Best<Candidates>> {
+    let (n, settings) = (estimate.len(), options.settings()?);
+    let simd = settings.simd;
+    check_limit("the dimension n", n, MAX_GENERAL_DIMENSION)?;
+    check_length("the covariance", covariance.nrows(), n)?;
+    if n == 0 {
+        return Err(Error::Dimension { n, m: n });
+    }
+    let mut matrix = symmetric(covariance, settings.rule.allowed())?;
+    let mut fractions = estimate.as_slice().map_or_else(|| collect(estimate.iter().copied()), copy)?;
+    check_finite("estimate", &fractions, n)?;
+    check_exact(&fractions)?;
+    for fraction in &mut fractions {
+        *fraction -= fraction.nearest();
+    }
+
+    let (mut integers, mut distances_sq) = (zeros::<i64>(k.saturating_mul(n))?, zeros(k)?);
+    let mut search = |factored: &Factored, centres: &[f64], matrix: &mut [f64]| {
+        search(factored, centres, matrix, options, &mut integers, &mut distances_sq)
+    };
+    let is_proved = if let Some(plain) = Decorrelation::new(simd, &mut matrix, &fractions)? {
+        fractions.clear();
+        fractions.extend(plain.estimate().rev());
+        let is_proved = search(&plain.factored, &fractions, &mut matrix)?;
+        plain.undo(&mut integers);
+        is_proved
+    } else {
+        let precise = Precisely::new(simd, &symmetric(covariance, settings.rule.allowed())?, &fractions)?;
+        let is_proved = search(&precise.factored, &precise.centres, &mut matrix)?;
+        integers.chunks_exact_mut(n).try_for_each(|row| precise.undo(row))?;
+        is_proved
+    };
+    for row in integers.chunks_exact_mut(n) {
+        for (integer, whole) in row.iter_mut().zip(estimate) {
+            *integer = integer.checked_add(whole.to_integer()).ok_or(TOO_FAR)?;
+        }
+    }
+    Ok(Best {
+        value: Candidates { integers: rows(integers, n), distances_sq: distances_sq.into() },
+        is_proved,
+    })
+}
+
+/// Fills the outputs for the variables with these factors, whose estimates are `centres` from the last to the
+/// first. `mu` is room for a square matrix. Returns whether the search ran to its end.
+fn search(
+    factored: &Factored,
+    centres: &[f64],
+    mu: &mut [f64],
+    options: Options,
+    integers: &mut [i64],
+    distances_sq: &mut [f64],
+) -> Result<bool> {
+    let n = factored.n;
+    // The first variable is fixed first, so it is the highest layer.
+    for j in 0..n {
+        for (k, &entry) in factored.row(j)[..j].iter().enumerate() {
+            mu[(n - 1 - k) * n + (n - 1 - j)] = entry;
+        }
+    }
+    let heights_sq = &collect(factored.heights_sq.iter().rev().map(|variance| 1.0 / variance))?;
+    let mut list = List::new(n, distances_sq.len())?;
+    let is_proved =
+        walk(Tree { mu, stride: n, heights_sq, is_dual: true }, centres, options.limit(), &mut list)?;
+    for ((found, cost), (row, distance_sq)) in
+        list.sorted().zip(integers.chunks_exact_mut(n).zip(distances_sq))
+    {
+        check_exact(found)?;
+        for (integer, found) in row.iter_mut().zip(found.iter().rev()) {
+            *integer = found.to_integer();
+        }
+        *distance_sq = cost;
+    }
+    Ok(is_proved)
+}
+
+/// A covariance that is reduced by way of its Cholesky factor, in twice the precision.
+struct Precisely {
+    factored: Factored,
+    steps: Steps,
+    /// The estimate in the new variables: the fractions from the last to the first, and the whole parts.
+    centres: Vec<f64>,
+    wholes: Vec<f64>,
+}
+
+impl Precisely {
+    /// Names what is wrong with a covariance, if anything is.
+    fn new(simd: Simd, covariance: &[f64], fractions: &[f64]) -> Result<Self> {
+        let n = fractions.len();
+        if let Some(index) =
+            (0..n).find(|&i| covariance[i * n + i] > 0.0 && !covariance[i * n + i].in_range())
+        {
+            return Err(Error::Scale { what: "variance", index, precision: f64::NAME });
+        }
+        let factor = match factor_gram(covariance, n, simd) {
+            Err(Error::Dependent { index }) => Err(Error::NotPositiveDefinite { index }),
+            other => other,
+        }?;
+        let Reduced { vectors, steps, .. } = Reduced::new(&factor, simd, || Ok(()))?;
+        let factored = Factored::of_vectors(simd, &vectors.high, n)?.0;
+        if let Some(index) = factored.heights_sq.iter().position(|height_sq| !height_sq.in_range()) {
+            return Err(Error::Scale { what: "the conditional variance", index, precision: f64::NAME });
+        }
+        let (mut centres, mut wholes) = (zeros(n)?, zeros(n)?);
+        for i in 0..n {
+            let entry = dot_accurately(simd, &steps.forward_row(i)[..n], fractions);
+            wholes[i] = entry.high.round();
+            centres[n - 1 - i] = (entry.high - wholes[i]) + entry.low;
+        }
+        Ok(Self { factored, steps, centres, wholes })
+    }
+
+    /// Turns values of the new variables, less their whole parts, into those of the old.
+    fn undo(&self, integers: &mut [i64]) -> Result<()> {
+        let mut sums = zeros::<i128>(integers.len())?;
+        for (i, (&integer, &whole)) in integers.iter().zip(&self.wholes).enumerate() {
+            for (sum, &entry) in sums.iter_mut().zip(self.steps.inverse_row(i)) {
+                *sum += (i128::from(integer) + whole as i128) * entry as i128;
+            }
+        }
+        for (integer, sum) in integers.iter_mut().zip(sums) {
+            *integer = sum.try_into().map_err(|_| TOO_FAR)?;
+        }
+        Ok(())
+    }
+}

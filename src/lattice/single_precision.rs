@@ -1,0 +1,95 @@
+//! Rounds a decoder to single precision.
+
+use alloc::vec::Vec;
+
+use super::reduced_decoder;
+use crate::decode::engines::method::{Choice, Shape};
+use crate::decode::generators::{AnyGenerator, Cosets, Explicit, Incidence, Simplex, Vectors, near};
+use crate::decode::plan::Plan;
+use crate::decode::{Decoder, Engine};
+use crate::error::{Error, Result};
+use crate::graph::edges::{Edges, Lists};
+use crate::graph::spread::Spread;
+use crate::graph::triangle::Triangle;
+use crate::memory::{Memory, collect, copy};
+use crate::numeric::Real;
+use crate::numeric::double_double::lost;
+use crate::numeric::matrix::Matrix;
+
+#[cold]
+pub(super) fn narrow(wide: &Decoder<'_, f64>) -> Result<Decoder<'static, f32>> {
+    let Decoder { n, m, simd, .. } = *wide;
+    let blocks = wide.blocks.copy_to(&mut Memory::Heap)?;
+    let (generator, plan) = match &wide.generator {
+        AnyGenerator::Explicit(explicit) => {
+            let explicit = narrow_explicit(explicit, n, m)?;
+            let plan = Plan::new(&explicit.vectors.graph, &blocks, Choice::Coordinates, &mut Memory::Heap)?;
+            (AnyGenerator::Explicit(explicit), plan)
+        }
+        AnyGenerator::Edges(generator) => {
+            let Edges { vertices, ends, weights } = &generator.lists.edges;
+            check_weights(weights, 0.0)?;
+            let lists =
+                Lists::new(Edges { vertices: *vertices, ends: copy(ends)?, weights: rounded(weights)? })?;
+            let lows = collect(generator.lengths.iter().copied().map(lost))?;
+            let (generator, plan) = Incidence::new(lists, rounded(&generator.lengths)?, lows, &blocks)?;
+            (AnyGenerator::Edges(generator), plan)
+        }
+        &AnyGenerator::Simplex(Simplex { vertices, scale, weight, .. }) => {
+            check_weights(&[weight], 0.0)?;
+            let generator =
+                Simplex { vertices, scale: scale as f32, low: lost(scale), weight: weight as f32 };
+            (AnyGenerator::Simplex(generator), simplex_plan(n)?)
+        }
+        AnyGenerator::Search(generator) => {
+            let (generator, plan) = reduced_decoder::narrowed(generator, simd, |decoder| narrow(&decoder))?;
+            (AnyGenerator::Search(generator), plan)
+        }
+        &AnyGenerator::Cosets(Cosets { n, is_even, has_halves, scale, .. }) => {
+            check_weights(&[scale * scale], 0.0)?;
+            let generator = Cosets { n, is_even, has_halves, scale: scale as f32, low: lost(scale) };
+            (AnyGenerator::Cosets(generator), Plan::without_table(Engine::Cosets, n, 0, &mut Memory::Heap)?)
+        }
+    };
+    Ok(Decoder { n, m, simd, generator, blocks, plan, deviation: wide.deviation as f32 })
+}
+
+/// The plan for A_n*, whose graph is never listed.
+pub(super) fn simplex_plan<T: Real>(n: usize) -> Result<Plan<'static, T>> {
+    let bytes = Engine::Simplex.scratch_bytes::<T>(Shape { dimension: n, edges: 0 });
+    Plan::without_table(Engine::Simplex, n, bytes, &mut Memory::Heap)
+}
+
+fn check_weights(weights: &[f64], negligible: f64) -> Result<()> {
+    let is_bad = |&weight: &f64| weight > negligible && !(weight as f32).in_range();
+    match weights.iter().filter(|&&weight| weight > 0.0).position(is_bad) {
+        Some(index) => Err(Error::Scale { what: "the weight of edge", index, precision: f32::NAME }),
+        None => Ok(()),
+    }
+}
+
+fn rounded(values: &[f64]) -> Result<Vec<f32>> {
+    collect(values.iter().map(|&value| value as f32))
+}
+
+fn narrow_explicit(explicit: &Explicit<'_, f64>, n: usize, m: usize) -> Result<Explicit<'static, f32>> {
+    let (wide, heap) = (&explicit.vectors, &mut Memory::Heap);
+    // An edge far below every cut changes no answer, so it need only stay an edge.
+    let negligible = f64::from(f32::EPSILON).powi(2) * Spread::of(&wide.graph, heap)?.least_cut;
+    check_weights(wide.graph.weights(), negligible)?;
+    let mut graph = Triangle::zeroed(n + 1, heap)?;
+    for (weight, &wide) in graph.weights_mut().iter_mut().zip(wide.graph.weights()) {
+        *weight = if wide > 0.0 { (wide as f32).max(f32::MIN_POSITIVE) } else { 0.0 };
+    }
+    let amplification = f64::ERROR_BUDGET / (f64::EPSILON * wide.near);
+    let vectors = Vectors {
+        basis: Matrix::from_fn(n, m, heap, |i, axis| wide.basis.get(i, axis) as f32)?,
+        dual: Matrix::from_fn(m, n, heap, |axis, k| wide.dual.get(axis, k) as f32)?,
+        is_ill_conditioned: Spread::of(&graph, heap)?.is_ill_conditioned(),
+        graph,
+        longest: wide.longest as f32,
+        near: near(amplification as f32),
+    };
+    let low = Matrix::from_fn(n, m, heap, |i, axis| lost(wide.basis.get(i, axis)))?;
+    Ok(Explicit { vectors, low: Some(low), change: explicit.change.copy_to(heap)? })
+}

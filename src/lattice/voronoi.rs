@@ -1,0 +1,92 @@
+//! Voronoi codes (Conway and Sloane, 1983): one point from each class of the lattice modulo `r` times itself.
+//!
+//! A message names a class by its coefficients modulo `r`. Encoding subtracts a point of the coarse
+//! lattice, which keeps the class whichever way a tie falls. So every message round-trips.
+
+use ndarray::{Array1, ArrayView1};
+
+use super::Lattice;
+use crate::error::{Error, Result, check_length};
+use crate::memory::arrays::flat;
+use crate::memory::{collect, zeros};
+use crate::numeric::kernels::{check_exact, check_finite};
+use crate::search::budget::Best;
+
+const MAX_RATIO: i64 = 1 << 31;
+
+/// A constellation of `ratio^n` points: those of the lattice minus `offset` that lie in the Voronoi cell of
+/// `ratio` times the lattice, one from each class.
+///
+/// ```
+/// use ndarray::array;
+/// let lattice = vfk::Lattice::an(2, 1.0)?;
+/// let code = vfk::VoronoiCode::new(&lattice, 4, None)?;
+/// let sent = code.encode(array![3, 1].view())?;
+/// assert_eq!(code.decode((sent + array![0.2, -0.1, 0.1]).view())?, array![3, 1]);
+/// # Ok::<(), vfk::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct VoronoiCode<'a> {
+    lattice: &'a Lattice,
+    ratio: i64,
+    offset: Array1<f64>,
+}
+
+impl<'a> VoronoiCode<'a> {
+    /// `ratio` is from 1 to 2^31. The `offset`, of `m` entries, is zero if `None`; a random one is a dither.
+    pub fn new(lattice: &'a Lattice, ratio: i64, offset: Option<ArrayView1<'_, f64>>) -> Result<Self> {
+        if !(1..=MAX_RATIO).contains(&ratio) {
+            return Err(Error::InvalidArgument("the ratio must be from 1 to 2^31"));
+        }
+        let m = lattice.ambient_dimension();
+        let offset = offset.map_or_else(|| zeros(m), |offset| collect(offset.iter().copied()))?;
+        check_length("the offset", offset.len(), m)?;
+        check_finite("offset", &offset, m)?;
+        Ok(Self { lattice, ratio, offset: offset.into() })
+    }
+
+    /// The code point of a message: `n` digits from 0 to `ratio - 1`.
+    pub fn encode(&self, message: ArrayView1<'_, i64>) -> Result<Array1<f64>> {
+        self.best_point(message)?.proved()
+    }
+
+    pub(crate) fn best_point(&self, message: ArrayView1<'_, i64>) -> Result<Best<Array1<f64>>> {
+        if let Some(index) = message.iter().position(|digit| !(0..self.ratio).contains(digit)) {
+            return Err(Error::BadDigit { index, digit: message[index], ratio: self.ratio });
+        }
+        let (lattice, ratio, offset) = (self.lattice, self.ratio as f64, flat(self.offset.view())?);
+        check_length("coefficients", message.len(), lattice.dimension())?;
+        // Only the class matters, so a skewed basis cannot make the integers too large.
+        let mut integers = zeros(message.len())?;
+        lattice.change().invert_exactly(&flat(message)?, &mut integers);
+        let mut values =
+            collect(integers.iter().map(|integer| (integer % i128::from(self.ratio)) as f64).chain([0.0]))?;
+        // A residual is the offset minus a point, which is a code point negated.
+        let mut scaled = lattice.residual(&offset, &values)?;
+        scaled.iter_mut().for_each(|entry| *entry /= -ratio);
+        let Best { value: coarse, is_proved } = lattice.solve(&scaled)?;
+        for (value, coarse) in values.iter_mut().zip(coarse) {
+            *value -= ratio * coarse;
+        }
+        check_exact(&values)?;
+        let mut point = lattice.residual(&offset, &values)?;
+        point.iter_mut().for_each(|entry| *entry = 0.0 - *entry);
+        Ok(Best { value: point.into(), is_proved })
+    }
+
+    /// The message of the lattice point closest to `received` plus the offset.
+    pub fn decode(&self, received: ArrayView1<'_, f64>) -> Result<Array1<i64>> {
+        self.best_message(received)?.proved()
+    }
+
+    pub(crate) fn best_message(&self, received: ArrayView1<'_, f64>) -> Result<Best<Array1<i64>>> {
+        check_length("the received point", received.len(), self.offset.len())?;
+        let target = collect(received.iter().zip(&self.offset).map(|(entry, offset)| entry + offset))?;
+        let mut coefficients = zeros(self.lattice.dimension())?;
+        self.lattice.solve(&target)?.try_map(|values| {
+            self.lattice.change().apply_exactly(&values, &mut coefficients);
+            let digit = |coefficient: &i128| coefficient.rem_euclid(self.ratio.into()) as i64;
+            Ok(collect(coefficients.iter().map(digit))?.into())
+        })
+    }
+}

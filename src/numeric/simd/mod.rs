@@ -1,0 +1,11 @@
+//! Vector registers: one trait, an implementation for each instruction set, and the choice among them.
+
+#[cfg(all(hosted, target_arch = "x86_64"))]
+pub(crate) mod avx2;
+pub(crate) mod complex;
+pub(crate) mod dispatch;
+#[cfg(neon)]
+pub(crate) mod neon;
+pub(crate) mod portable;
+pub(crate) mod records;
+pub(crate) mod vector;

@@ -1,0 +1,44 @@
+//! The signs, if there are any, that make a basis the start of an obtuse superbasis. O(n²).
+
+use alloc::vec::Vec;
+
+use crate::error::Result;
+use crate::memory::{collect, zeros};
+use crate::reduce::noise::Rule;
+
+/// Signs under which no cosine exceeds `right_angle`, and none with minus the sum clearly breaks the `rule`.
+///
+/// Each angle that is not right fixes one sign relative to another. The clearest go first, as in Prim's
+/// spanning tree, and the first vector of each orthogonal part keeps its sign.
+pub(super) fn obtuse_signs(
+    gram: &[f64],
+    n: usize,
+    right_angle: f64,
+    rule: Rule<f64>,
+) -> Result<Option<Vec<i64>>> {
+    let lengths = collect((0..n).map(|i| gram[i * n + i].sqrt()))?;
+    let cosine = |i: usize, j: usize| gram[i * n + j] / lengths[i] / lengths[j];
+    // For a vector without a sign yet, its clearest cosine with a signed one.
+    let (mut signs, mut clearest) = (zeros::<i64>(n)?, zeros::<f64>(n)?);
+    while let Some(i) = (0..n)
+        .rev()
+        .filter(|&i| signs[i] == 0)
+        .max_by(|&i, &j| clearest[i].abs().total_cmp(&clearest[j].abs()))
+    {
+        signs[i] = if clearest[i] > right_angle { -1 } else { 1 };
+        for j in 0..n {
+            if cosine(i, j).abs() > clearest[j].abs().max(right_angle) {
+                clearest[j] = signs[i] as f64 * cosine(i, j);
+            }
+        }
+    }
+
+    let signed = |i: usize, j: usize| (signs[i] * signs[j]) as f64 * cosine(i, j);
+    // The last vector is judged leniently here, against a bound on its length, and strictly later.
+    let reach: f64 = lengths.iter().sum();
+    let obtuse = (0..n).all(|i| {
+        (0..i).all(|j| signed(i, j) <= right_angle)
+            && (0..n).map(|j| signed(i, j) * lengths[j]).sum::<f64>() >= -rule.allowed_for_last(1.0) * reach
+    });
+    Ok(obtuse.then_some(signs))
+}
