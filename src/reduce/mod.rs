@@ -17,3 +17,6 @@ cfg_if::cfg_if! {
         pub(crate) mod steps;
     }
 }
+
+#[cfg(test)]
+mod tests;
