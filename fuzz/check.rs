@@ -2,7 +2,7 @@
 //! stated precision every answer must have a certificate, or agree with a second kind of search.
 
 use vfk::ndarray::{Array1, Array2, ArrayView1};
-use vfk::{Bounds, Closest, Lattice, Options, Result};
+use vfk::{Bounds, Closest, Error, Lattice, Options, Result};
 
 /// The documented range of weights within which answers are exact.
 const WEIGHT_RANGE: f64 = 1e9;
@@ -96,9 +96,25 @@ impl Input<'_> {
     }
 }
 
-pub fn check(bytes: &[u8]) {
+/// The value, unless a call gave one of the refusals that a decodable target may still meet.
+fn unless_refused<T>(outcome: Result<T>) -> Option<T> {
+    match outcome {
+        Err(
+            Error::NotProved
+            | Error::TooFar { .. }
+            | Error::Imprecise { .. }
+            | Error::Scale { .. }
+            | Error::BasisNotObtuse,
+        ) => None,
+        other => Some(other.unwrap()),
+    }
+}
+
+/// Returns how many decodes, bounded decodes and lists it could check.
+pub fn check(bytes: &[u8]) -> [usize; 3] {
     let mut input = Input(bytes);
-    let Ok(lattice) = input.lattice() else { return };
+    let [mut decodes, mut boxes, mut lists] = [0; 3];
+    let Ok(lattice) = input.lattice() else { return [0; 3] };
     let weights = || lattice.selling_edges().unwrap().into_iter().map(|edge| edge.weight);
     let precise = !lattice.has_superbasis()
         || weights().fold(0.0, f64::max) <= WEIGHT_RANGE * weights().fold(f64::INFINITY, f64::min);
@@ -114,9 +130,11 @@ pub fn check(bytes: &[u8]) {
             continue;
         };
         assert!(batch.as_ref().map_or(true, |batch| batch.coefficients.row(index) == closest.coefficients));
-        check_bounded(&lattice, &closest, target, precise);
+        decodes += 1;
+        boxes += check_bounded(&lattice, &closest, target, precise);
         if !lattice.has_superbasis() {
-            for other in lattice.decode_list(target, 2, None).unwrap_or_default() {
+            for other in unless_refused(lattice.decode_list(target, 2, None)).into_iter().flatten() {
+                lists += 1;
                 assert!(
                     other.distance_sq >= closest.distance_sq * (1.0 - 1e-9),
                     "{target} in {:?}",
@@ -130,19 +148,25 @@ pub fn check(bytes: &[u8]) {
             certified.and_then(|(_, flow)| lattice.verify(target, closest.coefficients.view(), flow.view()));
         assert!(verdict.is_ok() || !precise, "{verdict:?} for {target} in {:?}", lattice.superbasis());
     }
+    [decodes, boxes, lists]
 }
 
-/// A box that holds the closest point has nothing closer, and one that leaves it out is obeyed.
-fn check_bounded(lattice: &Lattice, closest: &Closest, target: ArrayView1<f64>, precise: bool) {
+/// A box that holds the closest point has nothing closer, and one that leaves it out is obeyed. Returns how many it checked.
+fn check_bounded(lattice: &Lattice, closest: &Closest, target: ArrayView1<f64>, precise: bool) -> usize {
+    let mut count = 0;
     for shift in [-1, 5] {
         let side =
             |width: i64| closest.coefficients.mapv(|value| value.saturating_add(shift + width)).to_vec();
         let (lower, upper) = (side(0), side(3));
-        let Ok(found) = lattice.decode_bounded(target, Bounds { lower: &lower, upper: &upper }) else {
+        let Some(found) =
+            unless_refused(lattice.decode_bounded(target, Bounds { lower: &lower, upper: &upper }))
+        else {
             continue;
         };
+        count += 1;
         assert!((0..lower.len()).all(|i| (lower[i]..=upper[i]).contains(&found.coefficients[i])));
         let is_exact = precise && shift < 0 && lattice.deviation() == 0.0;
         assert!(!is_exact || found.distance_sq <= closest.distance_sq * (1.0 + 1e-9));
     }
+    count
 }

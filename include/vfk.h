@@ -85,7 +85,7 @@ typedef int32_t vfk_status;
 #define VFK_EMPTY_RANGE 20
 /** Bounds were given for a basis that is not obtuse up to signs. */
 #define VFK_BASIS_NOT_OBTUSE 21
-/** The call does not apply to this kind of lattice. */
+/** The call does not apply to this kind of lattice, or the lattice is too ill-conditioned for an exact answer. */
 #define VFK_UNSUPPORTED 22
 /** A bug in vfk was caught. The outputs may be partly written. */
 #define VFK_INTERNAL_ERROR 23
@@ -127,8 +127,12 @@ size_t vfk_ambient_dimension(const vfk_lattice *lattice);
  * How far the vectors were from obtuse: the largest cosine that was taken for a right angle, or 0 if none
  * was more than rounding. Decoding is exact for the Selling parameters with those angles made right. It is at
  * most the tolerance, and leaves out what an error in the sum adds to the angles of the last vector.
+ *
+ * If the weights span so many decades that rounding alone passes the promised accuracy, it is that error instead.
+ * Such a lattice gives `VFK_UNSUPPORTED` for a target that is too near a tie.
  */
-vfk_status vfk_deviation(const vfk_lattice *lattice, double *deviation);
+vfk_status vfk_deviation(const vfk_lattice *lattice,
+                         double *deviation);
 
 /* ---- Creating a lattice -------------------------------------------------------------------------------- */
 
@@ -484,11 +488,11 @@ vfk_status vfk_decode_list(const vfk_lattice *lattice,
                            size_t *found);
 
 /**
- * The exact max-log likelihood ratio of each bit of Gray-labelled PAM: `(d1 - d0) / (2 noise_variance)`,
- * where d0 and d1 are the least squared distances with that bit 0 and 1. A positive ratio favours 0.
+ * The exact max-log LLR (log-likelihood ratio) of each bit of Gray-labelled PAM: `(d1 - d0) / (2 noise_variance)`,
+ * where d0 and d1 are the least squared distances with that bit 0 and 1. A positive LLR favours 0.
  *
- * Coefficient i has `upper[i] - lower[i] + 1` levels: 2^b for b from 0 to 16. Level l, counted from
- * `lower[i]`, has the label `l ^ (l >> 1)`. `llrs` gets b ratios for each coefficient in turn, the most
+ * Coefficient i has `upper[i] - lower[i] + 1` levels: 2^b for b from 0 to 16. Simd l, counted from
+ * `lower[i]`, has the label `l ^ (l >> 1)`. `llrs` gets b LLRs for each coefficient in turn, the most
  * significant bit first. `noise_variance` is that of one real entry of the target.
  */
 vfk_status vfk_decode_soft(const vfk_lattice *lattice,
@@ -502,7 +506,8 @@ vfk_status vfk_decode_soft(const vfk_lattice *lattice,
  * Writes the `point` (m) of a Voronoi code for a `message` of n digits, each from 0 to `ratio - 1`.
  *
  * The code is the lattice minus `offset` (m, or NULL for zero), within the Voronoi cell of `ratio` times
- * the lattice. `ratio` is from 1 to 2^31. A random offset that both ends know is a dither.
+ * the lattice. `ratio` is from 1 to 2^31. A random offset that both ends know is a dither. If rounding the point to
+ * doubles would lose the message, the status is `VFK_UNSUPPORTED`.
  */
 vfk_status vfk_voronoi_encode(const vfk_lattice *lattice,
                               int64_t ratio,
@@ -523,7 +528,7 @@ vfk_status vfk_voronoi_decode(const vfk_lattice *lattice,
 /* ---- Phase unwrapping ---------------------------------------------------------------------------------- */
 
 /**
- * Is told the share of a call that is `done`, which rises from 0 to 1. It stops the call by returning non-zero.
+ * Is told the fraction of a call that is `done`, which rises from 0 to 1. It stops the call by returning non-zero.
  * It must return, and not throw or jump.
  */
 typedef int (*vfk_progress)(void *context, double done);
@@ -594,8 +599,8 @@ typedef struct vfk_detector vfk_detector;
  * A detector for 1 to 16 streams and 1 to 256 antennas. Each stream has its own `bits_per_symbol`: 1 (BPSK), 2
  * (QPSK), 4, 6, 8 or 10 (1024-QAM). Symbols have unit mean energy, and the labels of 3GPP TS 38.211, 5.1.
  *
- * Ratios are clipped to `llr_limit` (INFINITY: not at all), which saves time. `node_limit` bounds the search for
- * each target (0: 10^8; UINT64_MAX: none). One or two streams take no search.
+ * LLRs are clipped to `llr_limit` (INFINITY: not at all), which saves time. `node_limit` bounds the search for
+ * each resource element (0: 10^8; UINT64_MAX: none). One or two streams take no search.
  */
 vfk_status vfk_detector_create(size_t transmit,
                                size_t receive,
@@ -607,6 +612,9 @@ vfk_status vfk_detector_create(size_t transmit,
 /**
  * `vfk_detector_create` without an allocator. The detector lives in `memory`, of any alignment, which must stay
  * where it is, unchanged, while the detector is in use. Such a detector starts no threads.
+ *
+ * Without a workspace, `vfk_detect` then works on the stack: in 32 KiB up to four streams, and in 96 KiB beyond.
+ * Firmware takes only `VFK_STACK_WORKSPACE_SIZE`, and refuses a detector that needs more.
  */
 vfk_status vfk_detector_create_in(size_t transmit,
                                   size_t receive,
@@ -623,14 +631,14 @@ void vfk_detector_free(vfk_detector *detector);
 /* ---- MIMO detection ------------------------------------------------------------------------------------ */
 
 /**
- * Detects `count` targets, each with its own channel, on at most `threads` threads (0: one for each core).
+ * Detects `count` resource elements, each with its own channel, on at most `threads` threads (0: one for each core).
  *
  * `channels` is [count][transmit][receive] and `received` is [count][receive]. Their entries are complex: a real
  * part, then an imaginary one. `noise_variances` (count) are those of one complex sample, and are read only for
  * `llrs`.
  *
- * `bits` gets the maximum-likelihood bits, and `llrs` their max-log ratios, `(d1 - d0) / noise_variance`, which
- * are positive for 0. Both are [count][all bits], stream by stream. `proved` (count) gets 0 for a target that
+ * `bits` gets the maximum-likelihood bits, and `llrs` their max-log LLRs, `(d1 - d0) / noise_variance`, which
+ * are positive for 0. Both are [count][all bits], stream by stream. `proved` (count) gets 0 for a resource element that
  * reached the limit on nodes; the status is then VFK_NOT_PROVED. Each output may be NULL.
  *
  * The results do not depend on the batch or the threads. Once warm, a call on one thread does not allocate.

@@ -36,8 +36,10 @@ pub enum Error {
     Asymmetric { i: usize, j: usize, ij: f64, ji: f64 },
     #[error("the Selling graph is disconnected: no path joins vertex {vertex} to the last vertex")]
     Disconnected { vertex: usize },
-    #[error("target {index} is too far out for exact coefficients")]
+    #[error("target {index} is too far out for exact coefficients, or as many steps outside the span")]
     TooFar { index: usize },
+    #[error("target {index} needs more precision: {reason}")]
+    Imprecise { index: usize, reason: &'static str },
     #[error("{what} {index} is too large or too small for {precision} precision")]
     Scale { what: &'static str, index: usize, precision: &'static str },
     #[error("out of memory: could not allocate {bytes} bytes")]
@@ -97,12 +99,16 @@ pub enum Error {
     Internal,
 }
 
+/// The `what` of an [`Error::Scale`] about a Gram-Schmidt vector.
+pub(crate) const HEIGHT: &str = "the height, over the others, of vector";
+
 impl Error {
     /// Renumbers the target that this error is about, for a batch that has `count` more before it.
     pub(crate) fn after_targets(self, count: usize) -> Self {
         match self {
             Self::NotFinite { what, index, entry } => Self::NotFinite { what, index: index + count, entry },
             Self::TooFar { index } => Self::TooFar { index: index + count },
+            Self::Imprecise { index, reason } => Self::Imprecise { index: index + count, reason },
             other => other,
         }
     }

@@ -112,7 +112,7 @@ impl<T: Real> Decoder<'_, T> {
                     progress.done = first + index;
                     let (target, outputs) = (&targets[index * m..][..m], &mut outputs.split_off(1, n, m));
                     progress.note(if settled >> index & 1 == 0 {
-                        self.decode_in(target, outputs, work)
+                        self.decode_in(target, false, outputs, work)
                     } else {
                         self.emit(
                             target,
@@ -147,9 +147,9 @@ impl<T: Real> Decoder<'_, T> {
                 for index in 0..GROUP {
                     let view = &mut views[index * padded::<T>(n)..][..padded::<T>(n)];
                     let mut outputs = outputs.split_off(1, n, m);
-                    progress.note(self.finish(
-                        isa,
+                    progress.note(self.decode_in(
                         &group[index * m..][..m],
+                        true,
                         &mut outputs,
                         &mut work.with_view(view),
                     ))?;
@@ -185,6 +185,15 @@ impl<T> Work<'_, T> {
     #[inline(always)]
     fn with_view<'v>(&'v mut self, view: &'v mut [T]) -> Work<'v, T> {
         let Work { coordinates, vertices, origin, residual, engine, .. } = self;
-        Work { view, coordinates, vertices, origin, residual, engine: engine.rest(), is_proved: true }
+        Work {
+            view,
+            coordinates,
+            vertices,
+            origin,
+            residual,
+            engine: engine.rest(),
+            is_proved: true,
+            nodes: 0,
+        }
     }
 }

@@ -117,7 +117,7 @@ impl<T: Real> Decoder<'_, T> {
         self.view_from_origin(target, work)?;
         self.move_within(Start::Rounded, ranges, work)?;
         add(&mut work.vertices[..self.n], work.origin);
-        self.polish(target, work, |work| self.move_within(Start::Close, ranges, work))
+        self.polish(target, work, &mut |work| self.move_within(Start::Close, ranges, work))
     }
 
     /// Sets `work.vertices` to the moves from `work.origin`, which the target has been viewed from.
@@ -126,7 +126,7 @@ impl<T: Real> Decoder<'_, T> {
         if self.has_coordinates() {
             work.coordinates[..n].copy_from_slice(&work.view[..n]);
         } else {
-            dispatch!(self.simd, |isa| self.solve_view(isa, work));
+            dispatch!(self.simd, |isa| self.solve_view(isa, work))?;
         }
         let mut scratch = work.engine.rest();
         let mut descent = self.take_descent(&mut scratch);

@@ -3,19 +3,21 @@
 //! The lattice is that of the first `n` vectors exactly as given. The last vector is only checked: in
 //! the arithmetic its place is taken by minus the sum of the others.
 
+use super::conditioning::{mismatch, uncertainty};
 use super::decoder::{Decoder, work_bytes};
 use super::engines::Engine;
 use super::engines::method::{Choice, Shape};
-use super::generators::{Vectors, near};
+use super::generators::{Vectors, near_limit};
 use super::plan::Plan;
-use crate::error::{Error, Result};
+use crate::error::{Error, HEIGHT, Result};
 use crate::graph::blocks::Blocks;
+use crate::graph::spread::Conditioning;
 use crate::graph::triangle::Triangle;
 use crate::memory::{ALIGN, Buffer, Memory};
 use crate::numeric::double_double::DoubleDouble;
-use crate::numeric::dual::{dualise, take_triangle};
 use crate::numeric::kernels::{check_finite, dot};
 use crate::numeric::matrix::Matrix;
+use crate::numeric::orthogonalise::{dualise, take_triangle};
 use crate::numeric::{Real, Simd};
 use crate::reduce::noise::{self, DEFAULT_TOLERANCE, Digits, Rule};
 use crate::superbasis::products::Superbasis;
@@ -27,6 +29,8 @@ pub(crate) struct Settings<T> {
     pub rule: Rule<T>,
     pub simd: Simd,
     pub choice: Choice,
+    /// Whether the vectors are only the roundings of the lattice's own.
+    pub is_rounded: bool,
 }
 
 /// The arrays that a decoder keeps, apart from its plan.
@@ -117,7 +121,7 @@ impl<'a, T: Real> Decoder<'a, T> {
     pub fn from_parts(
         given: Given<'_, T>,
         Parts { graph, blocks, mut basis, mut dual }: Parts<'a, T>,
-        Settings { simd, choice, .. }: Settings<T>,
+        Settings { simd, choice, is_rounded, .. }: Settings<T>,
         memory: &mut Memory<'a>,
         temporary: &mut Memory<'_>,
     ) -> Result<Self> {
@@ -125,7 +129,17 @@ impl<'a, T: Real> Decoder<'a, T> {
         let m = given.basis.len() / n;
         let mut rows = take_reals(n * m, temporary)?;
         block_bases(given.basis, &blocks, &mut rows, &mut temporary.temporary())?;
-        let near = near(invert(simd, &given, &blocks, &mut rows, temporary)?);
+        let conditioning = given.reading.conditioning;
+        let length = |rows: &[T], k: usize| dot(simd, &rows[k * m..][..m], &rows[k * m..][..m]).sqrt();
+        // What the tolerance discarded is the caller's choice, and is reported as the deviation.
+        let is_measured = conditioning == Conditioning::BeyondRange && given.reading.deviation == T::ZERO;
+        let mut error = if is_measured { mismatch(simd, &graph, &blocks, &rows) } else { T::ZERO };
+        for k in 0..if is_rounded { n } else { 0 } {
+            error = (T::EPSILON * given.lengths[blocks.link(k).0] / length(&rows, k)).greater(error);
+        }
+        // A view below 1 cannot be moved any nearer.
+        let near = near_limit(invert(simd, &given, &blocks, &mut rows, temporary)?).greater(T::ONE);
+        let uncertainty = uncertainty(conditioning, &graph, &blocks, error, |k| length(&rows, k));
         basis.fill(m, |i, axis| given.basis[i * m + axis]);
         dual.fill(n, |axis, k| rows[k * m + axis]);
         let longest = given.lengths[..n].iter().fold(T::ZERO, |longest, length| length.greater(longest));
@@ -134,15 +148,7 @@ impl<'a, T: Real> Decoder<'a, T> {
             not(hosted),
             expect(clippy::useless_conversion, reason = "firmware has no other generator")
         )]
-        let generator = Vectors {
-            basis,
-            dual,
-            graph,
-            longest,
-            near,
-            is_ill_conditioned: given.reading.is_ill_conditioned,
-        }
-        .into();
+        let generator = Vectors { basis, dual, graph, longest, near, uncertainty }.into();
         Ok(Self { n, m, simd, generator, blocks, plan, deviation: given.reading.deviation })
     }
 }
@@ -206,17 +212,16 @@ fn invert<T: Real>(
     // A height within the uncertainty of its vector could as well be zero.
     let uncertainty = noise::rounding::<T>() * T::from_count(n).sqrt()
         + given.reading.deviation.lesser(T::of(DEFAULT_TOLERANCE));
-    dualise(simd, rows, m, temporary, |k, height_sq| height_sq.sqrt() > uncertainty * length(k)).map_err(
-        |error| match error {
-            Error::Dependent { index } if given.is_independent => Error::Scale {
-                what: "the height, over the others, of vector",
-                index: blocks.link(index).0,
-                precision: T::NAME,
-            },
-            Error::Dependent { index } => Error::Dependent { index: blocks.link(index).0 },
-            other => other,
-        },
-    )?;
+    dualise(simd, rows, m, &mut take_triangle(n, temporary)?, &|k, height_sq| {
+        height_sq.sqrt() > uncertainty * length(k)
+    })
+    .map_err(|error| match error {
+        Error::Dependent { index } if given.is_independent => {
+            Error::Scale { what: HEIGHT, index: blocks.link(index).0, precision: T::NAME }
+        }
+        Error::Dependent { index } => Error::Dependent { index: blocks.link(index).0 },
+        other => other,
+    })?;
 
     // A target with coordinates of size s has length about s·reach. Coordinate k is then off by about
     // EPSILON s reach |d_k|, which moves the target by that times |b_k|. The error counts against the

@@ -32,6 +32,8 @@ pub(crate) struct Work<'w, T> {
     pub engine: Scratch<'w>,
     /// Whether the last search, if there was one, ran to its end.
     pub is_proved: bool,
+    /// The nodes that searches have visited for this target. They all share one limit.
+    pub nodes: u64,
 }
 
 /// The arrays of a [`Work`], in the order of its fields.
@@ -75,7 +77,7 @@ impl<T: Real> Decoder<'_, T> {
     pub fn work<'w>(&self, mut scratch: Scratch<'w>) -> Work<'w, T> {
         let [view, coordinates, vertices, origin, residual] =
             take_work(self.n, self.m, self.view_length(), &mut scratch);
-        Work { view, coordinates, vertices, origin, residual, engine: scratch, is_proved: true }
+        Work { view, coordinates, vertices, origin, residual, engine: scratch, is_proved: true, nodes: 0 }
     }
 
     /// Fills the padded `residual` with the target minus the point, to the precision of the result.

@@ -1,5 +1,7 @@
-//! A shorter course for firmware's commonest lattice: one block of a low dimension. The view goes straight to the
-//! enumeration, and in the lowest dimensions it never leaves the registers.
+//! A short cut for firmware's commonest lattice: one block of a low dimension. The coordinates go straight to the
+//! enumeration, and in the lowest dimensions they never leave the registers.
+//!
+//! It is kept for speed: without it, n = 2 to 4 take about 2.3 times the instructions on a Cortex-M4F.
 
 use super::decoder::Decoder;
 use super::engines::method::Start;
@@ -15,7 +17,7 @@ use crate::search::scalar::{NESTED, nested, nested_inline};
 impl<T: Real> Decoder<'_, T> {
     /// Whether the calls of this file may be made.
     pub fn has_low_dimension(&self) -> bool {
-        self.blocks.is_single() && (2..=NESTED).contains(&self.n) && !self.generator.is_ill_conditioned
+        self.blocks.is_single() && (2..=NESTED).contains(&self.n) && self.generator.uncertainty == 0.0
     }
 
     /// [`Decoder::decode`], in less of the same workspace.

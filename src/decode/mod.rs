@@ -6,6 +6,7 @@
 
 mod bounded;
 pub(crate) mod build;
+pub(crate) mod conditioning;
 mod decoder;
 pub(crate) mod engines;
 pub(crate) mod generators;

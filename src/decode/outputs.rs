@@ -4,8 +4,8 @@ use super::decoder::Decoder;
 use super::generators::Generator;
 use crate::error::{Result, check_length};
 use crate::memory::Scratch;
-use crate::numeric::Real;
 use crate::numeric::kernels::dot;
+use crate::numeric::{Real, Simd};
 
 /// Where a decode puts its results, one target's after another's. What is `None` is not computed.
 #[derive(Debug)]
@@ -42,6 +42,40 @@ impl<'a, T> Outputs<'a, T> {
             self.coefficients.as_deref_mut()
         } else {
             None
+        }
+    }
+
+    /// Writes the point and its distance from the `target`, where they are wanted. `fill_point` fills the padded
+    /// `buffer` and returns the size of the terms that it summed. If their rounding would show in the distance,
+    /// `fill_residual` fills it with the target minus the point, to full precision.
+    #[inline(always)]
+    pub(crate) fn write_geometry(
+        &mut self,
+        simd: Simd,
+        target: &[T],
+        buffer: &mut [T],
+        fill_point: impl FnOnce(&mut [T]) -> T,
+        fill_residual: impl FnOnce(&mut [T]),
+    ) where
+        T: Real,
+    {
+        if self.points.is_none() && self.distances_sq.is_none() {
+            return;
+        }
+        let m = target.len();
+        let rounding = T::of(4.0) * T::EPSILON * fill_point(buffer);
+        if let Some(point) = &mut self.points {
+            point.copy_from_slice(&buffer[..m]);
+        }
+        if let Some([distance_sq]) = &mut self.distances_sq {
+            for (entry, &target) in buffer.iter_mut().zip(target) {
+                *entry = target - *entry;
+            }
+            *distance_sq = dot(simd, &buffer[..m], &buffer[..m]);
+            if rounding > T::ERROR_BUDGET * distance_sq.sqrt() {
+                fill_residual(buffer);
+                *distance_sq = dot(simd, &buffer[..m], &buffer[..m]);
+            }
         }
     }
 
@@ -82,19 +116,8 @@ impl<T: Real> Decoder<'_, T> {
 
     #[inline(never)]
     fn emit_geometry(&self, target: &[T], values: &[T], outputs: &mut Outputs<'_, T>, buffer: &mut [T]) {
-        let uncertainty = T::of(4.0) * T::EPSILON * self.generator.point(self.simd, values, buffer);
-        if let Some(point) = &mut outputs.points {
-            point.copy_from_slice(&buffer[..self.m]);
-        }
-        if let Some([distance_sq]) = &mut outputs.distances_sq {
-            for (entry, &target) in buffer.iter_mut().zip(target) {
-                *entry = target - *entry;
-            }
-            *distance_sq = dot(self.simd, &buffer[..self.m], &buffer[..self.m]);
-            if uncertainty > T::ERROR_BUDGET * distance_sq.sqrt() {
-                self.residual(target, values, buffer);
-                *distance_sq = dot(self.simd, &buffer[..self.m], &buffer[..self.m]);
-            }
-        }
+        let point = |buffer: &mut [T]| self.generator.point(self.simd, values, buffer);
+        outputs
+            .write_geometry(self.simd, target, buffer, point, |buffer| self.residual(target, values, buffer));
     }
 }

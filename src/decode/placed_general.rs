@@ -3,16 +3,18 @@
 //! It keeps the caller's own basis, so a far target is moved in by an exact lattice point. A target is viewed as
 //! its coordinates in the reduced basis, last vector first.
 
-use super::generators::near;
+use super::generators::near_limit;
 use super::outputs::Outputs;
 use crate::error::{Error, Result};
 use crate::memory::{ALIGN, Buffer, Memory, Scratch, Source, measure};
-use crate::numeric::dual::{dualise, take_triangle};
 use crate::numeric::kernels::{add_scaled, check_exact, check_finite, dot, largest_magnitude};
 use crate::numeric::matrix::Matrix;
+use crate::numeric::orthogonalise::{dualise, row, triangle_length};
 use crate::numeric::{Real, Simd, dispatch, padded};
-use crate::reduce::in_place::Reduction;
-use crate::search::scalar::{self, factor_length, row};
+use crate::reduce::change::blame_range;
+use crate::reduce::in_place::{Reduction, TOO_SKEWED};
+use crate::reduce::independence::{self, check_independent};
+use crate::search::scalar;
 
 /// Each round of moving in leaves an error of at most `ERROR_BUDGET` of the last, so this many pass any coefficient.
 const MAX_ROUNDS: usize = 4;
@@ -31,6 +33,14 @@ pub(crate) struct PlacedGeneral<'a, T> {
     /// The greatest coefficient at which a point, in twice the precision, is still within that budget.
     farthest: T,
     nodes: i64,
+}
+
+/// How much of the caller's vectors cancels in the reduced ones.
+#[derive(Clone, Copy, PartialEq)]
+enum Cancellation {
+    Slight,
+    /// A reduced vector is within the rounding of its terms, so the vectors may be dependent.
+    ToRounding,
 }
 
 /// The arrays of one decode, all padded.
@@ -56,7 +66,7 @@ impl<'a, T: Real> PlacedGeneral<'a, T> {
             basis: Matrix::zeroed(n, m, memory)?,
             dual: Matrix::zeroed(m, n, memory)?,
             change: memory.take(n * n)?,
-            factor: memory.take(factor_length(n))?,
+            factor: memory.take(triangle_length(n))?,
             near: T::ZERO,
             farthest: T::ZERO,
             nodes: 0,
@@ -70,11 +80,8 @@ impl<'a, T: Real> PlacedGeneral<'a, T> {
 
     /// The same of its `temporary`, at any alignment.
     pub fn temporary_bytes(n: usize, m: usize) -> usize {
-        ALIGN
-            + Memory::measure(|temporary| {
-                Reduction::<T>::take(Simd::Portable, n, m, temporary)?;
-                take_triangle::<T>(n, temporary).map(drop)
-            })
+        let to_reduce = Memory::measure(|temporary| Reduction::<T>::take(n, m, temporary).map(drop));
+        ALIGN + to_reduce.max(independence::temporary_bytes::<T>(n, m))
     }
 
     /// The bytes that [`PlacedGeneral::decode`] needs, at any alignment.
@@ -94,95 +101,112 @@ impl<'a, T: Real> PlacedGeneral<'a, T> {
         let n = basis.len() / m;
         let mut this = Self { nodes: nodes.try_into().unwrap_or(i64::MAX), ..Self::take(n, m, memory)? };
         this.basis.fill(m, |i, axis| basis[i * m + axis]);
-        let mut reduced = Reduction::take(this.simd, n, m, temporary)?;
-        reduced.reduce(&this.basis)?;
-
-        let (simd, mut lowest_sq, mut reach_sq) = (this.simd, T::INFINITY, T::ZERO);
-        let length = |vector: &[T]| dot(simd, vector, vector).sqrt();
-        for (depth, k) in (0..n).rev().enumerate() {
-            let own = &mut this.factor[row(depth)];
-            for (above, share) in own.iter_mut().enumerate() {
-                *share = -reduced.mu(n - 1 - above, k);
+        for (index, vector) in basis.chunks_exact(m).enumerate() {
+            if !dot(this.simd, vector, vector).in_range() && largest_magnitude(vector) > T::ZERO {
+                return Err(Error::Scale { what: "vector", index, precision: T::NAME });
             }
-            own[depth] = reduced.height_sq(k);
-            let change = &reduced.change[k * n..][..n];
-            this.change[depth * n..][..n].copy_from_slice(change);
-            // A vector that is within the rounding of its terms could as well be zero.
+        }
+        let outcome = this.reduce(basis, &mut temporary.temporary());
+        if outcome != Ok(Cancellation::Slight) {
+            check_independent(this.simd, basis, m, temporary)?;
+        }
+        outcome.map(|_| this)
+    }
+
+    /// Fills the tables from a reduced basis, unless the precision is too low for that one.
+    fn reduce(&mut self, basis: &[T], temporary: &mut Memory<'_>) -> Result<Cancellation> {
+        let (simd, n, m) = (self.simd, self.basis.rows(), self.dual.rows());
+        let mut reduced = Reduction::take(n, m, temporary)?;
+        reduced.reduce(simd, &self.basis)?;
+        let Reduction { vectors: dual, change, triangle, .. } = &mut reduced;
+        dualise(simd, dual, m, triangle, &|_, height_sq| height_sq.in_range()).map_err(|_| TOO_SKEWED)?;
+        self.dual.fill(n, |axis, depth| dual[(n - 1 - depth) * m + axis]);
+
+        let length = |vector: &[T]| dot(simd, vector, vector).sqrt();
+        let height_sq = |k: usize| triangle[row(k).end - 1];
+        let [mut total_sq, mut skew_sq, mut cancellation] = [T::ZERO; 3];
+        for (depth, k) in (0..n).rev().enumerate() {
+            let own = &mut self.factor[row(depth)];
+            (0..depth).for_each(|above| own[above] = -triangle[row(n - 1 - above).start + k]);
+            own[depth] = height_sq(k);
+            let change = &change[k * n..][..n];
+            self.change[depth * n..][..n].copy_from_slice(change);
+
             let terms = change
                 .iter()
                 .zip(basis.chunks(m))
                 .fold(T::ZERO, |sum, (times, vector)| sum + times.abs() * length(vector));
-            if own[depth].sqrt() <= T::TWO * T::EPSILON * terms {
-                return Err(Error::Dependent {
-                    index: change.iter().rposition(|&times| times != T::ZERO).unwrap_or(k),
-                });
-            }
-            lowest_sq = lowest_sq.lesser(own[depth]);
-            reach_sq += reduced.product(k, k);
+            cancellation = cancellation.greater(terms / height_sq(k).sqrt());
+            let mu = &triangle[row(k)];
+            let length_sq = (0..k).fold(height_sq(k), |sum, j| sum + mu[j] * mu[j] * height_sq(j));
+            total_sq += length_sq;
+            skew_sq += length_sq * dot(simd, &dual[k * m..][..m], &dual[k * m..][..m]);
         }
 
-        // The factor's rows give the lengths of the reduced vectors, once their duals have taken their place.
-        let mut skew_sq = T::ZERO;
-        dualise(simd, &mut reduced.vectors, m, temporary, |_, height_sq| height_sq.in_range())?;
-        for k in 0..n {
-            let length_sq = (0..k).fold(reduced.height_sq(k), |sum, j| {
-                sum + reduced.mu(k, j) * reduced.mu(k, j) * reduced.height_sq(j)
-            });
-            skew_sq += length_sq * reduced.product(k, k);
-        }
-        this.dual.fill(n, |axis, depth| reduced.vectors[(n - 1 - depth) * m + axis]);
-
-        // A view of size s is a target of length s·reach. Its errors move the target by EPSILON times that and the
+        // A view of size s is a target of length s·total. Its errors move the target by EPSILON times that and the
         // skew, and count against the shortest vector. From the rounded point they count against the distance.
-        let range = (reach_sq / lowest_sq).sqrt();
-        if T::EPSILON * skew_sq > T::of(4.0) * T::ERROR_BUDGET || T::EPSILON * range > T::of(0.01) {
-            return Err(Error::Unsupported(
-                "even reduced, the basis is too skewed or uneven for this precision",
-            ));
+        let lowest = (0..n).fold(T::INFINITY, |lowest, k| lowest.lesser(height_sq(k))).sqrt();
+        let range = total_sq.sqrt() / lowest;
+        let rounding = (T::EPSILON * skew_sq).greater(T::EPSILON * (T::EPSILON * cancellation));
+        if rounding > T::of(4.0) * T::ERROR_BUDGET || T::EPSILON * range > T::of(0.01) {
+            return Err(TOO_SKEWED);
         }
-        this.near = near((skew_sq / T::from_count(n)).sqrt() * range);
+        // With uneven lengths the limit is tiny, but rounding leaves coordinates up to 1/2.
+        self.near = near_limit((skew_sq / T::from_count(n)).sqrt() * range).greater(T::HALF);
         let longest = basis.chunks(m).fold(T::ZERO, |longest, vector| longest.greater(length(vector)));
-        let loss = T::from_count(n) * T::EPSILON * (T::EPSILON * longest / lowest_sq.sqrt());
-        this.farthest = (T::ERROR_BUDGET / loss).lesser(T::COEFFICIENT_LIMIT);
-        Ok(this)
+        self.farthest = T::ERROR_BUDGET / (T::from_count(n) * T::EPSILON * (T::EPSILON * longest / lowest));
+        Ok(if T::TWO * T::EPSILON * cancellation < T::ONE {
+            Cancellation::Slight
+        } else {
+            Cancellation::ToRounding
+        })
     }
 
     /// Decodes one target. On any failure but [`Error::NotProved`] the outputs are untouched.
     pub fn decode(&self, target: &[T], outputs: &mut Outputs<'_, T>, mut scratch: Scratch<'_>) -> Result<()> {
         let (n, m) = (self.basis.rows(), target.len());
-        let Work { view, integers, coefficients, residual } = Work::take(n, m, &mut scratch);
-        let (integers, coefficients) = (&mut integers[..n], &mut coefficients[..n]);
+        let mut work = Work::take(n, m, &mut scratch);
+        let Some(is_proved) = self.solve(target, &mut work, scratch) else {
+            check_finite("target", target, m)?;
+            self.view(target, work.view);
+            return Err(blame_range(&work.view[..n], |i, j| self.change[i * n + j]));
+        };
+        let coefficients = &work.coefficients[..n];
+        if let Some(out) = &mut outputs.coefficients {
+            out.iter_mut().zip(coefficients).for_each(|(out, value)| *out = value.to_integer());
+        }
+        let point = |point: &mut [T]| {
+            self.basis.subtract_from(self.simd, &[], coefficients, point);
+            point.iter_mut().for_each(|entry| *entry = T::ZERO - *entry);
+            T::INFINITY
+        };
+        let residual =
+            |residual: &mut [T]| self.basis.subtract_from(self.simd, target, coefficients, residual);
+        outputs.write_geometry(self.simd, target, work.residual, point, residual);
+        if is_proved { Ok(()) } else { Err(Error::NotProved) }
+    }
+
+    /// Fills `work.coefficients`, unless they are out of range. Returns whether the search ran to its end.
+    #[inline(always)]
+    fn solve(&self, target: &[T], work: &mut Work<'_, T>, scratch: Scratch<'_>) -> Option<bool> {
+        let n = self.basis.rows();
+        let (integers, coefficients) = (&mut work.integers[..n], &mut work.coefficients[..n]);
         coefficients.fill(T::ZERO);
-        self.view(target, view);
+        self.view(target, work.view);
         for _ in 0..MAX_ROUNDS {
-            if view.iter().all(|real| real.within(self.near)) {
+            if work.view.iter().all(|real| real.within(self.near)) {
                 break;
             }
-            check_finite("target", target, m)?;
-            for (integer, real) in integers.iter_mut().zip(&*view) {
+            for (integer, real) in integers.iter_mut().zip(&*work.view) {
                 *integer = real.nearest();
             }
             self.add_vectors(integers, coefficients)?;
-            self.basis.subtract_from(self.simd, target, coefficients, residual);
-            self.view(&residual[..m], view);
+            self.basis.subtract_from(self.simd, target, coefficients, work.residual);
+            self.view(&work.residual[..target.len()], work.view);
         }
-        check_exact(view)?;
-        let is_proved = scalar::closest(&self.factor, &view[..n], integers, self.nodes, scratch);
-        self.add_vectors(integers, coefficients)?;
-
-        if let Some(out) = &mut outputs.coefficients {
-            out.iter_mut().zip(&*coefficients).for_each(|(out, value)| *out = value.to_integer());
-        }
-        if let Some(point) = &mut outputs.points {
-            residual.fill(T::ZERO);
-            self.basis.subtract_accurately(self.simd, coefficients, residual);
-            point.iter_mut().zip(&*residual).for_each(|(entry, &negated)| *entry = T::ZERO - negated);
-        }
-        if let Some([distance_sq]) = &mut outputs.distances_sq {
-            self.basis.subtract_from(self.simd, target, coefficients, residual);
-            *distance_sq = dot(self.simd, &residual[..m], &residual[..m]);
-        }
-        if is_proved { Ok(()) } else { Err(Error::NotProved) }
+        check_exact(work.view).ok()?;
+        let is_proved = scalar::closest(&self.factor, &work.view[..n], integers, self.nodes, scratch);
+        self.add_vectors(integers, coefficients).map(|()| is_proved)
     }
 
     #[inline(never)]
@@ -191,16 +215,12 @@ impl<'a, T: Real> PlacedGeneral<'a, T> {
     }
 
     /// Adds so many of each reduced vector to the caller's `coefficients`, exactly.
-    fn add_vectors(&self, integers: &[T], coefficients: &mut [T]) -> Result<()> {
+    fn add_vectors(&self, integers: &[T], coefficients: &mut [T]) -> Option<()> {
         for (&times, vector) in integers.iter().zip(self.change.chunks_exact(integers.len())) {
             // With every partial sum this small, so is every product, and neither is rounded.
             add_scaled(self.simd, coefficients, times, vector);
-            check_exact(coefficients)?;
+            check_exact(coefficients).ok()?;
         }
-        if largest_magnitude(coefficients) <= self.farthest {
-            Ok(())
-        } else {
-            Err(Error::TooFar { index: 0 })
-        }
+        (largest_magnitude(coefficients) <= self.farthest).then_some(())
     }
 }

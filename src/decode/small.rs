@@ -32,7 +32,7 @@ impl<T: Real> Small<T> {
         let fits = decoder.blocks.is_single()
             && decoder.plan.engine() == Engine::Lanes
             && decoder.m <= MAX_LENGTH
-            && !vectors.is_ill_conditioned;
+            && vectors.uncertainty == 0.0;
         let padded = |entries: &[T], at: usize| entries.get(at).copied().unwrap_or(T::ZERO);
         fits.then(|| Self {
             dual: core::array::from_fn(|at| padded(vectors.dual.entries(), at)),
@@ -124,26 +124,12 @@ impl<T: Real> Decoder<'_, T> {
                 let outputs = &mut outputs.split_off(1, N, m);
                 match columns.as_ref().map(|columns| columns.each_ref().map(|column| column[lane])) {
                     Some(values) => self.emit(target, &values, outputs, work.residual, work.engine.rest()),
-                    None => self.decode_in(target, outputs, work),
+                    None => self.decode_in(target, false, outputs, work),
                 }
                 .map_err(|error| error.after_targets(done + lane))?;
             }
             done += T::LANES;
         }
         Ok(groups.remainder())
-    }
-
-    /// Decodes one target that its group could not.
-    #[inline(never)]
-    pub(super) fn decode_in(
-        &self,
-        target: &[T],
-        outputs: &mut Outputs<'_, T>,
-        work: &mut Work<'_, T>,
-    ) -> Result<()> {
-        dispatch!(self.simd, |isa| {
-            self.generator.view(isa, target, work.view);
-            self.finish(isa, target, outputs, work)
-        })
     }
 }

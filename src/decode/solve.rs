@@ -6,12 +6,13 @@ use super::generators::{Generator, Job, View};
 use super::outputs::Outputs;
 use crate::error::{Error, Result};
 use crate::memory::Scratch;
-use crate::numeric::kernels::{add, check_exact, check_finite, dot};
+use crate::numeric::kernels::{add, check_exact, check_finite, dot, largest_magnitude};
 use crate::numeric::{Isa, Real, Vector, dispatch};
 
-/// Each round of moving in leaves an error of about the unit roundoff times the condition number,
-/// relative to the last. More rounds than this help only a lattice beyond the stated precision.
-const MAX_ROUNDS: usize = 4;
+/// Each round of moving in leaves an error of about the unit roundoff times the condition number, relative to the
+/// last. After this many, the rounds go on only while they halve the distance, as where lengths are very uneven.
+const USUAL_ROUNDS: usize = 4;
+const MAX_ROUNDS: usize = 64;
 
 /// Each pass leaves about the unit roundoff times the last one's squared distance. The vectors of one lattice
 /// span no more than the inverse of that, so two passes reach the lightest weight and one more settles it.
@@ -21,40 +22,57 @@ impl<T: Real> Decoder<'_, T> {
     /// Decodes one target. On any failure but [`Error::NotProved`] the outputs are untouched.
     #[inline]
     pub fn decode(&self, target: &[T], outputs: &mut Outputs<'_, T>, scratch: Scratch<'_>) -> Result<()> {
+        self.decode_in(target, false, outputs, &mut self.work(scratch))
+    }
+
+    /// The same in arrays that are carved already. If it `has_view`, then `work.view` is filled too.
+    #[inline]
+    pub fn decode_in(
+        &self,
+        target: &[T],
+        has_view: bool,
+        outputs: &mut Outputs<'_, T>,
+        work: &mut Work<'_, T>,
+    ) -> Result<()> {
+        work.nodes = 0;
         dispatch!(self.simd, |isa| {
-            let mut work = self.work(scratch);
-            self.generator.view(isa, target, work.view);
-            self.finish(isa, target, outputs, &mut work)
+            if !has_view {
+                self.generator.view(isa, target, work.view);
+            }
+            self.finish(isa, target, outputs, work)
         })
     }
 
-    /// Completes a decode whose `work.view` is filled.
     #[inline(always)]
-    pub(super) fn finish<I: Isa>(
+    fn finish<I: Isa>(
         &self,
         isa: I,
         target: &[T],
         outputs: &mut Outputs<'_, T>,
         work: &mut Work<'_, T>,
     ) -> Result<()> {
-        let values =
-            if self.generator.is_ill_conditioned() || !all_near(isa, work.view, self.generator.near()) {
-                self.solve_far(target, work)?;
-                &*work.vertices
-            } else {
-                self.solve_view(isa, work);
-                if self.blocks.is_single() {
-                    if self.generator.kind_of_view() == View::Own {
-                        check_exact(&work.coordinates[..self.n])?;
-                    }
-                    &*work.coordinates
-                } else {
-                    self.assemble(work)?;
-                    &*work.vertices
+        let values = if self.is_ill_conditioned() || !all_near(isa, work.view, self.generator.near()) {
+            self.solve_far(target, work)?;
+            &*work.vertices
+        } else {
+            self.solve_view(isa, work)?;
+            if self.blocks.is_single() {
+                if self.generator.kind_of_view() == View::Own {
+                    check_exact(&work.coordinates[..self.n])?;
                 }
-            };
+                &*work.coordinates
+            } else {
+                self.assemble(work)?;
+                &*work.vertices
+            }
+        };
         self.emit(target, values, outputs, work.residual, work.engine.rest())?;
         if work.is_proved { Ok(()) } else { Err(Error::NotProved) }
+    }
+
+    #[inline(always)]
+    fn is_ill_conditioned(&self) -> bool {
+        self.generator.uncertainty() > T::ZERO
     }
 
     /// The integers at the vertices of the closest point, the last being 0.
@@ -67,21 +85,25 @@ impl<T: Real> Decoder<'_, T> {
     /// Views the target, then moves it in.
     pub fn view_from_origin(&self, target: &[T], work: &mut Work<'_, T>) -> Result<()> {
         dispatch!(self.simd, |isa| self.generator.view(isa, target, work.view));
-        self.move_in(target, work)
+        self.move_in(target, work).map_err(|error| self.explain(error, target, work))
     }
 
     /// Solves for `work.coordinates`, given a view of modest size.
     #[inline(always)]
-    pub(super) fn solve_view<I: Isa>(&self, isa: I, work: &mut Work<'_, T>) {
+    pub(super) fn solve_view<I: Isa>(&self, isa: I, work: &mut Work<'_, T>) -> Result<()> {
         work.coordinates[self.n] = T::ZERO;
         if !self.has_coordinates() {
-            let job = Job { simd: self.simd, plan: &self.plan, scratch: work.engine.rest() };
-            work.is_proved = self.generator.solve(isa, job, work.view, &mut work.coordinates[..self.n]);
-            return;
-        }
-        if round(isa, work.view, work.coordinates) > T::of(FREE_RANGE) {
+            let job = Job {
+                simd: self.simd,
+                plan: &self.plan,
+                scratch: work.engine.rest(),
+                nodes: &mut work.nodes,
+            };
+            work.is_proved = self.generator.solve(isa, job, work.view, &mut work.coordinates[..self.n])?;
+        } else if round(isa, work.view, work.coordinates) > T::of(FREE_RANGE) {
             self.plan.improve(self.simd, work.view, work.coordinates, work.engine.rest());
         }
+        Ok(())
     }
 
     /// Sets `work.vertices` from `work.coordinates`.
@@ -97,46 +119,63 @@ impl<T: Real> Decoder<'_, T> {
     /// the precision, and decode what is left.
     #[cold]
     fn solve_far(&self, target: &[T], work: &mut Work<'_, T>) -> Result<()> {
-        self.move_in(target, work)?;
-        dispatch!(self.simd, |isa| self.solve_view(isa, work));
-        self.assemble(work)?;
-        add(&mut work.vertices[..self.n], work.origin);
-        self.polish(target, work, |work| {
-            self.plan.polish(self.simd, &mut work.view[..self.n], work.coordinates, work.engine.rest());
-            self.assemble(work)
-        })
+        let mut solve = || {
+            self.move_in(target, work)?;
+            dispatch!(self.simd, |isa| self.solve_view(isa, work))?;
+            self.assemble(work)?;
+            add(&mut work.vertices[..self.n], work.origin);
+            self.polish(target, work, &mut |work| {
+                self.plan.polish(self.simd, &mut work.view[..self.n], work.coordinates, work.engine.rest());
+                self.assemble(work)
+            })
+        };
+        solve().map_err(|error| self.explain(error, target, work))
     }
 
-    /// In a ill-conditioned lattice, views the target from `work.vertices` and lets `find_moves` correct that point.
+    /// In an ill-conditioned lattice, subtracts the point in `work.vertices` and decodes the residual again.
     ///
     /// Rounding can split a heavy cluster, and the errors of a pass are relative to the distance that it starts
     /// from. So they may swamp the light edges, unless the pass starts about as close as it ends. `find_moves`
     /// finds the point in `work.origin`, and leaves its moves in `work.vertices`.
+    #[inline(never)]
     pub(super) fn polish(
         &self,
         target: &[T],
         work: &mut Work<'_, T>,
-        mut find_moves: impl FnMut(&mut Work<'_, T>) -> Result<()>,
+        find_moves: &mut dyn FnMut(&mut Work<'_, T>) -> Result<()>,
     ) -> Result<()> {
         let (n, m) = (self.n, self.m);
-        let mut before = T::INFINITY;
-        for _ in 0..if self.generator.is_ill_conditioned() { MAX_POLISHES } else { 0 } {
+        let measure = |work: &mut Work<'_, T>| {
             check_exact(&work.vertices[..n])?;
             self.residual(target, work.vertices, work.residual);
-            let distance_sq = dot(self.simd, &work.residual[..m], &work.residual[..m]);
-            if T::TWO * distance_sq >= before {
+            Ok(dot(self.simd, &work.residual[..m], &work.residual[..m]))
+        };
+        let mut correct = |work: &mut Work<'_, T>, stretch: T| {
+            dispatch!(self.simd, |isa| self.generator.view(isa, &work.residual[..m], work.view));
+            work.origin.copy_from_slice(work.vertices);
+            let missed = if self.is_uncertain() { self.refine_view(target, work) } else { T::ZERO };
+            work.view.iter_mut().for_each(|entry| *entry *= stretch);
+            check_exact(work.view)?;
+            find_moves(work).map(|()| missed)
+        };
+        let mut missed = T::ZERO;
+        let mut before = T::INFINITY;
+        for pass in 1..=if self.is_ill_conditioned() { MAX_POLISHES } else { 0 } {
+            let distance_sq = measure(work)?;
+            if T::TWO * distance_sq >= core::mem::replace(&mut before, distance_sq) {
                 break;
             }
-            before = distance_sq;
-            dispatch!(self.simd, |isa| self.generator.view(isa, &work.residual[..m], work.view));
-            check_exact(work.view)?;
-            work.origin[..=n].copy_from_slice(&work.vertices[..=n]);
-            find_moves(work)?;
+            missed = correct(work, T::ONE)?;
             let has_moved = work.vertices[..n].iter().any(|&step| step != T::ZERO);
             add(&mut work.vertices[..n], work.origin);
             if !has_moved {
                 break;
+            } else if pass == MAX_POLISHES {
+                missed = T::INFINITY;
             }
+        }
+        if self.is_uncertain() {
+            self.check_margin(measure(work)?, missed, work, &mut correct)?;
         }
         check_exact(&work.vertices[..n])
     }
@@ -146,23 +185,40 @@ impl<T: Real> Decoder<'_, T> {
     fn move_in(&self, target: &[T], work: &mut Work<'_, T>) -> Result<()> {
         check_finite("target", target, self.m)?;
         work.origin.fill(T::ZERO);
-        for _ in 0..if self.generator.kind_of_view() == View::Offsets { 1 } else { MAX_ROUNDS } {
+        let mut before = T::INFINITY;
+        for round in 1..=if self.generator.kind_of_view() == View::Offsets { 1 } else { MAX_ROUNDS } {
+            if self.is_uncertain() {
+                self.refine_view(target, work);
+            }
             if work.view.iter().all(|entry| entry.within(self.generator.near())) {
                 break;
             }
-            check_exact(work.view)?;
             if self.has_coordinates() {
                 for (integer, real) in work.coordinates.iter_mut().zip(&*work.view) {
                     *integer = real.nearest();
                 }
             } else {
-                let job = Job { simd: self.simd, plan: &self.plan, scratch: work.engine.rest() };
+                if self.generator.kind_of_view() == View::Offsets {
+                    check_exact(work.view)?;
+                }
+                let job = Job {
+                    simd: self.simd,
+                    plan: &self.plan,
+                    scratch: work.engine.rest(),
+                    nodes: &mut work.nodes,
+                };
                 dispatch!(self.simd, |isa| self.generator.approach(
                     isa,
                     job,
                     work.view,
                     &mut work.coordinates[..self.n]
                 ));
+            }
+            // Beside a far longer vector, a coordinate may be nothing but rounding until that one is subtracted.
+            for integer in
+                work.coordinates[..self.n].iter_mut().filter(|integer| !integer.within(T::COEFFICIENT_LIMIT))
+            {
+                *integer = T::ZERO;
             }
             self.assemble(work)?;
             if work.vertices[..self.n].iter().all(|&step| step == T::ZERO) {
@@ -171,6 +227,10 @@ impl<T: Real> Decoder<'_, T> {
             add(&mut work.origin[..self.n], work.vertices);
             self.residual(target, work.origin, work.residual);
             dispatch!(self.simd, |isa| self.generator.view(isa, &work.residual[..self.m], work.view));
+            let distance = largest_magnitude(&work.residual[..self.m]);
+            if T::TWO * distance >= core::mem::replace(&mut before, distance) && round >= USUAL_ROUNDS {
+                break;
+            }
         }
         check_exact(work.view)
     }

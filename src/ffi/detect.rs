@@ -6,7 +6,7 @@ use bytemuck::{cast_slice, cast_slice_mut};
 
 use super::detector::{Home, configuration, vfk_detector};
 use super::guard::guard;
-use super::placed::on_stack;
+use super::placed::{VFK_STACK_WORKSPACE_SIZE, on_stack};
 use super::pointers::{In, Loan, OVERLAP, Out, Span, entries};
 use super::size_t;
 use super::status::vfk_status;
@@ -14,6 +14,11 @@ use crate::error::{Error, Result};
 use crate::memory::Scratch;
 use crate::mimo::elements::{Detections, Elements, Shape};
 use crate::numeric::Real;
+
+/// The stack that a detector in the caller's memory takes. With vector registers its tables are 4 to 8 times as large
+/// as in firmware: the first size holds four streams, and the second any number.
+const SMALL_STACK: usize = if cfg!(hosted) { 32 << 10 } else { VFK_STACK_WORKSPACE_SIZE };
+const LARGE_STACK: usize = 96 << 10;
 
 struct Arrays<'a, T> {
     channels: In<'a, T>,
@@ -57,9 +62,16 @@ fn detect<T: Real>(detector: Option<&vfk_detector>, arrays: Arrays<T>, threads: 
     match (detector, configuration.workspace_bytes::<T>()) {
         (Some(vfk_detector(Home::Heap(detector))), _) => detector.detect_elements(elements, threads),
         (_, 0) => configuration.check_and_detect(&mut elements, Scratch::default()),
-        (_, bytes) => on_stack(bytes, |stack| {
-            configuration.check_and_detect(&mut elements, Scratch::exactly(stack, bytes))
-        }),
+        (_, bytes) => {
+            let work = |stack: &mut [u8]| {
+                configuration.check_and_detect(&mut elements, Scratch::exactly(stack, bytes))
+            };
+            if bytes <= SMALL_STACK || !cfg!(hosted) {
+                on_stack::<SMALL_STACK>(bytes, work)
+            } else {
+                on_stack::<LARGE_STACK>(bytes, work)
+            }
+        }
     }
 }
 

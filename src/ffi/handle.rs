@@ -108,13 +108,18 @@ pub extern "C" fn vfk_ambient_dimension(lattice: Option<&vfk_lattice>) -> super:
 /// How far the vectors were from obtuse: the largest cosine that was taken for a right angle, or 0 if none
 /// was more than rounding. Decoding is exact for the Selling parameters with those angles made right. It is at
 /// most the tolerance, and leaves out what an error in the sum adds to the angles of the last vector.
+///
+/// If the weights span so many decades that rounding alone passes the promised accuracy, it is that error instead.
+/// Such a lattice gives `VFK_UNSUPPORTED` for a target that is too near a tie.
 #[unsafe(no_mangle)]
 pub extern "C" fn vfk_deviation(lattice: Option<&vfk_lattice>, deviation: Out<f64>) -> vfk_status {
     guard(|| {
         let value = match &lattice.ok_or(NULL)?.0 {
             Kind::Heap(lattice) => lattice.deviation(),
-            Kind::Double(placed) => placed.decoder().map_or(0.0, |decoder| decoder.deviation),
-            Kind::Single(placed) => placed.decoder().map_or(0.0, |decoder| decoder.deviation.into()),
+            Kind::Double(placed) => placed.decoder().map_or(0.0, |decoder| decoder.reported_deviation()),
+            Kind::Single(placed) => {
+                placed.decoder().map_or(0.0, |decoder| decoder.reported_deviation().into())
+            }
         };
         deviation.required("deviation")?.write(value);
         Ok(())

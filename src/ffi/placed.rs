@@ -21,12 +21,14 @@ use crate::reduce::noise::Rule;
 /// was given none. It is enough for n = m = 16.
 pub const VFK_STACK_WORKSPACE_SIZE: size_t = 8192;
 
-/// Out of line, so that no other call pays for the frame.
+/// Runs `work` in `SIZE` bytes of stack. It is out of line, so that no other call pays for the frame.
 #[inline(never)]
-pub(super) fn on_stack(needed: usize, work: impl FnOnce(&mut [u8]) -> Result<()>) -> Result<()> {
-    let what = "the stack workspace, which a call `with_workspace` avoids,";
-    check_bytes(what, VFK_STACK_WORKSPACE_SIZE, needed)?;
-    work(&mut [0; VFK_STACK_WORKSPACE_SIZE])
+pub(super) fn on_stack<const SIZE: usize>(
+    needed: usize,
+    work: impl FnOnce(&mut [u8]) -> Result<()>,
+) -> Result<()> {
+    check_bytes("the stack workspace, which a call `with_workspace` avoids,", SIZE, needed)?;
+    work(&mut [0; SIZE])
 }
 
 fn take_handle<'a>(source: &mut impl Source<'a>) -> &'a mut [u8] {
@@ -84,7 +86,12 @@ fn first_kind<T: Placeable>(
     loans: [Loan<'_>; 2],
 ) -> Result<*mut vfk_lattice> {
     let needed = sizes::<T>(n, m)?;
-    let settings = Settings { rule: Rule::new(tolerance)?, simd: Simd::detect(), choice: Choice::Compact };
+    let settings = Settings {
+        rule: Rule::new(tolerance)?,
+        simd: Simd::detect(),
+        choice: Choice::Compact,
+        is_rounded: false,
+    };
     let superbasis = superbasis.required("superbasis", (n + 1) * m)?;
     place(superbasis, needed, loans, |memory, temporary| {
         Ok(Placed::first_kind(Decoder::from_superbasis(superbasis, m, settings, memory, temporary)?.0))

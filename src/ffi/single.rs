@@ -1,7 +1,7 @@
 //! The one way through the boundary for a single decode: any lattice, bounded or not, in any workspace.
 
 use super::handle::{Placeable, heap, placed, vfk_lattice};
-use super::placed::on_stack;
+use super::placed::{VFK_STACK_WORKSPACE_SIZE, on_stack};
 use super::pointers::{In, Loan, OVERLAP, Out, Results, Span};
 use crate::decode::Bounds;
 use crate::error::{Result, check_bytes};
@@ -102,7 +102,7 @@ fn lend(
             #[inline(always)]
             |()| work(bytes),
         ),
-        None => on_stack(needed, work),
+        None => on_stack::<VFK_STACK_WORKSPACE_SIZE>(needed, work),
     }
 }
 

@@ -51,7 +51,7 @@ pub const VFK_BAD_WEIGHT: vfk_status = 19;
 pub const VFK_EMPTY_RANGE: vfk_status = 20;
 /// Bounds were given for a basis that is not obtuse up to signs.
 pub const VFK_BASIS_NOT_OBTUSE: vfk_status = 21;
-/// The call does not apply to this kind of lattice.
+/// The call does not apply to this kind of lattice, or the lattice is too ill-conditioned for an exact answer.
 pub const VFK_UNSUPPORTED: vfk_status = 22;
 /// A bug in vfk was caught. The outputs may be partly written.
 pub const VFK_INTERNAL_ERROR: vfk_status = 23;
@@ -84,7 +84,7 @@ pub(super) fn status_of(error: &Error) -> vfk_status {
         Error::BadWeight { .. } => VFK_BAD_WEIGHT,
         Error::EmptyRange { .. } => VFK_EMPTY_RANGE,
         Error::BasisNotObtuse => VFK_BASIS_NOT_OBTUSE,
-        Error::Unsupported(_) => VFK_UNSUPPORTED,
+        Error::Unsupported(_) | Error::Imprecise { .. } => VFK_UNSUPPORTED,
         Error::NotProved | Error::Stopped => VFK_NOT_PROVED,
         Error::Internal => VFK_INTERNAL_ERROR,
     }
@@ -116,7 +116,7 @@ pub extern "C" fn vfk_status_message(status: vfk_status) -> *const c_char {
         VFK_BAD_WEIGHT => c"a weight is out of range",
         VFK_EMPTY_RANGE => c"a lower bound is above its upper bound",
         VFK_BASIS_NOT_OBTUSE => c"bounds need a basis that is obtuse up to signs",
-        VFK_UNSUPPORTED => c"the call does not apply to this lattice",
+        VFK_UNSUPPORTED => c"the call does not apply to this lattice, or it is too ill-conditioned",
         VFK_INTERNAL_ERROR => c"internal error in vfk",
         VFK_NOT_PROVED => c"the search reached its limit or was stopped, and the answer is not proved",
         _ => c"unknown status",

@@ -9,6 +9,7 @@
 //! | [`coarsen`] | a starting point for a graph without coordinates |
 //! | [`gap`] | the duality gap of a flow, which checks a certificate |
 
+mod augment;
 pub(crate) mod bounds;
 pub(crate) mod coarsen;
 pub(crate) mod dense;

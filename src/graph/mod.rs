@@ -7,6 +7,7 @@
 pub(crate) mod adjacency;
 pub(crate) mod bits;
 pub(crate) mod blocks;
+pub(crate) mod elimination;
 pub(crate) mod forest;
 pub(crate) mod network;
 pub(crate) mod spread;
@@ -16,7 +17,6 @@ cfg_if::cfg_if! {
     if #[cfg(hosted)] {
         pub(crate) mod bonds;
         pub(crate) mod edges;
-        pub(crate) mod elimination;
         pub(crate) mod global_cut;
         pub(crate) mod planar;
         pub(crate) mod sets;

@@ -14,15 +14,26 @@ use super::triangle::Triangle;
 use crate::error::Result;
 use crate::memory::{Buffer, Memory};
 use crate::numeric::Real;
+use crate::numeric::kernels::largest_magnitude;
 
 /// The weights at the vertices, over the least cut.
 pub(crate) struct Spread<T> {
     /// No cut weighs less.
     pub least_cut: T,
     pub mean: T,
+    heaviest: T,
     sum: T,
     /// The root of the sum of their squares.
     root_sum_square: T,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Conditioning {
+    Good,
+    /// The rounding in an engine could matter, so a decode takes a second pass.
+    Ill,
+    /// So could that of the graph itself.
+    BeyondRange,
 }
 
 /// What is known of a vertex.
@@ -60,6 +71,7 @@ impl<T: Real> Spread<T> {
         let sum = ratios.clone().fold(T::ZERO, |sum, ratio| sum + ratio);
         Ok(Self {
             least_cut,
+            heaviest: largest_magnitude(graph.weights()),
             mean: sum / T::from_count(last + 1),
             sum,
             root_sum_square: ratios.fold(T::ZERO, |sum, ratio| sum + ratio * ratio).sqrt(),
@@ -72,10 +84,15 @@ impl<T: Real> Spread<T> {
         !(T::TWO * T::EPSILON * self.sum).within(T::ERROR_BUDGET)
     }
 
-    /// Whether the rounding in an engine could matter. The pull on each vertex is off by `EPSILON` times its
-    /// weight, at random.
-    pub fn is_ill_conditioned(&self) -> bool {
-        !(T::EPSILON * self.root_sum_square).within(T::ERROR_BUDGET)
+    pub fn conditioning(&self) -> Conditioning {
+        // The pull on each vertex is off by `EPSILON` times its weight, at random.
+        if (T::EPSILON * self.root_sum_square).within(T::ERROR_BUDGET) {
+            Conditioning::Good
+        } else if self.heaviest <= T::of(1.01) * T::WEIGHT_RANGE * self.least_cut {
+            Conditioning::Ill
+        } else {
+            Conditioning::BeyondRange
+        }
     }
 }
 

@@ -3,7 +3,8 @@
 
 use super::adjacency::Adjacency;
 use super::blocks::{Block, Blocks};
-use super::elimination::{eliminate, position};
+use super::elimination::eliminate;
+use super::triangle::{pairs, position};
 use crate::error::{Result, check_limit};
 use crate::limits::MAX_DENSE_DIMENSION;
 use crate::memory::zeros;
@@ -18,15 +19,14 @@ pub(crate) fn log_count(simd: Simd, graph: &impl Adjacency<f64>, blocks: &Blocks
             MAX_DENSE_DIMENSION,
         )?;
     }
-    blocks.of(graph).try_fold(0.0, |mut sum, block| {
+    blocks.of(graph).try_fold(0.0, |sum, block| {
         if let Some(log_count) = log_count_of_cycle(&block) {
             return Ok(sum + log_count);
         }
         let n = block.dimension();
-        let mut rows = zeros(n * (n + 1) / 2)?;
-        block.for_each_edge(|tail, arc| rows[position(n, tail, arc.head)] += arc.weight);
-        eliminate(simd, n, &mut rows, |_, pivot, _| sum += pivot.ln());
-        Ok(sum)
+        let mut weights = zeros::<f64>(pairs(n + 1))?;
+        block.for_each_edge(|tail, arc| weights[position(tail, arc.head)] += arc.weight);
+        Ok((1..=n).rev().fold(sum, |sum, vertex| sum + eliminate(simd, &mut weights, vertex).0.ln()))
     })
 }
 

@@ -9,13 +9,19 @@ use crate::decode::build::Settings;
 use crate::error::{Error, Result};
 use crate::limits::check_shape;
 use crate::memory::arrays::{flat, rows};
-use crate::memory::{copy, zeros};
+use crate::memory::{Memory, copy, zeros};
 use crate::numeric::kernels::{check_finite, dot};
 use crate::numeric::{Real, Simd};
 use crate::reduce::change::Change;
-use crate::reduce::independence::{check_independent, factor_gram};
-use crate::reduce::noise::Digits;
+use crate::reduce::cholesky::factor_gram;
+use crate::reduce::independence::check_independent;
+use crate::reduce::noise::{Digits, Rule};
 use crate::reduce::precise::Precise;
+use crate::superbasis::find::check_reducible;
+use crate::superbasis::signs::obtuse_signs;
+
+/// Up to this dimension a Cholesky factor in twice the precision is cheap.
+const MAX_PRECISE_DIMENSION: usize = 256;
 
 /// The caller's vectors, or those of a Gram matrix, checked but for their independence.
 pub(super) struct Source {
@@ -24,8 +30,29 @@ pub(super) struct Source {
     pub is_independent: bool,
 }
 
+/// Refuses a dimension in which only a basis that is obtuse up to signs can be taken.
+type SizeCheck = fn(usize) -> Result<()>;
+
+/// Of a basis that is too large, the first so many vectors are tested for obtuseness before all their products are.
+const SAMPLE: usize = 512;
+
+/// The rounding of a Cholesky factor changes no cosine by this much.
+const FACTOR_ROUNDING: f64 = 1e-11;
+
+/// Fails with `refusal` if no signs make `count` vectors obtuse within the `tolerance`. O(n²), given their `gram` matrix.
+fn refuse_unless_obtuse(refusal: Error, gram: &[f64], count: usize, tolerance: f64) -> Result<()> {
+    let right_angle = tolerance + FACTOR_ROUNDING;
+    let lenient = Rule { tolerance: 3.0 * right_angle, sum_error: tolerance };
+    obtuse_signs(gram, count, right_angle, lenient)?.map(drop).ok_or(refusal)
+}
+
 impl Source {
-    pub fn of_vectors(basis: ArrayView2<'_, f64>, simd: Simd) -> Result<Self> {
+    pub fn of_vectors(
+        basis: ArrayView2<'_, f64>,
+        simd: Simd,
+        tolerance: f64,
+        check_size: SizeCheck,
+    ) -> Result<Self> {
         let (n, m) = basis.dim();
         check_shape(n, m)?;
         let given = flat(basis)?;
@@ -36,24 +63,38 @@ impl Source {
             }
             check_norm(dot(simd, row, row), index)?;
         }
+        if let Err(refusal) = check_size(n) {
+            let sample = Precise::new(copy(&given[..SAMPLE * m])?, m)?;
+            refuse_unless_obtuse(refusal, &sample.gram(simd)?, SAMPLE, tolerance)?;
+        }
         Ok(Self { basis: Precise::new(copy(&given)?, m)?, digits: Digits::of(&given), is_independent: false })
     }
 
-    pub fn of_gram(gram: ArrayView2<'_, f64>, settings: Settings<f64>) -> Result<Self> {
+    pub fn of_gram(
+        gram: ArrayView2<'_, f64>,
+        settings: Settings<f64>,
+        tolerance: f64,
+        check_size: SizeCheck,
+    ) -> Result<Self> {
         let n = gram.nrows();
         check_shape(n, n)?;
         let given = symmetric(gram, settings.rule.allowed())?;
         (0..n).filter(|&i| gram[(i, i)] > 0.0).try_for_each(|i| check_norm(gram[(i, i)], i))?;
+        check_size(n).or_else(|refusal| refuse_unless_obtuse(refusal, &given, n, tolerance))?;
         // The factor of exact numbers is rounded.
         let digits = if Digits::of(&given) == Digits::Single { Digits::Single } else { Digits::Rounded };
-        Ok(Self { basis: factor_gram(&given, n, settings.simd)?, digits, is_independent: true })
+        Ok(Self {
+            basis: factor_gram(&given, n, settings.simd, n <= MAX_PRECISE_DIMENSION)?,
+            digits,
+            is_independent: true,
+        })
     }
 
     pub fn check_independent(&self, simd: Simd) -> Result<()> {
         if self.is_independent {
             Ok(())
         } else {
-            check_independent(&self.basis, &self.basis.high, false, simd)
+            check_independent(simd, &self.basis.high, self.basis.m, &mut Memory::Heap)
         }
     }
 
@@ -67,13 +108,14 @@ impl Options {
     /// [`Lattice::from_basis`] with these options.
     pub fn basis(self, basis: ArrayView2<'_, f64>) -> Result<Lattice> {
         let settings = self.settings()?;
-        Source::of_vectors(basis, settings.simd)?.first_kind(settings)
+        Source::of_vectors(basis, settings.simd, settings.rule.tolerance, check_reducible)?
+            .first_kind(settings)
     }
 
     /// [`Lattice::from_gram`] with these options.
     pub fn gram(self, gram: ArrayView2<'_, f64>) -> Result<Lattice> {
         let settings = self.settings()?;
-        Source::of_gram(gram, settings)?.first_kind(settings)
+        Source::of_gram(gram, settings, settings.rule.tolerance, check_reducible)?.first_kind(settings)
     }
 }
 

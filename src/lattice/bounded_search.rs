@@ -1,12 +1,13 @@
 //! Decoding within bounds by a search, for a lattice whose basis is not obtuse.
 
 use super::definition::Lattice;
+use crate::decode::generators::AnyGenerator;
 use crate::decode::{Bounds, Outputs};
 use crate::error::{Error, Result, check_length, check_limit};
 use crate::limits::MAX_GENERAL_DIMENSION;
 use crate::memory::{Scratch, Source, collect, measure};
 use crate::numeric::double_double::DoubleDouble;
-use crate::numeric::kernels::{check_exact, check_finite};
+use crate::numeric::kernels::{check_exact, check_finite, largest_magnitude};
 use crate::numeric::{Real, Scalar};
 use crate::reduce::precise::Precise;
 use crate::search::bounded::{Problem, SortedFactors};
@@ -40,7 +41,7 @@ impl Lattice {
         let Some(extras) = &self.extras else { return Ok(None) };
         let basis = self.given_basis()?;
         let factors =
-            extras.boxed.get_or_make(|| SortedFactors::new(self.decoder().simd, basis, extras.limit))?;
+            extras.sorted.get_or_make(|| SortedFactors::new(self.decoder().simd, basis, extras.limit))?;
         Ok(Some(BoundedSearch { lattice: self, basis, factors }))
     }
 }
@@ -82,61 +83,78 @@ impl<'l> BoundedSearch<'l> {
         outputs: &mut Outputs<'_, T>,
         mut scratch: Scratch<'_>,
     ) -> Result<()> {
-        let n = self.lattice.dimension();
+        let (n, decoder) = (self.lattice.dimension(), self.lattice.decoder_in::<T>()?);
         let scratch = &mut scratch.rest();
         let (integers, coefficients) = take_answer(n, scratch);
         let mut problem = self.pose(target, bounds, scratch)?;
         if bounds.count() > WIDE_BOX && (n <= CHEAP_DIMENSION || !problem.is_outside()) {
+            let mut work = decoder.work(scratch.rest());
             let unbounded = &mut Outputs { coefficients: Some(coefficients), ..Outputs::default() };
-            let outcome = self.lattice.decoder_in::<T>()?.decode(target, unbounded, scratch.rest());
+            let outcome = decoder.decode_in(target, false, unbounded, &mut work);
             if matches!(outcome, Ok(()) | Err(Error::NotProved)) && bounds.hold(coefficients) {
-                self.emit(target, coefficients, outputs);
+                self.emit(target, coefficients, outputs, work.residual);
                 return outcome;
+            } else if let AnyGenerator::Search(basis) = &decoder.generator {
+                problem.spend(work.nodes as f64 / basis.nodes as f64);
             }
         }
-        let mut goal = goals::Closest { integers, cost: f64::INFINITY, skips_zero: false };
+        let mut goal = goals::Closest::new(integers);
         let is_proved = problem.run(None, &mut goal, scratch.rest());
-        if !goal.cost.is_finite() {
+        let cost = goal.cost;
+        if !cost.is_finite() {
             return Err(Error::TooFar { index: 0 });
         }
-        self.unsort(integers, coefficients)?;
-        self.emit(target, coefficients, outputs);
+        self.unsort(integers, cost, coefficients)?;
+        self.emit(target, coefficients, outputs, decoder.work(scratch.rest()).residual);
         if is_proved { Ok(()) } else { Err(Error::NotProved) }
     }
 
-    /// Writes the caller's coefficients for the `integers` of the layers.
-    pub fn unsort(self, integers: &[f64], coefficients: &mut [i64]) -> Result<()> {
+    /// Writes the caller's coefficients for the `integers` of the layers, unless twice the precision is too little to
+    /// tell a point of this `cost` from its neighbours.
+    pub fn unsort(self, integers: &[f64], cost: f64, coefficients: &mut [i64]) -> Result<()> {
         check_exact(integers)?;
+        if let AnyGenerator::Search(reduced) = &self.lattice.decoder().generator {
+            let terms =
+                self.factors.longest * integers.iter().map(|integer| integer.abs() + 1.0).sum::<f64>();
+            if f64::EPSILON * f64::EPSILON * terms
+                > f64::ERROR_BUDGET * cost.sqrt().max(0.5 / reduced.scales.sharpest)
+            {
+                return Err(Error::Imprecise {
+                    index: 0,
+                    reason: "the basis is too skewed or uneven for a search within bounds",
+                });
+            }
+        }
         for (&index, integer) in self.factors.order.iter().zip(integers) {
             coefficients[index] = integer.to_integer();
         }
         Ok(())
     }
 
-    /// Writes the outputs for the point with these coefficients.
-    pub fn emit<T: Real>(self, target: &[T], coefficients: &[i64], outputs: &mut Outputs<'_, T>) {
+    /// Writes the outputs for the point with these coefficients. `buffer` is room for a target.
+    pub fn emit<T: Real>(
+        self,
+        target: &[T],
+        coefficients: &[i64],
+        outputs: &mut Outputs<'_, T>,
+        buffer: &mut [T],
+    ) {
         if let Some(output) = &mut outputs.coefficients {
             output.copy_from_slice(coefficients);
         }
-        if outputs.points.is_none() && outputs.distances_sq.is_none() {
-            return;
-        }
-        let mut distance_sq = 0.0;
-        for (axis, wanted) in target.iter().enumerate() {
+        let entry = |axis: usize| {
             let term =
                 |(i, &times): (usize, &i64)| DoubleDouble::from_integer(times) * self.basis.get(i, axis);
-            let entry = coefficients
-                .iter()
-                .enumerate()
-                .map(term)
-                .fold(DoubleDouble::new(0.0), |sum, term| sum + term);
-            distance_sq += (DoubleDouble::new(wanted.to_f64()) - entry).high.powi(2);
-            if let Some(point) = &mut outputs.points {
-                point[axis] = T::of(entry.high);
+            coefficients.iter().enumerate().map(term).fold(DoubleDouble::new(0.0), |sum, term| sum + term)
+        };
+        let point = |point: &mut [T]| {
+            (0..target.len()).for_each(|axis| point[axis] = T::of(entry(axis).high));
+            largest_magnitude(&point[..target.len()]) * T::from_count(target.len()).sqrt()
+        };
+        outputs.write_geometry(self.lattice.decoder().simd, target, buffer, point, |residual| {
+            for (axis, wanted) in target.iter().enumerate() {
+                residual[axis] = T::of((DoubleDouble::new(wanted.to_f64()) - entry(axis)).high);
             }
-        }
-        if let Some([output]) = &mut outputs.distances_sq {
-            *output = T::of(distance_sq);
-        }
+        });
     }
 }

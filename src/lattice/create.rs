@@ -11,10 +11,12 @@ use crate::decode::build::{Given, Parts, Settings};
 use crate::decode::engines::method::Choice;
 use crate::decode::generators::{AnyGenerator, Incidence};
 use crate::error::{Error, Result, check_length};
+use crate::graph::adjacency::Adjacency;
 use crate::graph::blocks::Blocks;
 use crate::graph::edges::{Edges, Lists};
-use crate::graph::elimination;
+use crate::graph::elimination::eliminate;
 use crate::graph::sets::first_apart;
+use crate::graph::triangle::{Triangle, pairs, position};
 use crate::limits::{check_graph_shape, check_shape};
 use crate::memory::arrays::flat;
 use crate::memory::{Memory, collect, copy, zeros};
@@ -74,7 +76,12 @@ impl Options {
 
     pub(crate) fn settings(self) -> Result<Settings<f64>> {
         let simd = if self.portable { Simd::Portable } else { Simd::detect() };
-        Ok(Settings { rule: Rule::new(self.tolerance)?, simd, choice: Choice::Coordinates })
+        Ok(Settings {
+            rule: Rule::new(self.tolerance)?,
+            simd,
+            choice: Choice::Coordinates,
+            is_rounded: false,
+        })
     }
 
     /// [`Lattice::new`] with these options.
@@ -120,11 +127,26 @@ impl Options {
         }
         let products = SellingMatrix { entries: &q, size: n + 1 };
         let reading = selling_graph::read(graph, &lengths, &products, settings.rule, blocks, temporary)?;
-        let basis = elimination::cholesky(settings.simd, graph)?;
+        let basis = cholesky(settings.simd, graph)?;
         let given =
             Given { basis: &basis, lengths: &lengths, reading, is_independent: reading.deviation == 0.0 };
         Lattice::from_decoder(Decoder::from_parts(given, parts, settings, memory, temporary)?)
     }
+}
+
+/// The `n` by `n` lower-triangular basis whose Selling graph this is.
+fn cholesky(simd: Simd, graph: &Triangle<'_, f64>) -> Result<Vec<f64>> {
+    // The vertices are numbered backwards, so that the first is removed first.
+    let n = graph.vertices() - 1;
+    let mut weights = zeros(pairs(n + 1))?;
+    graph.for_each_edge(|i, j, weight| weights[position(n - i, n - j)] = weight);
+    let mut factor = zeros(n * n)?;
+    for column in 0..n {
+        let (pivot, weights) = eliminate(simd, &mut weights, n - column);
+        factor[column * n + column] = pivot.sqrt();
+        (column + 1..n).for_each(|i| factor[i * n + column] = 0.0 - weights[n - i] / pivot.sqrt());
+    }
+    Ok(factor)
 }
 
 /// A matrix of Selling parameters, whose entries are what they are.

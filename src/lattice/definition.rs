@@ -6,18 +6,20 @@ use alloc::vec::Vec;
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
 
 use super::batch;
-use super::extras::Extras;
+
 use super::first_kind::Choice;
 use super::precision::Precisions;
 use crate::decode::generators::{AnyGenerator, Generator};
 use crate::decode::{Decoder, Engine, Outputs};
 use crate::error::{Result, check_length};
 use crate::memory::arrays::{flat, rows};
-use crate::memory::{Scratch, boxed, copy, zeros};
+use crate::memory::{Once, Scratch, boxed, copy, zeros};
 use crate::numeric::Scalar;
 use crate::parallel::pool::Pool;
 use crate::reduce::change::Change;
-use crate::search::budget::Best;
+use crate::reduce::precise::Precise;
+use crate::search::bounded::SortedFactors;
+use crate::search::budget::{Best, NodeLimit};
 
 /// A lattice of dimension `n` in a space of dimension `m`.
 ///
@@ -29,8 +31,24 @@ pub struct Lattice {
     /// is. Only that keeps a box, and it may need less workspace.
     unreduced: Option<Box<[Lattice; 1]>>,
     /// If it came from a constructor that allows searches, and needs any.
-    pub(super) extras: Option<Extras<Lattice>>,
+    pub(super) extras: Option<Extras>,
     pub(super) pool: Pool,
+}
+
+/// What a lattice keeps for the searches that its decoder cannot make. Each is made on first use.
+pub(super) struct Extras {
+    pub limit: NodeLimit,
+    /// The caller's vectors.
+    pub basis: Once<Precise>,
+    pub sorted: Once<SortedFactors>,
+    /// For a named lattice: the general lattice of its basis.
+    pub general: Once<Lattice>,
+}
+
+impl Extras {
+    pub fn new(limit: NodeLimit) -> Self {
+        Self { limit, basis: Once::new(), sorted: Once::new(), general: Once::new() }
+    }
 }
 
 /// The closest lattice point to a target.
@@ -108,8 +126,11 @@ impl Lattice {
     /// How far the vectors were from an obtuse superbasis: the largest cosine that was taken for a
     /// right angle, or 0 if none was more than rounding. Decoding is exact for the Selling parameters
     /// with those angles made right.
+    ///
+    /// If the weights span so many decades that rounding alone passes the promised accuracy, it is that error. A
+    /// target that is too near a tie for such a lattice is refused.
     pub fn deviation(&self) -> f64 {
-        self.decoder().deviation
+        self.decoder().reported_deviation()
     }
 
     /// The closest point to `target`, computed in the target's precision.
@@ -201,13 +222,17 @@ impl Lattice {
         Ok(decoder)
     }
 
-    /// The integers at the `n + 1` vertices of the closest point.
-    pub(crate) fn solve(&self, target: &[f64]) -> Result<Best<Vec<f64>>> {
+    /// The integers at the `n + 1` vertices of the closest point. `nodes` counts those that searches
+    /// visit, so that the decodes of one call can share a limit.
+    pub(crate) fn solve(&self, target: &[f64], nodes: &mut u64) -> Result<Best<Vec<f64>>> {
         let decoder = self.decoder();
         check_length("the target", target.len(), decoder.m)?;
         self.pool.with(decoder.workspace_bytes(), |scratch| {
             let work = &mut decoder.work(scratch);
-            Ok(Best { value: copy(decoder.solve(target, work)?)?, is_proved: work.is_proved })
+            work.nodes = *nodes;
+            let value = copy(decoder.solve(target, work)?)?;
+            *nodes = work.nodes;
+            Ok(Best { value, is_proved: work.is_proved })
         })
     }
 
@@ -221,20 +246,24 @@ impl Lattice {
 
     /// `target` minus the point with `values` at the vertices, to full precision.
     pub(crate) fn residual(&self, target: &[f64], values: &[f64]) -> Result<Vec<f64>> {
-        let mut residual = zeros(crate::numeric::padded::<f64>(target.len()))?;
-        self.decoder().residual(target, values, &mut residual);
-        residual.truncate(target.len());
-        Ok(residual)
+        self.cuts().residual(target, values)
+    }
+
+    /// A size of entries whose rounding cannot pass for a step of the lattice.
+    pub(super) fn safe_magnitude(&self) -> f64 {
+        self.precisions.double.safe
     }
 
     /// The point with `values` at the vertices, and its distance from `target`.
     pub(crate) fn describe(&self, target: &[f64], values: &[f64]) -> Result<Closest> {
+        self.closest(|mut outputs| self.emit(target, values, &mut outputs))
+    }
+
+    pub(super) fn emit(&self, target: &[f64], values: &[f64], outputs: &mut Outputs<'_, f64>) -> Result<()> {
         let decoder = self.decoder();
-        self.closest(|mut outputs| {
-            self.pool.with(decoder.workspace_bytes(), |scratch| {
-                let work = decoder.work(scratch);
-                decoder.emit(target, values, &mut outputs, work.residual, work.engine)
-            })
+        self.pool.with(decoder.workspace_bytes(), |scratch| {
+            let work = decoder.work(scratch);
+            decoder.emit(target, values, outputs, work.residual, work.engine)
         })
     }
 

@@ -9,10 +9,13 @@ use crate::decode::build::Settings;
 use crate::decode::generators::{AnyGenerator, Generator};
 use crate::error::{Error, Result};
 use crate::memory::Memory;
+use crate::numeric::Real;
 use crate::numeric::matrix::Matrix;
 use crate::reduce::noise::{Digits, Rule};
 use crate::reduce::precise::Precise;
-use crate::superbasis::find::{Found, MAX_SEARCH_DIMENSION, Search, by_signs, full_effort, signed_gram};
+use crate::superbasis::find::{
+    Found, MAX_SEARCH_DIMENSION, Search, by_signs, check_reducible, full_effort, signed_gram,
+};
 use crate::superbasis::selling_graph::Noise;
 
 /// Where what was discarded looks like noise, an exact reading is still looked for, with this many times the n³
@@ -21,6 +24,11 @@ const SECOND_LOOK: usize = 500;
 
 /// A decoder, and how its graph was read.
 pub(super) type Candidate = (Decoder<'static, f64>, Noise<f64>);
+
+/// Whether a candidate keeps the promised accuracy for every target, though it may have discarded some noise.
+pub(super) fn is_exact((decoder, noise): &Candidate) -> bool {
+    !decoder.is_uncertain() && noise.deviation * noise.unevenness.sqrt() <= f64::ERROR_BUDGET
+}
 
 pub(super) struct Choice {
     pub decoder: Decoder<'static, f64>,
@@ -56,10 +64,8 @@ impl Problem<'_> {
             return self.improve_unreduced(signed);
         }
 
+        check_reducible(n)?;
         independent()?;
-        if n > MAX_SEARCH_DIMENSION {
-            return Err(Error::NotFound);
-        }
         let mut search = Search::new(self.basis, simd, full_effort(n))?;
         search.run(rule)?;
         let reduced = self.build(search.found()?, rule)?;
@@ -124,12 +130,13 @@ impl Problem<'_> {
     fn build(&self, Found { mut basis, change }: Found, rule: Rule<f64>) -> Result<Candidate> {
         let (n, m, heap) = (basis.count(), basis.m, &mut Memory::Heap);
         basis.complete()?;
-        let settings = Settings { rule, ..self.settings };
+        let is_rounded = basis.low[..n * m].iter().any(|&low| low != 0.0);
+        let settings = Settings { rule, is_rounded, ..self.settings };
         let (mut decoder, reading) =
             Decoder::from_superbasis(&basis.high, m, settings, heap, &mut Memory::Heap)?;
         if let AnyGenerator::Explicit(explicit) = &mut decoder.generator {
             explicit.change = change;
-            if basis.low[..n * m].iter().any(|&low| low != 0.0) {
+            if is_rounded {
                 explicit.low = Some(Matrix::from_fn(n, m, heap, |i, axis| basis.low[i * m + axis])?);
             }
         }

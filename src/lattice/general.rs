@@ -9,16 +9,18 @@ use ndarray::ArrayView2;
 
 use super::basis::Source;
 use super::create::Options;
-use super::definition::Lattice;
-use super::extras::Extras;
-use super::first_kind::Problem;
+use super::definition::{Extras, Lattice};
+
+use super::first_kind::{Problem, is_exact};
 use super::reduced_decoder::{self, Span};
+use crate::decode::Decoder;
 use crate::decode::build::Settings;
 use crate::error::{Result, check_limit};
 use crate::limits::MAX_GENERAL_DIMENSION;
 use crate::memory::with_capacity;
+use crate::reduce::change::Change;
 use crate::reduce::factored::Factored;
-use crate::reduce::noise::Rule;
+use crate::reduce::noise::{Digits, Rule};
 use crate::reduce::precise::Precise;
 use crate::reduce::reduced::{RIGHT_ANGLE, Reduced};
 use crate::reduce::steps::Steps;
@@ -42,13 +44,13 @@ impl Options {
     /// [`Lattice::general`] with these options. The tolerance does not apply.
     pub fn general(self, basis: ArrayView2<'_, f64>) -> Result<Lattice> {
         let settings = self.settings()?;
-        general(Source::of_vectors(basis, settings.simd)?, settings, self.limit())
+        general(Source::of_vectors(basis, settings.simd, 0.0, check_searchable)?, settings, self.limit())
     }
 
     /// [`Lattice::general_from_gram`] with these options. The tolerance applies only to the symmetry.
     pub fn general_from_gram(self, gram: ArrayView2<'_, f64>) -> Result<Lattice> {
         let settings = self.settings()?;
-        general(Source::of_gram(gram, settings)?, settings, self.limit())
+        general(Source::of_gram(gram, settings, 0.0, check_searchable)?, settings, self.limit())
     }
 }
 
@@ -76,17 +78,22 @@ impl Lattice {
     }
 }
 
+fn check_searchable(n: usize) -> Result<()> {
+    check_limit("the dimension n, of a basis that is not obtuse,", n, MAX_GENERAL_DIMENSION)
+}
+
 pub(super) fn general(source: Source, settings: Settings<f64>, limit: NodeLimit) -> Result<Lattice> {
     let (n, simd) = (source.basis.count(), settings.simd);
     let settings = Settings { rule: Rule::new(RIGHT_ANGLE)?, ..settings };
     let problem = Problem { basis: &source.basis, digits: source.digits, settings };
-    if let Some((decoder, reading)) = problem.by_exact_signs()?
-        && (n > SEARCHABLE_DIMENSION || reading.unevenness <= n as f64 * CUTS_RANGE)
+    if let Some(candidate) = problem.by_exact_signs()?
+        && (n > SEARCHABLE_DIMENSION
+            || is_exact(&candidate) && candidate.1.unevenness <= n as f64 * CUTS_RANGE)
     {
-        return Lattice::from_decoder(decoder);
+        return Lattice::from_decoder(candidate.0);
     }
 
-    check_limit("the dimension n, of a basis that is not obtuse,", n, MAX_GENERAL_DIMENSION)?;
+    check_searchable(n)?;
     let mut reduced = Reduced::new(&source.basis, simd, || source.check_independent(simd))?;
     let ranges = reduced.split()?;
     let mut spans: Vec<Span> = with_capacity(ranges.len())?;
@@ -98,8 +105,8 @@ pub(super) fn general(source: Source, settings: Settings<f64>, limit: NodeLimit)
         let (factored, orthogonal) = Factored::of_vectors(simd, &part.high, part.m)?;
         let [low, high] = factored.height_range();
         (lowest, highest) = (lowest.min(low), highest.max(high));
-        let superbasis = if high <= CUTS_RANGE * low { try_briefly(&part, settings)? } else { None };
-        let is_obtuse = superbasis.is_some();
+        let found = if high <= CUTS_RANGE * low { decode_by_cuts(&part, settings)? } else { None };
+        let (superbasis, cuts) = found.unzip();
         let steps = match superbasis {
             None if range.len() > bkz::MAX_PLAIN_DIMENSION => bkz::reduce(simd, factored)?,
             None => {
@@ -111,31 +118,42 @@ pub(super) fn general(source: Source, settings: Settings<f64>, limit: NodeLimit)
         if let Some(steps) = steps {
             reduced.apply(range.start, &steps)?;
         }
-        spans.push(Span { range, is_obtuse });
+        spans.push(Span { range, cuts });
     }
 
     // Orthogonal obtuse bases make one.
-    let by_cuts = if spans.iter().all(|span| span.is_obtuse) && highest <= CUTS_RANGE * lowest {
+    let by_cuts = if spans.iter().all(|span| span.cuts.is_some()) && highest <= CUTS_RANGE * lowest {
         let found = Found { basis: reduced.vectors.try_clone()?, change: reduced.steps.to_change()? };
-        problem.try_build(Some(found), settings.rule)?
+        problem
+            .try_build(Some(found), settings.rule)?
+            .filter(|candidate| n > SEARCHABLE_DIMENSION || is_exact(candidate))
     } else {
         None
     };
     let mut lattice = Lattice::from_decoder(match by_cuts {
         Some((decoder, _)) => decoder,
-        None => reduced_decoder::decoder(&reduced, whole, &spans, limit)?,
+        None => reduced_decoder::decoder(&reduced, whole, spans, limit)?,
     })?;
     lattice.extras.insert(Extras::new(limit)).basis.get_or_make(|| Ok(source.basis))?;
     Ok(lattice)
 }
 
-/// The steps from a reduced basis to an obtuse one, if they are cheap to find.
-fn try_briefly(part: &Precise, Settings { rule, simd, .. }: Settings<f64>) -> Result<Option<Steps>> {
+/// The steps from a reduced basis to an obtuse one, if they are cheap to find, and a decoder that keeps the accuracy.
+fn decode_by_cuts(part: &Precise, settings: Settings<f64>) -> Result<Option<(Steps, Decoder<'static, f64>)>> {
     let n = part.count();
     if n > MAX_SEARCH_DIMENSION {
         return Ok(None);
     }
     let effort = GLANCE_PER_CUBE.saturating_mul(n * n * n).clamp(LEAST_GLANCE, MOST_GLANCE);
-    let mut search = Search::new(part, simd, effort)?;
-    search.try_briefly(rule)?.then(|| Steps::of(&search.change()?, n)).transpose()
+    let mut search = Search::new(part, settings.simd, effort)?;
+    if !search.try_briefly(settings.rule)? {
+        return Ok(None);
+    }
+    // The decoder works in the axes of the Gram-Schmidt vectors, as the search does.
+    let basis = search.found()?.basis.compressed(settings.simd)?;
+    let problem = Problem { basis: &basis, digits: Digits::Rounded, settings };
+    let candidate =
+        problem.try_build(Some(Found { basis: basis.try_clone()?, change: Change::None }), settings.rule)?;
+    let candidate = candidate.filter(|candidate| n > SEARCHABLE_DIMENSION || is_exact(candidate));
+    candidate.map(|(decoder, _)| Ok((search.steps()?, decoder))).transpose()
 }

@@ -6,11 +6,12 @@ use alloc::vec::Vec;
 use ndarray::{Array1, ArrayView1};
 
 use super::definition::{Closest, Lattice};
+use super::shortest::shortest;
 use crate::decode::Outputs;
 use crate::decode::generators::{AnyGenerator, Generator, Simplex};
 use crate::error::{Error, Result};
 use crate::graph::bonds::Bonds;
-use crate::graph::{global_cut, trees};
+use crate::graph::trees;
 use crate::memory::arrays::flat;
 use crate::memory::{collect, zeros};
 use crate::numeric::padded;
@@ -47,15 +48,7 @@ impl Lattice {
     }
 
     pub(crate) fn best_shortest_vector(&self) -> Result<Best<LatticeVector>> {
-        let vertices = self.dimension() + 1;
-        let side = match &self.decoder().generator {
-            AnyGenerator::Search(_) | AnyGenerator::Cosets(_) => {
-                return self.shortest_by_search()?.try_map(|values| self.vector(&values));
-            }
-            AnyGenerator::Simplex(_) => collect((0..vertices).map(|vertex| vertex == 0))?,
-            generator => global_cut::least(generator.to_edges(vertices)?)?,
-        };
-        self.sum_of(|vertex| side[vertex]).map(Best::certain)
+        shortest(self.decoder())?.try_map(|values| self.vector(&values))
     }
 
     /// Half the length of a shortest vector: any target that near a lattice point decodes to it.
@@ -141,7 +134,7 @@ impl Lattice {
         let Some(inside_span) = self.decoder().project(&flat(point)?)? else {
             return Ok(Best::certain(false));
         };
-        match self.solve(&collect(inside_span.iter().map(|entry| entry * (1.0 - BOUNDARY)))?) {
+        match self.solve(&collect(inside_span.iter().map(|entry| entry * (1.0 - BOUNDARY)))?, &mut 0) {
             Err(Error::TooFar { .. }) => Ok(Best::certain(false)),
             outcome => Ok(outcome?.map(|values| values.iter().all(|&value| value == 0.0))),
         }
@@ -154,7 +147,7 @@ impl Lattice {
 
     pub(crate) fn best_modulo(&self, point: ArrayView1<'_, f64>) -> Result<Best<Array1<f64>>> {
         let point = flat(point)?;
-        self.solve(&point)?.try_map(|values| Ok(self.residual(&point, &values)?.into()))
+        self.solve(&point, &mut 0)?.try_map(|values| Ok(self.residual(&point, &values)?.into()))
     }
 
     /// Estimates the normalised second moment, a quantiser's mean squared error for each dimension at unit

@@ -9,23 +9,26 @@ use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
 
 use super::Options;
 use super::create::symmetric;
-use super::shortest::walk;
 use crate::error::{Error, Result, check_length, check_limit};
 use crate::limits::MAX_GENERAL_DIMENSION;
 use crate::memory::arrays::rows;
 use crate::memory::{collect, copy, zeros};
 use crate::numeric::kernels::{check_exact, check_finite, dot_accurately};
 use crate::numeric::{Real, Simd};
+use crate::reduce::cholesky::factor_gram;
 use crate::reduce::decorrelate::Decorrelation;
 use crate::reduce::factored::Factored;
-use crate::reduce::independence::factor_gram;
 use crate::reduce::reduced::Reduced;
 use crate::reduce::steps::Steps;
 use crate::search::budget::Best;
-use crate::search::depth_first::Tree;
-use crate::search::goals::List;
+use crate::search::depth_first::{Centre, Tree};
+use crate::search::k_best::{Points, k_closest};
 
 const TOO_FAR: Error = Error::TooFar { index: 0 };
+
+/// The error of a decorrelation is estimated from three random probes, which fall short by this factor about once in
+/// 10^5 times. Candidates closer together than that are ranked again in twice the precision.
+const SAFETY: f64 = 4000.0;
 
 /// The best integer vectors, nearest first.
 #[derive(Clone, Debug, PartialEq)]
@@ -88,43 +91,59 @@ pub(crate) fn best_candidates(
         *fraction -= fraction.nearest();
     }
 
-    let (mut integers, mut distances_sq) = (zeros::<i64>(k.saturating_mul(n))?, zeros(k)?);
-    let mut search = |factored: &Factored, centres: &[f64], matrix: &mut [f64]| {
-        search(factored, centres, matrix, options, &mut integers, &mut distances_sq)
-    };
-    let is_proved = if let Some(plain) = Decorrelation::new(simd, &mut matrix, &fractions)? {
-        fractions.clear();
-        fractions.extend(plain.estimate().rev());
-        let is_proved = search(&plain.factored, &fractions, &mut matrix)?;
-        plain.undo(&mut integers);
-        is_proved
-    } else {
-        let precise = Precisely::new(simd, &symmetric(covariance, settings.rule.allowed())?, &fractions)?;
-        let is_proved = search(&precise.factored, &precise.centres, &mut matrix)?;
-        integers.chunks_exact_mut(n).try_for_each(|row| precise.undo(row))?;
-        is_proved
-    };
-    for row in integers.chunks_exact_mut(n) {
-        for (integer, whole) in row.iter_mut().zip(estimate) {
-            *integer = integer.checked_add(whole.to_integer()).ok_or(TOO_FAR)?;
+    let mut nodes = options.limit().nodes(f64::node_cost(n));
+    let mut best = match by_decorrelation(simd, &mut matrix, &fractions, k, &mut nodes)? {
+        Some(best) => best,
+        None => {
+            let precise = Precisely::new(simd, &symmetric(covariance, settings.rule.allowed())?, &fractions)?;
+            let found = search(&precise.factored, &precise.centres, &mut matrix, k, 0.0, &mut nodes)?;
+            found.try_map(|found| {
+                candidates(found, n, |all| all.chunks_exact_mut(n).try_for_each(|row| precise.undo(row)))
+            })?
         }
+    };
+    for (integer, whole) in best.value.integers.iter_mut().zip(estimate.iter().cycle()) {
+        *integer = integer.checked_add(whole.to_integer()).ok_or(TOO_FAR)?;
     }
-    Ok(Best {
-        value: Candidates { integers: rows(integers, n), distances_sq: distances_sq.into() },
-        is_proved,
-    })
+    Ok(best)
 }
 
-/// Fills the outputs for the variables with these factors, whose estimates are `centres` from the last to the
-/// first. `mu` is room for a square matrix. Returns whether the search ran to its end.
+/// The best candidates in plain arithmetic, unless its rounding could have changed them. The `covariance` is used up.
+fn by_decorrelation(
+    simd: Simd,
+    covariance: &mut [f64],
+    fractions: &[f64],
+    k: usize,
+    nodes: &mut u64,
+) -> Result<Option<Best<Candidates>>> {
+    let Some(plain) = Decorrelation::new(simd, covariance, fractions)? else { return Ok(None) };
+    let margin = Some(SAFETY * plain.error).filter(|&margin| margin > f64::ERROR_BUDGET).unwrap_or(0.0);
+    let found = search(&plain.factored, &collect(plain.estimate().rev())?, covariance, k, margin, nodes)?;
+    let Points { costs, next_cost, .. } = &found.value;
+    let has_near_tie = costs
+        .iter()
+        .zip(costs.iter().chain([next_cost]).skip(1))
+        .any(|(cost, next)| next - cost < margin * cost);
+    if has_near_tie && margin > 0.0 && found.is_proved {
+        return Ok(None);
+    }
+    let undo = |integers: &mut [i64]| {
+        plain.undo(integers);
+        Ok(())
+    };
+    found.try_map(|found| candidates(found, fractions.len(), undo)).map(Some)
+}
+
+/// Searches among the variables with these factors, whose estimates are `centres` from the last to the first. `mu` is
+/// room for a square matrix.
 fn search(
     factored: &Factored,
     centres: &[f64],
     mu: &mut [f64],
-    options: Options,
-    integers: &mut [i64],
-    distances_sq: &mut [f64],
-) -> Result<bool> {
+    k: usize,
+    margin: f64,
+    nodes: &mut u64,
+) -> Result<Best<Points>> {
     let n = factored.n;
     // The first variable is fixed first, so it is the highest layer.
     for j in 0..n {
@@ -133,19 +152,18 @@ fn search(
         }
     }
     let heights_sq = &collect(factored.heights_sq.iter().rev().map(|variance| 1.0 / variance))?;
-    let mut list = List::new(n, distances_sq.len())?;
-    let is_proved =
-        walk(Tree { mu, stride: n, heights_sq, is_dual: true }, centres, options.limit(), &mut list)?;
-    for ((found, cost), (row, distance_sq)) in
-        list.sorted().zip(integers.chunks_exact_mut(n).zip(distances_sq))
-    {
-        check_exact(found)?;
-        for (integer, found) in row.iter_mut().zip(found.iter().rev()) {
-            *integer = found.to_integer();
-        }
-        *distance_sq = cost;
+    k_closest(Tree { mu, stride: n, heights_sq, is_dual: true }, centres, k, margin, nodes)
+}
+
+/// What a search `found`, in the caller's variables. `undo` leads there from the decorrelated ones.
+fn candidates(found: Points, n: usize, undo: impl FnOnce(&mut [i64]) -> Result<()>) -> Result<Candidates> {
+    check_exact(&found.integers)?;
+    let mut integers = zeros(found.integers.len())?;
+    for (row, found) in integers.chunks_exact_mut(n).zip(found.integers.chunks_exact(n)) {
+        row.iter_mut().zip(found.iter().rev()).for_each(|(integer, found)| *integer = found.to_integer());
     }
-    Ok(is_proved)
+    undo(&mut integers)?;
+    Ok(Candidates { integers: rows(integers, n), distances_sq: found.costs.into() })
 }
 
 /// A covariance that is reduced by way of its Cholesky factor, in twice the precision.
@@ -166,7 +184,7 @@ impl Precisely {
         {
             return Err(Error::Scale { what: "variance", index, precision: f64::NAME });
         }
-        let factor = match factor_gram(covariance, n, simd) {
+        let factor = match factor_gram(covariance, n, simd, true) {
             Err(Error::Dependent { index }) => Err(Error::NotPositiveDefinite { index }),
             other => other,
         }?;
@@ -174,6 +192,15 @@ impl Precisely {
         let factored = Factored::of_vectors(simd, &vectors.high, n)?.0;
         if let Some(index) = factored.heights_sq.iter().position(|height_sq| !height_sq.in_range()) {
             return Err(Error::Scale { what: "the conditional variance", index, precision: f64::NAME });
+        }
+        for (i, variance) in factored.heights_sq.iter().enumerate() {
+            let terms: f64 =
+                (0..n).map(|j| steps.forward_row(i)[j].abs() * covariance[j * n + j].sqrt()).sum();
+            if (f64::EPSILON * terms).powi(2) > 4.0 * f64::ERROR_BUDGET * variance {
+                return Err(Error::Unsupported(
+                    "the covariance is too ill-conditioned even for twice the precision",
+                ));
+            }
         }
         let (mut centres, mut wholes) = (zeros(n)?, zeros(n)?);
         for i in 0..n {

@@ -8,15 +8,16 @@ use alloc::collections::BinaryHeap;
 use alloc::vec::Vec;
 use core::cmp::Reverse;
 
-use super::Lattice;
-use super::bounded::Ranges;
+use super::bounded::{Cuts, Ranges};
 use crate::decode::Bounds;
 use crate::error::Result;
-use crate::memory::{collect, copy, exhausted, push};
+use crate::memory::{copy, exhausted, push};
+use crate::search::k_best::Points;
 
 /// A point of the list, and the box that it is the closest of.
 struct Listed {
     values: Vec<f64>,
+    excess: f64,
     ranges: Ranges,
 }
 
@@ -40,36 +41,35 @@ impl Listed {
     }
 }
 
-impl Lattice {
-    /// The integers at the vertices of each point, nearest first.
-    pub(super) fn list_by_boxes(
-        &self,
-        target: &[f64],
-        k: usize,
-        bounds: Option<Bounds<'_>>,
-    ) -> Result<Vec<Vec<f64>>> {
+impl Cuts<'_> {
+    /// The `k` closest points. Their costs are how much farther each is than the first.
+    pub fn list(&self, target: &[f64], k: usize, bounds: Option<Bounds<'_>>) -> Result<Points> {
         let mut ranges = self.vertex_bounds(bounds)?;
         let first = self.solve_within(target, &ranges)?;
         let (residual, mut values) = (self.residual(target, &first)?, copy(&first)?);
         let (mut listed, mut parts) = (Vec::new(), BinaryHeap::new());
+        let mut excess = 0.0;
         while listed.len() < k {
             let parent = listed.len();
-            push(&mut listed, Listed { values, ranges })?;
+            push(&mut listed, Listed { values, excess, ranges })?;
             if listed.len() == k {
                 break;
             }
-            for (vertex, above) in (0..self.dimension()).flat_map(|vertex| [(vertex, false), (vertex, true)])
-            {
+            for (vertex, above) in (0..self.decoder.n).flat_map(|vertex| [(vertex, false), (vertex, true)]) {
                 let Some(part) = listed[parent].part(vertex, above)? else { continue };
                 let excess = self.excess_within(target, &part, &first, &residual)?;
                 parts.try_reserve(1).map_err(|_| exhausted::<Part>(2 * parts.len() + 1))?;
                 parts.push(Reverse(Part { excess: excess.abs().to_bits(), parent, vertex, above }));
             }
             // Only a part's name waits in the heap, so memory is O(n) for each listed point.
-            let Some(Reverse(Part { parent, vertex, above, .. })) = parts.pop() else { break };
+            let Some(Reverse(Part { excess: bits, parent, vertex, above })) = parts.pop() else { break };
             ranges = listed[parent].part(vertex, above)?.expect("an empty part is never queued");
             values = self.solve_within(target, &ranges)?;
+            excess = f64::from_bits(bits);
         }
-        collect(listed.into_iter().map(|point| point.values))
+        Points::collect(
+            self.decoder.n,
+            listed.iter().map(|point| (&point.values[..self.decoder.n], point.excess)),
+        )
     }
 }

@@ -9,20 +9,27 @@ use core::cmp::Reverse;
 
 use ndarray::ArrayView1;
 
+use super::basis::Source;
+use super::bounded::Cuts;
 use super::bounded_search::BoundedSearch;
-use super::{Closest, Lattice};
-use crate::decode::Bounds;
-use crate::error::{Result, check_length};
+use super::general::general;
+use super::{Closest, Lattice, Options};
+use crate::decode::generators::{AnyGenerator, ReducedBasis};
+use crate::decode::{Bounds, Outputs};
+use crate::error::{Error, Result, check_length};
 use crate::memory::arrays::flat;
-use crate::memory::{ALIGN, Scratch, collect, with_capacity, zeros};
+use crate::memory::{ALIGN, Scratch, collect, copy, with_capacity, zeros};
 use crate::numeric::kernels::{add, check_exact};
+use crate::reduce::noise::Digits;
 use crate::search::budget::Best;
-use crate::search::goals::List;
+use crate::search::k_best::{Points, k_best, k_closest};
 
-/// The integers of some parts, and how much farther they are than the closest.
-struct Combination {
-    integers: Vec<f64>,
-    excess: f64,
+/// The outputs for a list, one point's after another's.
+pub(crate) struct Listing {
+    pub coefficients: Vec<i64>,
+    /// Empty unless they were asked for.
+    points: Vec<f64>,
+    pub distances_sq: Vec<f64>,
 }
 
 impl Lattice {
@@ -40,7 +47,18 @@ impl Lattice {
         k: usize,
         bounds: Option<Bounds<'_>>,
     ) -> Result<Vec<Closest>> {
-        self.best_list(&flat(target)?, k, bounds)?.proved()
+        let list = self.best_list(&flat(target)?, k, bounds, true)?.proved()?;
+        let rows =
+            list.coefficients.chunks(self.dimension()).zip(list.points.chunks(self.ambient_dimension()));
+        let mut all = with_capacity(list.distances_sq.len())?;
+        for ((coefficients, point), distance_sq) in rows.zip(list.distances_sq) {
+            all.push(Closest {
+                coefficients: copy(coefficients)?.into(),
+                point: copy(point)?.into(),
+                distance_sq,
+            });
+        }
+        Ok(all)
     }
 
     pub(crate) fn best_list(
@@ -48,62 +66,92 @@ impl Lattice {
         target: &[f64],
         k: usize,
         bounds: Option<Bounds<'_>>,
-    ) -> Result<Best<Vec<Closest>>> {
+        has_points: bool,
+    ) -> Result<Best<Listing>> {
         check_length("the target", target.len(), self.ambient_dimension())?;
-        let mut list = match bounds {
-            Some(bounds) => match self.bounded_search()? {
-                Some(search) => self.list_in_box(search, target, k, bounds)?,
-                None => self.for_bounds().describe_all(
-                    target,
-                    Best::certain(self.for_bounds().list_by_boxes(target, k, Some(bounds))?),
-                )?,
-            },
-            None => self.describe_all(target, self.list_values(target, k)?)?,
+        bounds.map_or(Ok(()), |bounds| self.check_bounds(bounds))?;
+        if let Some(bounds) = bounds
+            && let Some(search) = self.bounded_search()?
+        {
+            return self.list_in_box(search, target, k, bounds, has_points);
+        }
+        let lattice = if bounds.is_some() { self.for_bounds() } else { self };
+        let found = match &lattice.decoder().generator {
+            AnyGenerator::Cosets(_) => return self.as_general()?.best_list(target, k, None, has_points),
+            AnyGenerator::Search(basis) => self.list_by_parts(basis, target, k)?,
+            _ => Best::certain(lattice.cuts().list(target, k, bounds)?),
         };
+        found.try_map(|found| {
+            self.listing(&found, has_points, |values, outputs| lattice.emit(target, values, outputs))
+        })
+    }
+
+    /// The same lattice as one that can be searched.
+    fn as_general(&self) -> Result<&Self> {
+        let extras = self.extras.as_ref().ok_or(Error::Internal)?;
+        extras.general.get_or_make(|| {
+            let source = Source {
+                basis: self.given_basis()?.try_clone()?,
+                digits: Digits::Rounded,
+                is_independent: true,
+            };
+            general(source, Options::new().settings()?, extras.limit)
+        })
+    }
+
+    /// Collects what `emit` writes for each point.
+    fn listing(
+        &self,
+        found: &Points,
+        has_points: bool,
+        mut emit: impl FnMut(&[f64], &mut Outputs<'_, f64>) -> Result<()>,
+    ) -> Result<Listing> {
+        let (count, n, m) = (found.costs.len(), self.dimension(), self.ambient_dimension());
+        let points = zeros(if has_points { count.saturating_mul(m) } else { 0 })?;
+        let mut list = Listing { coefficients: zeros(count * n)?, points, distances_sq: zeros(count)? };
+        let mut outputs = Outputs {
+            coefficients: Some(&mut list.coefficients),
+            points: has_points.then_some(&mut list.points),
+            distances_sq: Some(&mut list.distances_sq),
+        };
+        (0..count).try_for_each(|index| emit(found.row(index), &mut outputs.split_off(1, n, m)))?;
         // Rounding must not put the distances of a tie out of order.
-        let mut least = 0.0;
-        for point in &mut list.value {
-            least = point.distance_sq.max(least);
-            point.distance_sq = least;
+        for index in 1..count {
+            list.distances_sq[index] = list.distances_sq[index].max(list.distances_sq[index - 1]);
         }
         Ok(list)
     }
 
-    fn describe_all(&self, target: &[f64], points: Best<Vec<Vec<f64>>>) -> Result<Best<Vec<Closest>>> {
-        points.try_map(|points| {
-            let mut list = with_capacity(points.len())?;
-            for values in points {
-                list.push(self.describe(target, &values)?);
-            }
-            Ok(list)
-        })
-    }
-
-    /// The decoder's integers for each point, without bounds.
-    fn list_values(&self, target: &[f64], k: usize) -> Result<Best<Vec<Vec<f64>>>> {
-        if let Some(list) = self.list_by_search(target, k)? {
-            return Ok(list);
+    /// The decoder's integers for each point. All the parts share one limit on nodes.
+    fn list_by_parts(&self, basis: &ReducedBasis<f64>, target: &[f64], k: usize) -> Result<Best<Points>> {
+        let decoder = self.decoder();
+        let (mut view, origin) = self.pool.with(decoder.workspace_bytes(), |scratch| {
+            let work = &mut decoder.work(scratch);
+            decoder.view_from_origin(target, work)?;
+            Ok((copy(work.view)?, copy(work.origin)?))
+        })?;
+        let mut nodes = basis.depth_first_nodes();
+        let mut is_proved = true;
+        let mut merged = None;
+        for part in &basis.parts {
+            let centres = &mut view[part.range.clone()];
+            let own = match part.cuts() {
+                Some(decoder) => {
+                    part.scale_to_axes(centres);
+                    Best::certain(Cuts { decoder, pool: &self.pool }.list(centres, k, None)?)
+                }
+                None => k_closest(part.factors.tree(), centres, k, 0.0, &mut nodes)?,
+            };
+            is_proved &= own.is_proved;
+            merged = Some(match merged {
+                Some(earlier) => merge(&earlier, &own.value, part.range.end)?,
+                None => own.value,
+            });
         }
-        let Some(parts) = self.parts()? else {
-            return Ok(Best::certain(self.list_by_boxes(target, k, None)?));
-        };
-        // From the closest point, no part's distances are blurred by the others' being far.
-        let Best { value: origin, mut is_proved } = self.solve(target)?;
-        let rest = self.residual(target, &origin)?;
-        let mut merged = collect([Combination { integers: Vec::new(), excess: 0.0 }])?;
-        for part in parts {
-            let list = part.best_list(&rest, k, None)?;
-            is_proved &= list.is_proved;
-            merged = merge(&merged, &list.value, &rest)?;
-        }
-        let mut points = with_capacity(merged.len())?;
-        for Combination { integers, .. } in merged {
-            let mut values = collect(integers.into_iter().chain([0.0]))?;
-            add(&mut values, &origin);
-            check_exact(&values)?;
-            points.push(values);
-        }
-        Ok(Best { value: points, is_proved })
+        let mut value = merged.ok_or(Error::Internal)?;
+        value.integers.chunks_exact_mut(decoder.n).for_each(|integers| add(integers, &origin));
+        check_exact(&value.integers)?;
+        Ok(Best { value, is_proved })
     }
 
     fn list_in_box(
@@ -112,46 +160,38 @@ impl Lattice {
         target: &[f64],
         k: usize,
         bounds: Bounds<'_>,
-    ) -> Result<Best<Vec<Closest>>> {
-        let n = self.dimension();
+        has_points: bool,
+    ) -> Result<Best<Listing>> {
         let mut bytes = zeros(ALIGN + search.factors.scratch_bytes())?;
         let mut scratch = Scratch::new(&mut bytes);
         let mut problem = search.pose(target, bounds, &mut scratch)?;
-        let mut found = List::new(n, k.min(bounds.count() as usize))?;
-        let is_proved = problem.run(None, &mut found, scratch);
-        let (sorted, mut coefficients) = (found.sorted(), zeros(n)?);
-        let mut list = with_capacity(sorted.len())?;
-        for (integers, _) in sorted {
-            search.unsort(integers, &mut coefficients)?;
-            list.push(self.closest(|mut outputs| {
-                search.emit(target, &coefficients, &mut outputs);
+        let k = k.min(bounds.count() as usize);
+        let found = k_best(self.dimension(), k, 0.0, |list| problem.run(None, list, scratch.rest()))?;
+        let (mut coefficients, mut buffer) = (zeros(self.dimension())?, zeros(target.len())?);
+        found.try_map(|found| {
+            self.listing(&found, has_points, |integers, outputs| {
+                search.unsort(integers, found.costs[0], &mut coefficients)?;
+                search.emit(target, &coefficients, outputs, &mut buffer);
                 Ok(())
-            })?);
-        }
-        Ok(Best { value: list, is_proved })
+            })
+        })
     }
 }
 
-/// The best pairs of a combination and a point of one more part, as many as there are `points`. Both are sorted.
-fn merge(combinations: &[Combination], points: &[Closest], target: &[f64]) -> Result<Vec<Combination>> {
-    let beyond_origin =
-        |point: &Closest| point.point.iter().zip(target).map(|(x, y)| x * (x - 2.0 * y)).sum::<f64>();
-    let excesses =
-        collect(points.iter().map(|point| (beyond_origin(point) - beyond_origin(&points[0])).max(0.0)))?;
-    // Positive numbers sort as their bits do. Each combination waits with its next point, so the heap never grows.
+/// The best pairs of a point from each list, as many as either has. They have `n` integers.
+fn merge(first: &Points, second: &Points, n: usize) -> Result<Points> {
+    // Each list's costs count from its own least, so that a far part does not blur a near one. They sort as their bits do.
     let pair = |i: usize, j: usize| {
-        excesses.get(j).map(|excess| Reverse(((combinations[i].excess + excess).to_bits(), i, j)))
+        let excess = (first.costs[i] - first.costs[0]) + (second.costs.get(j)? - second.costs[0]);
+        Some(Reverse((excess.abs().to_bits(), i, j)))
     };
-    let mut heap = BinaryHeap::from(collect((0..combinations.len()).filter_map(|i| pair(i, 0)))?);
-    let mut merged = with_capacity(points.len())?;
-    while merged.len() < points.len()
+    // Each point of the first list waits with its next partner, so the heap never grows.
+    let mut heap = BinaryHeap::from(collect((0..first.costs.len()).filter_map(|i| pair(i, 0)))?);
+    let mut merged = Points::with_capacity(n, second.costs.len())?;
+    while merged.costs.len() < second.costs.len()
         && let Some(Reverse((excess, i, j))) = heap.pop()
     {
-        let own = points[j].coefficients.iter().map(|&coefficient| coefficient as f64);
-        merged.push(Combination {
-            integers: collect(combinations[i].integers.iter().copied().chain(own))?,
-            excess: f64::from_bits(excess),
-        });
+        merged.push(&[first.row(i), second.row(j)], f64::from_bits(excess));
         heap.extend(pair(i, j + 1));
     }
     Ok(merged)

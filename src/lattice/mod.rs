@@ -6,7 +6,6 @@ mod bounded;
 mod bounded_search;
 pub(crate) mod create;
 pub(crate) mod definition;
-mod extras;
 mod first_kind;
 mod general;
 pub(crate) mod geometry;

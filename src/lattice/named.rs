@@ -1,7 +1,7 @@
 //! Lattices by name. Z^n, A_n, D_n, their duals and E8 take O(n) memory, and no matrix.
 
-use super::definition::Lattice;
-use super::extras::Extras;
+use super::definition::{Extras, Lattice};
+
 use super::single_precision::simplex_plan;
 use crate::decode::generators::{AnyGenerator, Cosets, Simplex};
 use crate::decode::plan::Plan;

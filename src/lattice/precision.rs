@@ -50,17 +50,22 @@ impl<T: Real> Typed<T> {
     }
 }
 
-/// A size of entries below which no target can be too far out.
+/// A size of entries below which no target can be refused.
 ///
 /// An entry of size `y` gives a view of size `gain y`. The closest point is within `n` of the view in
 /// each coordinate, and a vertex sums at most `n` coordinates, or offsets along a path of `n` edges.
 fn safe_magnitude<T: Real>(decoder: &Decoder<'_, T>) -> T {
+    if decoder.is_uncertain()
+        || matches!(&decoder.generator, AnyGenerator::Search(basis) if basis.has_uncertain_part())
+    {
+        return T::ZERO;
+    }
     let (n, m) = (decoder.n as f64, decoder.m as f64);
     let mut slack = 2.0 * n;
     let gain = match &decoder.generator {
-        AnyGenerator::Search(ReducedBasis { conditioning, .. }) => {
-            slack = 2.0 * conditioning.covering_radius * conditioning.sharpest;
-            m.sqrt() * conditioning.sharpest
+        AnyGenerator::Search(ReducedBasis { scales, .. }) => {
+            slack = 2.0 * scales.covering_radius * scales.sharpest;
+            m.sqrt() * scales.sharpest
         }
         // A coefficient sums up to n differences of two entries.
         AnyGenerator::Cosets(generator) => 2.0 * n / generator.scale.to_f64(),

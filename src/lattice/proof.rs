@@ -6,9 +6,10 @@ use ndarray::{Array1, ArrayView1};
 
 use super::definition::{Closest, Lattice};
 use crate::decode::generators::Generator;
-use crate::error::{Result, check_length};
+use crate::error::{Error, Result, check_length};
 use crate::memory::arrays::flat;
 use crate::memory::push;
+use crate::numeric::Real;
 
 /// A point that the reference engine visits.
 pub type Step = Closest<f64>;
@@ -19,7 +20,7 @@ impl Lattice {
     pub fn decode_certified(&self, target: ArrayView1<'_, f64>) -> Result<(Closest, Array1<f64>)> {
         let (decoder, target) = (self.decoder(), flat(target)?);
         decoder.generator.check_listable()?;
-        let values = self.solve(&target)?.proved()?;
+        let values = self.solve(&target, &mut 0)?.proved()?;
         Ok((self.describe(&target, &values)?, decoder.certify(&target, &values)?.into()))
     }
 
@@ -49,6 +50,16 @@ impl Lattice {
         let start = start.map(|start| self.values(&flat(start)?)).transpose()?;
         self.decoder()
             .iterate(&target, start.as_deref(), |values| push(&mut steps, self.describe(&target, values)?))?;
+        // The iteration treats all weights at one scale, so in an ill-conditioned lattice it may stop short.
+        if self.decoder().generator.uncertainty() > 0.0 {
+            let least = self.describe(&target, &self.solve(&target, &mut 0)?.value)?.distance_sq;
+            if steps.last().is_some_and(|last| last.distance_sq > least * (1.0 + f64::ERROR_BUDGET)) {
+                return Err(Error::Imprecise {
+                    index: 0,
+                    reason: "the weights span too many decades for the reference engine",
+                });
+            }
+        }
         Ok(steps)
     }
 }

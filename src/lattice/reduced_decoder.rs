@@ -1,90 +1,62 @@
 //! Builds the decoder of a reduced basis that has no known superbasis, in either precision.
 
-use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::ops::Range;
-use core::panic::RefUnwindSafe;
 
-use crate::decode::build::Settings;
-use crate::decode::engines::method::Choice;
-use crate::decode::generators::reduced::{Conditioning, Cuts, Part};
+use super::single_precision::narrow;
+use crate::decode::Decoder;
+
+use crate::decode::generators::reduced::{Part, Scales};
 use crate::decode::generators::{AnyGenerator, ReducedBasis};
 use crate::decode::plan::Plan;
-use crate::decode::{Decoder, Engine};
 use crate::error::{Error, Result};
 use crate::graph::blocks::Blocks;
-use crate::memory::{Memory, Scratch, boxed, with_capacity, zeros};
+use crate::memory::{Memory, boxed, with_capacity, zeros};
+use crate::numeric::Real;
 use crate::numeric::double_double::lost;
 use crate::numeric::kernels::dot;
 use crate::numeric::matrix::Matrix;
-use crate::numeric::{Real, Simd, padded};
 use crate::reduce::change::Change;
 use crate::reduce::factored::Factored;
-use crate::reduce::noise::Rule;
-use crate::reduce::precise::Precise;
-use crate::reduce::reduced::{RIGHT_ANGLE, Reduced};
+
+use crate::reduce::reduced::Reduced;
 use crate::search::budget::NodeLimit;
 use crate::search::closest::node_cost;
 use crate::search::gram_schmidt::GramSchmidt;
 
-/// Where an orthogonal part lies in the basis, and whether its vectors start an obtuse superbasis.
+/// Where an orthogonal part lies in the basis, and its decoder if it is of the first kind.
 pub(super) struct Span {
     pub range: Range<usize>,
-    pub is_obtuse: bool,
-}
-
-impl<T: Real> Cuts<T> for [Decoder<'static, T>; 1]
-where
-    Self: RefUnwindSafe,
-{
-    fn engine(&self) -> Engine {
-        self[0].plan.engine()
-    }
-
-    fn scratch_bytes(&self) -> usize {
-        self[0].workspace_bytes()
-    }
-
-    fn decode(&self, target: &[T], integers: &mut [T], scratch: Scratch<'_>) {
-        match self[0].solve(target, &mut self[0].work(scratch)) {
-            Ok(values) => integers.copy_from_slice(&values[..integers.len()]),
-            Err(_) => integers.fill(T::INFINITY),
-        }
-    }
+    pub cuts: Option<Decoder<'static, f64>>,
 }
 
 /// `factors` are those of the reduced vectors, if they are at hand.
 pub(super) fn decoder(
     reduced: &Reduced,
     factors: Option<(Factored, Vec<f64>)>,
-    spans: &[Span],
+    spans: Vec<Span>,
     limit: NodeLimit,
 ) -> Result<Decoder<'static, f64>> {
     let Reduced { simd, ref vectors, ref steps } = *reduced;
     let (n, m, heap) = (vectors.count(), vectors.m, &mut Memory::Heap);
     let (factored, orthogonal) = factors.map_or_else(|| Factored::of_vectors(simd, &vectors.high, m), Ok)?;
     check_heights::<f64>(&factored.heights_sq)?;
+    let scales = scales(reduced, &factored, &spans)?;
     let mut parts = with_capacity(spans.len())?;
-    for Span { range, is_obtuse } in spans {
-        let factors = GramSchmidt::new(&factored, range.clone())?;
-        // If rounding has tipped an angle past the rule, the part is searched after all.
-        let cuts = match is_obtuse.then(|| cuts_decoder(&factors, simd)) {
-            Some(Ok(decoder)) => Some(boxed(decoder)? as Box<dyn Cuts<f64>>),
-            Some(Err(error @ Error::OutOfMemory { .. })) => return Err(error),
-            _ => None,
-        };
-        parts.push(Part { range: range.clone(), factors, cuts });
+    for Span { range, cuts } in spans {
+        parts.push(Part {
+            factors: GramSchmidt::new(&factored, range.clone())?,
+            range,
+            cuts: cuts.map(boxed).transpose()?,
+        });
     }
     let matrices = [
         Matrix::from_fn(n, m, heap, |i, axis| vectors.high[i * m + axis])?,
         Matrix::from_fn(n, m, heap, |i, axis| vectors.low[i * m + axis])?,
-        Matrix::from_fn(m, n, heap, |axis, k| {
-            orthogonal[k * padded::<f64>(m) + axis] / factored.heights_sq[k]
-        })?,
+        Matrix::from_fn(m, n, heap, |axis, k| orthogonal[k * m + axis] / factored.heights_sq[k])?,
         Matrix::from_fn(n, n, heap, |i, j| steps.forward_row(i)[j])?,
     ];
-    let (generator, plan) =
-        assemble(matrices, steps.to_change()?, conditioning(reduced, &factored)?, parts, limit)?;
+    let (generator, plan) = assemble(matrices, steps.to_change()?, scales, parts, limit)?;
     Ok(Decoder {
         n,
         m,
@@ -96,20 +68,13 @@ pub(super) fn decoder(
     })
 }
 
-/// The same in single precision. `narrow` does that for a part of the first kind.
-pub(super) fn narrowed(
-    wide: &ReducedBasis<f64>,
-    simd: Simd,
-    narrow: impl Fn(Decoder<'static, f64>) -> Result<Decoder<'static, f32>>,
-) -> Result<(ReducedBasis<f32>, Plan<'static, f32>)> {
+/// The same in single precision.
+pub(super) fn narrowed(wide: &ReducedBasis<f64>) -> Result<(ReducedBasis<f32>, Plan<'static, f32>)> {
     let (n, m, heap) = (wide.basis.rows(), wide.projector.rows(), &mut Memory::Heap);
     let mut parts = with_capacity(wide.parts.len())?;
-    for Part { range, factors, cuts } in &wide.parts {
+    for part @ Part { range, factors, .. } in &wide.parts {
         check_heights::<f32>(&factors.heights_sq)?;
-        let cuts = match cuts {
-            Some(_) => Some(boxed(narrow(cuts_decoder(factors, simd)?)?)? as Box<dyn Cuts<f32>>),
-            None => None,
-        };
+        let cuts = part.cuts().map(|cuts| boxed(narrow(cuts)?)).transpose()?;
         parts.push(Part { range: range.clone(), factors: factors.narrowed()?, cuts });
     }
     let matrices = [
@@ -118,7 +83,7 @@ pub(super) fn narrowed(
         Matrix::from_fn(m, n, heap, |axis, k| wide.projector.get(axis, k) as f32)?,
         Matrix::from_fn(n, n, heap, |i, j| wide.quick_change.get(i, j) as f32)?,
     ];
-    assemble(matrices, wide.change.copy_to(heap)?, wide.conditioning, parts, wide.limit)
+    assemble(matrices, wide.change.copy_to(heap)?, wide.scales, parts, wide.limit)
 }
 
 fn check_heights<T: Real>(heights_sq: &[f64]) -> Result<()> {
@@ -131,7 +96,7 @@ fn check_heights<T: Real>(heights_sq: &[f64]) -> Result<()> {
 fn assemble<T: Real>(
     [basis, low, projector, quick_change]: [Matrix<'static, T>; 4],
     change: Change<'static>,
-    conditioning: Conditioning,
+    scales: Scales,
     parts: Vec<Part<T>>,
     limit: NodeLimit,
 ) -> Result<(ReducedBasis<T>, Plan<'static, T>)> {
@@ -142,8 +107,9 @@ fn assemble<T: Real>(
     let plan = Plan::without_table(main.engine(), basis.rows(), bytes, &mut Memory::Heap)?;
     let nodes = limit.nodes(node_cost(main.factors.n));
     // No floor of 1: a view from the Babai point may have to be far smaller than that on the highest levels.
-    let near = T::of(T::ERROR_BUDGET.to_f64() / (T::EPSILON.to_f64() * conditioning.amplification));
-    let quick_limit = T::of(T::COEFFICIENT_LIMIT.to_f64() / conditioning.growth).below();
+    let rounding = T::EPSILON.to_f64() + scales.cosine;
+    let near = T::of(T::ERROR_BUDGET.to_f64() / (rounding * scales.amplification));
+    let quick_limit = T::of(T::COEFFICIENT_LIMIT.to_f64() / scales.growth).below();
     Ok((
         ReducedBasis {
             basis,
@@ -153,7 +119,7 @@ fn assemble<T: Real>(
             quick_change,
             quick_limit,
             near,
-            conditioning,
+            scales,
             parts,
             limit,
             nodes,
@@ -162,21 +128,7 @@ fn assemble<T: Real>(
     ))
 }
 
-/// The decoder of a part whose vectors start an obtuse superbasis.
-fn cuts_decoder(factors: &GramSchmidt<f64>, simd: Simd) -> Result<Decoder<'static, f64>> {
-    let n = factors.n;
-    let mut superbasis = Precise::new(zeros(n * n)?, n)?;
-    for j in 0..n {
-        for k in 0..=j {
-            superbasis.high[j * n + k] = factors.row(j)[k] * factors.heights_sq[k].sqrt();
-        }
-    }
-    superbasis.complete()?;
-    let settings = Settings { rule: Rule::new(RIGHT_ANGLE)?, simd, choice: Choice::Coordinates };
-    Ok(Decoder::from_superbasis(&superbasis.high, n, settings, &mut Memory::Heap, &mut Memory::Heap)?.0)
-}
-
-fn conditioning(Reduced { simd, vectors, steps }: &Reduced, factored: &Factored) -> Result<Conditioning> {
+fn scales(Reduced { simd, vectors, steps }: &Reduced, factored: &Factored, spans: &[Span]) -> Result<Scales> {
     let (n, heights_sq) = (factored.n, &factored.heights_sq);
     // Dual vector j is the sum over k of `inverse[k][j]` times Gram-Schmidt vector k, over its squared height.
     let mut duals_sq = zeros::<f64>(n)?;
@@ -192,13 +144,19 @@ fn conditioning(Reduced { simd, vectors, steps }: &Reduced, factored: &Factored)
         sharpest_sq = sharpest_sq.max(dual_sq);
         skew_sq += norm_sq * dual_sq;
     }
+    let mut cosine = 0.0_f64;
+    for (j, first) in spans.iter().flat_map(|span| span.range.clone().map(|j| (j, span.range.start))) {
+        let across_sq: f64 = (0..first).map(|k| factored.row(j)[k].powi(2) * heights_sq[k]).sum();
+        cosine = cosine.max((across_sq / dot(*simd, vectors.row(j), vectors.row(j))).sqrt());
+    }
     let diagonal = heights_sq.iter().sum::<f64>().sqrt();
     let lowest = factored.height_range()[0].sqrt();
     let column = |j: usize| (0..n).map(|i| steps.forward_row(i)[j].abs()).sum::<f64>();
-    Ok(Conditioning {
+    Ok(Scales {
         // A view of size s is a target of length s·diagonal. Each coefficient is up to that times its dual's length,
         // and brings the rounding of its vector. The error counts against the shortest vector, at least `lowest`.
         amplification: skew_sq.sqrt() * diagonal / lowest,
+        cosine,
         longest: longest_sq.sqrt(),
         sharpest: sharpest_sq.sqrt(),
         covering_radius: diagonal / 2.0,

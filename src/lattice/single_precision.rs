@@ -3,11 +3,13 @@
 use alloc::vec::Vec;
 
 use super::reduced_decoder;
+use crate::decode::conditioning::uncertainty;
 use crate::decode::engines::method::{Choice, Shape};
-use crate::decode::generators::{AnyGenerator, Cosets, Explicit, Incidence, Simplex, Vectors, near};
+use crate::decode::generators::{AnyGenerator, Cosets, Explicit, Incidence, Simplex, Vectors, near_limit};
 use crate::decode::plan::Plan;
 use crate::decode::{Decoder, Engine};
 use crate::error::{Error, Result};
+use crate::graph::blocks::Blocks;
 use crate::graph::edges::{Edges, Lists};
 use crate::graph::spread::Spread;
 use crate::graph::triangle::Triangle;
@@ -22,7 +24,7 @@ pub(super) fn narrow(wide: &Decoder<'_, f64>) -> Result<Decoder<'static, f32>> {
     let blocks = wide.blocks.copy_to(&mut Memory::Heap)?;
     let (generator, plan) = match &wide.generator {
         AnyGenerator::Explicit(explicit) => {
-            let explicit = narrow_explicit(explicit, n, m)?;
+            let explicit = narrow_explicit(explicit, &blocks)?;
             let plan = Plan::new(&explicit.vectors.graph, &blocks, Choice::Coordinates, &mut Memory::Heap)?;
             (AnyGenerator::Explicit(explicit), plan)
         }
@@ -42,7 +44,7 @@ pub(super) fn narrow(wide: &Decoder<'_, f64>) -> Result<Decoder<'static, f32>> {
             (AnyGenerator::Simplex(generator), simplex_plan(n)?)
         }
         AnyGenerator::Search(generator) => {
-            let (generator, plan) = reduced_decoder::narrowed(generator, simd, |decoder| narrow(&decoder))?;
+            let (generator, plan) = reduced_decoder::narrowed(generator)?;
             (AnyGenerator::Search(generator), plan)
         }
         &AnyGenerator::Cosets(Cosets { n, is_even, has_halves, scale, .. }) => {
@@ -72,7 +74,8 @@ fn rounded(values: &[f64]) -> Result<Vec<f32>> {
     collect(values.iter().map(|&value| value as f32))
 }
 
-fn narrow_explicit(explicit: &Explicit<'_, f64>, n: usize, m: usize) -> Result<Explicit<'static, f32>> {
+fn narrow_explicit(explicit: &Explicit<'_, f64>, blocks: &Blocks<'_>) -> Result<Explicit<'static, f32>> {
+    let (n, m) = (explicit.vectors.basis.rows(), explicit.vectors.dual.rows());
     let (wide, heap) = (&explicit.vectors, &mut Memory::Heap);
     // An edge far below every cut changes no answer, so it need only stay an edge.
     let negligible = f64::from(f32::EPSILON).powi(2) * Spread::of(&wide.graph, heap)?.least_cut;
@@ -82,13 +85,17 @@ fn narrow_explicit(explicit: &Explicit<'_, f64>, n: usize, m: usize) -> Result<E
         *weight = if wide > 0.0 { (wide as f32).max(f32::MIN_POSITIVE) } else { 0.0 };
     }
     let amplification = f64::ERROR_BUDGET / (f64::EPSILON * wide.near);
+    let dual_length = |k: usize| (0..m).map(|axis| wide.dual.get(axis, k).powi(2)).sum::<f64>().sqrt();
+    let conditioning = Spread::of(&graph, heap)?.conditioning();
+    let uncertainty =
+        wide.uncertainty + uncertainty(conditioning, &graph, blocks, 0.0, |k| dual_length(k) as f32);
     let vectors = Vectors {
         basis: Matrix::from_fn(n, m, heap, |i, axis| wide.basis.get(i, axis) as f32)?,
         dual: Matrix::from_fn(m, n, heap, |axis, k| wide.dual.get(axis, k) as f32)?,
-        is_ill_conditioned: Spread::of(&graph, heap)?.is_ill_conditioned(),
+        uncertainty,
         graph,
         longest: wide.longest as f32,
-        near: near(amplification as f32),
+        near: near_limit(amplification as f32).max(1.0),
     };
     let low = Matrix::from_fn(n, m, heap, |i, axis| lost(wide.basis.get(i, axis)))?;
     Ok(Explicit { vectors, low: Some(low), change: explicit.change.copy_to(heap)? })

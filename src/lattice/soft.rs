@@ -79,8 +79,10 @@ impl Lattice {
 
     /// `d1 - d0` for each bit.
     fn differences_by_cuts(&self, target: &[f64], bounds: Bounds<'_>) -> Result<Vec<f64>> {
-        let mut ranges = self.vertex_bounds(Some(bounds))?;
-        let best = self.solve_within(target, &ranges)?;
+        self.check_bounds(bounds)?;
+        let cuts = self.cuts();
+        let mut ranges = cuts.vertex_bounds(Some(bounds))?;
+        let best = cuts.solve_within(target, &ranges)?;
         let residual = self.residual(target, &best)?;
         let mut differences = Vec::new();
         for (index, &lower) in bounds.lower.iter().enumerate() {
@@ -93,7 +95,7 @@ impl Lattice {
                     nearest_flips(level, bit).into_iter().filter(|other| (0..1 << bits).contains(other))
                 {
                     ranges[index] = [(sign * (lower + other)) as f64; 2];
-                    excess = excess.min(self.excess_within(target, &ranges, &best, &residual)?);
+                    excess = excess.min(cuts.excess_within(target, &ranges, &best, &residual)?);
                 }
                 push(&mut differences, signed(excess, level, bit))?;
             }
@@ -116,14 +118,14 @@ fn differences_by_search(
     (0..n).try_for_each(|index| bits_of(bounds, index).map(drop))?;
     let mut is_proved = true;
     let mut least_cost = |label: Option<Label>, integers: &mut [f64]| {
-        let mut goal = goals::Closest { integers, cost: f64::INFINITY, skips_zero: false };
+        let mut goal = goals::Closest::new(integers);
         is_proved &= problem.run(label, &mut goal, scratch.rest());
         goal.cost
     };
 
     let (mut integers, mut best) = (zeros(n)?, zeros(n)?);
     let least = least_cost(None, &mut integers);
-    search.unsort(&integers, &mut best)?;
+    search.unsort(&integers, least, &mut best)?;
     let mut differences = Vec::new();
     for (index, &lower) in bounds.lower.iter().enumerate() {
         let place = search.factors.order.iter().position(|&other| other == index).ok_or(Error::Internal)?;

@@ -1,7 +1,10 @@
 //! Voronoi codes (Conway and Sloane, 1983): one point from each class of the lattice modulo `r` times itself.
 //!
 //! A message names a class by its coefficients modulo `r`. Encoding subtracts a point of the coarse
-//! lattice, which keeps the class whichever way a tie falls. So every message round-trips.
+//! lattice, which keeps the class whichever way a tie falls. So every message round-trips, unless the
+//! code point is too large for a double to hold it. Encoding then refuses.
+
+use alloc::vec::Vec;
 
 use ndarray::{Array1, ArrayView1};
 
@@ -9,7 +12,9 @@ use super::Lattice;
 use crate::error::{Error, Result, check_length};
 use crate::memory::arrays::flat;
 use crate::memory::{collect, zeros};
-use crate::numeric::kernels::{check_exact, check_finite};
+use crate::numeric::Real;
+use crate::numeric::double_double::two_sum;
+use crate::numeric::kernels::{add, check_exact, check_finite, largest_magnitude};
 use crate::search::budget::Best;
 
 const MAX_RATIO: i64 = 1 << 31;
@@ -61,17 +66,46 @@ impl<'a> VoronoiCode<'a> {
         lattice.change().invert_exactly(&flat(message)?, &mut integers);
         let mut values =
             collect(integers.iter().map(|integer| (integer % i128::from(self.ratio)) as f64).chain([0.0]))?;
-        // A residual is the offset minus a point, which is a code point negated.
-        let mut scaled = lattice.residual(&offset, &values)?;
-        scaled.iter_mut().for_each(|entry| *entry /= -ratio);
-        let Best { value: coarse, is_proved } = lattice.solve(&scaled)?;
-        for (value, coarse) in values.iter_mut().zip(coarse) {
-            *value -= ratio * coarse;
+        let mut nodes = 0;
+        let mut is_proved = true;
+        let mut point = self.code_point(&offset, &values)?;
+        // Dividing by the ratio rounds. If the point was large enough for that to matter, what is left is reduced again.
+        for pass in 0..2 {
+            let is_enough = self.is_negligible(f64::EPSILON * largest_magnitude(&point) / ratio);
+            let coarse = lattice.solve(&collect(point.iter().map(|entry| entry / ratio))?, &mut nodes)?;
+            is_proved &= coarse.is_proved;
+            values.iter_mut().zip(coarse.value).for_each(|(value, coarse)| *value -= ratio * coarse);
+            check_exact(&values)?;
+            let reduced = self.code_point(&offset, &values)?;
+            // A tie stays as the first pass broke it.
+            let norm_sq = |point: &[f64]| point.iter().map(|entry| entry * entry).sum::<f64>();
+            if pass == 0 || norm_sq(&reduced) < (1.0 - f64::ERROR_BUDGET) * norm_sq(&point) {
+                point = reduced;
+            }
+            if is_enough {
+                break;
+            }
         }
-        check_exact(&values)?;
-        let mut point = lattice.residual(&offset, &values)?;
-        point.iter_mut().for_each(|entry| *entry = 0.0 - *entry);
+        if largest_magnitude(&point) >= lattice.safe_magnitude()
+            && self.find_message(&point, &mut nodes)?.value != message
+        {
+            return Err(Error::Unsupported(
+                "the code point is too large for a double to hold its message; use a smaller ratio",
+            ));
+        }
         Ok(Best { value: point.into(), is_proved })
+    }
+
+    /// The point with `values` at the vertices, minus the `offset`.
+    fn code_point(&self, offset: &[f64], values: &[f64]) -> Result<Vec<f64>> {
+        let mut point = self.lattice.residual(offset, values)?;
+        point.iter_mut().for_each(|entry| *entry = 0.0 - *entry);
+        Ok(point)
+    }
+
+    /// Whether an `error` of this size in a target's entries moves its coordinates by less than the error budget.
+    fn is_negligible(&self, error: f64) -> bool {
+        4.0 * error * f64::COEFFICIENT_LIMIT <= f64::ERROR_BUDGET * self.lattice.safe_magnitude()
     }
 
     /// The message of the lattice point closest to `received` plus the offset.
@@ -81,9 +115,25 @@ impl<'a> VoronoiCode<'a> {
 
     pub(crate) fn best_message(&self, received: ArrayView1<'_, f64>) -> Result<Best<Array1<i64>>> {
         check_length("the received point", received.len(), self.offset.len())?;
-        let target = collect(received.iter().zip(&self.offset).map(|(entry, offset)| entry + offset))?;
+        self.find_message(&flat(received)?, &mut 0)
+    }
+
+    fn find_message(&self, received: &[f64], nodes: &mut u64) -> Result<Best<Array1<i64>>> {
+        check_finite("target", received, received.len())?;
+        let sums = received.iter().zip(&self.offset).map(|(&entry, &offset)| two_sum(entry, offset));
+        let (target, lost) = (collect(sums.clone().map(|sum| sum.0))?, collect(sums.map(|sum| sum.1))?);
+        check_finite("target", &target, target.len()).map_err(|_| Error::TooFar { index: 0 })?;
+        let mut closest = self.lattice.solve(&target, nodes)?;
+        if !self.is_negligible(largest_magnitude(&lost)) {
+            // Beside the small residual, what the sum lost can be put back.
+            let mut residual = self.lattice.residual(&target, &closest.value)?;
+            add(&mut residual, &lost);
+            let correction = self.lattice.solve(&residual, nodes)?;
+            add(&mut closest.value, &correction.value);
+            closest.is_proved &= correction.is_proved;
+        }
         let mut coefficients = zeros(self.lattice.dimension())?;
-        self.lattice.solve(&target)?.try_map(|values| {
+        closest.try_map(|values| {
             self.lattice.change().apply_exactly(&values, &mut coefficients);
             let digit = |coefficient: &i128| coefficient.rem_euclid(self.ratio.into()) as i64;
             Ok(collect(coefficients.iter().map(digit))?.into())

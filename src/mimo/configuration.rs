@@ -226,38 +226,35 @@ mod tests {
     use super::*;
     use crate::mimo::elements::Detections;
 
+    fn llrs<T: Real>(configuration: Configuration) -> Vec<f64> {
+        let (count, shape) = (21, &configuration.shape);
+        let sample = |k: usize| [libm::sin((k * k) as f64), libm::cos(1.7 * (k * k) as f64)].map(T::of);
+        let samples: Vec<_> = (0..4 * count * (1 + shape.transmit)).map(sample).collect();
+        let (received, channels) = samples.split_at(4 * count);
+        let mut llrs = vec![T::ZERO; count * shape.bits];
+        let outputs = Detections { llrs: Some(&mut llrs), ..Detections::default() };
+        let mut elements =
+            Elements { shape, count, channels, received, variances: &[T::of(0.1); 21], outputs };
+        let mut workspace = vec![0xff; configuration.workspace_bytes::<T>()];
+        configuration.check_and_detect(&mut elements, Scratch::new(&mut workspace)).unwrap();
+        llrs.into_iter().map(T::to_f64).collect()
+    }
+
     #[test]
-    fn every_instruction_set_gives_the_same_ratios() {
+    fn vector_and_portable_code_give_the_same_llrs() {
         for bits_per_symbol in [&[4, 6][..], &[2, 1, 4], &[4; 4]] {
-            let (best, count, transmit) = (
-                Configuration::new(4, bits_per_symbol, f64::INFINITY, 0).unwrap(),
-                21,
-                bits_per_symbol.len(),
-            );
-            let samples: Vec<_> =
-                (0..count * 20).map(|k| (k * k) as f64).map(|k| [libm::sin(k), libm::cos(1.7 * k)]).collect();
-            let [fast, portable] =
-                [best, Configuration { simd: Simd::Portable, ..best }].map(|configuration| {
-                    let mut llrs = vec![0.0; count * configuration.shape.bits];
-                    let (received, channels) = samples[..4 * count * (1 + transmit)].split_at(4 * count);
-                    let outputs = Detections { llrs: Some(&mut llrs), ..Detections::default() };
-                    let mut elements = Elements {
-                        shape: &configuration.shape,
-                        count,
-                        channels,
-                        received,
-                        variances: &[0.1; 21],
-                        outputs,
-                    };
-                    configuration
-                        .check_and_detect(
-                            &mut elements,
-                            Scratch::new(&mut vec![0xff; configuration.workspace_bytes::<f64>()]),
-                        )
-                        .unwrap();
-                    llrs
-                });
-            assert!(fast.iter().zip(portable).all(|(&a, b)| a != 0.0 && (a - b).abs() < 1e-10));
+            let vector = Configuration::new(4, bits_per_symbol, f64::INFINITY, 0).unwrap();
+            assert!(!matches!(vector.simd, Simd::Portable), "this test needs a processor with AVX2 or NEON");
+            let portable = Configuration { simd: Simd::Portable, ..vector };
+            let expected = llrs::<f64>(portable);
+            assert!(!expected.contains(&0.0));
+            for (found, accuracy) in
+                [(llrs::<f64>(vector), 1e-10), (llrs::<f32>(vector), 1e-3), (llrs::<f32>(portable), 1e-3)]
+            {
+                assert!(
+                    found.iter().zip(&expected).all(|(found, expected)| (found - expected).abs() < accuracy)
+                );
+            }
         }
     }
 }

@@ -10,7 +10,7 @@ pub(crate) fn dot<T: Real>(simd: Simd, a: &[T], b: &[T]) -> T {
 }
 
 #[inline(always)]
-fn dot_on<T: Real, I: Isa>(isa: I, a: &[T], b: &[T]) -> T {
+pub(crate) fn dot_on<T: Real, I: Isa>(isa: I, a: &[T], b: &[T]) -> T {
     // Four sums hide the latency of the additions, and make the rounding error grow more slowly.
     let (a, b) = (a.chunks_exact(4 * T::LANES), b.chunks_exact(4 * T::LANES));
     let tail = a.remainder().iter().zip(b.remainder()).fold(T::ZERO, |sum, (&a, &b)| sum + a * b);
@@ -127,3 +127,18 @@ pub(crate) fn for_each_pair(count: usize, mut visit: impl FnMut(usize, usize)) {
 
 /// Rows that a factorisation works on at once: 256 KiB at the largest dense size.
 pub(crate) const PANEL: usize = 8;
+
+/// Rows `to` and `from` of a matrix.
+#[inline(always)]
+pub(crate) fn pair<T>(matrix: &mut [T], width: usize, to: usize, from: usize) -> [&mut [T]; 2] {
+    let rows = [to * width..(to + 1) * width, from * width..(from + 1) * width];
+    matrix.get_disjoint_mut(rows).expect("two different rows")
+}
+
+#[inline(always)]
+pub(crate) fn swap_rows<T>(matrix: &mut [T], width: usize, i: usize, j: usize) {
+    if i != j {
+        let [first, second] = pair(matrix, width, i, j);
+        first.swap_with_slice(second);
+    }
+}

@@ -2,9 +2,9 @@
 
 pub(crate) mod counting;
 pub(crate) mod double_double;
-pub(crate) mod dual;
 pub(crate) mod kernels;
 pub(crate) mod matrix;
+pub(crate) mod orthogonalise;
 #[cfg(hosted)]
 pub(crate) mod random;
 mod real;

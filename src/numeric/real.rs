@@ -49,6 +49,8 @@ pub trait Real:
     /// The relative error that a short cut may add to a squared distance: about an eighth of the
     /// accuracy that is promised, 1e-9 for `f64` and 1e-3 for `f32`.
     const ERROR_BUDGET: Self;
+    /// In a lattice of the first kind, weights within this factor of each other always keep that accuracy.
+    const WEIGHT_RANGE: Self;
     /// Squared lengths lie within this factor of 1. The margin to overflow and underflow covers
     /// sums over a large graph and the low halves of exact products.
     const RANGE: Self;
@@ -67,8 +69,15 @@ pub trait Real:
     fn to_integer(self) -> i64;
     fn abs(self) -> Self;
     fn sqrt(self) -> Self;
+    /// The magnitude, as an integer and the exponent of the power of two that it is multiplied by.
+    fn decompose(self) -> (u64, i32);
+
     /// The powers of two from the lowest bit that is set to the highest; `None` for zero.
-    fn significant_bits(self) -> Option<Range<i32>>;
+    fn significant_bits(self) -> Option<Range<i32>> {
+        let (mantissa, exponent) = self.decompose();
+        let highest = mantissa.checked_ilog2()?;
+        Some(exponent + mantissa.trailing_zeros() as i32..exponent + highest as i32 + 1)
+    }
 
     /// The nearest integer, ties to even, for magnitudes up to 0.5 / `EPSILON`.
     #[inline(always)]
@@ -113,7 +122,7 @@ pub trait Real:
 }
 
 macro_rules! real {
-    ($t:ident, $int:ident, $name:literal, $sqrt:ident, budget: $budget:literal, range: $range:literal) => {
+    ($t:ident, $int:ident, $name:literal, $sqrt:ident, budget: $budget:literal, weights: $weights:literal, range: $range:literal) => {
         impl Real for $t {
             const NAME: &'static str = $name;
             const MANTISSA_BITS: u32 = $t::MANTISSA_DIGITS;
@@ -128,6 +137,7 @@ macro_rules! real {
             const ROUNDER: Self = 1.5 / $t::EPSILON;
             const COEFFICIENT_LIMIT: Self = 0.0625 / $t::EPSILON;
             const ERROR_BUDGET: Self = $budget;
+            const WEIGHT_RANGE: Self = $weights;
             const RANGE: Self = $range;
             const SPLITTER: Self = ((1 << $t::MANTISSA_DIGITS.div_ceil(2)) + 1) as $t;
 
@@ -164,17 +174,16 @@ macro_rules! real {
             fn sqrt(self) -> Self {
                 libm::$sqrt(self)
             }
-            fn significant_bits(self) -> Option<Range<i32>> {
+            #[inline(always)]
+            fn decompose(self) -> (u64, i32) {
                 let (bits, stored) = ($t::abs(self).to_bits(), Self::MANTISSA_BITS - 1);
                 let biased = (bits >> stored) as i32;
                 let mantissa = if biased > 0 { bits % (1 << stored) + (1 << stored) } else { bits };
-                let unit = biased.max(1) - ($t::MAX_EXP - 1) - stored as i32;
-                let highest = mantissa.checked_ilog2()?;
-                Some(unit + mantissa.trailing_zeros() as i32..unit + highest as i32 + 1)
+                (mantissa.into(), biased.max(1) - ($t::MAX_EXP - 1) - stored as i32)
             }
         }
     };
 }
 
-real!(f64, i64, "double", sqrt, budget: 1.2e-10, range: 1e260);
-real!(f32, i32, "single", sqrtf, budget: 1.2e-4, range: 1e28);
+real!(f64, i64, "double", sqrt, budget: 1.2e-10, weights: 1e9, range: 1e260);
+real!(f32, i32, "single", sqrtf, budget: 1.2e-4, weights: 1e3, range: 1e28);

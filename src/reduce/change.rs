@@ -115,6 +115,25 @@ impl Change<'_> {
     }
 }
 
+/// The reason why a target with these real `coordinates` in a reduced basis could not be decoded. `change(i, j)` is the
+/// coefficient of the caller's vector `j` in reduced vector `i`. The caller's own coefficients may be small all the same.
+#[cold]
+pub(crate) fn blame_range<T: Real>(coordinates: &[T], change: impl Fn(usize, usize) -> T) -> Error {
+    let may_be_in_range = |j: usize| {
+        let terms = coordinates.iter().enumerate().map(|(i, &coordinate)| coordinate * change(i, j));
+        let (sum, size) = terms.fold((T::ZERO, T::ZERO), |(sum, size), term| (sum + term, size + term.abs()));
+        sum.abs() - T::of(8.0) * T::ERROR_BUDGET * size <= T::COEFFICIENT_LIMIT
+    };
+    if (0..coordinates.len()).all(may_be_in_range) {
+        Error::Imprecise {
+            index: 0,
+            reason: "the basis is so skewed or uneven that its working coordinates are out of range",
+        }
+    } else {
+        Error::TooFar { index: 0 }
+    }
+}
+
 /// Entries are below 2^54 and there are at most 2^9 rows, so no sum overflows.
 #[inline(never)]
 fn multiply(matrix: &[i64], vector: impl Iterator<Item = i64>, sums: &mut [i128]) {

@@ -1,22 +1,48 @@
-//! A basis as its Gram-Schmidt factors, and the reduction of Lenstra, Lenstra and Lovász on those alone.
+//! A basis as its Gram-Schmidt factors, and LLL on those alone.
 //!
-//! A step costs O(n) and touches no vector, but rounding builds up. So this suits a basis of moderate skew, and
-//! the factors are taken afresh from the vectors in the end. [`super::lll`] takes any skew.
+//! It is kept beside [`super::lll`] for speed: a step costs O(n) and touches no vector, and the `gnss` rows of the
+//! benchmark are mostly this loop. But rounding builds up, so it suits a basis of moderate skew, and the factors are
+//! taken afresh from the vectors in the end.
 
 use alloc::vec::Vec;
 
-use super::precise::pair;
+use super::DELTA;
 use super::steps::{Steps, add_row};
 use crate::error::Result;
-use crate::memory::zeros;
+use crate::memory::{Memory, copy, zeros};
+use crate::numeric::kernels::pair;
+use crate::numeric::orthogonalise::{orthogonalise, row, take_triangle};
 use crate::numeric::{Isa, Lane, Real, Simd, Vector, dispatch, padded};
-
-/// Lovász's constant. Near 1, the vectors come out shortest.
-pub(crate) const DELTA: f64 = 0.99;
 
 /// A step's integers multiply the rounding of the factors, once on each side. Up to this that leaves them
 /// several digits.
 const LARGEST_INTEGER: f64 = 4e6;
+
+/// What is told of each row operation.
+pub(crate) trait Record {
+    /// Vector `row` lost so many `times` the earlier vector `other`. If it `is_swap`, the two then changed places.
+    /// Returns false to end the reduction, which bounds its loop.
+    fn step<I: Isa>(&mut self, isa: I, row: usize, times: f64, other: usize, is_swap: bool) -> Result<bool>;
+}
+
+/// Records into [`Steps`], until the multiply-adds are spent or the integers are too large to trust the factors.
+struct Limited<'l> {
+    steps: &'l mut Steps,
+    effort: &'l mut usize,
+    is_trusted: bool,
+}
+
+impl Record for Limited<'_> {
+    #[inline(always)]
+    fn step<I: Isa>(&mut self, isa: I, row: usize, times: f64, other: usize, is_swap: bool) -> Result<bool> {
+        *self.effort = self.effort.saturating_sub(if is_swap { 16 } else { 3 } * self.steps.n);
+        self.is_trusted &= times == 0.0 || self.steps.add(isa, row, -times, other, LARGEST_INTEGER);
+        if is_swap {
+            self.steps.swap(row, other);
+        }
+        Ok(self.is_trusted && *self.effort > 0)
+    }
+}
 
 pub(crate) struct Factored {
     pub n: usize,
@@ -40,33 +66,17 @@ impl Factored {
         &self.mu[j * self.stride()..][..self.stride()]
     }
 
-    /// The factors of `rows` of length `m`, and the padded Gram-Schmidt vectors. O(n² m).
+    /// The factors of `rows` of length `m`, and the Gram-Schmidt vectors. O(n² m).
     pub fn of_vectors(simd: Simd, rows: &[f64], m: usize) -> Result<(Self, Vec<f64>)> {
-        let (n, width) = (rows.len() / m, padded::<f64>(m));
-        let mut factored = Self::zeroed(n)?;
-        let mut orthogonal = zeros(n * width)?;
-        for (copy, row) in orthogonal.chunks_exact_mut(width).zip(rows.chunks_exact(m)) {
-            copy[..m].copy_from_slice(row);
+        let mut factored = Self::zeroed(rows.len() / m)?;
+        let mut orthogonal = copy(rows)?;
+        let mut triangle = take_triangle(factored.n, &mut Memory::Heap)?;
+        orthogonalise(simd, &mut orthogonal, m, &mut triangle);
+        for (j, mu) in factored.mu.chunks_exact_mut(padded::<f64>(factored.n)).enumerate() {
+            mu[..=j].copy_from_slice(&triangle[row(j)]);
+            factored.heights_sq[j] = core::mem::replace(&mut mu[j], 1.0);
         }
-        dispatch!(simd, |isa| factored.orthogonalise(isa, &mut orthogonal, width));
         Ok((factored, orthogonal))
-    }
-
-    #[inline(always)]
-    fn orthogonalise<I: Isa>(&mut self, isa: I, rows: &mut [f64], width: usize) {
-        let stride = self.stride();
-        for j in 0..self.n {
-            // The later rows have each lost the earlier directions once. Cancellation takes a second time.
-            for k in 0..j {
-                self.mu[j * stride + k] += remove(isa, pair(rows, width, j, k), self.heights_sq[k]);
-            }
-            let row = &rows[j * width..][..width];
-            self.heights_sq[j] = inner(isa, row, row);
-            self.mu[j * stride + j] = 1.0;
-            for i in j + 1..self.n {
-                self.mu[i * stride + j] = remove(isa, pair(rows, width, i, j), self.heights_sq[j]);
-            }
-        }
     }
 
     /// The inverse of `mu`, in padded rows: each Gram-Schmidt vector in terms of the basis.
@@ -92,68 +102,133 @@ impl Factored {
         })
     }
 
-    /// Reduces the basis, whose vectors before `start` are reduced already, or stops once `effort` multiply-adds
-    /// are spent. Returns false if the integers grew too large for the factors to be trusted.
-    pub fn reduce(&mut self, simd: Simd, start: usize, steps: &mut Steps, effort: &mut usize) -> bool {
+    /// Reduces the basis, whose vectors before `start` are reduced already, or stops once `effort` multiply-adds are spent. Returns false if the integers grew too
+    /// large for the factors to be trusted.
+    pub fn reduce(
+        &mut self,
+        simd: Simd,
+        start: usize,
+        steps: &mut Steps,
+        effort: &mut usize,
+    ) -> Result<bool> {
+        let record = &mut Limited { steps, effort, is_trusted: true };
         dispatch!(simd, |isa| {
-            let mut largest = isa.splat(0.0_f64);
             let mut k = start.max(1);
-            while k < self.n && *effort > 0 {
-                *effort = effort.saturating_sub(8 * self.n);
-                largest = self.shorten(isa, k, k - 1, steps).max(largest);
-                let mu = self.row(k)[k - 1];
-                if self.heights_sq[k] + mu * mu * self.heights_sq[k - 1] < DELTA * self.heights_sq[k - 1] {
-                    self.swap_down(isa, k, steps);
+            let mut goes_on = true;
+            while k < self.n && goes_on {
+                if self.fails_lovasz(k, DELTA) {
+                    let times = self.row(k)[k - 1].nearest();
+                    self.subtract_and_swap(isa, k, times);
+                    goes_on = record.step(isa, k, times, k - 1, true)?;
                     k = (k - 1).max(1);
-                    continue;
+                } else {
+                    goes_on = self.size_reduce(isa, k, record)?;
+                    k += 1;
                 }
-                for j in (0..k - 1).rev() {
-                    if self.row(k)[j].abs() > 0.5 {
-                        *effort = effort.saturating_sub(3 * self.n);
-                        largest = self.shorten(isa, k, j, steps).max(largest);
-                    }
-                }
-                k += 1;
             }
-            largest.largest() <= LARGEST_INTEGER
+            Ok(record.is_trusted)
         })
     }
 
-    /// Takes from vector `k` the nearest multiple of the earlier vector `j`. Returns the greatest integers.
+    /// Whether vector `k`, once size-reduced, should change places with the one before it.
     #[inline(always)]
-    fn shorten<I: Isa>(&mut self, isa: I, k: usize, j: usize, steps: &mut Steps) -> I::F64 {
-        self.add(isa, k, -self.row(k)[j].nearest(), j, steps)
+    fn fails_lovasz(&self, k: usize, delta: f64) -> bool {
+        let mu = self.mu[k * self.stride() + k - 1];
+        let mu = mu - mu.nearest();
+        self.heights_sq[k] < (delta - mu * mu) * self.heights_sq[k - 1]
     }
 
-    /// Adds a multiple of the earlier vector `j` to vector `k`. Returns the greatest integers.
+    /// The same swaps for a covariance, in less time. Only swaps shrink a search, so a row is
+    /// size-reduced only for one, or once it has an entry over `long` (Xie, Chang and Borno, 2013).
+    ///
+    /// It takes the odd and the even pairs in turn. Those of one turn do not affect each other, so they are all
+    /// tested first, without a branch. Returns false if the `record` ended it.
     #[inline(always)]
-    pub fn add<I: Isa>(&mut self, isa: I, k: usize, times: f64, j: usize, steps: &mut Steps) -> I::F64 {
+    pub fn swap_until_reduced<I: Isa>(
+        &mut self,
+        isa: I,
+        delta: f64,
+        long: f64,
+        record: &mut impl Record,
+    ) -> Result<bool> {
+        let (n, stride) = (self.n, self.stride());
+        let mut chosen = zeros::<usize>(n)?;
+        let mut first = 1;
+        let mut idle_turns = 0;
+        while idle_turns < 2 {
+            let mut count = 0;
+            for k in (first..n).step_by(2) {
+                chosen[count] = k;
+                count += usize::from(self.fails_lovasz(k, delta));
+            }
+            for &k in &chosen[..count] {
+                let times = self.mu[k * stride + k - 1].nearest();
+                let is_long = isa.splat(long).any_less(self.subtract_and_swap(isa, k, times));
+                if !record.step(isa, k, times, k - 1, true)?
+                    || is_long && !self.size_reduce(isa, k - 1, record)?
+                {
+                    return Ok(false);
+                }
+            }
+            idle_turns = if count == 0 { idle_turns + 1 } else { 0 };
+            first = 3 - first;
+        }
+        Ok(true)
+    }
+
+    /// Brings a row's coefficients to 1/2 at most. Returns false if the `record` would end the reduction.
+    #[inline(always)]
+    fn size_reduce<I: Isa>(&mut self, isa: I, k: usize, record: &mut impl Record) -> Result<bool> {
         let stride = self.stride();
-        let [row, other] = pair(&mut self.mu, stride, k, j);
-        add_row(isa, [row, &mut other[..padded::<f64>(j + 1)]], times);
-        steps.add(isa, k, times, j)
+        let mut goes_on = true;
+        for j in (0..k).rev() {
+            let times = self.mu[k * stride + j].nearest();
+            if times != 0.0 {
+                let [row, other] = pair(&mut self.mu, stride, k, j);
+                add_row(isa, [row, &mut other[..padded::<f64>(j + 1)]], -times);
+                goes_on &= record.step(isa, k, times, j, false)?;
+            }
+        }
+        Ok(goes_on)
     }
 
-    /// Swaps vector `k` with the one before it.
-    #[inline(always)]
-    pub fn swap_down<I: Isa>(&mut self, isa: I, k: usize, steps: &mut Steps) {
-        self.shorten_and_swap(isa, k, 0.0);
-        steps.swap(k - 1, k);
+    /// Makes vector `first` the one with these `integers` in the block from there, by Euclid's algorithm on each two
+    /// neighbours. Returns false if the integers grew too large.
+    pub fn insert(
+        &mut self,
+        simd: Simd,
+        first: usize,
+        integers: &mut [f64],
+        steps: &mut Steps,
+    ) -> Result<bool> {
+        let record = &mut Limited { steps, effort: &mut 0, is_trusted: true };
+        dispatch!(simd, |isa| {
+            for k in (1..integers.len()).rev() {
+                while integers[k] != 0.0 {
+                    let times = (integers[k - 1] / integers[k]).nearest();
+                    self.subtract_and_swap(isa, first + k, -times);
+                    record.step(isa, first + k, -times, first + k - 1, true)?;
+                    integers[k - 1] -= times * integers[k];
+                    integers.swap(k - 1, k);
+                }
+            }
+            Ok(record.is_trusted)
+        })
     }
 
     /// Takes from vector `k` so many `times` the one before it, and swaps the two. Returns the greatest entries of
     /// the one that moves down.
     #[inline(always)]
-    pub(crate) fn shorten_and_swap<I: Isa>(&mut self, isa: I, k: usize, times: f64) -> I::F64 {
+    fn subtract_and_swap<I: Isa>(&mut self, isa: I, k: usize, times: f64) -> I::F64 {
         let stride = self.stride();
         let (first, rest) = self.mu[(k - 1) * stride..].split_at_mut(stride);
         let (second, mut later) = rest.split_at_mut(stride);
         let mu = second[k - 1] - times;
         let (earlier, own) = (self.heights_sq[k - 1], self.heights_sq[k]);
         let lowered = own + mu * mu * earlier;
-        let ratio = earlier / lowered;
+        let growth = earlier / lowered;
         self.heights_sq[k - 1] = lowered;
-        self.heights_sq[k] = own * ratio;
+        self.heights_sq[k] = own * growth;
         let mut largest = isa.splat(0.0_f64);
         for (first, second) in first[..padded::<f64>(k - 1)]
             .chunks_exact_mut(f64::LANES)
@@ -165,29 +240,12 @@ impl Factored {
             rising.store(second);
             largest = sinking.abs().max(largest);
         }
-        (first[k - 1], first[k], second[k - 1], second[k]) = (1.0, 0.0, mu * ratio, 1.0);
+        (first[k - 1], first[k], second[k - 1], second[k]) = (1.0, 0.0, mu * growth, 1.0);
         while let Some(row) = later.split_off_mut(..stride) {
             let old = row[k];
             row[k] = row[k - 1] - mu * old;
-            row[k - 1] = old + mu * ratio * row[k];
+            row[k - 1] = old + mu * growth * row[k];
         }
         largest
     }
-}
-
-#[inline(always)]
-fn inner<I: Isa>(isa: I, a: &[f64], b: &[f64]) -> f64 {
-    let mut sum = isa.splat(0.0_f64);
-    for (a, b) in a.chunks_exact(f64::LANES).zip(b.chunks_exact(f64::LANES)) {
-        sum = isa.load(a).mul_add(isa.load(b), sum);
-    }
-    sum.sum()
-}
-
-/// Takes from `row` its part along `direction`, and returns that as a multiple.
-#[inline(always)]
-fn remove<I: Isa>(isa: I, [row, direction]: [&mut [f64]; 2], norm_sq: f64) -> f64 {
-    let mu = inner(isa, row, direction) / norm_sq;
-    add_row(isa, [row, direction], -mu);
-    mu
 }

@@ -1,83 +1,129 @@
-//! Tells a skewed basis from dependent vectors, and turns a Gram matrix into vectors.
+//! Tells a skewed or uneven basis from dependent vectors.
 //!
-//! Vectors count as dependent if rounding their entries could make them so: if `|b_j| |d_j|`, where `d`
-//! is the dual basis, is about 1 / EPSILON for some `j`. Exact entries, such as integers,
-//! were not rounded, and are independent at any skew if their [`rank`] is full.
+//! Vectors count as dependent if rounding their entries could make them so. Each entry is rounded relative to its own
+//! size, so these are independent at any skew:
+//!
+//! - a vector that alone has an entry on some axis, as in a knapsack or a triangular basis;
+//! - vectors that are far from dependent once every axis is brought to one scale;
+//! - exact entries, such as integers, whose [`rank`] is full.
 
 use super::noise::{self, Digits};
-use super::precise::Precise;
 use super::rank;
 use crate::error::{Error, Result};
-use crate::memory::{Memory, copy, zeros};
-use crate::numeric::Simd;
-use crate::numeric::double_double::DoubleDouble;
-use crate::numeric::dual::dualise;
-use crate::numeric::kernels::dot;
+use crate::memory::{Buffer, Memory};
+use crate::numeric::kernels::{dot, largest_magnitude};
+use crate::numeric::orthogonalise::{dualise, take_triangle};
+use crate::numeric::{Real, Simd};
 
-/// Up to this dimension a factor in twice the precision is cheap. Beyond it, it is taken only where needed.
-const MAX_PRECISE_DIMENSION: usize = 256;
+/// Each round of equilibration halves the logarithm of the range of the rows' and columns' sizes (Ruiz, 2001).
+const EQUILIBRATION_ROUNDS: usize = 12;
 
-/// `given` is what the caller gave: the vectors, or with `from_gram` their Gram matrix.
-pub(crate) fn check_independent(basis: &Precise, given: &[f64], from_gram: bool, simd: Simd) -> Result<()> {
-    match check_clear_of_rounding(basis, from_gram, simd) {
-        Err(Error::Dependent { .. }) if Digits::of(given) != Digits::Rounded => {
-            rank::first_dependent(given, basis.count())?
-                .map_or(Ok(()), |index| Err(Error::Dependent { index }))
-        }
-        other => other,
-    }
-}
-
-fn check_clear_of_rounding(basis: &Precise, from_gram: bool, simd: Simd) -> Result<()> {
-    let (n, m) = (basis.count(), basis.m);
-    let length = |row: &[f64]| dot(simd, row, row).sqrt();
-    let rounding = noise::rounding::<f64>() * (n as f64).sqrt();
-    // A Gram matrix holds squares, so its rounding hides the square root of as much.
-    let least = if from_gram { rounding.sqrt() } else { rounding };
-
-    let mut dual = copy(&basis.high)?;
-    let is_clear = |i: usize, height_sq: f64| height_sq.sqrt() > least * length(basis.row(i));
-    dualise(simd, &mut dual, m, &mut Memory::Heap, is_clear)?;
-    let is_clear = |j: usize| least * length(basis.row(j)) * length(&dual[j * m..][..m]) < 1.0;
-    (0..n).rfind(|&j| !is_clear(j)).map_or(Ok(()), |index| Err(Error::Dependent { index }))
-}
-
-/// The rows of the lower-triangular Cholesky factor of a symmetric matrix of size `n`, if they are independent.
-pub(crate) fn factor_gram(gram: &[f64], n: usize, simd: Simd) -> Result<Precise> {
-    if n > MAX_PRECISE_DIMENSION {
-        let rounded =
-            |factor: &Precise, i, j| DoubleDouble::new(dot(simd, &factor.row(i)[..j], &factor.row(j)[..j]));
-        match cholesky(gram, n, rounded)
-            .and_then(|factor| check_clear_of_rounding(&factor, true, simd).map(|()| factor))
-        {
-            Err(Error::NotPositiveDefinite { .. } | Error::Dependent { .. })
-                if Digits::of(gram) != Digits::Rounded => {}
-            other => return other,
-        }
-    }
-    let factor = cholesky(gram, n, |factor, i, j| factor.product(simd, i, j, j))?;
-    // A singular matrix leaves a pivot that is only rounding, which could pass for a short vector.
-    check_independent(&factor, gram, true, simd)?;
-    Ok(factor)
-}
-
-/// `product(factor, i, j)` is the inner product of the first `j` entries of two rows.
-fn cholesky(
-    gram: &[f64],
+/// The indices of the vectors that are in doubt, and a copy of those.
+fn take_doubtful<'t, T: Real>(
     n: usize,
-    product: impl Fn(&Precise, usize, usize) -> DoubleDouble<f64>,
-) -> Result<Precise> {
-    let mut factor = Precise::new(zeros(n * n)?, n)?;
-    for i in 0..n {
-        for j in 0..=i {
-            let rest = DoubleDouble::new(gram[i * n + j]) - product(&factor, i, j);
-            let entry = match j < i {
-                true => rest.divide(factor.get(j, j)),
-                false if rest.high > 0.0 => rest.sqrt(),
-                false => return Err(Error::NotPositiveDefinite { index: i }),
-            };
-            factor.set(i, j, entry);
+    m: usize,
+    temporary: &mut Memory<'t>,
+) -> Result<(Buffer<'t, u32>, Buffer<'t, T>)> {
+    Ok((temporary.take(n)?, temporary.take(n * m)?))
+}
+
+pub(crate) fn temporary_bytes<T: Real>(n: usize, m: usize) -> usize {
+    Memory::measure(|temporary| {
+        take_doubtful::<T>(n, m, temporary)?;
+        take_triangle::<T>(n, temporary).map(drop)
+    })
+}
+
+/// Fails with [`Error::Dependent`] unless the `vectors`, of length `m`, are independent.
+pub(crate) fn check_independent<T: Real>(
+    simd: Simd,
+    vectors: &[T],
+    m: usize,
+    temporary: &mut Memory<'_>,
+) -> Result<()> {
+    let Some(index) = first_doubtful(simd, vectors, m, &mut temporary.temporary())? else { return Ok(()) };
+    match Digits::of(vectors) {
+        Digits::Rounded => Err(Error::Dependent { index }),
+        _ => rank::check_full(vectors, m, temporary),
+    }
+}
+
+fn first_doubtful<T: Real>(
+    simd: Simd,
+    vectors: &[T],
+    m: usize,
+    temporary: &mut Memory<'_>,
+) -> Result<Option<usize>> {
+    let n = vectors.len() / m;
+    let (mut indices, mut rows) = take_doubtful::<T>(n, m, temporary)?;
+    let indices = without_sole_entries(vectors, m, &mut indices);
+    let rows = &mut rows[..indices.len() * m];
+    let uncertainty = noise::rounding::<T>() * T::from_count(n).sqrt();
+    let mut doubtful = None;
+    for rounds in [EQUILIBRATION_ROUNDS, 0] {
+        for (row, &index) in rows.chunks_exact_mut(m).zip(indices) {
+            row.copy_from_slice(&vectors[index as usize * m..][..m]);
+        }
+        (0..rounds).for_each(|_| equilibrate(rows, m));
+        doubtful = first_within_rounding(simd, rows, m, uncertainty, &mut temporary.temporary())?;
+        if doubtful.is_none() {
+            break;
         }
     }
-    Ok(factor)
+    Ok(doubtful.map(|place| indices[place] as usize))
+}
+
+/// The `indices` of the vectors that are left, once each that alone has an entry on some axis has been taken away.
+fn without_sole_entries<'i, T: Real>(vectors: &[T], m: usize, indices: &'i mut [u32]) -> &'i [u32] {
+    indices.iter_mut().zip(0..).for_each(|(slot, index)| *slot = index);
+    let mut count = indices.len();
+    let mut before = usize::MAX;
+    while count < core::mem::replace(&mut before, count) {
+        // Both ways, so that one round takes a whole triangle.
+        for axis in (0..m).chain((0..m).rev()) {
+            let mut owners =
+                (0..count).filter(|&place| vectors[indices[place] as usize * m + axis] != T::ZERO);
+            if let (Some(place), None) = (owners.next(), owners.next()) {
+                count -= 1;
+                (place..count).for_each(|place| indices[place] = indices[place + 1]);
+            }
+        }
+    }
+    &indices[..count]
+}
+
+/// Divides each row, and then each column, by the root of its largest entry.
+fn equilibrate<T: Real>(rows: &mut [T], m: usize) {
+    let factor = |largest: T| T::ONE / largest.greater(T::MIN_POSITIVE).sqrt();
+    for row in rows.chunks_exact_mut(m) {
+        let factor = factor(largest_magnitude(row));
+        row.iter_mut().for_each(|entry| *entry *= factor);
+    }
+    for axis in 0..m {
+        let factor =
+            factor(rows.chunks_exact(m).fold(T::ZERO, |largest, row| row[axis].abs().greater(largest)));
+        rows.chunks_exact_mut(m).for_each(|row| row[axis] *= factor);
+    }
+}
+
+/// A row that is within its relative `uncertainty` of the span of the others, if any is. The rows are used up.
+pub(super) fn first_within_rounding<T: Real>(
+    simd: Simd,
+    rows: &mut [T],
+    m: usize,
+    uncertainty: T,
+    temporary: &mut Memory<'_>,
+) -> Result<Option<usize>> {
+    for row in rows.chunks_exact_mut(m) {
+        let length = dot(simd, row, row).sqrt();
+        row.iter_mut().for_each(|entry| *entry = *entry / length);
+    }
+    let mut triangle = take_triangle(rows.len() / m, temporary)?;
+    match dualise(simd, rows, m, &mut triangle, &|_, height_sq| height_sq.sqrt() > uncertainty) {
+        Err(Error::Dependent { index }) => Ok(Some(index)),
+        // The distance from the span of all the others is the inverse of the dual vector's length.
+        outcome => outcome.map(|()| {
+            rows.chunks_exact(m).rposition(|dual| !dot(simd, dual, dual).sqrt().within(T::ONE / uncertainty))
+        }),
+    }
 }

@@ -1,17 +1,27 @@
 //! Lattice basis reduction, and the tests of what in a basis is only rounding.
+//!
+//! | file | job |
+//! | --- | --- |
+//! | [`lll`] | LLL on the vectors, for any skew. Its storage is [`rows`] on the heap, or [`in_place`] |
+//! | [`factored`] | LLL on the Gram-Schmidt factors alone, which is faster where the skew is moderate |
+//! | [`reduced`], [`decorrelate`] | a reduced basis, and a decorrelated covariance, by those |
+//! | [`steps`], [`change`] | the integer change of basis, as it is recorded and as it is applied |
+//! | [`precise`] | vectors in twice the precision |
+//! | [`independence`], [`noise`] | whether vectors are independent, and which angles are right |
 
 pub(crate) mod change;
 pub(crate) mod in_place;
+pub(crate) mod independence;
+pub(crate) mod lll;
 pub(crate) mod noise;
+mod rank;
 
 cfg_if::cfg_if! {
     if #[cfg(hosted)] {
+        pub(crate) mod cholesky;
         pub(crate) mod decorrelate;
         pub(crate) mod factored;
-        pub(crate) mod independence;
-        pub(crate) mod lll;
         pub(crate) mod precise;
-        mod rank;
         pub(crate) mod reduced;
         pub(crate) mod rows;
         pub(crate) mod steps;
@@ -20,3 +30,9 @@ cfg_if::cfg_if! {
 
 #[cfg(test)]
 mod tests;
+
+/// Lovász's constant. Near 1, the vectors come out shortest.
+pub(crate) const DELTA: f64 = 0.99;
+
+/// Gram-Schmidt coefficients up to this count as size-reduced. Exactly 1/2 would let rounding flip one for ever.
+const ETA: f64 = 0.51;

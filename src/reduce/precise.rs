@@ -3,11 +3,14 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use crate::error::{Error, Result};
-use crate::memory::{copy, push, zeros};
+use crate::error::{Error, HEIGHT, Result};
+use crate::memory::{collect, copy, push, zeros};
 use crate::numeric::double_double::DoubleDouble;
-use crate::numeric::kernels::{add_multiple, dot, dot_accurately, for_each_pair};
+use crate::numeric::kernels::{add_multiple, dot, dot_accurately, for_each_pair, pair, swap_rows};
 use crate::numeric::{Real, Simd};
+
+/// A squared length that falls by this factor has lost three of its 32 digits.
+const CANCELLATION: f64 = 1e6;
 
 /// Vectors of length `m`, each entry the sum of its `high` and `low` part.
 pub(crate) struct Precise {
@@ -16,19 +19,12 @@ pub(crate) struct Precise {
     pub low: Vec<f64>,
 }
 
-/// Rows `to` and `from` of a matrix.
-#[inline(always)]
-pub(crate) fn pair<T>(matrix: &mut [T], width: usize, to: usize, from: usize) -> [&mut [T]; 2] {
-    let rows = [to * width..(to + 1) * width, from * width..(from + 1) * width];
-    matrix.get_disjoint_mut(rows).expect("two different rows")
-}
-
-#[inline(always)]
-pub(crate) fn swap_rows<T>(matrix: &mut [T], width: usize, i: usize, j: usize) {
-    if i != j {
-        let [first, second] = pair(matrix, width, i, j);
-        first.swap_with_slice(second);
-    }
+/// The Gram-Schmidt factors of [`Precise`] vectors, taken in some `order`.
+pub(crate) struct PreciseFactors {
+    pub order: Vec<usize>,
+    pub mu: Precise,
+    pub heights_sq: Vec<DoubleDouble<f64>>,
+    pub orthogonal: Precise,
 }
 
 impl Precise {
@@ -94,28 +90,48 @@ impl Precise {
         swap_rows(&mut self.low, self.m, i, j);
     }
 
-    /// The same independent vectors in `n` dimensions, by Gram-Schmidt orthogonalisation in O(n² m).
-    pub fn compressed(&self, simd: Simd) -> Result<Self> {
-        let n = self.count();
-        let mut rest = self.try_clone()?;
-        let mut compressed = Self::new(zeros(n * n)?, n)?;
+    /// Gram-Schmidt orthogonalisation of independent vectors, in O(n² m). If `is_sorted`, each step takes the vector
+    /// of least height next, as in a sorted QR decomposition.
+    pub fn orthogonalised(&self, simd: Simd, is_sorted: bool) -> Result<PreciseFactors> {
+        let (n, m) = (self.count(), self.m);
+        let mut orthogonal = self.try_clone()?;
+        let mut order = collect(0..n)?;
+        let mut mu = Self::new(zeros(n * n)?, n)?;
+        let mut heights_sq = zeros::<DoubleDouble<f64>>(n)?;
         for j in 0..n {
-            let height_sq = rest.product(simd, j, j, self.m);
-            if !height_sq.high.is_normal() {
-                return Err(Error::Scale {
-                    what: "the height, over the others, of vector",
-                    index: j,
-                    precision: f64::NAME,
-                });
+            let norms_sq = (j..if is_sorted { n } else { j })
+                .map(|i| (dot(simd, orthogonal.row(i), orthogonal.row(i)), i));
+            let lowest = norms_sq.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(j, |(_, i)| i);
+            orthogonal.swap(j, lowest);
+            order.swap(j, lowest);
+            mu.swap(j, lowest);
+            // Cancellation leaves a vector less than orthogonal, and one more pass repairs that.
+            let norm_sq = |vectors: &Self, i: usize| dot(simd, vectors.row(i), vectors.row(i));
+            for k in 0..if CANCELLATION * norm_sq(&orthogonal, j) < norm_sq(self, order[j]) { j } else { 0 } {
+                let rest = orthogonal.product(simd, j, k, m).divide(heights_sq[k]);
+                orthogonal.add(simd, j, -rest, k);
+                mu.set(j, k, mu.get(j, k) + rest);
             }
-            compressed.set(j, j, height_sq.sqrt());
+            heights_sq[j] = orthogonal.product(simd, j, j, m);
+            if !heights_sq[j].high.in_range() {
+                return Err(Error::Scale { what: HEIGHT, index: order[j], precision: f64::NAME });
+            }
+            mu.set(j, j, DoubleDouble::new(1.0));
             for i in j + 1..n {
-                let mu = rest.product(simd, i, j, self.m).divide(height_sq);
-                rest.add(simd, i, -mu, j);
-                compressed.set(i, j, mu * height_sq.sqrt());
+                mu.set(i, j, orthogonal.product(simd, i, j, m).divide(heights_sq[j]));
+                orthogonal.add(simd, i, -mu.get(i, j), j);
             }
         }
-        Ok(compressed)
+        Ok(PreciseFactors { order, mu, heights_sq, orthogonal })
+    }
+
+    /// The same independent vectors in `n` dimensions.
+    pub fn compressed(&self, simd: Simd) -> Result<Self> {
+        let PreciseFactors { mut mu, heights_sq, .. } = self.orthogonalised(simd, false)?;
+        for (j, height_sq) in heights_sq.iter().enumerate() {
+            (j..mu.m).for_each(|i| mu.set(i, j, mu.get(i, j) * height_sq.sqrt()));
+        }
+        Ok(mu)
     }
 
     /// The vectors whose coefficients in these are `times(i, j)`.

@@ -1,13 +1,13 @@
 //! A reduced basis of any lattice, in orthogonal parts.
 //!
-//! Most bases are reduced on their [`Factored`] form. One that is too skewed for that goes through [`lll`] first.
+//! Most bases are reduced on their [`Factored`] form. One that is too skewed for that goes through [`super::lll`].
 //! Either way the vectors are summed from the caller's in twice the precision, so the lattice is the same.
 
 use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::factored::Factored;
-use super::lll;
+
 use super::precise::Precise;
 use super::rows::Rows;
 use super::steps::Steps;
@@ -44,21 +44,21 @@ impl Reduced {
             height_sq.in_range() && dot(simd, basis.row(i), basis.row(i)) <= MODERATE_SKEW * height_sq
         };
         let mut steps = Steps::new(n)?;
-        if (0..n).all(is_moderate) && factored.reduce(simd, 1, &mut steps, &mut { effort }) {
+        if (0..n).all(is_moderate) && factored.reduce(simd, 1, &mut steps, &mut { effort })? {
             let vectors = basis.combined(simd, |i, j| steps.forward_row(i)[j])?;
             return Ok(Self { simd, vectors, steps });
         }
 
         independent()?;
         let mut rows = Rows::new(basis.try_clone()?, simd, effort)?;
-        match lll::reduce(&mut rows) {
+        match rows.reduce() {
             Err(Error::NotFound) => {
                 Err(Error::Unsupported("the basis is so skewed that its reduction did not end"))
             }
-            other => other.map(drop),
+            other => other,
         }?;
-        let (vectors, change) = rows.finish()?;
-        Ok(Self { simd, vectors, steps: Steps::of(&change, n)? })
+        let (vectors, steps) = rows.finish()?;
+        Ok(Self { simd, vectors, steps })
     }
 
     /// Puts the vectors of each orthogonal part together, in their order. Returns where each part lies.

@@ -3,11 +3,17 @@
 use alloc::vec::Vec;
 
 use super::change::Change;
-use super::precise::{pair, swap_rows};
-use super::rows::{INTEGER_LIMIT, TOO_SKEWED};
-use crate::error::Result;
-use crate::memory::{Memory, copy, zeros};
+use crate::error::{Error, Result};
+use crate::memory::{Memory, copy, push, zeros};
+use crate::numeric::kernels::{pair, swap_rows};
+use crate::numeric::simd::portable::Portable;
 use crate::numeric::{Isa, Lane, Vector, padded};
+
+/// Integers stay below this, so that they are exact as `f64`.
+pub(crate) const INTEGER_LIMIT: f64 = 9e15;
+
+pub(crate) const TOO_SKEWED: Error =
+    Error::Unsupported("the basis is so skewed that its reduction passes 53 bits");
 
 /// Both matrices have padded rows, and hold integers as `f64`.
 pub(crate) struct Steps {
@@ -30,21 +36,33 @@ impl Steps {
         Ok(Self { n, inverse: copy(&forward)?, forward, width })
     }
 
-    pub fn of(change: &Change<'_>, n: usize) -> Result<Self> {
+    pub fn try_clone(&self) -> Result<Self> {
+        Ok(Self { forward: copy(&self.forward)?, inverse: copy(&self.inverse)?, ..*self })
+    }
+
+    /// No steps yet, for `n` vectors and minus their sum. The inverse is then known up to a shift of all its rows.
+    pub fn of_superbasis(n: usize) -> Result<Self> {
         let mut steps = Self::new(n)?;
-        for i in 0..n {
-            let row = i * steps.width;
-            if let Change::Matrix { forward, inverse } = change {
-                for j in 0..n {
-                    steps.forward[row + j] = forward[i * n + j] as f64;
-                    steps.inverse[row + j] = inverse[j * n + i] as f64;
-                }
-            } else {
-                let sign = change.signs()?(i) as f64;
-                (steps.forward[row + i], steps.inverse[row + i]) = (sign, sign);
-            }
+        for axis in 0..steps.width {
+            push(&mut steps.forward, if axis < n { -1.0 } else { 0.0 })?;
+            push(&mut steps.inverse, 0.0)?;
         }
         Ok(steps)
+    }
+
+    /// Leaves out the last vector of a superbasis.
+    pub fn into_basis(mut self) -> Result<Self> {
+        let (rows, last) = self.inverse.split_at_mut(self.n * self.width);
+        for (entry, shift) in rows.iter_mut().zip(last.iter().cycle()) {
+            *entry -= shift;
+        }
+        rows.iter().all(|entry| entry.abs() < INTEGER_LIMIT).then_some(self).ok_or(TOO_SKEWED)
+    }
+
+    pub fn negate(&mut self, i: usize) {
+        for matrix in [&mut self.forward, &mut self.inverse] {
+            matrix[i * self.width..][..self.width].iter_mut().for_each(|entry| *entry = -*entry);
+        }
     }
 
     pub fn to_change(&self) -> Result<Change<'static>> {
@@ -68,11 +86,12 @@ impl Steps {
         &self.inverse[i * self.width..][..self.n]
     }
 
-    /// Adds a multiple of vector `source` to vector `to`. Returns the greatest magnitudes that it wrote.
+    /// Adds a multiple of vector `source` to vector `to`. Returns whether the integers are still below `limit`.
     #[inline(always)]
-    pub fn add<I: Isa>(&mut self, isa: I, to: usize, times: f64, source: usize) -> I::F64 {
+    pub fn add<I: Isa>(&mut self, isa: I, to: usize, times: f64, source: usize, limit: f64) -> bool {
         let forward = add_row(isa, pair(&mut self.forward, self.width, to, source), times);
-        forward.max(add_row(isa, pair(&mut self.inverse, self.width, source, to), -times))
+        let inverse = add_row(isa, pair(&mut self.inverse, self.width, source, to), -times);
+        !isa.splat(limit).any_less(forward.max(inverse))
     }
 
     #[inline(always)]
@@ -90,12 +109,9 @@ impl Steps {
             let mut is_exact = true;
             for (row, factors) in product.chunks_exact_mut(width).zip(factors.chunks_exact(later.width)) {
                 for (other, &times) in
-                    own.chunks_exact(width).zip(factors).filter(|&(_, &times)| times != 0.0)
+                    own.chunks_exact_mut(width).zip(factors).filter(|&(_, &times)| times != 0.0)
                 {
-                    for (entry, &other) in row.iter_mut().zip(other) {
-                        is_exact &= entry.abs() + (times * other).abs() < INTEGER_LIMIT;
-                        *entry += times * other;
-                    }
+                    is_exact &= add_row(Portable, [row, other], times).largest() < INTEGER_LIMIT;
                 }
             }
             if !is_exact {
@@ -107,14 +123,14 @@ impl Steps {
     }
 }
 
-/// Adds a multiple of the padded `source` to `row`. Returns the greatest magnitudes of the result.
+/// Adds a multiple of the padded `source` to `row`. Returns the greatest sums of the two terms' magnitudes.
 #[inline(always)]
 pub(crate) fn add_row<I: Isa>(isa: I, [row, source]: [&mut [f64]; 2], times: f64) -> I::F64 {
     let mut largest = isa.splat(0.0_f64);
     for (entries, others) in row.chunks_exact_mut(f64::LANES).zip(source.chunks_exact(f64::LANES)) {
-        let sum = isa.splat(times).mul_add(isa.load(others), isa.load(entries));
-        sum.store(entries);
-        largest = sum.abs().max(largest);
+        let (entry, term) = (isa.load(entries), isa.splat(times) * isa.load(others));
+        (entry + term).store(entries);
+        largest = (entry.abs() + term.abs()).max(largest);
     }
     largest
 }

@@ -1,5 +1,7 @@
 //! The closest points to many targets at once, where each has a small tree.
 //!
+//! It is kept for speed: without it, batches at n = 4 and 8 take 1.4 to 1.7 times as long.
+//!
 //! The Babai points are found and tested with one target in each lane. The targets that are left become the roots
 //! of one search, so its queues are full though each tree is thin. A root starts at minus its own squared radius,
 //! which gives them all the limit 0.

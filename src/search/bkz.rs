@@ -7,7 +7,8 @@ use super::depth_first::{self, Everywhere, Tree, enumerate};
 use super::goals::Closest;
 use crate::error::Result;
 use crate::memory::{ALIGN, Scratch, zeros};
-use crate::numeric::{Real, Simd, dispatch};
+use crate::numeric::Simd;
+use crate::reduce::DELTA;
 use crate::reduce::factored::Factored;
 use crate::reduce::steps::Steps;
 
@@ -20,9 +21,6 @@ const LARGEST_BLOCK: usize = 32;
 
 /// Tours with one size of block. Later ones gain little.
 const MAX_TOURS: usize = 6;
-
-/// A vector is replaced if its squared height falls to this fraction.
-const DELTA: f64 = 0.99;
 
 /// What a node of a search costs, in multiply-adds.
 const NODE_COST: usize = 60;
@@ -46,10 +44,11 @@ pub(crate) fn reduce(simd: Simd, mut basis: Factored) -> Result<Option<Steps>> {
             for first in 0..n - 1 {
                 let integers = &mut [0.0; LARGEST_BLOCK][..size.min(n - first)];
                 if lowest_in_block(&basis, first, integers, &mut effort, Scratch::new(&mut bytes)) {
-                    insert(simd, &mut basis, first, integers, &mut steps);
                     // What is left of the basis must be reduced, whatever the effort.
                     let mut rest = MOST_EFFORT;
-                    if !basis.reduce(simd, first, &mut steps, &mut rest) {
+                    if !(basis.insert(simd, first, integers, &mut steps)?
+                        && basis.reduce(simd, first, &mut steps, &mut rest)?)
+                    {
                         return Ok(None);
                     }
                     effort = effort.saturating_sub(MOST_EFFORT - rest);
@@ -75,24 +74,9 @@ fn lowest_in_block(
     let stride = basis.stride();
     let heights_sq = &basis.heights_sq[first..][..integers.len()];
     let tree = Tree { mu: &basis.mu[first * stride + first..], stride, heights_sq, is_dual: false };
-    let mut goal = Closest { integers, cost: DELTA * heights_sq[0], skips_zero: true };
+    let mut goal = Closest::shorter_than(DELTA * heights_sq[0], integers);
     let mut nodes = (*effort / NODE_COST) as u64;
     enumerate(tree, &[0.0; LARGEST_BLOCK], &Everywhere, &mut goal, &mut nodes, scratch);
     *effort = nodes as usize * NODE_COST;
     goal.cost < DELTA * heights_sq[0]
-}
-
-/// Makes vector `first` the one with these `integers` in its block, by Euclid's algorithm on each two neighbours.
-fn insert(simd: Simd, basis: &mut Factored, first: usize, integers: &mut [f64], steps: &mut Steps) {
-    dispatch!(simd, |isa| {
-        for k in (1..integers.len()).rev() {
-            while integers[k] != 0.0 {
-                let times = (integers[k - 1] / integers[k]).nearest();
-                basis.add(isa, first + k, times, first + k - 1, steps);
-                integers[k - 1] -= times * integers[k];
-                basis.swap_down(isa, first + k, steps);
-                integers.swap(k - 1, k);
-            }
-        }
-    });
 }

@@ -13,11 +13,12 @@ use alloc::vec::Vec;
 use super::budget::NodeLimit;
 use super::depth_first::{self, Centre, Goal, Region, Tree, enumerate};
 use crate::error::{Error, Result};
-use crate::memory::{Scratch, Source, collect, measure, zeros};
+use crate::memory::{Scratch, Source, collect, measure};
 use crate::modulation::pam::{gray_bit, nearest_flips};
 use crate::numeric::double_double::DoubleDouble;
+use crate::numeric::kernels::dot;
 use crate::numeric::{Real, Simd};
-use crate::reduce::precise::Precise;
+use crate::reduce::precise::{Precise, PreciseFactors};
 
 /// Sweeps of coordinate descent towards the nearest real point. They end once none moves by this much.
 const MAX_SWEEPS: usize = 64;
@@ -31,6 +32,8 @@ pub(crate) struct SortedFactors {
     heights_sq: Vec<f64>,
     /// A target's product with each row is the centre of that layer.
     directions: Precise,
+    /// The length of the longest vector.
+    pub longest: f64,
     limit: NodeLimit,
 }
 
@@ -66,38 +69,16 @@ pub(crate) struct Label {
 impl SortedFactors {
     /// For independent vectors. O(n² m).
     pub fn new(simd: Simd, basis: &Precise, limit: NodeLimit) -> Result<Self> {
-        let (n, m) = (basis.count(), basis.m);
-        let mut rest = basis.try_clone()?;
-        let (mut order, mut mu, mut heights_sq) = (collect(0..n)?, zeros::<[f64; 2]>(n * n)?, zeros(n)?);
-        for k in 0..n {
-            let norm_sq = |i: usize| rest.row(i).iter().map(|entry| entry * entry).sum::<f64>();
-            let lowest =
-                (k..n).map(|i| (norm_sq(i), i)).fold((f64::INFINITY, k), |a, b| if b < a { b } else { a }).1;
-            rest.swap(k, lowest);
-            order.swap(k, lowest);
-            for j in 0..k {
-                mu.swap(k * n + j, lowest * n + j);
-            }
-            let height_sq = rest.product(simd, k, k, m);
-            if !height_sq.high.in_range() {
-                return Err(Error::Scale {
-                    what: "the height, over the others, of vector",
-                    index: order[k],
-                    precision: f64::NAME,
-                });
-            }
-            heights_sq[k] = height_sq.high;
-            mu[k * n + k] = [1.0, 0.0];
-            for i in k + 1..n {
-                let coefficient = rest.product(simd, i, k, m).divide(height_sq);
-                rest.add(simd, i, -coefficient, k);
-                mu[i * n + k] = coefficient.into();
-            }
-            for axis in 0..m {
-                rest.set(k, axis, rest.get(k, axis).divide(height_sq));
-            }
+        let n = basis.count();
+        let PreciseFactors { order, mu, heights_sq, orthogonal: mut directions } =
+            basis.orthogonalised(simd, true)?;
+        for (k, &height_sq) in heights_sq.iter().enumerate() {
+            (0..basis.m).for_each(|axis| directions.set(k, axis, directions.get(k, axis).divide(height_sq)));
         }
-        Ok(Self { n, order, mu, heights_sq, directions: rest, limit })
+        let longest = (0..n).map(|i| dot(simd, basis.row(i), basis.row(i))).fold(0.0, f64::max).sqrt();
+        let mu = collect(mu.high.iter().zip(&mu.low).map(|(&high, &low)| [high, low]))?;
+        let heights_sq = collect(heights_sq.iter().map(|height_sq| height_sq.high))?;
+        Ok(Self { n, order, mu, heights_sq, directions, longest, limit })
     }
 
     fn take<'a, 's: 'a>(&'a self, source: &mut impl Source<'s>) -> Problem<'a> {
@@ -154,6 +135,11 @@ impl Problem<'_> {
     /// Whether the target lies outside the box, as far as the multipliers show.
     pub fn is_outside(&self) -> bool {
         self.ranges.iter().any(|range| range.slope != 0.0)
+    }
+
+    /// Gives up a `fraction` of its nodes, which another search has spent.
+    pub fn spend(&mut self, fraction: f64) {
+        self.nodes = self.nodes.saturating_sub((fraction * self.nodes as f64).ceil() as u64);
     }
 
     /// Sets the multipliers, unless the target's own coefficients are within the box. Returns whether it did.

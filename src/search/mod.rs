@@ -28,5 +28,6 @@ cfg_if::cfg_if! {
         mod frontier;
         pub(crate) mod goals;
         pub(crate) mod gram_schmidt;
+pub(crate) mod k_best;
     }
 }

@@ -1,5 +1,8 @@
 //! Schnorr and Euchner's enumeration for a core without vectors, where every instruction counts.
 //!
+//! It is kept apart from `depth_first`, which needs `f64`. Its nested loops pay too: with only the one loop, uniform
+//! targets at n = 8 to 12 take 1.8 times the instructions on a Cortex-M4F.
+//!
 //! Let `miss_k` be a real coordinate minus its integer. The squared distance is the sum over depths `k` of
 //! `pivot_k (miss_k - Σ_{j<k} mu_kj miss_j)²`. A *factor* holds these as a triangle: row `k` is its `k` Gram-Schmidt coefficients,
 //! then its pivot. The term in brackets is the *gap*.
@@ -7,25 +10,13 @@
 //! Up to [`NESTED`] depths are written out as nested loops, which keep the misses in registers. More take one loop,
 //! which keeps the partial sums of each centre (Ghasemmehdi and Agrell, 2011). The Babai point is always reached.
 
-use core::ops::Range;
-
 use crate::memory::unroll::each_below;
 use crate::memory::{Scratch, Source, measure};
 use crate::numeric::Real;
+use crate::numeric::orthogonalise::{row, triangle_length};
 
 /// On dense lattices of the first kind, a flow takes fewer instructions past this dimension.
 pub(crate) const NESTED: usize = 14;
-
-/// Where a factor has the row of this depth.
-#[inline(always)]
-pub(crate) const fn row(depth: usize) -> Range<usize> {
-    factor_length(depth)..factor_length(depth) + depth + 1
-}
-
-#[inline(always)]
-pub(crate) const fn factor_length(n: usize) -> usize {
-    n * (n + 1) / 2
-}
 
 /// The integers of one depth, nearest first.
 #[derive(Clone, Copy)]
@@ -140,7 +131,7 @@ struct Path<'a, T> {
 impl<'a, T: Real> Path<'a, T> {
     #[inline(always)]
     fn take(n: usize, source: &mut impl Source<'a>) -> Self {
-        let [sums, misses] = source.parts([factor_length(n), n]);
+        let [sums, misses] = source.parts([triangle_length(n), n]);
         Self { sums, misses, states: source.take(n), stale: source.take(n + 1) }
     }
 }

@@ -12,7 +12,8 @@ use crate::error::Result;
 use crate::memory::{collect, zeros};
 use crate::numeric::random::Random;
 use crate::reduce::noise::Rule;
-use crate::reduce::rows::{Rows, TOO_SKEWED};
+use crate::reduce::rows::Rows;
+use crate::reduce::steps::TOO_SKEWED;
 
 /// The heat at the start and the end of a round.
 const HOT: f64 = 0.25;

@@ -9,11 +9,12 @@
 use alloc::vec::Vec;
 
 use super::anneal::{self, Heat};
-use super::vonorms::{Coefficients, shortest_in_class};
+use super::vonorms::{Coefficients, shortest_in_classes};
 use super::{graph_realisation, signs};
 use crate::error::{Error, Result};
 use crate::memory::{collect, with_capacity};
-use crate::reduce::lll;
+use crate::reduce::factored::Factored;
+use crate::reduce::lll::Basis;
 use crate::reduce::noise::{Rule, rounding};
 use crate::reduce::rows::Rows;
 
@@ -33,8 +34,9 @@ struct Conorms {
 
 /// Makes the superbasis obtuse, or says why none is.
 pub(super) fn decide(rows: &mut Rows, rule: Rule<f64>) -> Result<()> {
-    let (n, frame) = (rows.n, lll::reduce(rows)?);
-    let shortest = collect((0..1 << n).map(|class| shortest_in_class(&frame, class)))?;
+    rows.reduce()?;
+    let (n, m) = (rows.n, rows.width());
+    let shortest = shortest_in_classes(&Factored::of_vectors(rows.simd, &rows.vectors.high[..n * m], m)?.0)?;
     let conorms = Conorms::new(collect(shortest.iter().map(|(vonorm, _)| *vonorm))?, n)?;
     // A vonorm is a sum of n inner products or so, each of which may be off by what the rule allows.
     let cap = n as f64 * rule.allowed() * conorms.largest_vonorm;

@@ -3,9 +3,9 @@
 //! | step | settles |
 //! | --- | --- |
 //! | [`signs`] | a basis that is obtuse already, up to signs |
-//! | [`lll`], then [`selling`] | every lattice of dimension 3 or less |
-//! | [`lll`], [`search`] without heat, then [`conorms`] | every lattice of dimension 12 or less |
-//! | [`lll`], then [`search`] | most larger lattices of the first kind |
+//! | LLL, then [`selling`] | every lattice of dimension 3 or less |
+//! | LLL, [`anneal`] without heat, then [`conorms`] | every lattice of dimension 12 or less |
+//! | LLL, then [`anneal`] | most larger lattices of the first kind |
 //!
 //! Every step changes the vectors by the elementary operations of [`Rows`], so the result cannot be a
 //! sublattice. Long vectors are first taken into `n` dimensions, so that their length costs no step anything.
@@ -21,13 +21,18 @@ use crate::memory::{Memory, collect};
 use crate::numeric::Simd;
 use crate::numeric::kernels::{dot, for_each_pair};
 use crate::reduce::change::Change;
-use crate::reduce::lll;
+
 use crate::reduce::noise::{self, Digits, Rule, rounding};
 use crate::reduce::precise::Precise;
 use crate::reduce::rows::Rows;
+use crate::reduce::steps::Steps;
 
 /// Above this dimension a reduction would not end within its effort, so none is started.
 pub(crate) const MAX_SEARCH_DIMENSION: usize = 512;
+
+pub(crate) fn check_reducible(n: usize) -> Result<()> {
+    if n <= MAX_SEARCH_DIMENSION { Ok(()) } else { Err(Error::NotFound) }
+}
 
 /// Up to this dimension a search for closest points is so fast that a superbasis is worth only a descent.
 const MAX_DESCENT_DIMENSION: usize = 8;
@@ -114,7 +119,7 @@ impl<'b> Search<'b> {
     /// Moves to a superbasis that is obtuse under the `rule`.
     pub fn run(&mut self, rule: Rule<f64>) -> Result<()> {
         let rows = &mut self.rows;
-        lll::reduce(rows)?;
+        rows.reduce()?;
         if rows.n <= selling::MAX_DIMENSION {
             selling::reduce(rows)
         } else if rows.n > MAX_DECIDED_DIMENSION {
@@ -163,19 +168,15 @@ impl<'b> Search<'b> {
     }
 
     /// The way to the present superbasis.
-    pub fn change(self) -> Result<Change<'static>> {
+    pub fn steps(self) -> Result<Steps> {
         Ok(self.rows.finish()?.1)
     }
 
     /// The present superbasis.
     pub fn found(&self) -> Result<Found> {
-        let (basis, change) = self.rows.with_effort(0)?.finish()?;
-        match &change {
-            Change::Matrix { forward, .. } if basis.m < self.basis.m => {
-                let times = |i: usize, j: usize| forward[i * self.rows.n + j] as f64;
-                Ok(Found { basis: self.basis.combined(self.rows.simd, times)?, change })
-            }
-            _ => Ok(Found { basis, change }),
-        }
+        // The vectors of the search have gathered the rounding of all its moves, so they are summed afresh.
+        let steps = self.rows.with_effort(0)?.finish()?.1;
+        let basis = self.basis.combined(self.rows.simd, |i, j| steps.forward_row(i)[j])?;
+        Ok(Found { basis, change: steps.to_change()? })
     }
 }

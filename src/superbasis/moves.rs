@@ -8,10 +8,11 @@ use alloc::vec::Vec;
 
 use crate::error::Result;
 use crate::memory::{with_capacity, zeros};
-use crate::numeric::kernels::{add, add_scaled};
+use crate::numeric::kernels::{add, add_scaled, pair};
 use crate::numeric::random::Random;
 use crate::reduce::noise::Rule;
-use crate::reduce::precise::pair;
+
+use crate::reduce::lll::Basis;
 use crate::reduce::rows::Rows;
 
 /// A move must gain this fraction of the terms of its gain, which is far above their rounding.

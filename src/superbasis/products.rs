@@ -76,7 +76,14 @@ impl<'s, T: Real> Superbasis<'s, T> {
 
 impl<T: Real> Products<T> for Superbasis<'_, T> {
     fn precise(&self, i: usize, j: usize) -> T {
-        -dot_accurately(self.simd, self.row(i), self.row(j)).high
+        let product = |k: usize| dot_accurately(self.simd, self.row(i), self.row(k));
+        let n = self.basis.len() / self.last.len();
+        // The last vector is rounded, which a light one would feel, so its product is summed from the others'.
+        if j < n {
+            -product(j).high
+        } else {
+            (0..n).fold(DoubleDouble::new(T::ZERO), |sum, k| sum + product(k)).high
+        }
     }
 
     fn is_residue(&self, i: usize, j: usize, weight: T) -> bool {

@@ -6,6 +6,7 @@
 //! sum, and right angles cannot make it cycle.
 
 use crate::error::Result;
+use crate::reduce::lll::Basis;
 use crate::reduce::rows::Rows;
 
 pub(super) const MAX_DIMENSION: usize = 3;
@@ -14,14 +15,14 @@ pub(super) fn reduce(rows: &mut Rows) -> Result<()> {
     let (n, m) = (rows.n, rows.vectors.m);
     let is_acute = |rows: &Rows, i: usize, j: usize| {
         rows.vectors.product(rows.simd, i, j, m).high
-            > f64::EPSILON * rows.dot(i, i).sqrt() * rows.dot(j, j).sqrt()
+            > f64::EPSILON * rows.product(i, i).sqrt() * rows.product(j, j).sqrt()
     };
     let pairs = (0..=n).flat_map(|j| (0..j).map(move |i| (i, j)));
     while let Some((i, j)) = pairs.clone().find(|&(i, j)| is_acute(rows, i, j)) {
         let mut others = (0..=n).filter(|&k| k != i && k != j);
         let first = others.next().expect("the two vectors of a line are opposite");
         // Moving the shorter vector keeps the scales of the others apart.
-        let shorter = if rows.dot(i, i) <= rows.dot(j, j) { i } else { j };
+        let shorter = if rows.product(i, i) <= rows.product(j, j) { i } else { j };
         rows.reflect(shorter, [first, others.next().unwrap_or(first)])?;
     }
     rows.put_longest_last();

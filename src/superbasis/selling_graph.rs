@@ -3,7 +3,7 @@
 use super::absorb_noise::{self, gather};
 use crate::error::{Error, Result};
 use crate::graph::blocks::Blocks;
-use crate::graph::spread::Spread;
+use crate::graph::spread::{Conditioning, Spread};
 use crate::graph::triangle::Triangle;
 use crate::memory::Memory;
 use crate::numeric::Real;
@@ -33,8 +33,7 @@ pub(crate) struct Noise<T> {
     /// Whether errors in the vectors, of the size that the tolerance allows, could have caused all that was
     /// discarded. If not, the graph is not the lattice's, though each angle passes.
     pub is_faithful: bool,
-    /// See [`Spread::is_ill_conditioned`].
-    pub is_ill_conditioned: bool,
+    pub conditioning: Conditioning,
     /// The mean weight at a vertex, over the least cut.
     pub unevenness: T,
 }
@@ -144,7 +143,7 @@ pub(crate) fn read<T: Real>(
     Ok(Noise {
         deviation: deviation.lesser(rule.tolerance),
         is_faithful,
-        is_ill_conditioned: spread.is_ill_conditioned(),
+        conditioning: spread.conditioning(),
         unevenness: spread.mean,
     })
 }

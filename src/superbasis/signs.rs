@@ -10,7 +10,7 @@ use crate::reduce::noise::Rule;
 ///
 /// Each angle that is not right fixes one sign relative to another. The clearest go first, as in Prim's
 /// spanning tree, and the first vector of each orthogonal part keeps its sign.
-pub(super) fn obtuse_signs(
+pub(crate) fn obtuse_signs(
     gram: &[f64],
     n: usize,
     right_angle: f64,

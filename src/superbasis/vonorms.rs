@@ -3,7 +3,13 @@
 //! Their squared lengths are Conway and Sloane's *vonorms*. Bit `i` of a class is the parity of
 //! coefficient `i`.
 
-use crate::reduce::lll::Orthogonal;
+use alloc::vec::Vec;
+
+use crate::error::Result;
+use crate::memory::{ALIGN, Scratch, collect, zeros};
+use crate::reduce::factored::Factored;
+use crate::search::depth_first::{self, Everywhere, Tree, enumerate};
+use crate::search::goals::Closest;
 
 /// Up to this dimension the answer is a superbasis or a proof that there is none.
 pub(super) const MAX_DECIDED_DIMENSION: usize = 12;
@@ -11,36 +17,21 @@ pub(super) const MAX_DECIDED_DIMENSION: usize = 12;
 /// Coefficients, of which the first `n` count.
 pub(super) type Coefficients = [f64; MAX_DECIDED_DIMENSION];
 
-/// The vonorm of a class, and a vector that has it.
-pub(super) fn shortest_in_class(frame: &Orthogonal, class: usize) -> (f64, Coefficients) {
-    let mut best = (f64::INFINITY, Coefficients::default());
-    enumerate(frame, class, frame.heights_sq.len(), 0.0, &mut Coefficients::default(), &mut best);
-    best
-}
-
-/// Tries the first `free` coefficients, nearest first, given the later ones and the length that they cause.
-fn enumerate(
-    frame: &Orthogonal,
-    class: usize,
-    free: usize,
-    so_far: f64,
-    vector: &mut Coefficients,
-    best: &mut (f64, Coefficients),
-) {
-    let Some(i) = free.checked_sub(1) else { return *best = (so_far, *vector) };
-    let n = frame.heights_sq.len();
-    let centre = -(free..n).map(|j| vector[j] * frame.mu[j * n + i]).sum::<f64>();
-    let parity = (class >> i & 1) as f64;
-    vector[i] = parity + 2.0 * ((centre - parity) / 2.0).round();
-    let mut stride = 2.0_f64.copysign(centre - vector[i]);
-    loop {
-        let norm_sq = so_far + (vector[i] - centre).powi(2) * frame.heights_sq[i];
-        // A gain within rounding is none: following those would never end where scales differ widely.
-        if norm_sq >= best.0 * (1.0 - 8.0 * f64::EPSILON) {
-            return;
-        }
-        enumerate(frame, class, i, norm_sq, vector, best);
-        vector[i] += stride;
-        stride = -stride - 2.0_f64.copysign(stride);
-    }
+/// For each class `c` of a reduced basis: its vonorm, and a vector that has it. That is `c + 2 x`, where `x` is
+/// closest to `-c / 2`.
+pub(super) fn shortest_in_classes(basis: &Factored) -> Result<Vec<(f64, Coefficients)>> {
+    let n = basis.n;
+    let tree = Tree { mu: &basis.mu, stride: basis.stride(), heights_sq: &basis.heights_sq, is_dual: false };
+    let mut bytes = zeros(ALIGN + depth_first::scratch_bytes::<f64>(n))?;
+    collect((0..1_usize << n).map(|class| {
+        let parity = |i: usize| (class >> i & 1) as f64;
+        let centres: Coefficients =
+            core::array::from_fn(|k| (k..n).map(|j| -0.5 * parity(j) * basis.row(j)[k]).sum());
+        let mut integers = Coefficients::default();
+        let mut goal = Closest::new(&mut integers[..n]);
+        // A conorm is a difference of vonorms, so it needs all their digits.
+        goal.tie = 8.0 * f64::EPSILON;
+        enumerate(tree, &centres, &Everywhere, &mut goal, &mut { u64::MAX }, Scratch::new(&mut bytes));
+        (4.0 * goal.cost, core::array::from_fn(|i| parity(i) + 2.0 * integers[i]))
+    }))
 }

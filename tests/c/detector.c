@@ -51,6 +51,21 @@ static void in_callers_memory(void) {
         for (int bit = 0; bit < BITS; bit++)
             EXPECT((llrs[t][bit] < 0) == sent[t][bit] && is_close(llrs_f32[t][bit], llrs[t][bit], 1e-3));
 
+    #ifndef FIRMWARE
+    /* Without one, any number of streams works on the stack. */
+    for (size_t streams = 3; streams <= 16; streams++) {
+        static double identity[16 * 16][2], received[16][2];
+        uint32_t widths[16];
+        uint8_t found[16 * 10];
+        memset(identity, 0, sizeof identity);
+        for (size_t k = 0; k < streams; k++) widths[k] = 10, identity[k * streams + k][0] = 1;
+        TRY(vfk_detector_create_in(streams, streams, widths, 50, 0, memory, sizeof memory, &detector));
+        TRY(vfk_modulate(detector, sent[0], 1, received[0]));
+        TRY(vfk_detect(detector, identity[0], received[0], NULL, 1, found, NULL, NULL, 1));
+        EXPECT(memcmp(found, sent, streams * 10) == 0);
+    }
+#endif
+
     /* Two streams need no workspace. */
     TRY(vfk_detector_create_in(2, 1, WIDTHS, INFINITY, 0, memory, sizeof memory, &detector));
     TRY(vfk_detect_workspace_size(detector, &size));

@@ -23,7 +23,12 @@ static void detection() {
     std::vector<uint8_t> bits(hasty.bits_per_target()), proved{7};
     Reals llrs(12);
     EXPECT(!hasty.detect(h, y, Reals{1}, bits, llrs, proved) && proved[0] == 0);
-    EXPECT(vfk::detector(1, {4, 4, 4}).detect(h, y, {}, bits) && hasty.modulate(bits).size() == 3);
+    EXPECT(vfk::detector(1, {4, 4, 4}).detect(h, y, {}, bits) );
+    // 3GPP's 16-QAM symbols for 0000, 1011 and 0110, in units of 1 / sqrt(10).
+    const auto symbols = vfk::detector(1, {4, 4, 4}).modulate(std::vector<uint8_t>{0, 0, 0, 0, 1, 0, 1, 1, 0, 1, 1, 0});
+    const std::complex<double> expected[] = {{1, 1}, {-3, 3}, {3, -1}};
+    EXPECT(symbols.size() == 3);
+    for (size_t i = 0; i < 3; i++) EXPECT(std::abs(symbols[i] * std::sqrt(10.0) - expected[i]) < 1e-12);
     THROWS(hasty.detect(y, y, {}, bits), VFK_BAD_DIMENSION, "channels has length 2, expected 6");
     THROWS(hasty.detect(h, y, {}, {}, llrs), VFK_NULL_POINTER, "noise_variances");
     THROWS(hasty.modulate(proved), VFK_BAD_DIMENSION, "bits has length 1");
@@ -39,7 +44,11 @@ static void unwrapping() {
     EXPECT(!with({0, 0, [](double) { return false; }}).is_proved);
     THROWS(with({0, 0, [](double) -> bool { throw vfk::error(VFK_OK, "mine"); }}), VFK_OK, "mine");
     THROWS(with({2, 0, nullptr}), VFK_INVALID_ARGUMENT, "periodic axis");
-    EXPECT(vfk::phase_weights(angles, {5}).size() == 5);
+    // A steady ramp weighs 1, and the samples at a cliff far less.
+    Reals ramp(24);
+    for (size_t i = 0; i < ramp.size(); i++) ramp[i] = 0.1 * static_cast<double>(i) - (i < 12 ? 0 : 3);
+    const Reals weights = vfk::phase_weights(ramp, {24});
+    EXPECT(weights.size() == 24 && is_close(weights[2], 1, 1e-6) && weights[11] < 0.5 && weights[12] < 0.5);
 }
 
 static void decoding(const vfk::lattice &lattice) {

@@ -90,15 +90,18 @@ fn a_bad_target_is_named_and_nothing_is_written() {
         };
         assert_eq!(
             refusal(|h, _, _| h[895].im = f64::NAN),
-            "entry 4 of the channel of target 99 is NaN or infinite"
-        );
-        assert!(refusal(|_, y, _| y[30].re = f64::INFINITY).contains("received samples of target 10 "));
-        assert!(
-            refusal(|_, _, v| v[50] = 0.0).starts_with("the noise variance of target 50 is not positive")
+            "entry 4 of the channel of resource element 99 is NaN or infinite"
         );
         assert!(
-            refusal(|_, _, v| v[51] = -1.0).contains("target 51")
-                && refusal(|_, _, v| v[2] = f64::NAN).contains("target 2 ")
+            refusal(|_, y, _| y[30].re = f64::INFINITY).contains("received samples of resource element 10 ")
+        );
+        assert!(
+            refusal(|_, _, v| v[50] = 0.0)
+                .starts_with("the noise variance of resource element 50 is not positive")
+        );
+        assert!(
+            refusal(|_, _, v| v[51] = -1.0).contains("resource element 51")
+                && refusal(|_, _, v| v[2] = f64::NAN).contains("resource element 2 ")
         );
     }
     let short = detector.detect(&[Complex64::ONE; 8], &[Complex64::ONE; 3], &[], Detections::default(), 1);

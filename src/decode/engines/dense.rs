@@ -118,32 +118,32 @@ pub(crate) fn descent_bytes<T: Real>(vertices: usize) -> usize {
 }
 
 /// Sets `values`, which are 0, to the integers within `bounds` that are closest to the padded residual `p`.
-pub(crate) fn descend<T: Real, L: VertexBounds<T>>(
+pub(crate) fn descend<T: Real, B: VertexBounds<T>>(
     simd: Simd,
     weights: &[T],
     start: Start,
     p: &mut [T],
     values: &mut [T],
-    bounds: L,
+    bounds: B,
     scratch: Scratch<'_>,
 ) {
     match values.len() {
-        ..=64 => dispatch!(simd, |isa| run::<T, _, L, 1>(isa, weights, start, p, values, bounds, scratch)),
+        ..=64 => dispatch!(simd, |isa| run::<T, _, B, 1>(isa, weights, start, p, values, bounds, scratch)),
         65..=128 => {
-            dispatch!(simd, |isa| run::<T, _, L, 2>(isa, weights, start, p, values, bounds, scratch))
+            dispatch!(simd, |isa| run::<T, _, B, 2>(isa, weights, start, p, values, bounds, scratch))
         }
-        _ => dispatch!(simd, |isa| run::<T, _, L, 0>(isa, weights, start, p, values, bounds, scratch)),
+        _ => dispatch!(simd, |isa| run::<T, _, B, 0>(isa, weights, start, p, values, bounds, scratch)),
     }
 }
 
 #[inline(always)]
-fn run<T: Real, I: Isa, L: VertexBounds<T>, const WORDS: usize>(
+fn run<T: Real, I: Isa, B: VertexBounds<T>, const WORDS: usize>(
     isa: I,
     weights: &[T],
     start: Start,
     p: &mut [T],
     values: &mut [T],
-    bounds: L,
+    bounds: B,
     mut scratch: Scratch<'_>,
 ) {
     let vertices = values.len();
@@ -152,16 +152,17 @@ fn run<T: Real, I: Isa, L: VertexBounds<T>, const WORDS: usize>(
     if start == Start::Rounded && is_scattered(isa, p, vertices) {
         steepness = T::of(SCATTERED_STEEPNESS);
         sort(|vertex| p[vertex], order, first);
-        if !L::BOUNDED {
+        if !B::BOUNDED {
             raise_to_threshold(isa, weights, p, values, order);
         }
     } else {
         order.iter_mut().zip(0..).for_each(|(slot, vertex)| *slot = vertex);
     }
-    let mut flow = DenseFlow::<T, L, WORDS>::new(isa, weights, p, steepness, values, bounds, scratch);
+    let mut flow = DenseFlow::<T, B, WORDS>::take(vertices, values, bounds, &mut scratch.rest());
+    flow.start(isa, weights, p, steepness);
     for _ in 0..2 {
-        flow.drain(order.iter().map(|&vertex| vertex as usize));
-        if !L::BOUNDED || !flow.turn_to_deficits(isa) {
+        flow.drain(order);
+        if !flow.turn_to_deficits(isa, weights) {
             break;
         }
         order.reverse();

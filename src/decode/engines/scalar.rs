@@ -7,13 +7,15 @@
 use super::dense::{add_moves, has_scattered_variance, sort, take_order, take_start};
 use super::method::{Method, Shape, Start, Survey, Task};
 use crate::flow::bounds::{Unbounded, VertexBounds};
-use crate::flow::scalar::{self, ScalarFlow};
+use crate::flow::scalar::{self as scalar_flow, ScalarFlow};
 use crate::graph::adjacency::Adjacency;
 use crate::graph::blocks::Block;
+use crate::graph::elimination::eliminate;
 use crate::graph::triangle::{pairs, position};
 use crate::memory::{Scratch, measure};
+use crate::numeric::orthogonalise::triangle_length;
 use crate::numeric::{Real, Simd};
-use crate::search::scalar::{self, NESTED, factor_length, row};
+use crate::search::scalar::{self, NESTED};
 
 /// The weights are a triangle.
 #[inline(always)]
@@ -23,7 +25,7 @@ pub(crate) const fn table_size<T: Real>(vertices: usize) -> usize {
 
 /// The most entries that the tables of a graph's blocks take together.
 pub(crate) const fn most_entries<T: Real>(n: usize) -> usize {
-    table_size::<T>(n + 1) + factor_length(n)
+    table_size::<T>(n + 1) + triangle_length(n)
 }
 
 pub(crate) fn set_weight<T: Real>(table: &mut [T], _vertices: usize, i: usize, j: usize, weight: T) {
@@ -58,8 +60,17 @@ impl<T: Real> Method<T> for Dense {
 
     fn fill(block: &Block<'_, impl Adjacency<T>>, shape: Shape, table: &mut [T]) {
         let (weights, factor) = table.split_at_mut(table_size::<T>(shape.vertices()));
-        block.for_each_edge(|tail, arc| set_weight(weights, shape.vertices(), tail, arc.head, arc.weight));
-        eliminate(weights, shape.dimension, factor);
+        // In the factor, the root is vertex 0 of a graph whose other vertices are eliminated from the last.
+        let place = |vertex: usize| if vertex == shape.dimension { 0 } else { vertex + 1 };
+        block.for_each_edge(|tail, arc| {
+            set_weight(weights, shape.vertices(), tail, arc.head, arc.weight);
+            factor[position(place(tail), place(arc.head))] = arc.weight;
+        });
+        for depth in (0..shape.dimension).rev() {
+            let (pivot, row) = eliminate(Simd::Portable, factor, depth + 1);
+            (0..depth).for_each(|j| row[j] = row[j + 1] / pivot);
+            row[depth] = pivot;
+        }
     }
 
     fn scratch_bytes(shape: Shape) -> usize {
@@ -86,29 +97,6 @@ impl<T: Real> Method<T> for Dense {
     }
 }
 
-/// Eliminates the members from the last to the first, as [`crate::graph::elimination`] does from the first. Until a
-/// row's turn comes, it holds its weights to the earlier members and to the root.
-fn eliminate<T: Real>(weights: &[T], n: usize, factor: &mut [T]) {
-    for k in 0..n {
-        for (j, entry) in factor[row(k)].iter_mut().enumerate() {
-            *entry = weights[position(k, if j < k { j } else { n })];
-        }
-    }
-    for k in (0..n).rev() {
-        let (earlier, own) = factor[..row(k).end].split_at_mut(row(k).start);
-        let pivot = own.iter().fold(T::ZERO, |sum, &weight| sum + weight);
-        for i in (0..k).rev() {
-            let (mu, other) = (own[i] / pivot, &mut earlier[row(i)]);
-            for (weight, &through) in other[..i].iter_mut().zip(&*own) {
-                *weight += mu * through;
-            }
-            other[i] += mu * own[k];
-            own[i] = mu;
-        }
-        own[k] = pivot;
-    }
-}
-
 /// [`Method::improve`] without the enumeration.
 #[inline(never)]
 pub(crate) fn flow<T: Real>(
@@ -130,21 +118,21 @@ fn is_scattered<T: Real>(p: &[T], vertices: usize) -> bool {
 
 /// The scratch of [`descend`].
 pub(crate) fn descent_bytes<T: Real>(vertices: usize) -> usize {
-    measure(|tally| take_order(vertices, tally)) + scalar::scratch_bytes::<T>(vertices)
+    measure(|tally| take_order(vertices, tally)) + scalar_flow::scratch_bytes::<T>(vertices)
 }
 
 /// Sets `values`, which are 0, to the integers within `bounds` that are closest to the residual `p`.
-pub(crate) fn descend<T: Real, L: VertexBounds<T>>(
+pub(crate) fn descend<T: Real, B: VertexBounds<T>>(
     _: Simd,
     weights: &[T],
     start: Start,
     p: &mut [T],
     values: &mut [T],
-    bounds: L,
+    bounds: B,
     mut scratch: Scratch<'_>,
 ) {
     let [order, first] = take_order(values.len(), &mut scratch);
-    let mut flow = ScalarFlow::new(values, bounds, scratch);
+    let mut flow = ScalarFlow::take(values.len(), values, bounds, &mut scratch.rest());
     if start == Start::Rounded && is_scattered(p, order.len()) {
         sort(|vertex| p[vertex], order, first);
         flow.start_saturated(weights, p, order);
@@ -152,9 +140,11 @@ pub(crate) fn descend<T: Real, L: VertexBounds<T>>(
         order.iter_mut().zip(0..).for_each(|(slot, vertex)| *slot = vertex);
         flow.start_gently(weights, p);
     }
-    flow.drain(order);
-    if L::BOUNDED && flow.turn_to_deficits() {
-        order.reverse();
+    for _ in 0..2 {
         flow.drain(order);
+        if !flow.turn_to_deficits() {
+            break;
+        }
+        order.reverse();
     }
 }

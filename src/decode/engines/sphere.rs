@@ -1,5 +1,8 @@
 //! Dimensions 10 to 20, where the sphere is cheap: enumeration under a budget, in front of [`super::dense`].
 //!
+//! It is kept for speed: without it, the benchmark's spread weights at n = 12 take 1.7 times as long. The search of
+//! [`crate::search`] cannot take its place, since that would not fit the workspace sizes that programs hold.
+//!
 //! Eliminating the vertices, lightest first, writes the squared distance as `Σ d_k (centre_k - u_k)²`, where
 //! `centre_k` depends only on the later integers. The points within a sphere are then listed layer by layer
 //! (Fincke and Pohst, 1985). That is breadth first, so that a layer's nodes share vector registers and take
@@ -11,8 +14,10 @@ use super::method::{Method, Shape, Survey, Task, mixed, mixed_length, mixed_mut}
 use crate::graph::adjacency::Adjacency;
 use crate::graph::bits::members;
 use crate::graph::blocks::Block;
+use crate::graph::elimination::eliminate;
+use crate::graph::triangle::{pairs, position};
 use crate::memory::{Scratch, Source, measure};
-use crate::numeric::{Isa, Real, Vector, dispatch};
+use crate::numeric::{Isa, Real, Simd, Vector, dispatch};
 
 const MAX_DIMENSION: usize = 20;
 
@@ -36,28 +41,27 @@ struct Factor {
     /// The vertex of each layer. The last stays, as the root.
     order: [usize; MAX_DIMENSION + 1],
     pivots: [f64; MAX_DIMENSION],
-    /// By vertex: its weights to those that were left when it was eliminated.
-    weights: [[f64; MAX_DIMENSION + 1]; MAX_DIMENSION + 1],
+    /// A triangle, with the vertex of layer `k` in place `n - k`: its weights to those that were left when it was eliminated.
+    weights: [f64; pairs(MAX_DIMENSION + 1)],
 }
 
 impl Factor {
     fn new<T: Real>(block: &Block<'_, impl Adjacency<T>>) -> Self {
-        let (n, mut weights) = (block.dimension(), [[0.0; MAX_DIMENSION + 1]; MAX_DIMENSION + 1]);
-        block.for_each_edge(|i, arc| {
-            (weights[i][arc.head], weights[arc.head][i]) = (arc.weight.to_f64(), arc.weight.to_f64())
-        });
-        let (mut order, mut pivots) = (core::array::from_fn(|vertex| vertex), [0.0; MAX_DIMENSION]);
+        let n = block.dimension();
+        let mut weights = [0.0; pairs(MAX_DIMENSION + 1)];
+        block.for_each_edge(|i, arc| weights[position(n - i, n - arc.head)] = arc.weight.to_f64());
+        let mut order = core::array::from_fn(|vertex| vertex);
+        let mut pivots = [0.0; MAX_DIMENSION];
         for layer in 0..n {
-            let degree = |at: usize| order[layer..=n].iter().map(|&j| weights[order[at]][j]).sum::<f64>();
-            let lightest = (layer..=n).min_by(|&a, &b| degree(a).total_cmp(&degree(b))).unwrap_or(layer);
-            pivots[layer] = degree(lightest);
-            order.swap(layer, lightest);
-            let (row, rest) = (weights[order[layer]], &order[layer + 1..=n]);
-            for &i in rest {
-                rest.iter()
-                    .filter(|&&j| j != i)
-                    .for_each(|&j| weights[i][j] += row[i] / pivots[layer] * row[j]);
+            let last = n - layer;
+            let degree =
+                |i: usize| (0..=last).filter(|&j| j != i).map(|j| weights[position(i, j)]).sum::<f64>();
+            let lightest = (0..=last).rev().min_by(|&a, &b| degree(a).total_cmp(&degree(b))).unwrap_or(last);
+            order.swap(layer, n - lightest);
+            for other in (0..=n).filter(|&other| other != last && other != lightest) {
+                weights.swap(position(other, last), position(other, lightest));
             }
+            pivots[layer] = eliminate(Simd::Portable, &mut weights, last).0;
         }
         Self { n, order, pivots, weights }
     }
@@ -74,7 +78,7 @@ impl Factor {
     /// What the integer of layer `from` adds to the centre of `layer`.
     fn mu(&self, from: usize, layer: usize) -> f64 {
         if from > layer {
-            self.weights[self.order[layer]][self.order[from]] / self.pivots[layer]
+            self.weights[position(self.n - layer, self.n - from)] / self.pivots[layer]
         } else {
             0.0
         }
@@ -151,7 +155,10 @@ impl<T: Real> Method<T> for Sphere {
         let (reals, order) = mixed(task.table, reals_in_table::<T>(task.shape), vertices);
         let rows = reals[dense::table_size::<T>(vertices)..].as_chunks().0;
         let (simd, spare) = (task.simd, scratch.rest());
-        let found = match residual.len().div_ceil(T::LANES) {
+        // Three registers of `f32` hold any row, so its other searches are never compiled.
+        let registers =
+            if const { 3 * T::LANES >= MAX_DIMENSION } { 3 } else { residual.len().div_ceil(T::LANES) };
+        let found = match registers {
             ..=3 => dispatch!(simd, |isa| search::<T, _, 3>(isa, rows, order, residual, coordinates, spare)),
             4 => dispatch!(simd, |isa| search::<T, _, 4>(isa, rows, order, residual, coordinates, spare)),
             _ => dispatch!(simd, |isa| search::<T, _, 5>(isa, rows, order, residual, coordinates, spare)),
@@ -166,12 +173,12 @@ impl<T: Real> Method<T> for Sphere {
     }
 }
 
-type Layer<'a, T> = (&'a mut [Row<T>], [&'a mut [T]; 2]);
+type Arrays<'a, T> = (&'a mut [Row<T>], [&'a mut [T]; 2]);
 
 /// The arrays of a search.
 struct Tree<'a, T> {
     /// For the parents and for the children: the centres, own centres and distances of [`Nodes`].
-    layers: [Layer<'a, T>; 2],
+    nodes: [Arrays<'a, T>; 2],
     /// See [`offer`].
     offers: &'a mut [[T; 2 * WIDTH]],
     /// By layer: each node's integer, and its parent.
@@ -183,7 +190,7 @@ impl<'a, T: Real> Tree<'a, T> {
     #[inline(always)]
     fn take(source: &mut impl Source<'a>) -> Self {
         Self {
-            layers: core::array::from_fn(|_| (source.take(WIDTH), source.parts([WIDTH; 2]))),
+            nodes: core::array::from_fn(|_| (source.take(WIDTH), source.parts([WIDTH; 2]))),
             offers: source.take(2),
             integers: source.take(ROW),
             links: source.take(ROW),
@@ -208,7 +215,7 @@ struct Nodes<'a, T> {
 
 impl<'a, T: Real> Nodes<'a, T> {
     #[inline(always)]
-    fn new((centres, [own, distances]): Layer<'a, T>) -> Self {
+    fn new((centres, [own, distances]): Arrays<'a, T>) -> Self {
         Self { count: 0, centres: sized(centres), own: sized(own), distances: sized(distances) }
     }
 
@@ -252,7 +259,7 @@ fn search<T: Real, I: Isa, const R: usize>(
     let rounded = squares.sum();
 
     let tree = Tree::take(&mut scratch);
-    let [parents, children] = tree.layers;
+    let [parents, children] = tree.nodes;
     let (mut parents, mut children) = (Nodes::new(parents), Nodes::new(children));
     let offers = sized(tree.offers);
     let integers = sized::<_, ROW>(tree.integers);

@@ -11,9 +11,11 @@ use crate::error::Result;
 use crate::graph::edges::Edges;
 use crate::graph::network::Network;
 use crate::memory::Scratch;
+use crate::numeric::kernels::largest_magnitude;
 use crate::numeric::matrix::Matrix;
 use crate::numeric::{Isa, Real, Simd};
 use crate::reduce::change::Change;
+use crate::reduce::noise::rounding;
 
 pub(crate) enum AnyGenerator<'a, T: 'static> {
     Explicit(Explicit<'a, T>),
@@ -45,6 +47,28 @@ impl<'a, T: Real> AnyGenerator<'a, T> {
         }
     }
 
+    /// Turns the `view` of a `target` into real coordinates. One that is within its own rounding says nothing of how
+    /// far the target is, and becomes 0, unless the target is far even in steps of the longest vector.
+    pub fn to_coordinates(&self, target: &[T], view: &mut [T]) {
+        let (viewer, longest) = match self {
+            Self::Explicit(explicit) => (&explicit.vectors.dual, explicit.vectors.longest),
+            Self::Search(basis) => (&basis.projector, T::of(basis.scales.longest)),
+            _ => return,
+        };
+        let size = largest_magnitude(target);
+        let error = size * (rounding::<T>() + self.uncertainty());
+        for (k, coordinate) in view.iter_mut().enumerate().filter(|_| size < T::COEFFICIENT_LIMIT * longest) {
+            if coordinate
+                .within(error * (0..target.len()).fold(T::ZERO, |sum, axis| sum + viewer.get(axis, k).abs()))
+            {
+                *coordinate = T::ZERO;
+            }
+        }
+        if let Self::Search(basis) = self {
+            basis.back_substitute(view);
+        }
+    }
+
     /// A copy of the graph, which has so many vertices, as a list of edges.
     pub fn to_edges(&self, vertices: usize) -> Result<Edges<T>> {
         self.check_listable()?;
@@ -73,10 +97,11 @@ macro_rules! delegate {
 impl<T: Real> Generator<T> for AnyGenerator<'_, T> {
     delegate! {
         fn near() -> T;
-        fn is_ill_conditioned() -> bool;
+        fn uncertainty() -> T;
         fn view<I>(isa: I, target: &[T], view: &mut [T]);
         fn point(simd: Simd, values: &[T], point: &mut [T]) -> T;
         fn residual(simd: Simd, target: &[T], values: &[T], residual: &mut [T]);
+        fn subtract(simd: Simd, values: &[T], residual: &mut [T]);
         fn for_each_edge(visit: impl FnMut(usize, usize, T));
         fn edge_count() -> usize;
         fn check_listable() -> Result<()>;
@@ -84,7 +109,7 @@ impl<T: Real> Generator<T> for AnyGenerator<'_, T> {
         fn network() -> Option<Network<'_, T>>;
         fn coefficients(simd: Simd, values: &[T], out: &mut [i64], buffer: &mut [T], scratch: Scratch<'_>) -> Result<()>;
         fn kind_of_view() -> View;
-        fn solve<I>(isa: I, job: Job<'_, T>, view: &[T], coordinates: &mut [T]) -> bool;
+        fn solve<I>(isa: I, job: Job<'_, T>, view: &[T], coordinates: &mut [T]) -> Result<bool>;
         fn approach<I>(isa: I, job: Job<'_, T>, view: &[T], coordinates: &mut [T]);
     }
 }

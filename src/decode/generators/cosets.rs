@@ -127,8 +127,8 @@ impl<T: Real> Generator<T> for Cosets<T> {
     }
 
     #[inline(always)]
-    fn solve<I: Isa>(&self, _: I, _: Job<'_, T>, view: &[T], coordinates: &mut [T]) -> bool {
+    fn solve<I: Isa>(&self, _: I, _: Job<'_, T>, view: &[T], coordinates: &mut [T]) -> Result<bool> {
         self.decode(view, coordinates);
-        true
+        Ok(true)
     }
 }

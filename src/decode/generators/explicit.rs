@@ -20,8 +20,8 @@ impl<T: Real> Generator<T> for Explicit<'_, T> {
     }
 
     #[inline(always)]
-    fn is_ill_conditioned(&self) -> bool {
-        self.vectors.is_ill_conditioned
+    fn uncertainty(&self) -> T {
+        self.vectors.uncertainty()
     }
 
     #[inline(always)]
@@ -38,6 +38,13 @@ impl<T: Real> Generator<T> for Explicit<'_, T> {
         if let Some(low) = &self.low {
             low.subtract_accurately(simd, values, residual);
         }
+    }
+
+    fn subtract(&self, simd: Simd, values: &[T], residual: &mut [T]) {
+        [&self.vectors.basis]
+            .into_iter()
+            .chain(&self.low)
+            .for_each(|part| part.subtract_accurately(simd, values, residual));
     }
 
     fn for_each_edge(&self, visit: impl FnMut(usize, usize, T)) {

@@ -1,4 +1,4 @@
-//! What the steps of a decode asks of a generator.
+//! What a decode asks of a generator.
 
 use crate::decode::plan::Plan;
 use crate::error::{Error, Result};
@@ -14,13 +14,14 @@ pub(crate) trait Generator<T: Real> {
     fn near(&self) -> T {
         // Three roundings move a difference of 1/2 by 1.5 `EPSILON` times the view's size, and that
         // changes which of two squares is less by 8 times as much, relatively.
-        near(T::of(12.0))
+        near_limit(T::of(12.0))
     }
 
-    /// Whether the weights are so uneven that an answer must be checked again from where it lies.
+    /// For an ill-conditioned lattice: about how much rounding may change a squared distance, as a fraction of it.
+    /// For any other it is 0.
     #[inline(always)]
-    fn is_ill_conditioned(&self) -> bool {
-        false
+    fn uncertainty(&self) -> T {
+        T::ZERO
     }
 
     /// Fills the padded `view` with the target's [`View`].
@@ -31,6 +32,11 @@ pub(crate) trait Generator<T: Real> {
 
     /// Fills the padded `residual` with the target minus the point, to the precision of the result.
     fn residual(&self, simd: Simd, target: &[T], values: &[T], residual: &mut [T]);
+
+    /// Takes the point with real `values` from the padded `residual`, in twice the precision.
+    fn subtract(&self, _: Simd, _values: &[T], _residual: &mut [T]) {
+        unreachable!("only explicit vectors have an uncertainty")
+    }
 
     /// Calls `visit(i, j, c_ij)` for each edge, in the order that numbers them.
     fn for_each_edge(&self, _visit: impl FnMut(usize, usize, T)) {}
@@ -77,14 +83,15 @@ pub(crate) trait Generator<T: Real> {
 
     /// For a view that is not of coordinates: finds those of the closest point. Returns false if a search gave
     /// up, and they are only the best that it found.
-    fn solve<I: Isa>(&self, _: I, _: Job<'_, T>, _view: &[T], _coordinates: &mut [T]) -> bool {
+    fn solve<I: Isa>(&self, _: I, _: Job<'_, T>, _view: &[T], _coordinates: &mut [T]) -> Result<bool> {
         unreachable!("the plan decodes coordinates")
     }
 
     /// The same for any point that is about as close.
     #[inline(always)]
     fn approach<I: Isa>(&self, isa: I, job: Job<'_, T>, view: &[T], coordinates: &mut [T]) {
-        self.solve(isa, job, view, coordinates);
+        let outcome = self.solve(isa, job, view, coordinates);
+        debug_assert!(outcome.is_ok(), "only a search can fail, and it has its own");
     }
 }
 
@@ -108,11 +115,13 @@ pub(crate) struct Job<'j, T> {
     pub simd: Simd,
     pub plan: &'j Plan<'j, T>,
     pub scratch: Scratch<'j>,
+    /// The nodes that searches have visited for this target.
+    pub nodes: &'j mut u64,
 }
 
 /// [`Generator::near`] for a generator whose view of size `s` changes squared distances by `EPSILON s` times
-/// `amplification`, relatively. A view below 1 cannot be moved any nearer.
+/// `amplification`, relatively.
 #[inline(always)]
-pub(crate) fn near<T: Real>(amplification: T) -> T {
-    (T::ERROR_BUDGET / (T::EPSILON * amplification)).greater(T::ONE)
+pub(crate) fn near_limit<T: Real>(amplification: T) -> T {
+    T::ERROR_BUDGET / (T::EPSILON * amplification)
 }

@@ -141,8 +141,8 @@ impl<T: Real> Generator<T> for Incidence<T> {
     }
 
     #[inline(always)]
-    fn solve<I: Isa>(&self, _: I, job: Job<'_, T>, offsets: &[T], coordinates: &mut [T]) -> bool {
+    fn solve<I: Isa>(&self, _: I, job: Job<'_, T>, offsets: &[T], coordinates: &mut [T]) -> Result<bool> {
         self.match_offsets(job, offsets, coordinates);
-        true
+        Ok(true)
     }
 }

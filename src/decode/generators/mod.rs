@@ -5,7 +5,7 @@
 mod generator;
 mod vectors;
 
-pub(crate) use generator::{Generator, Job, NO_GRAPH, View, near};
+pub(crate) use generator::{Generator, Job, NO_GRAPH, View, near_limit};
 pub(crate) use vectors::Vectors;
 
 cfg_if::cfg_if! {

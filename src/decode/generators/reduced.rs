@@ -6,10 +6,9 @@
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::ops::Range;
-use core::panic::RefUnwindSafe;
 
 use super::generator::{Generator, Job, NO_GRAPH, View};
-use crate::decode::engines::Engine;
+use crate::decode::{Decoder, Engine};
 use crate::error::Result;
 use crate::memory::{Scratch, Source, measure};
 use crate::numeric::matrix::{GROUP, Matrix};
@@ -17,27 +16,23 @@ use crate::numeric::{Isa, Real, Simd, Vector, dispatch, padded};
 use crate::reduce::change::Change;
 use crate::search::budget::NodeLimit;
 use crate::search::closest::{self, babai_point, closest};
+use crate::search::depth_first::Centre;
 use crate::search::gram_schmidt::GramSchmidt;
-
-/// The decoder of a part that is of the first kind, in the axes of that part's Gram-Schmidt vectors.
-pub(crate) trait Cuts<T>: Send + Sync + RefUnwindSafe {
-    fn engine(&self) -> Engine;
-    fn scratch_bytes(&self) -> usize;
-    /// Writes infinite `integers` if they would not be exact.
-    fn decode(&self, target: &[T], integers: &mut [T], scratch: Scratch<'_>);
-}
 
 pub(crate) struct Part<T: 'static> {
     pub range: Range<usize>,
     pub factors: GramSchmidt<T>,
-    pub cuts: Option<Box<dyn Cuts<T>>>,
+    /// For a part of the first kind: its decoder, in the axes of its Gram-Schmidt vectors.
+    pub cuts: Option<Box<[Decoder<'static, T>; 1]>>,
 }
 
 /// What the rounding of a decode depends on, in any precision.
 #[derive(Clone, Copy)]
-pub(crate) struct Conditioning {
-    /// See [`super::generator::near`].
+pub(crate) struct Scales {
+    /// See [`super::generator::near_limit`].
     pub amplification: f64,
+    /// The greatest cosine between two parts. Taking it for 0 acts as that much more rounding.
+    pub cosine: f64,
     /// The length of the longest vector of the basis, and of its dual.
     pub longest: f64,
     pub sharpest: f64,
@@ -58,7 +53,7 @@ pub(crate) struct ReducedBasis<T: 'static> {
     pub quick_change: Matrix<'static, T>,
     pub quick_limit: T,
     pub near: T,
-    pub conditioning: Conditioning,
+    pub scales: Scales,
     pub parts: Vec<Part<T>>,
     pub limit: NodeLimit,
     /// The budget of one target.
@@ -72,15 +67,37 @@ fn take_centres<'a, T: Real>(n: usize, source: &mut impl Source<'a>) -> &'a mut 
 
 impl<T: Real> Part<T> {
     pub fn scratch_bytes(&self) -> usize {
-        let own = self
-            .cuts
-            .as_ref()
-            .map_or_else(|| closest::scratch_bytes(&self.factors), |cuts| cuts.scratch_bytes());
+        let own = self.cuts().map_or_else(|| closest::scratch_bytes(&self.factors), Decoder::workspace_bytes);
         measure(|tally| take_centres::<T>(self.factors.n, tally)) + own
     }
 
     pub fn engine(&self) -> Engine {
-        self.cuts.as_ref().map_or(Engine::Search, |cuts| cuts.engine())
+        self.cuts().map_or(Engine::Search, |cuts| cuts.plan.engine())
+    }
+
+    #[inline(always)]
+    pub fn cuts(&self) -> Option<&Decoder<'static, T>> {
+        self.cuts.as_deref().map(|[decoder]| decoder)
+    }
+
+    /// Turns its `centres` into a target for its decoder.
+    pub fn scale_to_axes(&self, centres: &mut [T]) {
+        for (centre, height_sq) in centres.iter_mut().zip(&*self.factors.heights_sq) {
+            *centre *= height_sq.sqrt();
+        }
+    }
+
+    #[inline(never)]
+    fn decode_by_cuts(
+        &self,
+        cuts: &Decoder<'_, T>,
+        centres: &mut [T],
+        integers: &mut [T],
+        scratch: Scratch<'_>,
+    ) -> Result<()> {
+        self.scale_to_axes(centres);
+        integers.copy_from_slice(&cuts.solve(&centres[..cuts.n], &mut cuts.work(scratch))?[..cuts.n]);
+        Ok(())
     }
 
     /// Its own part of a padded `view`, padded too.
@@ -130,7 +147,26 @@ impl<T: Real> ReducedBasis<T> {
         true
     }
 
-    /// The levels, if the lattice is one part that is searched.
+    /// Turns the centres of a view into real coordinates.
+    pub fn back_substitute(&self, view: &mut [T]) {
+        for Part { range, factors, .. } in &self.parts {
+            let own = &mut view[range.clone()];
+            for layer in (1..factors.n).rev() {
+                (0..layer).for_each(|k| own[k] -= own[layer] * factors.row(layer)[k]);
+            }
+        }
+    }
+
+    /// The nodes of one call that searches the parts depth first.
+    pub fn depth_first_nodes(&self) -> u64 {
+        self.limit.nodes(f64::node_cost(self.parts.iter().map(|part| part.factors.n).max().unwrap_or(0)))
+    }
+
+    pub fn has_uncertain_part(&self) -> bool {
+        self.parts.iter().filter_map(Part::cuts).any(Decoder::is_uncertain)
+    }
+
+    /// The factors, if the lattice is one part that is searched.
     #[inline(always)]
     pub fn searched_whole(&self) -> Option<&GramSchmidt<T>> {
         if let [Part { factors, cuts: None, .. }] = &self.parts[..] { Some(factors) } else { None }
@@ -150,7 +186,7 @@ impl<T: Real> Generator<T> for ReducedBasis<T> {
 
     fn point(&self, simd: Simd, values: &[T], point: &mut [T]) -> T {
         dispatch!(simd, |isa| self.basis.multiply::<1, _>(isa, values, point));
-        T::of(self.conditioning.longest)
+        T::of(self.scales.longest)
             * values[..self.basis.rows()].iter().fold(T::ZERO, |sum, value| sum + value.abs())
     }
 
@@ -193,22 +229,21 @@ impl<T: Real> Generator<T> for ReducedBasis<T> {
     }
 
     #[inline(always)]
-    fn solve<I: Isa>(&self, isa: I, mut job: Job<'_, T>, view: &[T], coordinates: &mut [T]) -> bool {
-        let (mut nodes, mut is_proved) = (self.nodes, true);
+    fn solve<I: Isa>(&self, isa: I, mut job: Job<'_, T>, view: &[T], coordinates: &mut [T]) -> Result<bool> {
+        let mut nodes = self.nodes.saturating_sub(*job.nodes);
+        let mut is_proved = true;
         for part in &self.parts {
             let mut scratch = job.scratch.rest();
             let centres = part.centres(isa, view, &mut scratch);
             let integers = &mut coordinates[part.range.clone()];
-            if let Some(cuts) = &part.cuts {
-                for (centre, height_sq) in centres.iter_mut().zip(&*part.factors.heights_sq) {
-                    *centre *= height_sq.sqrt();
-                }
-                cuts.decode(&centres[..integers.len()], integers, scratch);
+            if let Some(cuts) = part.cuts() {
+                part.decode_by_cuts(cuts, centres, integers, scratch)?;
             } else {
                 is_proved &= closest(isa, job.simd, &part.factors, centres, integers, &mut nodes, scratch);
             }
         }
-        is_proved
+        *job.nodes = self.nodes - nodes;
+        Ok(is_proved)
     }
 
     #[inline(always)]

@@ -15,8 +15,8 @@ pub(crate) struct Vectors<'a, T> {
     pub longest: T,
     /// See [`Generator::near`].
     pub near: T,
-    /// See [`Generator::is_ill_conditioned`].
-    pub is_ill_conditioned: bool,
+    /// See [`Generator::uncertainty`].
+    pub uncertainty: f32,
 }
 
 impl<T: Real> Generator<T> for Vectors<'_, T> {
@@ -26,8 +26,8 @@ impl<T: Real> Generator<T> for Vectors<'_, T> {
     }
 
     #[inline(always)]
-    fn is_ill_conditioned(&self) -> bool {
-        self.is_ill_conditioned
+    fn uncertainty(&self) -> T {
+        T::of(self.uncertainty.into())
     }
 
     #[inline(always)]
@@ -42,6 +42,10 @@ impl<T: Real> Generator<T> for Vectors<'_, T> {
 
     fn residual(&self, simd: Simd, target: &[T], values: &[T], residual: &mut [T]) {
         self.basis.subtract_from(simd, target, values, residual);
+    }
+
+    fn subtract(&self, simd: Simd, values: &[T], residual: &mut [T]) {
+        self.basis.subtract_accurately(simd, values, residual);
     }
 
     fn for_each_edge(&self, visit: impl FnMut(usize, usize, T)) {

@@ -30,10 +30,11 @@ pub extern "C" fn vfk_decode_list(
         entries("k", k, lattice.dimension())?;
         let is_bounded = !(lower.is_null() && upper.is_null());
         let bounds = is_bounded.then(|| bounds([lower, upper], lattice.dimension())).transpose()?;
-        let list = lattice.best_list(target.required("target", lattice.ambient_dimension())?, k, bounds)?;
-        coefficients.write_all(list.value.iter().flat_map(|point| point.coefficients.iter().copied()));
-        distances_sq.write_all(list.value.iter().map(|point| point.distance_sq));
-        list.map(|list| found.write(list.len())).proved()
+        let list =
+            lattice.best_list(target.required("target", lattice.ambient_dimension())?, k, bounds, false)?;
+        coefficients.write_all(list.value.coefficients.iter().copied());
+        distances_sq.write_all(list.value.distances_sq.iter().copied());
+        list.map(|list| found.write(list.distances_sq.len())).proved()
     })
 }
 
@@ -67,7 +68,8 @@ fn code<'a>(lattice: &'a Lattice, ratio: i64, offset: In<f64>) -> Result<Voronoi
 /// Writes the `point` (m) of a Voronoi code for a `message` of n digits, each from 0 to `ratio - 1`.
 ///
 /// The code is the lattice minus `offset` (m, or NULL for zero), within the Voronoi cell of `ratio` times
-/// the lattice. `ratio` is from 1 to 2^31. A random offset that both ends know is a dither.
+/// the lattice. `ratio` is from 1 to 2^31. A random offset that both ends know is a dither. If rounding the point to
+/// doubles would lose the message, the status is `VFK_UNSUPPORTED`.
 #[unsafe(no_mangle)]
 pub extern "C" fn vfk_voronoi_encode(
     lattice: Option<&vfk_lattice>,

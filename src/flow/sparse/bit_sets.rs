@@ -1,8 +1,8 @@
 //! A first stage for a small graph in which most vertices have work to do: a search from each excess in turn.
 //!
-//! This is the method of [`crate::flow::dense`], with the open arcs as bit sets and the flow on the lists.
-//! So it has that engine's speed, in a workspace that is linear in the edges. Each vertex's arcs must be
-//! in the order of their heads.
+//! This is the method of [`crate::flow::augment`], in a workspace that is linear in the edges: the open arcs are bit
+//! sets, and the flow is on the lists. Without it, the benchmark's sparse lattices at n = 64 and 128 take twice as
+//! long. Each vertex's arcs must be in the order of their heads.
 //!
 //! A search takes a whole layer at once, and keeps no parents. Only a path that is used is looked for.
 
@@ -28,8 +28,8 @@ const OUT: usize = 0;
 const IN: usize = 1;
 
 /// A set of vertices is `WORDS` long.
-struct Sweep<'s, 'a, T, G, L, const WORDS: usize> {
-    flow: &'s mut SparseFlow<'a, T, G, L>,
+struct Sweep<'s, 'a, T, G, B, const WORDS: usize> {
+    flow: &'s mut SparseFlow<'a, T, G, B>,
     /// For each vertex, the heads of its open arcs, and the tails of those that are open towards it.
     open: &'s mut [[[u64; WORDS]; 2]],
     sinks: [u64; WORDS],
@@ -44,20 +44,20 @@ pub(crate) fn scratch_bytes(vertices: usize) -> usize {
 }
 
 /// Takes the vertices in the given `order`. Returns whether it cleared everything. There are no bounds.
-pub(super) fn clear<T: Real, G: Topology<T>, L: VertexBounds<T>>(
-    flow: &mut SparseFlow<'_, T, G, L>,
+pub(super) fn clear<T: Real, G: Topology<T>, B: VertexBounds<T>>(
+    flow: &mut SparseFlow<'_, T, G, B>,
     order: &[u32],
     scratch: Scratch<'_>,
 ) -> bool {
     dispatch!(Simd::detect(), |_isa| match words_for(order.len()) {
-        ..=2 => run::<T, G, L, 2>(flow, order, scratch),
-        _ => run::<T, G, L, 3>(flow, order, scratch),
+        ..=2 => run::<T, G, B, 2>(flow, order, scratch),
+        _ => run::<T, G, B, 3>(flow, order, scratch),
     })
 }
 
 #[inline(always)]
-fn run<T: Real, G: Topology<T>, L: VertexBounds<T>, const WORDS: usize>(
-    flow: &mut SparseFlow<'_, T, G, L>,
+fn run<T: Real, G: Topology<T>, B: VertexBounds<T>, const WORDS: usize>(
+    flow: &mut SparseFlow<'_, T, G, B>,
     order: &[u32],
     mut scratch: Scratch<'_>,
 ) -> bool {
@@ -96,7 +96,7 @@ fn close_if<const WORDS: usize>(open: &mut [[[u64; WORDS]; 2]], tail: usize, hea
     remove_if(&mut open[head][IN], tail, condition);
 }
 
-impl<T: Real, G: Topology<T>, L: VertexBounds<T>, const WORDS: usize> Sweep<'_, '_, T, G, L, WORDS> {
+impl<T: Real, G: Topology<T>, B: VertexBounds<T>, const WORDS: usize> Sweep<'_, '_, T, G, B, WORDS> {
     /// Serves the sinks of each layer in turn, until the source is clear or a path is blocked. Steps if the search
     /// closes. Fails if the stage must give up.
     #[inline(always)]

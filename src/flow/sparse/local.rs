@@ -1,4 +1,7 @@
-//! The first stage: a search from each excess or deficit, as in [`crate::flow::dense`].
+//! The first stage: a search from each excess or deficit, as in [`crate::flow::augment`].
+//!
+//! It is kept apart from that flow because it touches only what it reaches. With push-relabel alone, a volume of 64³
+//! samples with little noise takes 5 times as long.
 //!
 //! Searches run in both directions: a deficit draws flow in, and its closed set steps down. They run in
 //! rounds under a growing budget, so that every small set has stepped, and every near pair has cancelled,
@@ -14,7 +17,7 @@ use crate::numeric::Real;
 const FIRST_BUDGET: usize = 32;
 const BUDGET_GROWTH: usize = 4;
 
-/// The stage gives up after this many visits for each vertex. Past that, push_relabel are faster.
+/// The stage gives up after this many visits for each vertex. Past that, push-relabel is faster.
 const VISITS_PER_VERTEX: usize = 8;
 
 /// A vertex's place in the search trees.
@@ -38,8 +41,8 @@ enum Outcome {
     GaveUp(usize),
 }
 
-struct Searches<'s, 'a, T, G, L> {
-    flow: &'s mut SparseFlow<'a, T, G, L>,
+struct Searches<'s, 'a, T, G, B> {
+    flow: &'s mut SparseFlow<'a, T, G, B>,
     nodes: &'s mut [Node],
     queue: &'s mut [u32],
     /// The number of the current search. Each takes a visit, so it cannot wrap.
@@ -65,8 +68,8 @@ pub(super) fn scratch_bytes(vertices: usize) -> usize {
 }
 
 /// Returns whether it cleared everything. It does not try where half the vertices have work to do.
-pub(super) fn clear<T: Real, G: Topology<T>, L: VertexBounds<T>>(
-    flow: &mut SparseFlow<'_, T, G, L>,
+pub(super) fn clear<T: Real, G: Topology<T>, B: VertexBounds<T>>(
+    flow: &mut SparseFlow<'_, T, G, B>,
     mut scratch: Scratch<'_>,
 ) -> bool {
     let vertices = flow.values.len();
@@ -101,7 +104,7 @@ pub(super) fn clear<T: Real, G: Topology<T>, L: VertexBounds<T>>(
     count == 0
 }
 
-impl<T: Real, G: Topology<T>, L: VertexBounds<T>> Searches<'_, '_, T, G, L> {
+impl<T: Real, G: Topology<T>, B: VertexBounds<T>> Searches<'_, '_, T, G, B> {
     /// Whether `source` was cleared within the budget; `None` if nothing is left to clear anywhere.
     fn settle<const UP: bool>(&mut self, source: usize, round: u32, budget: usize) -> Option<bool> {
         while self.flow.surplus::<UP>(source) > self.flow.rounding_excess {

@@ -1,8 +1,8 @@
 //! Minimum cuts and steps on one flow, for a graph with few edges.
 //!
-//! The method is that of [`crate::flow::dense`], in two stages. Most excesses have a deficit nearby, and
-//! [`local`] searches clear those without touching the rest of the graph. [`push_relabel`] clear all that remain.
-//! In a small graph, a [`bit_sets`] may come before both.
+//! The method is that of [`crate::flow::augment`], in two stages. Most excesses have a deficit nearby, and
+//! [`local`] searches clear those without touching the rest of the graph. [`push_relabel`] clears all that remain.
+//! In a small graph, a sweep on [`bit_sets`] may come before both.
 //!
 //! **Weights over many decades.** Rounding leaves false excesses, of the scale of the true ones. Across a far
 //! lighter cut they would take any number of steps to drain. So a pass leaves out the edges that are lighter
@@ -44,17 +44,26 @@ pub(crate) fn scratch_bytes<T: Real>(vertices: usize, edges: usize) -> usize {
 /// A pass leaves out the edges that weigh under this many roundings of its greatest excess.
 const FLOOR_ROUNDINGS: f64 = 64.0;
 
+/// A pull of over this many times a weight comes from a target far outside the span. Its rounding raises the floor.
+const HARD_PULL: f64 = 16.0;
+
 /// A pass is off by at most this many roundings of the sum of its excesses.
 const ERROR_ROUNDINGS: f64 = 4.0;
 
-/// Each pass lowers the scale by over 4 decades of the 520 that weights can span, or in `f32` by 2 of 56.
-const MAX_PASSES: usize = 130;
+/// Whatever the rounding, a pass keeps the edges down to this fraction of the heaviest that has work to do.
+const LEAST_BAND: f64 = 1e-3;
+
+/// So each pass lowers the scale by 1.5 of the 520 decades that weights can span, and as a rule by 7.
+const MAX_PASSES: usize = 350;
 
 /// The size of the excesses that a pass starts with.
 struct Demand<T> {
     total: T,
     /// The most that one edge causes, up to its weight.
     greatest: T,
+    /// The same without that cap, which sets the rounding. A target far outside the span pulls far harder on an
+    /// edge than its weight.
+    hardest_pull: T,
 }
 
 /// The weights of the edges that a pass may change. Lighter ones are left out, and heavier ones are rigid.
@@ -66,15 +75,15 @@ struct Band<T> {
 
 /// Moves `values` to the integers within `bounds` that minimise the sum over edges of
 /// `c (offset(edge, from, to) - (value_from - value_to))²`. The first flow, as a fraction of the capacity,
-/// is `first_utilisation` of the edge and of what is squared there. An `order` of all the vertices asks for a [`bit_sets`].
+/// is `first_utilisation` of the edge and of what is squared there. An `order` of all the vertices asks for a sweep on [`bit_sets`].
 #[inline]
-pub(crate) fn minimise<T: Real, G: Topology<T>, L: VertexBounds<T>>(
+pub(crate) fn minimise<T: Real, G: Topology<T>, B: VertexBounds<T>>(
     network: G,
     offset: impl Fn(usize, usize, usize) -> T,
     first_utilisation: impl Fn(usize, T) -> T,
     order: &[u32],
     values: &mut [T],
-    bounds: L,
+    bounds: B,
     mut scratch: Scratch<'_>,
 ) {
     let [rooms, excess] = take_state(values.len(), network.all_edges().len(), &mut scratch);
@@ -163,8 +172,8 @@ pub(crate) fn certify<'a, T: Real>(
 
 /// Returns the demand that it met, and the weight below which it left edges out.
 #[inline]
-fn pass<T: Real, G: Topology<T>, L: VertexBounds<T>>(
-    flow: &mut SparseFlow<'_, T, G, L>,
+fn pass<T: Real, G: Topology<T>, B: VertexBounds<T>>(
+    flow: &mut SparseFlow<'_, T, G, B>,
     offset: &impl Fn(usize, usize, usize) -> T,
     utilisation: &impl Fn(usize, T) -> T,
     order: &[u32],
@@ -172,18 +181,19 @@ fn pass<T: Real, G: Topology<T>, L: VertexBounds<T>>(
     mut scratch: Scratch<'_>,
 ) -> (Demand<T>, T) {
     let demand = pose(flow, offset, utilisation, Band { floor: T::ZERO, ceiling });
-    let floor = T::of(FLOOR_ROUNDINGS) * T::EPSILON * demand.greatest;
+    let scale = demand.greatest.greater(demand.hardest_pull / T::of(HARD_PULL));
+    let floor = (T::of(FLOOR_ROUNDINGS) * T::EPSILON * scale).lesser(T::of(LEAST_BAND) * demand.greatest);
     flow.is_split = floor > flow.network.least_weight();
     if flow.is_split {
         pose(flow, offset, utilisation, Band { floor, ceiling });
     }
     flow.rounding_excess = flow.network.least_weight().greater(floor) * T::of(EXCESS_ROUNDINGS) * T::EPSILON;
     let is_swept =
-        !G::IS_NARROW && !L::BOUNDED && !order.is_empty() && bit_sets::clear(flow, order, scratch.rest());
+        !G::IS_NARROW && !B::BOUNDED && !order.is_empty() && bit_sets::clear(flow, order, scratch.rest());
     if !is_swept && !local::clear(flow, scratch.rest()) {
-        push_relabel::clear::<true, T, G, L>(flow, scratch.rest());
-        if L::BOUNDED {
-            push_relabel::clear::<false, T, G, L>(flow, scratch);
+        push_relabel::clear::<true, T, G, B>(flow, scratch.rest());
+        if B::BOUNDED {
+            push_relabel::clear::<false, T, G, B>(flow, scratch);
         }
     }
     (demand, floor)
@@ -191,41 +201,49 @@ fn pass<T: Real, G: Topology<T>, L: VertexBounds<T>>(
 
 /// Sets the first flow, and the excesses that it leaves.
 #[inline(never)]
-fn pose<T: Real, G: Topology<T>, L: VertexBounds<T>>(
-    flow: &mut SparseFlow<'_, T, G, L>,
+fn pose<T: Real, G: Topology<T>, B: VertexBounds<T>>(
+    flow: &mut SparseFlow<'_, T, G, B>,
     offset: &impl Fn(usize, usize, usize) -> T,
     utilisation: &impl Fn(usize, T) -> T,
     band: Band<T>,
 ) -> Demand<T> {
     let (network, excess, values) = (flow.network, &mut *flow.excess, &*flow.values);
-    let mut demand = Demand { total: T::ZERO, greatest: T::ZERO };
+    let mut demand = Demand { total: T::ZERO, greatest: T::ZERO, hardest_pull: T::ZERO };
     excess.fill(T::ZERO);
     for (edge, ((from, to, weight), rooms)) in
         network.all_edges().zip(flow.rooms.as_chunks_mut().0).enumerate()
     {
         if network.is_stopped(edge) {
             break;
-        } else if weight < band.floor || weight > band.ceiling {
-            *rooms = [if weight < band.floor { T::ZERO } else { T::INFINITY }; 2];
+        } else if weight > band.ceiling {
+            *rooms = [T::INFINITY; 2];
             continue;
         }
         let mismatch = offset(edge, from, to) - (values[from] - values[to]);
         let utilisation = utilisation(edge, mismatch).lesser(T::ONE).greater(-T::ONE);
         *rooms = [weight * (T::ONE - utilisation), weight * (T::ONE + utilisation)];
         let unmet = weight * (T::TWO * mismatch - utilisation);
+        if weight < band.floor {
+            // An edge that is left out still pulls, if the others would feel that.
+            *rooms = [T::ZERO; 2];
+            if unmet.abs() < T::of(HARD_PULL) * band.floor {
+                continue;
+            }
+        }
         if unmet != T::ZERO {
             excess[from] += unmet;
             excess[to] -= unmet;
             demand.total += unmet.abs();
             demand.greatest = demand.greatest.greater(unmet.abs().lesser(weight));
+            demand.hardest_pull = demand.hardest_pull.greater(unmet.abs());
         }
     }
     demand
 }
 
 /// Whether the edges up to `ceiling` add this much to the squared distance. The first few usually do.
-fn is_farther<T: Real, G: Topology<T>, L: VertexBounds<T>>(
-    flow: &SparseFlow<'_, T, G, L>,
+fn is_farther<T: Real, G: Topology<T>, B: VertexBounds<T>>(
+    flow: &SparseFlow<'_, T, G, B>,
     offset: &impl Fn(usize, usize, usize) -> T,
     ceiling: T,
     least: T,

@@ -1,8 +1,8 @@
 //! The second stage: push-relabel (Goldberg and Tarjan, 1988), with the steps inside the relabelling.
 //!
 //! A breadth-first search back from the deficits gives each vertex a height. What it cannot reach is a
-//! closed set, which steps if it holds any excess; that opens its cut, and the search goes on. Then push_relabel
-//! carry the excesses downhill, and merge them on the way. A vertex that holds excess is never more than
+//! closed set, which steps if it holds any excess; that opens its cut, and the search goes on. Then passes
+//! over the active vertices carry the excesses downhill, and merge them on the way. A vertex that holds excess is never more than
 //! `L` steps up, so there are at most `V L` steps. Between steps, Goldberg and Tarjan's bound holds.
 //!
 //! The loops over arcs select where they might branch, because no processor could predict them.
@@ -10,7 +10,7 @@
 use core::hint::select_unpredictable as select;
 
 use super::state::{SparseFlow, signed};
-use crate::flow::bounds::VertexBounds;
+use crate::flow::bounds::{VertexBounds, most_steps};
 use crate::flow::topology::Topology;
 use crate::graph::bits::members;
 use crate::memory::{Scratch, Source, measure};
@@ -21,19 +21,21 @@ const UNREACHED: u32 = u32::MAX / 2;
 /// The height of a vertex that no edge of the pass joins to a deficit.
 const ASIDE: u32 = UNREACHED + 1;
 
-/// After the first wave, the heights are measured afresh once one vertex in this many has had a turn.
+/// After the first pass, the heights are measured afresh once one vertex in this many has had a turn.
 const RELABEL_PERIOD: usize = 6;
 
-struct PushRelabel<'s, 'a, const UP: bool, T, G, L> {
-    flow: &'s mut SparseFlow<'a, T, G, L>,
+struct PushRelabel<'s, 'a, const UP: bool, T, G, B> {
+    flow: &'s mut SparseFlow<'a, T, G, B>,
     heights: &'s mut [u32],
     /// 1 for a vertex that is listed for a turn. While heights are measured in a narrow graph, it has a bit for each
     /// arc that is open towards the vertex, so that the search reads no flow.
     listed: &'s mut [u8],
+    /// An excess that outlasts all these steps is rounding error, and is left.
+    steps_left: usize,
 }
 
 struct Arrays<'a> {
-    /// The vertices of this wave and of the next, each with a spare place for writes without a branch.
+    /// The vertices of this pass and of the next, each with a spare place for writes without a branch.
     order: &'a mut [u32],
     next: &'a mut [u32],
     heights: &'a mut [u32],
@@ -52,20 +54,25 @@ pub(super) fn scratch_bytes(vertices: usize) -> usize {
 }
 
 /// Clears every excess that no bound excuses or, unless `UP`, every such deficit.
-pub(super) fn clear<const UP: bool, T: Real, G: Topology<T>, L: VertexBounds<T>>(
-    flow: &mut SparseFlow<'_, T, G, L>,
+pub(super) fn clear<const UP: bool, T: Real, G: Topology<T>, B: VertexBounds<T>>(
+    flow: &mut SparseFlow<'_, T, G, B>,
     mut scratch: Scratch<'_>,
 ) {
     let vertices = flow.values.len();
     let Arrays { mut order, mut next, heights, listed } = Arrays::take(vertices, &mut scratch);
-    let mut push_relabel = PushRelabel::<UP, T, G, L> { flow, heights, listed };
-    while let Some(mut count) = push_relabel.measure(order) {
+    let mut solver = PushRelabel::<UP, T, G, B> {
+        flow,
+        heights,
+        listed,
+        steps_left: vertices.saturating_mul(most_steps(vertices)),
+    };
+    while let Some(mut count) = solver.global_relabel(order) {
         order[..count].reverse();
-        push_relabel.listed.fill(1);
+        solver.listed.fill(1);
         let mut turns = count + vertices.div_ceil(RELABEL_PERIOD);
         while count > 0 && turns > 0 {
             turns = turns.saturating_sub(count);
-            count = push_relabel.send(&order[..count], next);
+            count = solver.send(&order[..count], next);
             (order, next) = (next, order);
         }
     }
@@ -74,8 +81,8 @@ pub(super) fn clear<const UP: bool, T: Real, G: Topology<T>, L: VertexBounds<T>>
 /// Sets aside the parts that only edges outside the pass join to the vertices reached. Any excess there is rounding
 /// error. If they stepped with the rest, later passes would have to take all those steps back.
 #[cold]
-fn set_aside_parts<const UP: bool, T: Real, G: Topology<T>, L: VertexBounds<T>>(
-    flow: &mut SparseFlow<'_, T, G, L>,
+fn set_aside_parts<const UP: bool, T: Real, G: Topology<T>, B: VertexBounds<T>>(
+    flow: &mut SparseFlow<'_, T, G, B>,
     heights: &mut [u32],
     stack: &mut [u32],
 ) {
@@ -113,10 +120,10 @@ fn set_aside_parts<const UP: bool, T: Real, G: Topology<T>, L: VertexBounds<T>>(
     }
 }
 
-impl<const UP: bool, T: Real, G: Topology<T>, L: VertexBounds<T>> PushRelabel<'_, '_, UP, T, G, L> {
+impl<const UP: bool, T: Real, G: Topology<T>, B: VertexBounds<T>> PushRelabel<'_, '_, UP, T, G, B> {
     /// Sets the heights, stepping where it must, and lists the vertices from the lowest. Returns how many
     /// it listed, which include all with excess, unless there is nothing left to do.
-    fn measure(&mut self, order: &mut [u32]) -> Option<usize> {
+    fn global_relabel(&mut self, order: &mut [u32]) -> Option<usize> {
         let (network, flow, heights, inlets) =
             (self.flow.network, &mut *self.flow, &mut *self.heights, &mut *self.listed);
         let (vertices, mut count, mut any_excess, mut total) = (heights.len(), 0, false, T::ZERO);
@@ -164,7 +171,7 @@ impl<const UP: bool, T: Real, G: Topology<T>, L: VertexBounds<T>> PushRelabel<'_
                 }
             }
             if flow.is_split && stepped == 0 && count < vertices {
-                set_aside_parts::<UP, T, G, L>(flow, heights, &mut order[count..]);
+                set_aside_parts::<UP, T, G, B>(flow, heights, &mut order[count..]);
             }
             let is_cut_off = |vertex: usize| {
                 (heights[vertex] == UNREACHED) & (flow.surplus::<UP>(vertex) > flow.rounding_excess)
@@ -172,6 +179,7 @@ impl<const UP: bool, T: Real, G: Topology<T>, L: VertexBounds<T>> PushRelabel<'_
             if count == vertices || !(0..vertices).any(is_cut_off) {
                 return Some(count);
             }
+            self.steps_left = self.steps_left.checked_sub(1)?;
             for vertex in (0..vertices).filter(|&vertex| heights[vertex] == UNREACHED) {
                 order[count] = vertex as u32;
                 count += usize::from(flow.step::<UP>(vertex, |head| heights[head] < UNREACHED));
@@ -192,7 +200,7 @@ impl<const UP: bool, T: Real, G: Topology<T>, L: VertexBounds<T>> PushRelabel<'_
                 heights[vertex as usize] = height;
             }
             // A vertex that the step brought to its bound may not rise again.
-            if L::BOUNDED {
+            if B::BOUNDED {
                 return Some(count);
             }
         }

@@ -5,20 +5,20 @@ use crate::flow::topology::Topology;
 use crate::numeric::Real;
 
 /// Its methods run in the direction `UP` or, for the negated problem, down.
-pub(super) struct SparseFlow<'a, T, G, L> {
+pub(super) struct SparseFlow<'a, T, G, B> {
     pub network: G,
     /// The unused capacity of each arc, by its label.
     pub rooms: &'a mut [T],
     pub excess: &'a mut [T],
     pub values: &'a mut [T],
-    pub bounds: L,
+    pub bounds: B,
     /// An excess up to this is rounding error, and is left where it is.
     pub rounding_excess: T,
     /// Whether the pass leaves edges out.
     pub is_split: bool,
 }
 
-impl<T: Real, G: Topology<T>, L: VertexBounds<T>> SparseFlow<'_, T, G, L> {
+impl<T: Real, G: Topology<T>, B: VertexBounds<T>> SparseFlow<'_, T, G, B> {
     /// What `vertex` must be rid of; negative where it can absorb.
     #[inline(always)]
     pub fn surplus<const UP: bool>(&self, vertex: usize) -> T {
