@@ -4,6 +4,8 @@ TOOLS := build/python/bin
 OCTAVE := octave-cli --norc --no-history --quiet --path matlab
 C_SOURCES = $(shell find benches c_examples cmake include matlab tests -name '*.[ch]' ! -name vfk.h -o -name '*.[ch]pp')
 FUZZ_SECONDS := 300
+SOAK_SECONDS := 1200
+SOAK_START = $(shell date +%s)000
 
 PROGRAM_PACKAGES := cmake g++ valgrind libopenmpi-dev openmpi-bin
 PACKAGING_PACKAGES := pkg-config binutils
@@ -27,7 +29,7 @@ MAKEFLAGS += --no-print-directory
 .NOTPARALLEL:
 .PHONY: demo test lint rust-test libraries programs c-test packaging-test mex mex-test firmware-test
 .PHONY: test-platforms lint-platforms neighbour-test $(SYSTEM_TESTS) $(CORE_TESTS)
-.PHONY: bench-programs bench-test bench bench-neon fuzz generate clean
+.PHONY: bench-programs bench-test bench bench-neon soak fuzz generate clean
 
 ## Build and run the C example.
 demo:
@@ -146,6 +148,10 @@ bench: libraries bench-programs build/python/installed
 bench-neon:
 	@tools/need $(CROSS_PACKAGES) $(aarch64_PACKAGES)
 	benches/count_neon
+
+## Judge every call in exact arithmetic for SOAK_SECONDS, on new cases from the number SOAK_START on.
+soak:
+	VFK_CASE=$(SOAK_START) VFK_SOAK_SECONDS=$(SOAK_SECONDS) cargo test --locked --quiet --test suite exact:: -- --nocapture
 
 ## Fuzz the constructors and decoding. Keep any input that fails in fuzz/findings/.
 fuzz:

@@ -20,12 +20,11 @@ use crate::numeric::{Real, Simd, dispatch};
 use crate::reduce::change::{Change, blame_range};
 use crate::reduce::noise::rounding;
 
-/// Up to this many error budgets, an uncertainty needs no check. `make soak` finds misses of under half of it.
+/// Up to this many error budgets, an uncertainty needs no check. It was set with `make soak`, which prints the worst miss.
 const HARMLESS: f64 = 4.0;
 
-/// Each refinement multiplies the error by the uncertainty. Up to this one, these many leave only rounding.
-pub(crate) const REFINABLE: f64 = 1e-2;
-const MAX_REFINEMENTS: usize = 8;
+/// Each refinement multiplies the error by the uncertainty.
+const MAX_REFINEMENTS: usize = 4;
 
 const UNSURE: Error = Error::Imprecise {
     index: 0,
@@ -95,14 +94,14 @@ impl<T: Real> Decoder<'_, T> {
             return error;
         }
         dispatch!(self.simd, |isa| self.generator.view(isa, target, work.view));
-        self.generator.to_coordinates(target, work.view);
+        let error = self.generator.to_coordinates(target, work.view);
         self.blocks.assemble(&work.view[..self.n], work.vertices);
         let entry = |i, j| {
             forward
                 .get(i * self.n + j)
                 .map_or(T::from_count(usize::from(i == j)), |&entry| T::of(entry as f64))
         };
-        blame_range(&work.vertices[..self.n], entry)
+        blame_range(&work.vertices[..self.n], error, entry)
     }
 
     /// Firmware decodes in the caller's own basis.
@@ -160,9 +159,17 @@ impl<T: Real> Decoder<'_, T> {
             lightest = lightest.lesser(weight);
             total += weight;
         });
-        // The graph is off by the rounding of the longest vectors. Far beyond that, only the view's own error is left.
+        let terms = total.sqrt() * work.vertices.iter().fold(T::ZERO, |sum, value| sum + value.abs());
+        if T::EPSILON * (T::EPSILON * terms) > allowed * distance.greater(lightest.sqrt()) {
+            // Even twice the precision has lost the residual.
+            return Err(UNSURE);
+        }
+        // The graph is off by the rounding `e` of the longest vectors. That costs `e |r|`, and `δ² |r|²` for all the steps
+        // along light edges that it hides. If both are small, only the refined view's own error is left.
         let mut uncertainty = self.generator.uncertainty();
-        if uncertainty < T::of(REFINABLE) && rounding::<T>() * total.sqrt() <= allowed * distance {
+        if uncertainty * uncertainty <= T::of(HARMLESS) * allowed
+            && rounding::<T>() * total.sqrt() <= allowed * distance
+        {
             uncertainty *= (missed / distance).lesser(T::ONE);
         }
         if uncertainty <= allowed || distance == T::ZERO {

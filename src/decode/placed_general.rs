@@ -169,7 +169,7 @@ impl<'a, T: Real> PlacedGeneral<'a, T> {
         let Some(is_proved) = self.solve(target, &mut work, scratch) else {
             check_finite("target", target, m)?;
             self.view(target, work.view);
-            return Err(blame_range(&work.view[..n], |i, j| self.change[i * n + j]));
+            return Err(blame_range(&work.view[..n], T::ZERO, |i, j| self.change[i * n + j]));
         };
         let coefficients = &work.coefficients[..n];
         if let Some(out) = &mut outputs.coefficients {

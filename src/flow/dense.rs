@@ -64,7 +64,11 @@ impl<T: Real, B: VertexBounds<T>, const WORDS: usize> DenseFlow<'_, T, B, WORDS>
                 for (k, (weight, rooms)) in
                     weights.chunks_exact(T::LANES).zip(rooms.chunks_exact_mut(T::LANES)).enumerate()
                 {
-                    let reversed = (isa.load(weight) + isa.load(weight) - isa.load(rooms)).max(zero);
+                    let capacity = isa.load(weight) + isa.load(weight);
+                    let reversed = capacity - isa.load(rooms);
+                    // What rounding leaves of a saturated arc would only be searched in vain.
+                    let reversed =
+                        reversed.if_less(capacity * isa.splat(T::TWO * T::EPSILON), zero, reversed);
                     reversed.store(rooms);
                     bits |= u64::from(zero.less(reversed)) << (k * T::LANES);
                 }

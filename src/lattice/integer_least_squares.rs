@@ -158,10 +158,9 @@ fn search(
 /// What a search `found`, in the caller's variables. `undo` leads there from the decorrelated ones.
 fn candidates(found: Points, n: usize, undo: impl FnOnce(&mut [i64]) -> Result<()>) -> Result<Candidates> {
     check_exact(&found.integers)?;
-    let mut integers = zeros(found.integers.len())?;
-    for (row, found) in integers.chunks_exact_mut(n).zip(found.integers.chunks_exact(n)) {
-        row.iter_mut().zip(found.iter().rev()).for_each(|(integer, found)| *integer = found.to_integer());
-    }
+    let mut integers: Vec<i64> = bytemuck::cast_vec(found.integers);
+    integers.iter_mut().for_each(|integer| *integer = bytemuck::cast::<_, f64>(*integer).to_integer());
+    integers.chunks_exact_mut(n).for_each(<[i64]>::reverse);
     undo(&mut integers)?;
     Ok(Candidates { integers: rows(integers, n), distances_sq: found.costs.into() })
 }

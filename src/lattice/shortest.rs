@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use crate::decode::Decoder;
-use crate::decode::conditioning::REFINABLE;
+
 use crate::decode::generators::{AnyGenerator, Generator, ReducedBasis};
 use crate::error::{Error, Result};
 use crate::graph::global_cut;
@@ -11,6 +11,9 @@ use crate::memory::{ALIGN, Scratch, zeros};
 use crate::search::budget::Best;
 use crate::search::depth_first::{self, Everywhere, enumerate};
 use crate::search::goals::Closest;
+
+/// Beyond this, the graph's light cuts may be mostly rounding.
+const MAX_UNCERTAINTY: f64 = 1e-2;
 
 /// The decoder's integers for a shortest vector.
 pub(super) fn shortest(decoder: &Decoder<'_, f64>) -> Result<Best<Vec<f64>>> {
@@ -43,7 +46,7 @@ fn check_margin(decoder: &Decoder<'_, f64>, side: &[bool]) -> Result<()> {
         *weight *= if side[from as usize] == side[to as usize] { 1.0 } else { 1.0 + 8.0 * uncertainty };
     }
     let other = global_cut::least(graph)?;
-    if uncertainty < REFINABLE
+    if uncertainty < MAX_UNCERTAINTY
         && side.iter().zip(&other).all(|(&own, &again)| own ^ side[0] == again ^ other[0])
     {
         Ok(())

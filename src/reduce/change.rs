@@ -3,7 +3,7 @@
 use crate::error::{Error, Result};
 use crate::memory::{Buffer, Memory, Scratch, Source, measure};
 use crate::numeric::Real;
-use crate::numeric::kernels::check_exact;
+use crate::numeric::kernels::{check_exact, largest_magnitude};
 
 pub(crate) enum Change<'a> {
     None,
@@ -115,14 +115,17 @@ impl Change<'_> {
     }
 }
 
-/// The reason why a target with these real `coordinates` in a reduced basis could not be decoded. `change(i, j)` is the
+/// The reason why a target with these real `coordinates` in a reduced basis, known to within `error`, could not be decoded.
+/// `change(i, j)` is the
 /// coefficient of the caller's vector `j` in reduced vector `i`. The caller's own coefficients may be small all the same.
 #[cold]
-pub(crate) fn blame_range<T: Real>(coordinates: &[T], change: impl Fn(usize, usize) -> T) -> Error {
+pub(crate) fn blame_range<T: Real>(coordinates: &[T], error: T, change: impl Fn(usize, usize) -> T) -> Error {
+    let error = error + T::of(8.0) * T::ERROR_BUDGET * largest_magnitude(coordinates);
     let may_be_in_range = |j: usize| {
-        let terms = coordinates.iter().enumerate().map(|(i, &coordinate)| coordinate * change(i, j));
-        let (sum, size) = terms.fold((T::ZERO, T::ZERO), |(sum, size), term| (sum + term, size + term.abs()));
-        sum.abs() - T::of(8.0) * T::ERROR_BUDGET * size <= T::COEFFICIENT_LIMIT
+        let terms = coordinates.iter().enumerate().map(|(i, &coordinate)| (coordinate, change(i, j)));
+        let (sum, gain) = terms
+            .fold((T::ZERO, T::ZERO), |(sum, gain), (real, times)| (sum + real * times, gain + times.abs()));
+        sum.abs() - error * gain <= T::COEFFICIENT_LIMIT
     };
     if (0..coordinates.len()).all(may_be_in_range) {
         Error::Imprecise {

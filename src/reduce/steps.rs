@@ -123,14 +123,14 @@ impl Steps {
     }
 }
 
-/// Adds a multiple of the padded `source` to `row`. Returns the greatest sums of the two terms' magnitudes.
+/// Adds a multiple of the padded `source` to `row`. Returns the greatest magnitudes of the products and the sums.
 #[inline(always)]
 pub(crate) fn add_row<I: Isa>(isa: I, [row, source]: [&mut [f64]; 2], times: f64) -> I::F64 {
     let mut largest = isa.splat(0.0_f64);
     for (entries, others) in row.chunks_exact_mut(f64::LANES).zip(source.chunks_exact(f64::LANES)) {
-        let (entry, term) = (isa.load(entries), isa.splat(times) * isa.load(others));
-        (entry + term).store(entries);
-        largest = (entry.abs() + term.abs()).max(largest);
+        let sum = isa.splat(times).mul_add(isa.load(others), isa.load(entries));
+        sum.store(entries);
+        largest = sum.abs().max((isa.splat(times) * isa.load(others)).abs()).max(largest);
     }
     largest
 }

@@ -70,6 +70,11 @@ fn every_engine_ends_and_stays_within_its_accuracy() {
     for (n, decades) in
         [3, 8, 16, 30, 70].into_iter().flat_map(|n| [12.0, 18.0, 24.0].map(|decades| (n, decades)))
     {
+        // Over 24 decades, the rounding of the vectors alone changes the least distance by more than the accuracy.
+        let assert_exact_or_refused = |outcome: vfk::Result<vfk::Closest>, least| match outcome {
+            Err(vfk::Error::Imprecise { .. }) if decades == 24.0 => {}
+            outcome => assert_close(outcome.unwrap().distance_sq, least, 1e-9),
+        };
         let scattered = Graph::new(FAMILIES[random.below(6)], n, decades, random);
         for graph in [Graph::clusters(2, n, decades, random), scattered] {
             let lattice = Lattice::from_selling(graph.selling().view()).unwrap();
@@ -80,10 +85,10 @@ fn every_engine_ends_and_stays_within_its_accuracy() {
                 let reals = Array1::from_shape_simple_fn(n, || random.uniform(-1.0, 1.0));
                 let (target, same) = (reals.dot(&vectors), reals.dot(&basis(&incidence)));
                 let least = by_edges.decode(same.view()).unwrap().distance_sq;
-                assert_close(lattice.decode(target.view()).unwrap().distance_sq, least, 1e-9);
+                assert_exact_or_refused(lattice.decode(target.view()), least);
                 let bounds = Bounds { lower: &lower, upper: &upper };
                 let least = by_edges.decode_bounded(same.view(), bounds).unwrap().distance_sq;
-                assert_close(lattice.decode_bounded(target.view(), bounds).unwrap().distance_sq, least, 1e-9);
+                assert_exact_or_refused(lattice.decode_bounded(target.view(), bounds), least);
                 // Single precision cannot hold such a lattice's coordinates, and may only have to end.
                 let narrow = lattice.decode(target.mapv(|entry| entry as f32).view());
                 assert!(narrow.is_err() || narrow.is_ok_and(|closest| closest.distance_sq.is_finite()));

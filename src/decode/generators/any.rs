@@ -47,26 +47,25 @@ impl<'a, T: Real> AnyGenerator<'a, T> {
         }
     }
 
-    /// Turns the `view` of a `target` into real coordinates. One that is within its own rounding says nothing of how
-    /// far the target is, and becomes 0, unless the target is far even in steps of the longest vector.
-    pub fn to_coordinates(&self, target: &[T], view: &mut [T]) {
-        let (viewer, longest) = match self {
-            Self::Explicit(explicit) => (&explicit.vectors.dual, explicit.vectors.longest),
-            Self::Search(basis) => (&basis.projector, T::of(basis.scales.longest)),
-            _ => return,
+    /// Turns the `view` of a `target` into real coordinates, and returns how far rounding may have moved them. A target
+    /// that may be far outside the span has no such excuse.
+    pub fn to_coordinates(&self, target: &[T], view: &mut [T]) -> T {
+        let (basis, viewer, longest) = match self {
+            Self::Explicit(Explicit { vectors, .. }) => (&vectors.basis, &vectors.dual, vectors.longest),
+            Self::Search(reduced) => {
+                reduced.back_substitute(view);
+                (&reduced.basis, &reduced.projector, T::of(reduced.scales.longest))
+            }
+            _ => return T::ZERO,
         };
         let size = largest_magnitude(target);
-        let error = size * (rounding::<T>() + self.uncertainty());
-        for (k, coordinate) in view.iter_mut().enumerate().filter(|_| size < T::COEFFICIENT_LIMIT * longest) {
-            if coordinate
-                .within(error * (0..target.len()).fold(T::ZERO, |sum, axis| sum + viewer.get(axis, k).abs()))
-            {
-                *coordinate = T::ZERO;
-            }
+        if target.len() > basis.rows() && size > T::COEFFICIENT_LIMIT * longest {
+            return T::ZERO;
         }
-        if let Self::Search(basis) = self {
-            basis.back_substitute(view);
-        }
+        (rounding::<T>() + self.uncertainty())
+            * size
+            * largest_magnitude(viewer.entries())
+            * T::from_count(target.len())
     }
 
     /// A copy of the graph, which has so many vertices, as a list of edges.
