@@ -121,7 +121,6 @@ pub(crate) fn check_length(what: &'static str, found: usize, expected: usize) ->
 }
 
 /// Fails unless a buffer has the `needed` bytes.
-#[inline(always)]
 pub(crate) fn check_bytes(what: &'static str, found: usize, needed: usize) -> Result<()> {
     if found >= needed { Ok(()) } else { Err(Error::BufferTooSmall { what, found, needed }) }
 }

@@ -6,12 +6,10 @@ use super::outputs::Outputs;
 use super::small::Small;
 use super::solve::all_near;
 use crate::error::{Error, Result};
-use crate::graph::bits::members;
+use crate::graph::members;
 use crate::memory::{Scratch, Source, measure};
-use crate::numeric::matrix::{GROUP, Matrix};
-use crate::numeric::{Real, dispatch, padded};
-use crate::search::batch::{self, BATCH_SIZE};
-use crate::search::gram_schmidt::GramSchmidt;
+use crate::numeric::{GROUP, Matrix, Real, dispatch, padded};
+use crate::search::{BATCH_SIZE, GramSchmidt, batch};
 
 impl<T: Real> Decoder<'_, T> {
     /// The bytes that [`Decoder::decode_many`] needs.
@@ -20,7 +18,7 @@ impl<T: Real> Decoder<'_, T> {
         self.workspace_bytes_with(batch) + measure(|tally| self.take_views(tally))
     }
 
-    /// The generator and its levels, if targets are searched for in batches.
+    /// The generator and its factors, if targets are searched for in batches.
     fn crowded(&self) -> Option<(&ReducedBasis<T>, &GramSchmidt<T>)> {
         let AnyGenerator::Search(generator) = &self.generator else { return None };
         Some((
@@ -59,7 +57,7 @@ impl<T: Real> Decoder<'_, T> {
                 (3, Some(small)) => self.decode_lanes::<3>(small, targets, outputs, &mut work),
                 (4, Some(small)) => self.decode_lanes::<4>(small, targets, outputs, &mut work),
                 _ => {
-                    let rest = self.decode_crowds(targets, outputs, views, &mut work, progress)?;
+                    let rest = self.decode_batches(targets, outputs, views, &mut work, progress)?;
                     self.decode_groups(viewer, rest, outputs, views, &mut work, progress)
                 }
             }?;
@@ -72,7 +70,7 @@ impl<T: Real> Decoder<'_, T> {
     }
 
     /// Searches for a batch of targets at a time, if the lattice suits that. Returns the targets left over.
-    fn decode_crowds<'t>(
+    fn decode_batches<'t>(
         &self,
         targets: &'t [T],
         outputs: &mut Outputs<'_, T>,
@@ -83,9 +81,9 @@ impl<T: Real> Decoder<'_, T> {
         let Some((generator, factors)) = self.crowded() else { return Ok(targets) };
         let (n, m, width) = (self.n, self.m, padded::<T>(self.n));
         let (views, integers) = views.split_at_mut(BATCH_SIZE * width);
-        let mut crowds = targets.chunks_exact(BATCH_SIZE * m);
+        let mut batches = targets.chunks_exact(BATCH_SIZE * m);
         dispatch!(self.simd, |isa| {
-            for targets in &mut crowds {
+            for targets in &mut batches {
                 for (group, views) in
                     targets.chunks_exact(GROUP * m).zip(views.chunks_exact_mut(GROUP * width))
                 {
@@ -125,7 +123,7 @@ impl<T: Real> Decoder<'_, T> {
                 }
                 progress.done = first + BATCH_SIZE;
             }
-            Ok(crowds.remainder())
+            Ok(batches.remainder())
         })
     }
 
@@ -169,7 +167,6 @@ struct Tally {
 
 impl Tally {
     /// Counts one target, and fails if it did.
-    #[inline(always)]
     fn note(&mut self, outcome: Result<()>) -> Result<()> {
         match outcome {
             Ok(()) => {}

@@ -11,11 +11,10 @@ use super::engines::method::{FREE_RANGE, Start};
 use super::generators::Generator;
 use super::outputs::Outputs;
 use crate::error::{Error, Result};
-use crate::flow::bounds::step_sizes;
 use crate::flow::sparse;
+use crate::flow::step_sizes;
 use crate::memory::{Scratch, Source, measure};
-use crate::numeric::kernels::{add, check_exact};
-use crate::numeric::{Real, dispatch, padded};
+use crate::numeric::{Real, add, check_exact, dispatch, padded};
 
 /// The least and the greatest value of each of the caller's coefficients.
 #[derive(Clone, Copy, Debug)]

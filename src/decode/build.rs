@@ -7,21 +7,14 @@ use super::conditioning::{mismatch, uncertainty};
 use super::decoder::{Decoder, work_bytes};
 use super::engines::Engine;
 use super::engines::method::{Choice, Shape};
-use super::generators::{Vectors, near_limit};
+use super::generators::{Explicit, near_limit};
 use super::plan::Plan;
 use crate::error::{Error, HEIGHT, Result};
-use crate::graph::blocks::Blocks;
-use crate::graph::spread::Conditioning;
-use crate::graph::triangle::Triangle;
+use crate::graph::{Blocks, Conditioning, Triangle};
 use crate::memory::{ALIGN, Buffer, Memory};
-use crate::numeric::double_double::DoubleDouble;
-use crate::numeric::kernels::{check_finite, dot};
-use crate::numeric::matrix::Matrix;
-use crate::numeric::orthogonalise::{dualise, take_triangle};
-use crate::numeric::{Real, Simd};
-use crate::reduce::noise::{self, DEFAULT_TOLERANCE, Digits, Rule};
-use crate::superbasis::products::Superbasis;
-use crate::superbasis::selling_graph::{self, Noise};
+use crate::numeric::{DoubleDouble, Matrix, Real, Simd, check_finite, dot, dualise, take_triangle};
+use crate::reduce::{DEFAULT_TOLERANCE, Digits, Rule, noise};
+use crate::superbasis::{Noise, Superbasis, selling_graph};
 
 /// How to build a decoder.
 #[derive(Clone, Copy)]
@@ -93,7 +86,7 @@ impl<'a, T: Real> Decoder<'a, T> {
         let n = superbasis.len() / m - 1;
         let mut parts = Parts::take(n, m, memory)?;
         let mut lengths = take_reals(n + 1, temporary)?;
-        let (reading, digits) = {
+        let (noise, digits) = {
             let temporary = &mut temporary.temporary();
             let vectors = Superbasis::new(settings.simd, &superbasis[..n * m], m, temporary)?;
             vectors.measure(&mut lengths)?;
@@ -111,9 +104,9 @@ impl<'a, T: Real> Decoder<'a, T> {
                 other => (other?, vectors.digits),
             }
         };
-        let is_independent = digits == Digits::Exact && reading.deviation == T::ZERO;
-        let given = Given { basis: &superbasis[..n * m], lengths: &lengths, reading, is_independent };
-        Ok((Self::from_parts(given, parts, settings, memory, temporary)?, reading))
+        let is_independent = digits == Digits::Exact && noise.deviation == T::ZERO;
+        let given = Given { basis: &superbasis[..n * m], lengths: &lengths, noise, is_independent };
+        Ok((Self::from_parts(given, parts, settings, memory, temporary)?, noise))
     }
 
     /// Completes a decoder whose graph and blocks are known.
@@ -129,10 +122,10 @@ impl<'a, T: Real> Decoder<'a, T> {
         let m = given.basis.len() / n;
         let mut rows = take_reals(n * m, temporary)?;
         block_bases(given.basis, &blocks, &mut rows, &mut temporary.temporary())?;
-        let conditioning = given.reading.conditioning;
+        let conditioning = given.noise.conditioning;
         let length = |rows: &[T], k: usize| dot(simd, &rows[k * m..][..m], &rows[k * m..][..m]).sqrt();
         // What the tolerance discarded is the caller's choice, and is reported as the deviation.
-        let is_measured = conditioning == Conditioning::BeyondRange && given.reading.deviation == T::ZERO;
+        let is_measured = conditioning == Conditioning::BeyondRange && given.noise.deviation == T::ZERO;
         let mut error = if is_measured { mismatch(simd, &graph, &blocks, &rows) } else { T::ZERO };
         for k in 0..if is_rounded { n } else { 0 } {
             error = (T::EPSILON * given.lengths[blocks.link(k).0] / length(&rows, k)).greater(error);
@@ -144,12 +137,21 @@ impl<'a, T: Real> Decoder<'a, T> {
         dual.fill(n, |axis, k| rows[k * m + axis]);
         let longest = given.lengths[..n].iter().fold(T::ZERO, |longest, length| length.greater(longest));
         let plan = Plan::new(&graph, &blocks, choice, memory)?;
-        #[cfg_attr(
-            not(hosted),
-            expect(clippy::useless_conversion, reason = "firmware has no other generator")
-        )]
-        let generator = Vectors { basis, dual, graph, longest, near, uncertainty }.into();
-        Ok(Self { n, m, simd, generator, blocks, plan, deviation: given.reading.deviation })
+        let generator = Explicit {
+            basis,
+            dual,
+            graph,
+            longest,
+            near,
+            uncertainty,
+            #[cfg(hosted)]
+            low: None,
+            #[cfg(hosted)]
+            change: crate::reduce::change::Change::None,
+        };
+        #[cfg(hosted)]
+        let generator = super::generators::AnyGenerator::Explicit(generator);
+        Ok(Self { n, m, simd, generator, blocks, plan, deviation: given.noise.deviation })
     }
 }
 
@@ -159,7 +161,7 @@ pub(crate) struct Given<'g, T> {
     pub basis: &'g [T],
     /// The lengths of all `n + 1`.
     pub lengths: &'g [T],
-    pub reading: Noise<T>,
+    pub noise: Noise<T>,
     /// Whether the graph is beyond doubt. It is connected, so the vectors are then independent.
     pub is_independent: bool,
 }
@@ -211,7 +213,7 @@ fn invert<T: Real>(
 
     // A height within the uncertainty of its vector could as well be zero.
     let uncertainty = noise::rounding::<T>() * T::from_count(n).sqrt()
-        + given.reading.deviation.lesser(T::of(DEFAULT_TOLERANCE));
+        + given.noise.deviation.lesser(T::of(DEFAULT_TOLERANCE));
     dualise(simd, rows, m, &mut take_triangle(n, temporary)?, &|k, height_sq| {
         height_sq.sqrt() > uncertainty * length(k)
     })

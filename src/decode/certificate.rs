@@ -16,15 +16,11 @@ use super::engines::planar::faces;
 use super::engines::sparse::{Sparse, read_table};
 use super::generators::Generator;
 use crate::error::{Error, Result, check_length};
-use crate::flow::gap::duality_gap;
+use crate::flow::duality_gap;
 use crate::flow::{planar, sparse};
-use crate::graph::adjacency::Adjacency;
-use crate::graph::blocks::Blocks;
-use crate::graph::edges::Lists;
-use crate::graph::network::{Network, along};
+use crate::graph::{Adjacency, Blocks, Lists, Network, along};
 use crate::memory::{ALIGN, Memory, Scratch, collect, with_capacity, zeros};
-use crate::numeric::kernels::{check_exact, check_finite, dot};
-use crate::numeric::{Real, dispatch, padded};
+use crate::numeric::{Real, check_exact, check_finite, dispatch, dot, padded};
 
 /// The promised accuracy. The imbalances in a block may sum to this fraction of its squared distance.
 const ACCURACY: f64 = 1e-9;

@@ -12,13 +12,9 @@
 use super::decoder::{Decoder, Work};
 use super::generators::Generator;
 use crate::error::{Error, Result};
-use crate::graph::blocks::{Block, Blocks};
-use crate::graph::spread::Conditioning;
-use crate::graph::triangle::Triangle;
-use crate::numeric::kernels::{add, dot};
-use crate::numeric::{Real, Simd, dispatch};
-use crate::reduce::change::{Change, blame_range};
-use crate::reduce::noise::rounding;
+use crate::graph::{Block, Blocks, Conditioning, Triangle};
+use crate::numeric::{Real, Simd, add, dispatch, dot};
+use crate::reduce::{Change, blame_range, rounding};
 
 /// Up to this many error budgets, an uncertainty needs no check. It was set with `make soak`, which prints the worst miss.
 const HARMLESS: f64 = 4.0;
@@ -79,7 +75,6 @@ pub(crate) fn uncertainty<T: Real>(
 
 impl<T: Real> Decoder<'_, T> {
     /// Whether an answer needs [`Decoder::check_margin`].
-    #[inline(always)]
     pub fn is_uncertain(&self) -> bool {
         self.generator.uncertainty() > T::of(HARMLESS) * T::ERROR_BUDGET
     }
@@ -106,7 +101,6 @@ impl<T: Real> Decoder<'_, T> {
 
     /// Firmware decodes in the caller's own basis.
     #[cfg(not(hosted))]
-    #[inline(always)]
     pub(super) fn explain(&self, error: Error, _: &[T], _: &mut Work<'_, T>) -> Error {
         error
     }
@@ -159,7 +153,8 @@ impl<T: Real> Decoder<'_, T> {
             lightest = lightest.lesser(weight);
             total += weight;
         });
-        let terms = total.sqrt() * work.vertices.iter().fold(T::ZERO, |sum, value| sum + value.abs());
+        let terms =
+            total.sqrt() * work.vertices[..self.n].iter().fold(T::ZERO, |sum, value| sum + value.abs());
         if T::EPSILON * (T::EPSILON * terms) > allowed * distance.greater(lightest.sqrt()) {
             // Even twice the precision has lost the residual.
             return Err(UNSURE);

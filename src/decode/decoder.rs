@@ -2,9 +2,9 @@
 
 use super::generators::{AnyGenerator, Generator, View};
 use super::plan::Plan;
-use crate::graph::blocks::Blocks;
+use crate::graph::Blocks;
 use crate::memory::{ALIGN, Scratch, Source, measure};
-use crate::numeric::{Real, Simd, padded};
+use crate::numeric::{Real, Simd, copy_padded, padded};
 
 pub(crate) struct Decoder<'a, T: 'static> {
     pub n: usize,
@@ -37,14 +37,12 @@ pub(crate) struct Work<'w, T> {
 }
 
 /// The arrays of a [`Work`], in the order of its fields.
-#[inline(always)]
 fn take_work<'w, T: Real>(n: usize, m: usize, view: usize, source: &mut impl Source<'w>) -> [&'w mut [T]; 5] {
     let vertices = padded::<T>(n + 1);
     source.parts([padded::<T>(view), vertices, vertices, vertices, padded::<T>(m)])
 }
 
 /// The bytes of a [`Work`] at any alignment, given the length of the view and the bytes of its `engine`.
-#[inline(always)]
 pub(super) fn work_bytes<T: Real>(n: usize, m: usize, view: usize, engine: usize) -> usize {
     ALIGN + measure(|tally| take_work::<T>(n, m, view, tally)) + engine
 }
@@ -57,23 +55,19 @@ impl<T: Real> Decoder<'_, T> {
     }
 
     /// The same, if the engines' part must also hold `least` bytes.
-    #[inline(always)]
     pub(super) fn workspace_bytes_with(&self, least: usize) -> usize {
         let engine = least.max(self.plan.scratch_bytes).max(self.generator.change().scratch_bytes(self.n));
         work_bytes::<T>(self.n, self.m, self.view_length(), engine)
     }
 
-    #[inline(always)]
     pub(super) fn view_length(&self) -> usize {
         if self.generator.kind_of_view() == View::Offsets { self.m } else { self.n }
     }
 
-    #[inline(always)]
     pub(super) fn has_coordinates(&self) -> bool {
         self.generator.kind_of_view() == View::Coordinates
     }
 
-    #[inline(always)]
     pub fn work<'w>(&self, mut scratch: Scratch<'w>) -> Work<'w, T> {
         let [view, coordinates, vertices, origin, residual] =
             take_work(self.n, self.m, self.view_length(), &mut scratch);
@@ -82,6 +76,7 @@ impl<T: Real> Decoder<'_, T> {
 
     /// Fills the padded `residual` with the target minus the point, to the precision of the result.
     pub fn residual(&self, target: &[T], values: &[T], residual: &mut [T]) {
-        self.generator.residual(self.simd, target, values, residual);
+        copy_padded(target, residual);
+        self.generator.subtract(self.simd, values, residual);
     }
 }

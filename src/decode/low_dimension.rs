@@ -8,10 +8,8 @@ use super::engines::method::Start;
 use super::engines::scalar::{budget, factor, flow};
 use super::outputs::Outputs;
 use crate::error::Result;
-use crate::memory::unroll::each_below;
-use crate::memory::{Scratch, Source};
-use crate::numeric::Real;
-use crate::numeric::simd::portable::Portable;
+use crate::memory::{Scratch, Source, each_below};
+use crate::numeric::{Portable, Real};
 use crate::search::scalar::{NESTED, nested, nested_inline};
 
 impl<T: Real> Decoder<'_, T> {

@@ -17,9 +17,19 @@ pub(crate) mod plan;
 mod solve;
 
 pub use bounded::Bounds;
+pub(crate) use build::{CompactBytes, Given, Parts, Settings};
+pub(crate) use conditioning::uncertainty;
 pub(crate) use decoder::Decoder;
 pub use engines::Engine;
+pub(crate) use engines::method::{Choice, Shape};
+pub(crate) use generators::reduced::{Part, Scales};
+pub(crate) use generators::{
+    AnyGenerator, Cosets, Explicit, Generator, Incidence, NO_GRAPH, ReducedBasis, Simplex, View, near_limit,
+};
 pub use outputs::Outputs;
+pub(crate) use placed::Placed;
+pub(crate) use placed_general::PlacedGeneral;
+pub(crate) use plan::Plan;
 
 cfg_if::cfg_if! {
     if #[cfg(hosted)] {
@@ -28,6 +38,8 @@ cfg_if::cfg_if! {
         mod projection;
         mod reference;
         pub(crate) mod small;
+
+        pub(crate) use small::Small;
     } else {
         mod low_dimension;
     }

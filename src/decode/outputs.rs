@@ -4,8 +4,7 @@ use super::decoder::Decoder;
 use super::generators::Generator;
 use crate::error::{Result, check_length};
 use crate::memory::Scratch;
-use crate::numeric::kernels::dot;
-use crate::numeric::{Real, Simd};
+use crate::numeric::{Real, Simd, dot};
 
 /// Where a decode puts its results, one target's after another's. What is `None` is not computed.
 #[derive(Debug)]
@@ -36,7 +35,6 @@ impl<'a, T> Outputs<'a, T> {
     }
 
     /// The coefficients, if nothing else is wanted.
-    #[inline(always)]
     pub(crate) fn only_coefficients(&mut self) -> Option<&mut [i64]> {
         if self.points.is_none() && self.distances_sq.is_none() {
             self.coefficients.as_deref_mut()
@@ -82,7 +80,6 @@ impl<'a, T> Outputs<'a, T> {
     /// Removes and returns the part for the first `count` targets.
     #[inline(always)]
     pub(crate) fn split_off(&mut self, count: usize, n: usize, m: usize) -> Self {
-        #[inline(always)]
         fn front<'a, S>(array: &mut Option<&'a mut [S]>, len: usize) -> Option<&'a mut [S]> {
             array.as_mut().and_then(|array| array.split_off_mut(..len))
         }

@@ -7,13 +7,12 @@ use super::generators::near_limit;
 use super::outputs::Outputs;
 use crate::error::{Error, Result};
 use crate::memory::{ALIGN, Buffer, Memory, Scratch, Source, measure};
-use crate::numeric::kernels::{add_scaled, check_exact, check_finite, dot, largest_magnitude};
-use crate::numeric::matrix::Matrix;
-use crate::numeric::orthogonalise::{dualise, row, triangle_length};
-use crate::numeric::{Real, Simd, dispatch, padded};
-use crate::reduce::change::blame_range;
-use crate::reduce::in_place::{Reduction, TOO_SKEWED};
-use crate::reduce::independence::{self, check_independent};
+use crate::numeric::{
+    Matrix, Real, Simd, add_scaled, check_exact, check_finite, copy_padded, dispatch, dot, dualise,
+    largest_magnitude, padded, row, triangle_length,
+};
+use crate::reduce::in_place::TOO_SKEWED;
+use crate::reduce::{Reduction, blame_range, check_independent, independence};
 use crate::search::scalar;
 
 /// Each round of moving in leaves an error of at most `ERROR_BUDGET` of the last, so this many pass any coefficient.
@@ -52,7 +51,6 @@ struct Work<'w, T> {
 }
 
 impl<'w, T: Real> Work<'w, T> {
-    #[inline(always)]
     fn take(n: usize, m: usize, source: &mut impl Source<'w>) -> Self {
         let [view, integers, coefficients, residual] = source.parts([n, n, n, m].map(padded::<T>));
         Self { view, integers, coefficients, residual }
@@ -176,12 +174,11 @@ impl<'a, T: Real> PlacedGeneral<'a, T> {
             out.iter_mut().zip(coefficients).for_each(|(out, value)| *out = value.to_integer());
         }
         let point = |point: &mut [T]| {
-            self.basis.subtract_from(self.simd, &[], coefficients, point);
+            self.residual(&[], coefficients, point);
             point.iter_mut().for_each(|entry| *entry = T::ZERO - *entry);
             T::INFINITY
         };
-        let residual =
-            |residual: &mut [T]| self.basis.subtract_from(self.simd, target, coefficients, residual);
+        let residual = |residual: &mut [T]| self.residual(target, coefficients, residual);
         outputs.write_geometry(self.simd, target, work.residual, point, residual);
         if is_proved { Ok(()) } else { Err(Error::NotProved) }
     }
@@ -201,12 +198,17 @@ impl<'a, T: Real> PlacedGeneral<'a, T> {
                 *integer = real.nearest();
             }
             self.add_vectors(integers, coefficients)?;
-            self.basis.subtract_from(self.simd, target, coefficients, work.residual);
+            self.residual(target, coefficients, work.residual);
             self.view(&work.residual[..target.len()], work.view);
         }
         check_exact(work.view).ok()?;
         let is_proved = scalar::closest(&self.factor, &work.view[..n], integers, self.nodes, scratch);
         self.add_vectors(integers, coefficients).map(|()| is_proved)
+    }
+
+    fn residual(&self, target: &[T], coefficients: &[T], residual: &mut [T]) {
+        copy_padded(target, residual);
+        self.basis.subtract_accurately(self.simd, coefficients, residual);
     }
 
     #[inline(never)]

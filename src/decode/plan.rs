@@ -5,8 +5,7 @@ use core::ops::Range;
 use super::engines::method::{Choice, Shape, Survey, Task};
 use super::engines::{Engine, matrix};
 use crate::error::Result;
-use crate::graph::adjacency::Adjacency;
-use crate::graph::blocks::{Block, Blocks};
+use crate::graph::{Adjacency, Block, Blocks};
 use crate::memory::{Buffer, Memory, Scratch};
 use crate::numeric::{Real, Simd, padded};
 
@@ -29,17 +28,14 @@ impl Step {
         Self { table, engine: engine as u32, first, dimension, edges }
     }
 
-    #[inline(always)]
     fn engine(&self) -> Engine {
         Engine::from_number(self.engine)
     }
 
-    #[inline(always)]
     fn shape(&self) -> Shape {
         Shape { dimension: self.dimension as usize, edges: self.edges as usize }
     }
 
-    #[inline(always)]
     fn range(&self) -> Range<usize> {
         self.first as usize..(self.first + self.dimension) as usize
     }
@@ -120,7 +116,6 @@ impl<'a, T: Real> Plan<'a, T> {
         self.steps.first().is_some_and(whole).then_some(&self.tables)
     }
 
-    #[inline(always)]
     fn task(&self, simd: Simd, step: &Step) -> Task<'_, T> {
         Task { simd, shape: step.shape(), table: &self.tables[step.table..] }
     }

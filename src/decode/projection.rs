@@ -8,12 +8,9 @@ use alloc::vec::Vec;
 use super::decoder::Decoder;
 use super::generators::{AnyGenerator, Explicit, Generator, Incidence, ReducedBasis};
 use crate::error::{Result, check_length};
-use crate::flow::gap::route;
+use crate::flow::route;
 use crate::memory::{collect, copy, zeros};
-use crate::numeric::double_double::DoubleDouble;
-use crate::numeric::kernels::{check_finite, dot};
-use crate::numeric::matrix::Matrix;
-use crate::numeric::{Real, dispatch, padded};
+use crate::numeric::{DoubleDouble, Matrix, Real, check_finite, dispatch, dot, padded};
 
 impl Decoder<'_, f64> {
     /// A point with the same closest lattice points as `point`, or `None` if its part in the span is too far out.
@@ -69,15 +66,13 @@ impl Decoder<'_, f64> {
     }
 
     fn by_dual(&self, generator: &Explicit<'_, f64>, point: &[f64]) -> Result<Vec<f64>> {
-        let product = |i: usize| self.product(&generator.vectors.basis, generator.low.as_ref(), i, point);
+        let product = |i: usize| self.product(&generator.basis, generator.low.as_ref(), i, point);
         // The vector of a coordinate is its member's, plus all that hang below that.
         let mut products = collect((0..self.n).map(product).chain([DoubleDouble::new(0.0)]))?;
         for (member, root) in (0..self.n).rev().map(|coordinate| self.blocks.link(coordinate)) {
             products[root] = products[root] + products[member];
         }
-        let term = |axis: usize, k: usize| {
-            generator.vectors.dual.get(axis, k) * products[self.blocks.link(k).0].high
-        };
+        let term = |axis: usize, k: usize| generator.dual.get(axis, k) * products[self.blocks.link(k).0].high;
         collect((0..self.m).map(|axis| (0..self.n).map(|k| term(axis, k)).sum()))
     }
 }

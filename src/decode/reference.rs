@@ -11,10 +11,10 @@ use ndarray::Array2;
 use super::decoder::Decoder;
 use super::generators::Generator;
 use crate::error::{Error, Result};
-use crate::flow::bounds::most_steps;
 use crate::flow::min_cut::min_cut;
+use crate::flow::most_steps;
 use crate::memory::{Scratch, zeros};
-use crate::numeric::kernels::check_exact;
+use crate::numeric::check_exact;
 
 /// A step must gain this fraction of the terms that its gain is summed from. That is far above their
 /// rounding error, so ties cannot cycle, and far below the promised accuracy.

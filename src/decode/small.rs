@@ -6,9 +6,8 @@ use super::engines::{Engine, lanes};
 use super::generators::Generator;
 use super::outputs::Outputs;
 use crate::error::Result;
-use crate::numeric::kernels::{ROOM, lanes_of};
-use crate::numeric::{Isa, Real, Simd, Vector, dispatch};
-use crate::reduce::change::Change;
+use crate::numeric::{Isa, ROOM, Real, Simd, Vector, dispatch, lanes_of};
+use crate::reduce::Change;
 
 /// A copy of all that such a decode reads, in arrays that need no bounds checks.
 pub(crate) struct Small<T> {

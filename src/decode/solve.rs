@@ -6,8 +6,7 @@ use super::generators::{Generator, Job, View};
 use super::outputs::Outputs;
 use crate::error::{Error, Result};
 use crate::memory::Scratch;
-use crate::numeric::kernels::{add, check_exact, check_finite, dot, largest_magnitude};
-use crate::numeric::{Isa, Real, Vector, dispatch};
+use crate::numeric::{Isa, Real, Vector, add, check_exact, check_finite, dispatch, dot, largest_magnitude};
 
 /// Each round of moving in leaves an error of about the unit roundoff times the condition number, relative to the
 /// last. After this many, the rounds go on only while they halve the distance, as where lengths are very uneven.
@@ -75,7 +74,6 @@ impl<T: Real> Decoder<'_, T> {
         if work.is_proved { Ok(()) } else { Err(Error::NotProved) }
     }
 
-    #[inline(always)]
     fn is_ill_conditioned(&self) -> bool {
         self.generator.uncertainty() > T::ZERO
     }

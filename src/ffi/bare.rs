@@ -6,8 +6,7 @@ use core::sync::atomic::{AtomicI32, Ordering};
 use super::status::{VFK_OK, status_of, vfk_status, vfk_status_message};
 use crate::decode::{Bounds, Outputs};
 use crate::error::{Error, Result};
-use crate::mimo::configuration::Configuration;
-use crate::mimo::elements::Elements;
+use crate::mimo::{Configuration, Elements};
 pub use crate::numeric::Real as Supported;
 
 /// A lattice on the heap, of which there are none.

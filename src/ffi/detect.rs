@@ -12,7 +12,7 @@ use super::size_t;
 use super::status::vfk_status;
 use crate::error::{Error, Result};
 use crate::memory::Scratch;
-use crate::mimo::elements::{Detections, Elements, Shape};
+use crate::mimo::{Detections, Elements, Shape};
 use crate::numeric::Real;
 
 /// The stack that a detector in the caller's memory takes. With vector registers its tables are 4 to 8 times as large
@@ -107,123 +107,74 @@ fn modulate<T: Real>(
     configuration.modulate::<T>(bits, cast_slice_mut(symbols))
 }
 
-/// Detects `count` resource elements, each with its own channel, on at most `threads` threads (0: one for each core).
-///
-/// `channels` is [count][transmit][receive] and `received` is [count][receive]. Their entries are complex: a real
-/// part, then an imaginary one. `noise_variances` (count) are those of one complex sample, and are read only for
-/// `llrs`.
-///
-/// `bits` gets the maximum-likelihood bits, and `llrs` their max-log LLRs, `(d1 - d0) / noise_variance`, which
-/// are positive for 0. Both are [count][all bits], stream by stream. `proved` (count) gets 0 for a resource element that
-/// reached the limit on nodes; the status is then VFK_NOT_PROVED. Each output may be NULL.
-///
-/// The results do not depend on the batch or the threads. Once warm, a call on one thread does not allocate.
-#[unsafe(no_mangle)]
-pub extern "C" fn vfk_detect(
-    detector: Option<&vfk_detector>,
-    channels: In<f64>,
-    received: In<f64>,
-    noise_variances: In<f64>,
-    count: size_t,
-    bits: Out<u8>,
-    llrs: Out<f64>,
-    proved: Out<u8>,
-    threads: size_t,
-) -> vfk_status {
-    let arrays = Arrays { channels, received, noise_variances, count, bits, llrs, proved };
-    guard(|| detect(detector, arrays, threads))
-}
+in_both_precisions! {
+    /// Detects `count` resource elements, each with its own channel, on at most `threads` threads (0: one for each core).
+    ///
+    /// `channels` is [count][transmit][receive] and `received` is [count][receive]. Their entries are complex: a real
+    /// part, then an imaginary one. `noise_variances` (count) are those of one complex sample, and are read only for
+    /// `llrs`.
+    ///
+    /// `bits` gets the maximum-likelihood bits, and `llrs` their max-log LLRs, `(d1 - d0) / noise_variance`, which
+    /// are positive for 0. Both are [count][all bits], stream by stream. `proved` (count) gets 0 for a resource element that
+    /// reached the limit on nodes; the status is then VFK_NOT_PROVED. Each output may be NULL.
+    ///
+    /// The results do not depend on the batch or the threads. Once warm, a call on one thread does not allocate.
+    fn vfk_detect(
+        detector: Option<&vfk_detector>,
+        channels: In<T>,
+        received: In<T>,
+        noise_variances: In<T>,
+        count: size_t,
+        bits: Out<u8>,
+        llrs: Out<T>,
+        proved: Out<u8>,
+        threads: size_t,
+    ) -> vfk_status {
+        let arrays = Arrays { channels, received, noise_variances, count, bits, llrs, proved };
+        guard(|| detect(detector, arrays, threads))
+    }
+    /// `vfk_detect`, computed in single precision.
+    fn vfk_detect_f32;
 
-/// `vfk_detect`, computed in single precision.
-#[unsafe(no_mangle)]
-pub extern "C" fn vfk_detect_f32(
-    detector: Option<&vfk_detector>,
-    channels: In<f32>,
-    received: In<f32>,
-    noise_variances: In<f32>,
-    count: size_t,
-    bits: Out<u8>,
-    llrs: Out<f32>,
-    proved: Out<u8>,
-    threads: size_t,
-) -> vfk_status {
-    let arrays = Arrays { channels, received, noise_variances, count, bits, llrs, proved };
-    guard(|| detect(detector, arrays, threads))
-}
+    /// The bytes that `vfk_detect_with_workspace` needs, for any `count`. One or two streams need none.
+    fn vfk_detect_workspace_size(
+        detector: Option<&vfk_detector>,
+        size: Out<size_t>,
+    ) -> vfk_status {
+        guard(|| workspace_size::<T>(detector, size))
+    }
+    /// The same for `vfk_detect_with_workspace_f32`.
+    fn vfk_detect_workspace_size_f32;
 
-/// The bytes that `vfk_detect_with_workspace` needs, for any `count`. One or two streams need none.
-#[unsafe(no_mangle)]
-pub extern "C" fn vfk_detect_workspace_size(
-    detector: Option<&vfk_detector>,
-    size: Out<size_t>,
-) -> vfk_status {
-    guard(|| workspace_size::<f64>(detector, size))
-}
+    /// `vfk_detect` on this thread, in the caller's workspace of any alignment and contents. It never allocates and
+    /// takes no lock.
+    fn vfk_detect_with_workspace(
+        detector: Option<&vfk_detector>,
+        channels: In<T>,
+        received: In<T>,
+        noise_variances: In<T>,
+        count: size_t,
+        bits: Out<u8>,
+        llrs: Out<T>,
+        proved: Out<u8>,
+        workspace: Out<c_void>,
+        workspace_size: size_t,
+    ) -> vfk_status {
+        let arrays = Arrays { channels, received, noise_variances, count, bits, llrs, proved };
+        guard(|| detect_in(detector, arrays, Loan { start: workspace, size: workspace_size }))
+    }
+    /// `vfk_detect_with_workspace` in single precision.
+    fn vfk_detect_with_workspace_f32;
 
-/// The same for `vfk_detect_with_workspace_f32`.
-#[unsafe(no_mangle)]
-pub extern "C" fn vfk_detect_workspace_size_f32(
-    detector: Option<&vfk_detector>,
-    size: Out<size_t>,
-) -> vfk_status {
-    guard(|| workspace_size::<f32>(detector, size))
-}
-
-/// `vfk_detect` on this thread, in the caller's workspace of any alignment and contents. It never allocates and
-/// takes no lock.
-#[unsafe(no_mangle)]
-pub extern "C" fn vfk_detect_with_workspace(
-    detector: Option<&vfk_detector>,
-    channels: In<f64>,
-    received: In<f64>,
-    noise_variances: In<f64>,
-    count: size_t,
-    bits: Out<u8>,
-    llrs: Out<f64>,
-    proved: Out<u8>,
-    workspace: Out<c_void>,
-    workspace_size: size_t,
-) -> vfk_status {
-    let arrays = Arrays { channels, received, noise_variances, count, bits, llrs, proved };
-    guard(|| detect_in(detector, arrays, Loan { start: workspace, size: workspace_size }))
-}
-
-/// `vfk_detect_with_workspace` in single precision.
-#[unsafe(no_mangle)]
-pub extern "C" fn vfk_detect_with_workspace_f32(
-    detector: Option<&vfk_detector>,
-    channels: In<f32>,
-    received: In<f32>,
-    noise_variances: In<f32>,
-    count: size_t,
-    bits: Out<u8>,
-    llrs: Out<f32>,
-    proved: Out<u8>,
-    workspace: Out<c_void>,
-    workspace_size: size_t,
-) -> vfk_status {
-    let arrays = Arrays { channels, received, noise_variances, count, bits, llrs, proved };
-    guard(|| detect_in(detector, arrays, Loan { start: workspace, size: workspace_size }))
-}
-
-/// Maps `bits`, [count][all bits] and each 0 or 1, to the complex `symbols`, [count][transmit], that carry them.
-#[unsafe(no_mangle)]
-pub extern "C" fn vfk_modulate(
-    detector: Option<&vfk_detector>,
-    bits: In<u8>,
-    count: size_t,
-    symbols: Out<f64>,
-) -> vfk_status {
-    guard(|| modulate(detector, bits, count, symbols))
-}
-
-/// `vfk_modulate` in single precision.
-#[unsafe(no_mangle)]
-pub extern "C" fn vfk_modulate_f32(
-    detector: Option<&vfk_detector>,
-    bits: In<u8>,
-    count: size_t,
-    symbols: Out<f32>,
-) -> vfk_status {
-    guard(|| modulate(detector, bits, count, symbols))
+    /// Maps `bits`, [count][all bits] and each 0 or 1, to the complex `symbols`, [count][transmit], that carry them.
+    fn vfk_modulate(
+        detector: Option<&vfk_detector>,
+        bits: In<u8>,
+        count: size_t,
+        symbols: Out<T>,
+    ) -> vfk_status {
+        guard(|| modulate(detector, bits, count, symbols))
+    }
+    /// `vfk_modulate` in single precision.
+    fn vfk_modulate_f32;
 }

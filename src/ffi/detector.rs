@@ -9,7 +9,7 @@ use super::size_t;
 use super::status::vfk_status;
 use crate::error::{Error, Result};
 use crate::memory::{ALIGN, Scratch, Source};
-use crate::mimo::configuration::{Configuration, check_sizes};
+use crate::mimo::{Configuration, check_sizes};
 
 /// A MIMO detector. It is immutable, and any number of threads may use it at once.
 pub struct vfk_detector(pub(super) Home);

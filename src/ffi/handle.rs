@@ -4,7 +4,7 @@ use super::guard::guard;
 use super::platform::{self, Heap, Supported};
 use super::pointers::Out;
 use super::status::vfk_status;
-use crate::decode::placed::Placed;
+use crate::decode::Placed;
 use crate::error::{Error, Result};
 
 /// A lattice. It is immutable, and any number of threads may use it at once.

@@ -9,7 +9,27 @@
 //! ask each array for its documented length. The exceptions are marked: the calls that free take a handle
 //! back, and those that create `_in` the caller's memory keep it after the call.
 
+#![cfg_attr(test, allow(unused_macros))]
 #![allow(unsafe_code, non_camel_case_types, clippy::missing_safety_doc)]
+
+/// Defines calls for `T = f64`, each with its `_f32` form.
+macro_rules! in_both_precisions {
+    ($(
+        $(#[$about:meta])* fn $double:ident $arguments:tt -> vfk_status $body:block
+        $(#[$note:meta])* fn $single:ident;
+    )*) => {$(
+        const _: () = {
+            type T = f64;
+            #[unsafe(no_mangle)]
+            extern "C" fn $double $arguments -> vfk_status $body
+        };
+        const _: () = {
+            type T = f32;
+            #[unsafe(no_mangle)]
+            extern "C" fn $single $arguments -> vfk_status $body
+        };
+    )*};
+}
 
 mod environment;
 mod guard;

@@ -7,15 +7,12 @@ use super::handle::{Placeable, create, vfk_lattice};
 use super::pointers::{In, Loan, Out, Span};
 use super::size_t;
 use super::status::vfk_status;
-use crate::decode::Decoder;
-use crate::decode::build::{CompactBytes, Settings};
-use crate::decode::engines::method::Choice;
-use crate::decode::placed::Placed;
+use crate::decode::{Choice, CompactBytes, Decoder, Placed, Settings};
 use crate::error::{Result, check_bytes};
 use crate::limits::check_shape;
 use crate::memory::{ALIGN, Memory, Scratch, Source, measure};
 use crate::numeric::Simd;
-use crate::reduce::noise::Rule;
+use crate::reduce::Rule;
 
 /// The workspace that a decode takes from the stack, when its lattice is in the caller's memory and it
 /// was given none. It is enough for n = m = 16.
@@ -98,65 +95,40 @@ fn first_kind<T: Placeable>(
     })
 }
 
-/// The bytes that `vfk_create_in` needs for any lattice of this shape. A workspace of that size serves
-/// `vfk_decode_with_workspace` too. Either output may be NULL.
-#[unsafe(no_mangle)]
-pub extern "C" fn vfk_create_in_sizes(
-    n: size_t,
-    m: size_t,
-    memory_size: Out<size_t>,
-    workspace_size: Out<size_t>,
-) -> vfk_status {
-    guard(|| report(sizes::<f64>(n, m), memory_size, workspace_size))
-}
+in_both_precisions! {
+    /// The bytes that `vfk_create_in` needs for any lattice of this shape. A workspace of that size serves
+    /// `vfk_decode_with_workspace` too. Either output may be NULL.
+    fn vfk_create_in_sizes(
+        n: size_t,
+        m: size_t,
+        memory_size: Out<size_t>,
+        workspace_size: Out<size_t>,
+    ) -> vfk_status {
+        guard(|| report(sizes::<T>(n, m), memory_size, workspace_size))
+    }
+    /// The same for `vfk_create_in_f32`.
+    fn vfk_create_in_sizes_f32;
 
-/// The same for `vfk_create_in_f32`.
-#[unsafe(no_mangle)]
-pub extern "C" fn vfk_create_in_sizes_f32(
-    n: size_t,
-    m: size_t,
-    memory_size: Out<size_t>,
-    workspace_size: Out<size_t>,
-) -> vfk_status {
-    guard(|| report(sizes::<f32>(n, m), memory_size, workspace_size))
-}
-
-/// `vfk_create_with_tolerance` without an allocator. The lattice lives in `memory`, which must stay where
-/// it is, unchanged, while the lattice is in use. `workspace` is free again on return. Both may have any
-/// alignment, and a failure may overwrite them.
-///
-/// Such a lattice decodes one target at a time, in double precision, bounded or not.
-#[unsafe(no_mangle)]
-pub extern "C" fn vfk_create_in(
-    superbasis: In<f64>,
-    n: size_t,
-    m: size_t,
-    tolerance: f64,
-    memory: Out<c_void>,
-    memory_size: size_t,
-    workspace: Out<c_void>,
-    workspace_size: size_t,
-    out: Out<*mut vfk_lattice>,
-) -> vfk_status {
-    let memory = Loan { start: memory, size: memory_size };
-    let workspace = Loan { start: workspace, size: workspace_size };
-    create(out, || first_kind(superbasis, n, m, tolerance, [memory, workspace]))
-}
-
-/// `vfk_create_in` for a lattice that is held, and decodes, in single precision only.
-#[unsafe(no_mangle)]
-pub extern "C" fn vfk_create_in_f32(
-    superbasis: In<f32>,
-    n: size_t,
-    m: size_t,
-    tolerance: f32,
-    memory: Out<c_void>,
-    memory_size: size_t,
-    workspace: Out<c_void>,
-    workspace_size: size_t,
-    out: Out<*mut vfk_lattice>,
-) -> vfk_status {
-    let memory = Loan { start: memory, size: memory_size };
-    let workspace = Loan { start: workspace, size: workspace_size };
-    create(out, || first_kind(superbasis, n, m, tolerance, [memory, workspace]))
+    /// `vfk_create_with_tolerance` without an allocator. The lattice lives in `memory`, which must stay where
+    /// it is, unchanged, while the lattice is in use. `workspace` is free again on return. Both may have any
+    /// alignment, and a failure may overwrite them.
+    ///
+    /// Such a lattice decodes one target at a time, in double precision, bounded or not.
+    fn vfk_create_in(
+        superbasis: In<T>,
+        n: size_t,
+        m: size_t,
+        tolerance: T,
+        memory: Out<c_void>,
+        memory_size: size_t,
+        workspace: Out<c_void>,
+        workspace_size: size_t,
+        out: Out<*mut vfk_lattice>,
+    ) -> vfk_status {
+        let memory = Loan { start: memory, size: memory_size };
+        let workspace = Loan { start: workspace, size: workspace_size };
+        create(out, || first_kind(superbasis, n, m, tolerance, [memory, workspace]))
+    }
+    /// `vfk_create_in` for a lattice that is held, and decodes, in single precision only.
+    fn vfk_create_in_f32;
 }

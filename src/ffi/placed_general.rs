@@ -9,9 +9,7 @@ use super::placed::{place, report};
 use super::pointers::{In, Loan, Out};
 use super::size_t;
 use super::status::vfk_status;
-use crate::decode::build::CompactBytes;
-use crate::decode::placed::Placed;
-use crate::decode::placed_general::PlacedGeneral;
+use crate::decode::{CompactBytes, Placed, PlacedGeneral};
 use crate::error::{Result, check_limit};
 use crate::limits::{MAX_PLACED_GENERAL_DIMENSION, check_shape};
 
@@ -43,61 +41,37 @@ fn general<T: Placeable>(
     })
 }
 
-/// `vfk_create_in_sizes` for `vfk_create_general_in`. Decoding needs less workspace: see `vfk_workspace_size`.
-#[unsafe(no_mangle)]
-pub extern "C" fn vfk_create_general_in_sizes(
-    n: size_t,
-    m: size_t,
-    memory_size: Out<size_t>,
-    workspace_size: Out<size_t>,
-) -> vfk_status {
-    guard(|| report(sizes::<f64>(n, m), memory_size, workspace_size))
-}
+in_both_precisions! {
+    /// `vfk_create_in_sizes` for `vfk_create_general_in`. Decoding needs less workspace: see `vfk_workspace_size`.
+    fn vfk_create_general_in_sizes(
+        n: size_t,
+        m: size_t,
+        memory_size: Out<size_t>,
+        workspace_size: Out<size_t>,
+    ) -> vfk_status {
+        guard(|| report(sizes::<T>(n, m), memory_size, workspace_size))
+    }
+    /// The same for `vfk_create_general_in_f32`.
+    fn vfk_create_general_in_sizes_f32;
 
-/// The same for `vfk_create_general_in_f32`.
-#[unsafe(no_mangle)]
-pub extern "C" fn vfk_create_general_in_sizes_f32(
-    n: size_t,
-    m: size_t,
-    memory_size: Out<size_t>,
-    workspace_size: Out<size_t>,
-) -> vfk_status {
-    guard(|| report(sizes::<f32>(n, m), memory_size, workspace_size))
-}
-
-/// `vfk_create_general_with_options` without an allocator, for n up to 64. The memory is as for `vfk_create_in`.
-///
-/// Such a lattice decodes one target at a time, in double precision, without bounds, and always by a search. The
-/// default limit is 10^7 nodes. A basis that is too skewed for the precision, even reduced, is `VFK_UNSUPPORTED`.
-#[unsafe(no_mangle)]
-pub extern "C" fn vfk_create_general_in(
-    basis: In<f64>,
-    n: size_t,
-    m: size_t,
-    options: In<vfk_search_options>,
-    memory: Out<c_void>,
-    memory_size: size_t,
-    workspace: Out<c_void>,
-    workspace_size: size_t,
-    out: Out<*mut vfk_lattice>,
-) -> vfk_status {
-    let loans = [Loan { start: memory, size: memory_size }, Loan { start: workspace, size: workspace_size }];
-    create(out, || general(basis, n, m, options, loans))
-}
-
-/// `vfk_create_general_in` for a lattice that is reduced, held and decoded in single precision only.
-#[unsafe(no_mangle)]
-pub extern "C" fn vfk_create_general_in_f32(
-    basis: In<f32>,
-    n: size_t,
-    m: size_t,
-    options: In<vfk_search_options>,
-    memory: Out<c_void>,
-    memory_size: size_t,
-    workspace: Out<c_void>,
-    workspace_size: size_t,
-    out: Out<*mut vfk_lattice>,
-) -> vfk_status {
-    let loans = [Loan { start: memory, size: memory_size }, Loan { start: workspace, size: workspace_size }];
-    create(out, || general(basis, n, m, options, loans))
+    /// `vfk_create_general_with_options` without an allocator, for n up to 64. The memory is as for `vfk_create_in`.
+    ///
+    /// Such a lattice decodes one target at a time, in double precision, without bounds, and always by a search. The
+    /// default limit is 10^7 nodes. A basis that is too skewed for the precision, even reduced, is `VFK_UNSUPPORTED`.
+    fn vfk_create_general_in(
+        basis: In<T>,
+        n: size_t,
+        m: size_t,
+        options: In<vfk_search_options>,
+        memory: Out<c_void>,
+        memory_size: size_t,
+        workspace: Out<c_void>,
+        workspace_size: size_t,
+        out: Out<*mut vfk_lattice>,
+    ) -> vfk_status {
+        let loans = [Loan { start: memory, size: memory_size }, Loan { start: workspace, size: workspace_size }];
+        create(out, || general(basis, n, m, options, loans))
+    }
+    /// `vfk_create_general_in` for a lattice that is reduced, held and decoded in single precision only.
+    fn vfk_create_general_in_f32;
 }

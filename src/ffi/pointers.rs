@@ -10,7 +10,7 @@ use core::slice;
 
 use crate::decode::Outputs;
 use crate::error::{Error, Result, check_limit};
-use crate::memory::unroll::each_below;
+use crate::memory::each_below;
 
 /// `const T *`
 #[repr(transparent)]

@@ -71,7 +71,6 @@ pub(crate) struct Flow<'a, T, B, X> {
 
 impl<'a, T: Real, B: VertexBounds<T>, X: Index<'a, T>> Flow<'a, T, B, X> {
     /// Takes the arrays, which a first flow must then fill.
-    #[inline(always)]
     pub fn take(vertices: usize, values: &'a mut [T], bounds: B, source: &mut impl Source<'a>) -> Self {
         let [rooms, excess] = source.parts([vertices * X::stride(vertices), vertices]);
         let index = X::take(vertices, source);
@@ -79,17 +78,14 @@ impl<'a, T: Real, B: VertexBounds<T>, X: Index<'a, T>> Flow<'a, T, B, X> {
         Self { rooms, excess, values, bounds, direction: T::ONE, index, queue, parent }
     }
 
-    #[inline(always)]
     fn at(&self, tail: usize, head: usize) -> usize {
         tail * X::stride(self.values.len()) + head
     }
 
-    #[inline(always)]
     fn row(&self, tail: usize) -> &[T] {
         &self.rooms[self.at(tail, 0)..]
     }
 
-    #[inline(always)]
     fn is_at_bound(&self, vertex: usize) -> bool {
         B::BOUNDED && self.bounds.bars(vertex, self.values[vertex], self.direction)
     }
@@ -206,7 +202,6 @@ impl<'a, T: Real, B: VertexBounds<T>, X: Index<'a, T>> Flow<'a, T, B, X> {
         left
     }
 
-    #[inline(always)]
     fn push(&mut self, tail: usize, head: usize, amount: T) {
         let (forward, backward) = (self.at(tail, head), self.at(head, tail));
         self.rooms[forward] -= amount;

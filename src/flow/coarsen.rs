@@ -10,9 +10,7 @@
 //! and is undone if those edges contradict one another. Then the noise that belongs to single vertices is
 //! first taken from the offsets, because one false join can leave a large region a whole step off.
 
-use crate::graph::adjacency::Adjacency;
-use crate::graph::forest::Forest;
-use crate::graph::network::{Network, along};
+use crate::graph::{Adjacency, Forest, Network, along};
 use crate::memory::{Scratch, Source, measure};
 use crate::numeric::Real;
 
@@ -134,7 +132,6 @@ fn estimate_noise<T: Real>(network: Network<'_, T>, offsets: &[T], noise: &mut [
 }
 
 /// Half of what the second best integer would cost over the best.
-#[inline(always)]
 fn sureness<T: Real>(weight: T, offset: T) -> T {
     weight * (T::HALF - (offset - offset.nearest()).abs()).greater(T::ZERO)
 }

@@ -5,7 +5,7 @@
 
 use super::augment::{Flow, Index};
 use super::bounds::{Unbounded, VertexBounds};
-use crate::graph::bits::{contains, insert_if, remove_if, words_for};
+use crate::graph::{contains, insert_if, remove_if, words_for};
 use crate::memory::{Source, measure};
 use crate::numeric::{Isa, Real, Vector, padded};
 
@@ -88,7 +88,6 @@ pub(crate) struct BitSets<'a, const WORDS: usize> {
 }
 
 impl<const WORDS: usize> BitSets<'_, WORDS> {
-    #[inline(always)]
     fn words(&self) -> usize {
         if WORDS == 0 { self.sinks.len() } else { WORDS }
     }
@@ -118,82 +117,67 @@ impl<'a, T: Real, const WORDS: usize> Index<'a, T> for BitSets<'a, WORDS> {
     /// A word's number, and its bits that are left.
     type Cursor = (usize, u64);
 
-    #[inline(always)]
     fn take(vertices: usize, source: &mut impl Source<'a>) -> Self {
         let words = if WORDS == 0 { words_for(vertices) } else { WORDS };
         let [open, sinks, seen] = source.parts([vertices * words, words, words]);
         Self { open, sinks, seen }
     }
 
-    #[inline(always)]
     fn stride(vertices: usize) -> usize {
         padded::<T>(vertices)
     }
 
-    #[inline(always)]
     fn close_if(&mut self, tail: usize, head: usize, condition: bool) {
         remove_if(self.open, 64 * tail * self.words() + head, condition);
     }
 
-    #[inline(always)]
     fn open_if(&mut self, tail: usize, head: usize, condition: bool) {
         insert_if(self.open, 64 * tail * self.words() + head, condition);
     }
 
-    #[inline(always)]
     fn clear_sinks(&mut self) {
         self.sinks.fill(0);
     }
 
-    #[inline(always)]
     fn add_sink_if(&mut self, vertex: usize, condition: bool) {
         insert_if(self.sinks, vertex, condition);
     }
 
-    #[inline(always)]
     fn has_sinks(&self) -> bool {
         self.sinks.iter().any(|&word| word != 0)
     }
 
-    #[inline(always)]
     fn leads_to_sink(&self, _: &[T], tail: usize) -> bool {
         let open = &self.open[tail * self.words()..][..self.words()];
         open.iter().zip(&self.sinks[..self.words()]).fold(0, |any, (open, sinks)| any | open & sinks) != 0
     }
 
-    #[inline(always)]
     fn first_sink(&self, tail: usize) -> Self::Cursor {
         (0, self.open[tail * self.words()] & self.sinks[0])
     }
 
-    #[inline(always)]
     fn next_sink(&self, _: &[T], tail: usize, cursor: &mut Self::Cursor) -> Option<usize> {
         self.next(tail, cursor, |word| self.sinks[word])
     }
 
-    #[inline(always)]
     fn remove_sink_if(&mut self, sink: usize, _: &Self::Cursor, condition: bool) {
         remove_if(self.sinks, sink, condition);
     }
 
-    #[inline(always)]
     fn start_tree(&mut self, queue: &mut [u32], source: usize) {
         self.seen.fill(0);
         insert_if(self.seen, source, true);
         queue[0] = source as u32;
     }
 
-    #[inline(always)]
     fn first_head(&self, tail: usize, _: usize) -> Self::Cursor {
         (0, self.open[tail * self.words()] & !self.seen[0])
     }
 
-    #[inline(always)]
     fn next_head(&self, _: &[T], tail: usize, _: &[u32], cursor: &mut Self::Cursor) -> Option<usize> {
         self.next(tail, cursor, |word| !self.seen[word])
     }
 
-    #[inline(always)]
     fn enqueue(&mut self, queue: &mut [u32], count: usize, head: usize, _: &Self::Cursor) {
         insert_if(self.seen, head, true);
         queue[count] = head as u32;

@@ -8,10 +8,9 @@
 use alloc::vec::Vec;
 
 use crate::error::Result;
-use crate::graph::edges::Edges;
-use crate::graph::sets::Sets;
+use crate::graph::{Edges, Sets};
 use crate::memory::{collect, copy, with_capacity, zeros};
-use crate::numeric::double_double::DoubleDouble;
+use crate::numeric::DoubleDouble;
 
 pub(crate) struct Gap {
     pub bound: f64,

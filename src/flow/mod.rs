@@ -18,11 +18,19 @@ pub(crate) mod scalar;
 pub(crate) mod sparse;
 pub(crate) mod topology;
 
+pub(crate) use bounds::{Unbounded, VertexBounds, most_steps, step_sizes};
+pub(crate) use dense::DenseFlow;
+pub(crate) use sparse::{approach, minimise, own_pull};
+pub(crate) use topology::Topology;
+
 cfg_if::cfg_if! {
     if #[cfg(hosted)] {
         pub(crate) mod dual;
         pub(crate) mod gap;
         pub(crate) mod min_cut;
         pub(crate) mod planar;
+
+        pub(crate) use dual::{Dual, balance, next_ceiling, words_for};
+        pub(crate) use gap::{duality_gap, route};
     }
 }

@@ -1,15 +1,13 @@
 //! The flow between the faces of an [`Embedding`].
 //!
-//! A target may lie far outside the lattice's span, and then the surpluses are of any size. So they are sent in
+//! A target may lie far outside the lattice's span, and then the residues are of any size. So they are sent in
 //! units that halve. Each halving changes an edge by one unit at most, which leaves O(edges) units to send.
 
 use super::dual::{Dual, balance, next_ceiling, words_for};
-use crate::graph::network::{Network, along};
-use crate::graph::planar::Embedding;
+use crate::graph::{Embedding, Network, along};
 use crate::memory::{Scratch, Source, measure};
-use crate::numeric::Real;
-use crate::numeric::kernels::largest_magnitude;
-use crate::parallel::progress::Progress;
+use crate::numeric::{Real, largest_magnitude};
+use crate::parallel::Progress;
 
 const UNMARKED: u32 = u32::MAX;
 
@@ -19,7 +17,7 @@ const WIDE: usize = 64;
 struct Arrays<'a, T> {
     /// What has been added to each edge's nearest integer.
     changes: &'a mut [T],
-    surpluses: &'a mut [i64],
+    residues: &'a mut [i64],
     arcs_in: &'a mut [u32],
     potentials: &'a mut [f64],
     words: &'a mut [u32],
@@ -30,7 +28,7 @@ impl<'a, T: Real> Arrays<'a, T> {
         let [arcs_in, words] = source.parts([faces, words_for(0, faces)]);
         Self {
             changes: source.take(edges),
-            surpluses: source.take(faces),
+            residues: source.take(faces),
             arcs_in,
             potentials: source.take(faces),
             words,
@@ -47,7 +45,7 @@ struct Flow<'a, T> {
     network: Network<'a, T>,
     offsets: &'a [T],
     changes: &'a mut [T],
-    surpluses: &'a mut [i64],
+    residues: &'a mut [i64],
     arcs_in: &'a mut [u32],
     unit: i64,
     /// Heavier edges are rigid.
@@ -109,24 +107,24 @@ impl<'a, T: Real> Flow<'a, T> {
         offsets: &'a [T],
         mut scratch: Scratch<'s>,
     ) -> Option<(Self, &'s mut [f64], &'s mut [u32])> {
-        let Arrays { changes, surpluses, arcs_in, potentials, words } =
+        let Arrays { changes, residues, arcs_in, potentials, words } =
             Arrays::take(embedding.faces(), offsets.len(), &mut scratch);
         changes.fill(T::ZERO);
-        surpluses.fill(0);
+        residues.fill(0);
         arcs_in.fill(UNMARKED);
         let mut total = 0_u64;
         for (offset, &[left, right]) in offsets.iter().zip(embedding.face_of.as_chunks().0) {
             let steps = offset.to_integer();
             total = Some(total + steps.unsigned_abs()).filter(|&total| total < 1 << 60)?;
-            surpluses[left as usize] += steps;
-            surpluses[right as usize] -= steps;
+            residues[left as usize] += steps;
+            residues[right as usize] -= steps;
         }
         let flow = Self {
             embedding,
             network,
             offsets,
             changes,
-            surpluses,
+            residues,
             arcs_in,
             unit: 1,
             ceiling: f64::INFINITY,
@@ -137,7 +135,7 @@ impl<'a, T: Real> Flow<'a, T> {
 
     /// One pass. Returns the ceiling of the next, if one is needed.
     fn solve(&mut self, potentials: &mut [f64], words: &mut [u32]) -> Option<f64> {
-        let total: u64 = self.surpluses.iter().map(|surplus| surplus.unsigned_abs()).sum();
+        let total: u64 = self.residues.iter().map(|residue| residue.unsigned_abs()).sum();
         potentials.fill(0.0);
         self.unit = (total / self.offsets.len() as u64).next_power_of_two() as i64;
         let mut greatest = 0.0_f64;
@@ -162,37 +160,32 @@ impl<'a, T: Real> Flow<'a, T> {
     }
 
     /// What sending a unit along an arc costs for each of its steps, unless the edge is rigid.
-    #[inline(always)]
     fn cost(&self, arc: u32, sign: f64) -> Option<f64> {
         let (weight, offset) = (self.network.weights[arc as usize / 2].to_f64(), along(self.offsets, arc));
         let rest = (offset - offset.nearest()).to_f64() - along(self.changes, arc).to_f64();
         (weight <= self.ceiling).then_some(weight * (self.unit as f64 + 2.0 * sign * rest))
     }
 
-    /// Moves surplus along an arc.
-    #[inline(always)]
+    /// Moves residue along an arc.
     fn shift(&mut self, arc: u32, amount: i64) {
         self.changes[arc as usize / 2] -=
             T::of((if arc.is_multiple_of(2) { amount } else { -amount }) as f64);
-        self.surpluses[self.head(arc ^ 1)] -= amount;
-        self.surpluses[self.head(arc)] += amount;
+        self.residues[self.head(arc ^ 1)] -= amount;
+        self.residues[self.head(arc)] += amount;
     }
 }
 
 impl<T: Real> Dual for Flow<'_, T> {
-    #[inline(always)]
-    fn surplus(&self, face: usize) -> i64 {
-        self.surpluses[face]
+    fn residue(&self, face: usize) -> i64 {
+        self.residues[face]
     }
 
-    #[inline(always)]
     fn absorbs(&self, face: usize) -> bool {
         (face == self.embedding.ground) | (self.embedding.border(face).len() > self.widest)
     }
 
-    #[inline(always)]
     fn is_source(&self, face: usize) -> bool {
-        self.surpluses[face].abs() >= self.unit && !self.absorbs(face)
+        self.residues[face].abs() >= self.unit && !self.absorbs(face)
     }
 
     #[inline(always)]
@@ -205,33 +198,27 @@ impl<T: Real> Dual for Flow<'_, T> {
         }
     }
 
-    #[inline(always)]
     fn head(&self, arc: u32) -> usize {
         self.embedding.face_of[arc as usize ^ 1] as usize
     }
 
-    #[inline(always)]
     fn send(&mut self, arc: u32, sign: f64) -> usize {
         self.shift(arc, sign as i64 * self.unit);
         self.head(arc ^ 1)
     }
 
-    #[inline(always)]
     fn mark(&mut self, face: usize, arc: u32) {
         self.arcs_in[face] = arc;
     }
 
-    #[inline(always)]
     fn unmark(&mut self, face: usize) {
         self.arcs_in[face] = UNMARKED;
     }
 
-    #[inline(always)]
     fn is_marked(&self, face: usize) -> bool {
         self.arcs_in[face] != UNMARKED
     }
 
-    #[inline(always)]
     fn arc_into(&self, face: usize) -> u32 {
         self.arcs_in[face]
     }

@@ -5,7 +5,7 @@
 
 use super::augment::{Flow, Index};
 use super::bounds::{Unbounded, VertexBounds};
-use crate::graph::triangle::pairs;
+use crate::graph::pairs;
 use crate::memory::{Source, measure};
 use crate::numeric::Real;
 
@@ -71,22 +71,18 @@ pub(crate) struct Lists<'a> {
 impl<'a, T: Real> Index<'a, T> for Lists<'a> {
     type Cursor = usize;
 
-    #[inline(always)]
     fn take(vertices: usize, source: &mut impl Source<'a>) -> Self {
         Self { sinks: source.take(vertices), count: 0 }
     }
 
-    #[inline(always)]
     fn stride(vertices: usize) -> usize {
         vertices
     }
 
-    #[inline(always)]
     fn clear_sinks(&mut self) {
         self.count = 0;
     }
 
-    #[inline(always)]
     fn add_sink_if(&mut self, vertex: usize, condition: bool) {
         if condition {
             self.sinks[self.count] = vertex as u32;
@@ -94,28 +90,23 @@ impl<'a, T: Real> Index<'a, T> for Lists<'a> {
         }
     }
 
-    #[inline(always)]
     fn has_sinks(&self) -> bool {
         self.count > 0
     }
 
-    #[inline(always)]
     fn leads_to_sink(&self, rooms: &[T], _: usize) -> bool {
         self.sinks[..self.count].iter().any(|&sink| rooms[sink as usize] > T::ZERO)
     }
 
-    #[inline(always)]
     fn first_sink(&self, _: usize) -> usize {
         self.count
     }
 
-    #[inline(always)]
     fn next_sink(&self, rooms: &[T], _: usize, place: &mut usize) -> Option<usize> {
         *place = self.sinks[..*place].iter().rposition(|&sink| rooms[sink as usize] > T::ZERO)?;
         Some(self.sinks[*place] as usize)
     }
 
-    #[inline(always)]
     fn remove_sink_if(&mut self, _: usize, &place: &usize, condition: bool) {
         if condition {
             self.count -= 1;
@@ -123,23 +114,19 @@ impl<'a, T: Real> Index<'a, T> for Lists<'a> {
         }
     }
 
-    #[inline(always)]
     fn start_tree(&mut self, queue: &mut [u32], source: usize) {
         queue.swap(0, queue.iter().position(|&vertex| vertex as usize == source).unwrap_or(0));
     }
 
-    #[inline(always)]
     fn first_head(&self, _: usize, count: usize) -> usize {
         count
     }
 
-    #[inline(always)]
     fn next_head(&self, rooms: &[T], _: usize, queue: &[u32], place: &mut usize) -> Option<usize> {
         *place += 1 + queue[*place..].iter().position(|&head| rooms[head as usize] > T::ZERO)?;
         Some(queue[*place - 1] as usize)
     }
 
-    #[inline(always)]
     fn enqueue(&mut self, queue: &mut [u32], count: usize, _: usize, &place: &usize) {
         queue.swap(count, place - 1);
     }

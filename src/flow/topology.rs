@@ -1,6 +1,6 @@
 //! What the sparse flow asks of a graph, whose lists of arcs need not be stored.
 
-use crate::graph::network::Network;
+use crate::graph::Network;
 use crate::numeric::Real;
 
 /// An arc's label is twice its edge's number, plus 1 if it runs against the edge. An edge may weigh nothing.
@@ -18,35 +18,29 @@ pub(crate) trait Topology<T>: Copy {
     fn tail(&self, label: u32) -> usize;
 
     /// Whether to give up. Every long loop asks at each turn, with a count that rises or falls by one.
-    #[inline(always)]
     fn is_stopped(&self, _count: usize) -> bool {
         false
     }
 
     /// Hears how much is still to be sent.
-    #[inline(always)]
     fn note(&self, _excess: T) {}
 }
 
 impl<'a, T: Real> Topology<T> for Network<'a, T> {
     type Arcs = &'a [[u32; 2]];
 
-    #[inline(always)]
     fn all_edges(&self) -> impl ExactSizeIterator<Item = (usize, usize, T)> {
         self.edges()
     }
 
-    #[inline(always)]
     fn least_weight(&self) -> T {
         self.lightest
     }
 
-    #[inline(always)]
     fn arcs_from(&self, vertex: usize) -> Self::Arcs {
         self.out_of(vertex)
     }
 
-    #[inline(always)]
     fn tail(&self, label: u32) -> usize {
         self.ends.as_flattened()[label as usize] as usize
     }

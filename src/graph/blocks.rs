@@ -12,8 +12,7 @@ use core::ops::Range;
 use super::adjacency::{Adjacency, Arc};
 use crate::error::{Error, Result};
 use crate::memory::{Buffer, Memory};
-use crate::numeric::Real;
-use crate::numeric::counting::{claim, running_totals};
+use crate::numeric::{Real, claim, running_totals};
 
 /// The coordinates of a block are consecutive, and come after those of the block above it.
 pub(crate) struct Blocks<'a> {
@@ -98,7 +97,6 @@ impl<'a> Blocks<'a> {
     }
 
     /// In a single block, coordinates and coefficients are the same thing.
-    #[inline(always)]
     pub fn is_single(&self) -> bool {
         self.count == 1
     }

@@ -49,7 +49,6 @@ impl<T: Real> Lists<T> {
         Ok(Self { lightest: lightest(&edges.weights), edges, index })
     }
 
-    #[inline(always)]
     pub fn network(&self) -> Network<'_, T> {
         Network::new(&self.edges.ends, &self.edges.weights, self.lightest, &self.index)
     }

@@ -5,8 +5,7 @@
 //! the weights differ. All vertices take O(n³ / 6), less where edges are missing.
 
 use super::triangle::pairs;
-use crate::numeric::kernels::add_scaled;
-use crate::numeric::{Real, Simd};
+use crate::numeric::{Real, Simd, add_scaled};
 
 /// Removes `vertex` from the graph of it and the earlier ones, whose `weights` are a triangle. Returns its pivot and
 /// its weights to those.

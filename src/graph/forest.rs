@@ -27,7 +27,6 @@ impl<T: Real> Forest<'_, T> {
         (vertex as u32, height)
     }
 
-    #[inline(always)]
     pub fn hang_from_grandparent(&mut self, vertex: usize) {
         let parent = self.parents[vertex] as usize;
         self.heights[vertex] += self.heights[parent];

@@ -13,6 +13,15 @@ pub(crate) mod network;
 pub(crate) mod spread;
 pub(crate) mod triangle;
 
+pub(crate) use adjacency::Adjacency;
+pub(crate) use bits::{contains, insert_if, members, remove_if, words_for};
+pub(crate) use blocks::{Block, Blocks};
+pub(crate) use elimination::eliminate;
+pub(crate) use forest::Forest;
+pub(crate) use network::{Network, along, index_length, lightest, write_index};
+pub(crate) use spread::{Conditioning, Spread};
+pub(crate) use triangle::{Triangle, pairs, position};
+
 cfg_if::cfg_if! {
     if #[cfg(hosted)] {
         pub(crate) mod bonds;
@@ -21,5 +30,10 @@ cfg_if::cfg_if! {
         pub(crate) mod planar;
         pub(crate) mod sets;
         pub(crate) mod trees;
+
+        pub(crate) use bonds::Bonds;
+        pub(crate) use edges::{Edges, Lists};
+        pub(crate) use planar::Embedding;
+        pub(crate) use sets::{Sets, first_apart};
     }
 }

@@ -3,8 +3,7 @@
 use core::ops::Range;
 
 use super::adjacency::{Adjacency, Arc};
-use crate::numeric::Real;
-use crate::numeric::counting::{claim, running_totals};
+use crate::numeric::{Real, claim, running_totals};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Network<'a, T> {
@@ -41,13 +40,11 @@ pub(crate) fn lightest<T: Real>(weights: &[T]) -> T {
 }
 
 /// The offset of the arc with this label: its edge's, negated if the arc runs against the edge.
-#[inline(always)]
 pub(crate) fn along<T: Real>(offsets: &[T], label: u32) -> T {
     offsets[label as usize / 2] * [T::ONE, -T::ONE][label as usize % 2]
 }
 
 impl<'a, T: Real> Network<'a, T> {
-    #[inline(always)]
     pub fn new(ends: &'a [[u32; 2]], weights: &'a [T], lightest: T, index: &'a [u32]) -> Self {
         let (arcs, first) = index.split_at(4 * ends.len());
         Self { ends, weights, lightest, first, arcs: arcs.as_chunks().0 }
@@ -60,24 +57,20 @@ impl<'a, T: Real> Network<'a, T> {
     }
 
     /// The head and the label of each arc out of `vertex`.
-    #[inline(always)]
     pub fn out_of(&self, vertex: usize) -> &'a [[u32; 2]] {
         &self.arcs[self.slots(vertex)]
     }
 }
 
 impl<T: Real> Adjacency<T> for Network<'_, T> {
-    #[inline(always)]
     fn vertices(&self) -> usize {
         self.first.len() - 2
     }
 
-    #[inline(always)]
     fn slots(&self, vertex: usize) -> Range<usize> {
         self.first[vertex] as usize..self.first[vertex + 1] as usize
     }
 
-    #[inline(always)]
     fn arc(&self, _: usize, slot: usize) -> Option<Arc<T>> {
         let [head, label] = self.arcs[slot];
         Some(Arc { head: head as usize, weight: self.weights[label as usize / 2], label })

@@ -13,8 +13,7 @@ use super::adjacency::Adjacency;
 use super::triangle::Triangle;
 use crate::error::Result;
 use crate::memory::{Buffer, Memory};
-use crate::numeric::Real;
-use crate::numeric::kernels::largest_magnitude;
+use crate::numeric::{Real, largest_magnitude};
 
 /// The weights at the vertices, over the least cut.
 pub(crate) struct Spread<T> {

@@ -16,7 +16,6 @@ pub(crate) const fn pairs(vertices: usize) -> usize {
     vertices * vertices.saturating_sub(1) / 2
 }
 
-#[inline(always)]
 pub(crate) fn position(i: usize, j: usize) -> usize {
     pairs(i.max(j)) + i.min(j)
 }

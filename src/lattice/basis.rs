@@ -5,20 +5,13 @@ use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
 use super::create::{Options, symmetric};
 use super::definition::Lattice;
 use super::first_kind::Problem;
-use crate::decode::build::Settings;
+use crate::decode::Settings;
 use crate::error::{Error, Result};
 use crate::limits::check_shape;
-use crate::memory::arrays::{flat, rows};
-use crate::memory::{Memory, copy, zeros};
-use crate::numeric::kernels::{check_finite, dot};
-use crate::numeric::{Real, Simd};
-use crate::reduce::change::Change;
-use crate::reduce::cholesky::factor_gram;
-use crate::reduce::independence::check_independent;
-use crate::reduce::noise::{Digits, Rule};
-use crate::reduce::precise::Precise;
-use crate::superbasis::find::check_reducible;
-use crate::superbasis::signs::obtuse_signs;
+use crate::memory::{Memory, copy, flat, rows, zeros};
+use crate::numeric::{Real, Simd, check_finite, dot};
+use crate::reduce::{Change, Digits, Precise, Rule, check_independent, factor_gram};
+use crate::superbasis::{check_reducible, obtuse_signs};
 
 /// Up to this dimension a Cholesky factor in twice the precision is cheap.
 const MAX_PRECISE_DIMENSION: usize = 256;

@@ -10,10 +10,8 @@ use super::precision::Typed;
 use crate::decode::{Engine, Outputs};
 use crate::error::{Error, Result, check_length};
 use crate::memory::zeros;
-use crate::numeric::Real;
-use crate::numeric::kernels::all_below;
-use crate::parallel::chunks::{Chunk, for_each_chunk};
-use crate::parallel::pool::Pool;
+use crate::numeric::{Real, all_below};
+use crate::parallel::{Chunk, Pool, for_each_chunk};
 
 /// A batch with fewer entries than this in `count n m` is not even timed for a thread, unless it takes a search.
 const SMALL_BATCH: usize = 20_000;

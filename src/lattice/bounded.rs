@@ -7,10 +7,9 @@ use ndarray::ArrayView1;
 use super::definition::{Closest, Lattice};
 use crate::decode::{Bounds, Decoder, Outputs};
 use crate::error::{Result, check_length};
-use crate::memory::arrays::flat;
-use crate::memory::{Scratch, collect, copy, zeros};
+use crate::memory::{Scratch, collect, copy, flat, zeros};
 use crate::numeric::{Real, Scalar, padded};
-use crate::parallel::pool::Pool;
+use crate::parallel::Pool;
 
 /// The least and the greatest integer at each of the `n + 1` vertices.
 pub(crate) type Ranges = Vec<[f64; 2]>;

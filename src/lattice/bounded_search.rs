@@ -1,17 +1,14 @@
 //! Decoding within bounds by a search, for a lattice whose basis is not obtuse.
 
 use super::definition::Lattice;
-use crate::decode::generators::AnyGenerator;
-use crate::decode::{Bounds, Outputs};
+use crate::decode::{AnyGenerator, Bounds, Outputs};
 use crate::error::{Error, Result, check_length, check_limit};
 use crate::limits::MAX_GENERAL_DIMENSION;
 use crate::memory::{Scratch, Source, collect, measure};
-use crate::numeric::double_double::DoubleDouble;
-use crate::numeric::kernels::{check_exact, check_finite, largest_magnitude};
-use crate::numeric::{Real, Scalar};
-use crate::reduce::precise::Precise;
-use crate::search::bounded::{Problem, SortedFactors};
+use crate::numeric::{DoubleDouble, Real, Scalar, check_exact, check_finite, largest_magnitude};
+use crate::reduce::Precise;
 use crate::search::goals;
+use crate::search::{Problem, SortedFactors};
 
 /// A box of more points than this is worth an unbounded decode first. That has a reduced basis, and often lands
 /// within the box.

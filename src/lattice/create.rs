@@ -6,26 +6,15 @@ use ndarray::ArrayView2;
 
 use super::definition::Lattice;
 use super::first_kind::Problem;
-use crate::decode::Decoder;
-use crate::decode::build::{Given, Parts, Settings};
-use crate::decode::engines::method::Choice;
-use crate::decode::generators::{AnyGenerator, Incidence};
+use crate::decode::{AnyGenerator, Choice, Decoder, Given, Incidence, Parts, Settings};
 use crate::error::{Error, Result, check_length};
-use crate::graph::adjacency::Adjacency;
-use crate::graph::blocks::Blocks;
-use crate::graph::edges::{Edges, Lists};
-use crate::graph::elimination::eliminate;
-use crate::graph::sets::first_apart;
-use crate::graph::triangle::{Triangle, pairs, position};
+use crate::graph::{Adjacency, Blocks, Edges, Lists, Triangle, eliminate, first_apart, pairs, position};
 use crate::limits::{check_graph_shape, check_shape};
-use crate::memory::arrays::flat;
-use crate::memory::{Memory, collect, copy, zeros};
-use crate::numeric::kernels::check_finite;
-use crate::numeric::{Real, Simd};
-use crate::reduce::noise::{DEFAULT_TOLERANCE, Digits, Rule};
-use crate::reduce::precise::Precise;
-use crate::search::budget::NodeLimit;
-use crate::superbasis::selling_graph::{self, Products};
+use crate::memory::{Memory, collect, copy, flat, zeros};
+use crate::numeric::{Real, Simd, check_finite};
+use crate::reduce::{DEFAULT_TOLERANCE, Digits, Precise, Rule};
+use crate::search::NodeLimit;
+use crate::superbasis::{Products, selling_graph};
 
 /// Choices for creating a lattice: how inexact its numbers may be, and how long a search may take.
 ///
@@ -89,15 +78,15 @@ impl Options {
         let (vectors, m) = superbasis.dim();
         check_shape(vectors.saturating_sub(1), m)?;
         let (given, settings) = (flat(superbasis)?, self.settings()?);
-        let (decoder, reading) =
+        let (decoder, noise) =
             Decoder::from_superbasis(&given, m, settings, &mut Memory::Heap, &mut Memory::Heap)?;
-        if reading.is_faithful {
+        if noise.is_faithful {
             return Lattice::from_decoder(decoder);
         }
         // Each angle passes, but what was discarded is no noise: these vectors are not the lattice's superbasis.
         let given = &given[..(vectors - 1) * m];
         let problem = Problem { basis: &Precise::new(copy(given)?, m)?, digits: Digits::of(given), settings };
-        Lattice::from_choice(problem.reread((decoder, reading))?)
+        Lattice::from_choice(problem.reread((decoder, noise))?)
     }
 
     /// [`Lattice::from_selling`] with these options.
@@ -126,10 +115,9 @@ impl Options {
             (0..i).for_each(|j| graph[(i, j)] = -row[j]);
         }
         let products = SellingMatrix { entries: &q, size: n + 1 };
-        let reading = selling_graph::read(graph, &lengths, &products, settings.rule, blocks, temporary)?;
+        let noise = selling_graph::read(graph, &lengths, &products, settings.rule, blocks, temporary)?;
         let basis = cholesky(settings.simd, graph)?;
-        let given =
-            Given { basis: &basis, lengths: &lengths, reading, is_independent: reading.deviation == 0.0 };
+        let given = Given { basis: &basis, lengths: &lengths, noise, is_independent: noise.deviation == 0.0 };
         Lattice::from_decoder(Decoder::from_parts(given, parts, settings, memory, temporary)?)
     }
 }

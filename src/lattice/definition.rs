@@ -9,17 +9,13 @@ use super::batch;
 
 use super::first_kind::Choice;
 use super::precision::Precisions;
-use crate::decode::generators::{AnyGenerator, Generator};
-use crate::decode::{Decoder, Engine, Outputs};
+use crate::decode::{AnyGenerator, Decoder, Engine, Generator, Outputs};
 use crate::error::{Result, check_length};
-use crate::memory::arrays::{flat, rows};
-use crate::memory::{Once, Scratch, boxed, copy, zeros};
+use crate::memory::{Once, Scratch, boxed, copy, flat, rows, zeros};
 use crate::numeric::Scalar;
-use crate::parallel::pool::Pool;
-use crate::reduce::change::Change;
-use crate::reduce::precise::Precise;
-use crate::search::bounded::SortedFactors;
-use crate::search::budget::{Best, NodeLimit};
+use crate::parallel::Pool;
+use crate::reduce::{Change, Precise};
+use crate::search::{Best, NodeLimit, SortedFactors};
 
 /// A lattice of dimension `n` in a space of dimension `m`.
 ///

@@ -4,19 +4,14 @@
 //! real edges that are merely light. So the order is: the basis up to signs, exactly; then any superbasis that
 //! passes; then, if that one needed the tolerance, a neighbour of it that does not.
 
-use crate::decode::Decoder;
-use crate::decode::build::Settings;
-use crate::decode::generators::{AnyGenerator, Generator};
+use crate::decode::{AnyGenerator, Decoder, Generator, Settings};
 use crate::error::{Error, Result};
 use crate::memory::Memory;
-use crate::numeric::Real;
-use crate::numeric::matrix::Matrix;
-use crate::reduce::noise::{Digits, Rule};
-use crate::reduce::precise::Precise;
-use crate::superbasis::find::{
-    Found, MAX_SEARCH_DIMENSION, Search, by_signs, check_reducible, full_effort, signed_gram,
+use crate::numeric::{Matrix, Real};
+use crate::reduce::{Digits, Precise, Rule};
+use crate::superbasis::{
+    Found, MAX_SEARCH_DIMENSION, Noise, Search, by_signs, check_reducible, full_effort, signed_gram,
 };
-use crate::superbasis::selling_graph::Noise;
 
 /// Where what was discarded looks like noise, an exact reading is still looked for, with this many times the n³
 /// of creating a lattice.
@@ -91,21 +86,21 @@ impl Problem<'_> {
     }
 
     /// Replaces a reading of the basis up to signs by an exact one, if it is not exact and there is one.
-    fn improve_unreduced(&self, (decoder, reading): Candidate) -> Result<Choice> {
+    fn improve_unreduced(&self, (decoder, noise): Candidate) -> Result<Choice> {
         let n = self.basis.count();
-        if !self.is_settled(reading) && n <= MAX_SEARCH_DIMENSION {
+        if !self.is_settled(noise) && n <= MAX_SEARCH_DIMENSION {
             let mut search = Search::new(self.basis, self.settings.simd, full_effort(n))?;
             search.take_signs(decoder.generator.change())?;
-            if let Some((exact, _)) = self.look_again(&mut search, reading)? {
-                return Ok(Choice { decoder: exact, unreduced: reading.is_faithful.then_some(decoder) });
+            if let Some((exact, _)) = self.look_again(&mut search, noise)? {
+                return Ok(Choice { decoder: exact, unreduced: noise.is_faithful.then_some(decoder) });
             }
         }
         Ok(Choice { decoder, unreduced: None })
     }
 
     /// Whether a reading is exact, or discards only what the entries' own digits show to be rounding.
-    fn is_settled(&self, reading: Noise<f64>) -> bool {
-        reading.deviation == 0.0 || reading.is_faithful && self.digits == Digits::Single
+    fn is_settled(&self, noise: Noise<f64>) -> bool {
+        noise.deviation == 0.0 || noise.is_faithful && self.digits == Digits::Single
     }
 
     fn look_again(&self, search: &mut Search<'_>, first: Noise<f64>) -> Result<Option<Candidate>> {
@@ -132,7 +127,7 @@ impl Problem<'_> {
         basis.complete()?;
         let is_rounded = basis.low[..n * m].iter().any(|&low| low != 0.0);
         let settings = Settings { rule, is_rounded, ..self.settings };
-        let (mut decoder, reading) =
+        let (mut decoder, noise) =
             Decoder::from_superbasis(&basis.high, m, settings, heap, &mut Memory::Heap)?;
         if let AnyGenerator::Explicit(explicit) = &mut decoder.generator {
             explicit.change = change;
@@ -140,6 +135,6 @@ impl Problem<'_> {
                 explicit.low = Some(Matrix::from_fn(n, m, heap, |i, axis| basis.low[i * m + axis])?);
             }
         }
-        Ok((decoder, reading))
+        Ok((decoder, noise))
     }
 }

@@ -13,20 +13,14 @@ use super::definition::{Extras, Lattice};
 
 use super::first_kind::{Problem, is_exact};
 use super::reduced_decoder::{self, Span};
-use crate::decode::Decoder;
-use crate::decode::build::Settings;
+use crate::decode::{Decoder, Settings};
 use crate::error::{Result, check_limit};
 use crate::limits::MAX_GENERAL_DIMENSION;
 use crate::memory::with_capacity;
-use crate::reduce::change::Change;
-use crate::reduce::factored::Factored;
-use crate::reduce::noise::{Digits, Rule};
-use crate::reduce::precise::Precise;
-use crate::reduce::reduced::{RIGHT_ANGLE, Reduced};
-use crate::reduce::steps::Steps;
+use crate::reduce::{Change, Digits, Factored, Precise, RIGHT_ANGLE, Reduced, Rule, Steps};
+use crate::search::NodeLimit;
 use crate::search::bkz;
-use crate::search::budget::NodeLimit;
-use crate::superbasis::find::{Found, MAX_SEARCH_DIMENSION, Search};
+use crate::superbasis::{Found, MAX_SEARCH_DIMENSION, Search};
 
 /// The range of squared heights within which the cuts keep their accuracy. A search has no such limit.
 const CUTS_RANGE: f64 = 1e9;

@@ -7,16 +7,13 @@ use ndarray::{Array1, ArrayView1};
 
 use super::definition::{Closest, Lattice};
 use super::shortest::shortest;
-use crate::decode::Outputs;
-use crate::decode::generators::{AnyGenerator, Generator, Simplex};
+use crate::decode::{AnyGenerator, Generator, Outputs, Simplex};
 use crate::error::{Error, Result};
-use crate::graph::bonds::Bonds;
+use crate::graph::Bonds;
 use crate::graph::trees;
-use crate::memory::arrays::flat;
-use crate::memory::{collect, zeros};
-use crate::numeric::padded;
-use crate::numeric::random::Random;
-use crate::search::budget::Best;
+use crate::memory::{collect, flat, zeros};
+use crate::numeric::{Random, padded};
+use crate::search::Best;
 
 /// A point within this fraction of its length of the Voronoi cell counts as on the boundary.
 const BOUNDARY: f64 = 1e-9;
@@ -67,7 +64,7 @@ impl Lattice {
         let (decoder, n) = (self.decoder(), self.dimension());
         let log_determinant = match &decoder.generator {
             AnyGenerator::Explicit(generator) => {
-                trees::log_count(decoder.simd, &generator.vectors.graph, &decoder.blocks)?
+                trees::log_count(decoder.simd, &generator.graph, &decoder.blocks)?
             }
             AnyGenerator::Edges(generator) => {
                 trees::log_count(decoder.simd, &generator.lists.network(), &decoder.blocks)?

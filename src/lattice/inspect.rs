@@ -5,12 +5,11 @@ use alloc::vec::Vec;
 use ndarray::Array2;
 
 use super::definition::Lattice;
-use crate::decode::generators::{AnyGenerator, Explicit, Generator, Incidence, NO_GRAPH, Simplex};
+use crate::decode::{AnyGenerator, Generator, Incidence, NO_GRAPH, Simplex};
 use crate::error::Result;
 use crate::limits::check_shape;
-use crate::memory::arrays::rows;
-use crate::memory::{with_capacity, zeros};
-use crate::numeric::double_double::DoubleDouble;
+use crate::memory::{rows, with_capacity, zeros};
+use crate::numeric::DoubleDouble;
 
 /// An edge of the Selling graph: two vectors of the superbasis that are not at right angles.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -33,7 +32,7 @@ impl Lattice {
         check_shape(n, m)?;
         let mut vectors = rows(zeros::<f64>((n + 1) * m)?, m);
         match &decoder.generator {
-            AnyGenerator::Explicit(Explicit { vectors: given, .. }) => {
+            AnyGenerator::Explicit(given) => {
                 for axis in 0..m {
                     (0..n).for_each(|i| vectors[(i, axis)] = given.basis.get(i, axis));
                     vectors[(n, axis)] = (0..n)

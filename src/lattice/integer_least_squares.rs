@@ -11,18 +11,10 @@ use super::Options;
 use super::create::symmetric;
 use crate::error::{Error, Result, check_length, check_limit};
 use crate::limits::MAX_GENERAL_DIMENSION;
-use crate::memory::arrays::rows;
-use crate::memory::{collect, copy, zeros};
-use crate::numeric::kernels::{check_exact, check_finite, dot_accurately};
-use crate::numeric::{Real, Simd};
-use crate::reduce::cholesky::factor_gram;
-use crate::reduce::decorrelate::Decorrelation;
-use crate::reduce::factored::Factored;
-use crate::reduce::reduced::Reduced;
-use crate::reduce::steps::Steps;
-use crate::search::budget::Best;
-use crate::search::depth_first::{Centre, Tree};
-use crate::search::k_best::{Points, k_closest};
+use crate::memory::{collect, copy, rows, zeros};
+use crate::numeric::{Real, Simd, check_exact, check_finite, dot_accurately};
+use crate::reduce::{Decorrelation, Factored, Reduced, Steps, factor_gram};
+use crate::search::{Best, Centre, Points, Tree, k_closest};
 
 const TOO_FAR: Error = Error::TooFar { index: 0 };
 

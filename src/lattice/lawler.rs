@@ -12,7 +12,7 @@ use super::bounded::{Cuts, Ranges};
 use crate::decode::Bounds;
 use crate::error::Result;
 use crate::memory::{copy, exhausted, push};
-use crate::search::k_best::Points;
+use crate::search::Points;
 
 /// A point of the list, and the box that it is the closest of.
 struct Listed {

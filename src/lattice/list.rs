@@ -14,15 +14,13 @@ use super::bounded::Cuts;
 use super::bounded_search::BoundedSearch;
 use super::general::general;
 use super::{Closest, Lattice, Options};
-use crate::decode::generators::{AnyGenerator, ReducedBasis};
-use crate::decode::{Bounds, Outputs};
+use crate::decode::{AnyGenerator, Bounds, Outputs, ReducedBasis};
 use crate::error::{Error, Result, check_length};
-use crate::memory::arrays::flat;
-use crate::memory::{ALIGN, Scratch, collect, copy, with_capacity, zeros};
-use crate::numeric::kernels::{add, check_exact};
-use crate::reduce::noise::Digits;
-use crate::search::budget::Best;
-use crate::search::k_best::{Points, k_best, k_closest};
+use crate::memory::{ALIGN, Scratch, collect, copy, flat, with_capacity, zeros};
+use crate::numeric::{add, check_exact};
+use crate::reduce::Digits;
+use crate::search::k_best::k_best;
+use crate::search::{Best, Points, k_closest};
 
 /// The outputs for a list, one point's after another's.
 pub(crate) struct Listing {

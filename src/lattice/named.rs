@@ -3,18 +3,13 @@
 use super::definition::{Extras, Lattice};
 
 use super::single_precision::simplex_plan;
-use crate::decode::generators::{AnyGenerator, Cosets, Simplex};
-use crate::decode::plan::Plan;
-use crate::decode::{Decoder, Engine};
+use crate::decode::{AnyGenerator, Cosets, Decoder, Engine, Plan, Simplex};
 use crate::error::{Error, Result, check_limit};
-use crate::graph::blocks::Blocks;
-use crate::graph::edges::Edges;
+use crate::graph::{Blocks, Edges};
 use crate::limits::{MAX_EDGES, check_shape};
-use crate::memory::arrays::rows;
-use crate::memory::{Memory, collect, zeros};
-use crate::numeric::random::Random;
-use crate::numeric::{Real, Simd};
-use crate::search::budget::NodeLimit;
+use crate::memory::{Memory, collect, rows, zeros};
+use crate::numeric::{Random, Real, Simd};
+use crate::search::NodeLimit;
 
 fn check(n: usize, scale: f64) -> Result<()> {
     check_limit("the dimension n", n, MAX_EDGES - 1)?;

@@ -3,14 +3,11 @@
 use core::any::Any;
 
 use super::single_precision::narrow;
-use crate::decode::Decoder;
-use crate::decode::generators::{AnyGenerator, Explicit, Generator, Incidence, ReducedBasis, Simplex, View};
-use crate::decode::small::Small;
+use crate::decode::{AnyGenerator, Decoder, Generator, Incidence, ReducedBasis, Simplex, Small, View};
 use crate::error::{Error, Result};
 use crate::memory::Once;
-use crate::numeric::Real;
-use crate::numeric::kernels::largest_magnitude;
-use crate::reduce::change::Change;
+use crate::numeric::{Real, largest_magnitude};
+use crate::reduce::Change;
 
 pub(super) struct Precisions {
     pub(super) double: Typed<f64>,
@@ -69,9 +66,7 @@ fn safe_magnitude<T: Real>(decoder: &Decoder<'_, T>) -> T {
         }
         // A coefficient sums up to n differences of two entries.
         AnyGenerator::Cosets(generator) => 2.0 * n / generator.scale.to_f64(),
-        AnyGenerator::Explicit(Explicit { vectors, .. }) => {
-            m * largest_magnitude(vectors.dual.entries()).to_f64()
-        }
+        AnyGenerator::Explicit(vectors) => m * largest_magnitude(vectors.dual.entries()).to_f64(),
         AnyGenerator::Simplex(Simplex { scale, .. }) => 2.0 / scale.to_f64(),
         // No edge is asked for more than the length of the whole target.
         AnyGenerator::Edges(Incidence { lengths, .. }) => {

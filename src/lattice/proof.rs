@@ -5,10 +5,9 @@ use alloc::vec::Vec;
 use ndarray::{Array1, ArrayView1};
 
 use super::definition::{Closest, Lattice};
-use crate::decode::generators::Generator;
+use crate::decode::Generator;
 use crate::error::{Error, Result, check_length};
-use crate::memory::arrays::flat;
-use crate::memory::push;
+use crate::memory::{flat, push};
 use crate::numeric::Real;
 
 /// A point that the reference engine visits.

@@ -4,25 +4,15 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::single_precision::narrow;
-use crate::decode::Decoder;
+use crate::decode::{AnyGenerator, Decoder, Part, Plan, ReducedBasis, Scales};
 
-use crate::decode::generators::reduced::{Part, Scales};
-use crate::decode::generators::{AnyGenerator, ReducedBasis};
-use crate::decode::plan::Plan;
 use crate::error::{Error, Result};
-use crate::graph::blocks::Blocks;
+use crate::graph::Blocks;
 use crate::memory::{Memory, boxed, with_capacity, zeros};
-use crate::numeric::Real;
-use crate::numeric::double_double::lost;
-use crate::numeric::kernels::dot;
-use crate::numeric::matrix::Matrix;
-use crate::reduce::change::Change;
-use crate::reduce::factored::Factored;
+use crate::numeric::{Matrix, Real, dot, lost};
+use crate::reduce::{Change, Factored, Reduced};
 
-use crate::reduce::reduced::Reduced;
-use crate::search::budget::NodeLimit;
-use crate::search::closest::node_cost;
-use crate::search::gram_schmidt::GramSchmidt;
+use crate::search::{GramSchmidt, NodeLimit, node_cost};
 
 /// Where an orthogonal part lies in the basis, and its decoder if it is of the first kind.
 pub(super) struct Span {
@@ -106,7 +96,7 @@ fn assemble<T: Real>(
         parts.iter().max_by_key(|part| (part.cuts.is_none(), part.factors.n)).expect("there is a part");
     let plan = Plan::without_table(main.engine(), basis.rows(), bytes, &mut Memory::Heap)?;
     let nodes = limit.nodes(node_cost(main.factors.n));
-    // No floor of 1: a view from the Babai point may have to be far smaller than that on the highest levels.
+    // No floor of 1: a view from the Babai point may have to be far smaller than that on the highest layers.
     let rounding = T::EPSILON.to_f64() + scales.cosine;
     let near = T::of(T::ERROR_BUDGET.to_f64() / (rounding * scales.amplification));
     let quick_limit = T::of(T::COEFFICIENT_LIMIT.to_f64() / scales.growth).below();

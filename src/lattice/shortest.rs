@@ -2,15 +2,13 @@
 
 use alloc::vec::Vec;
 
-use crate::decode::Decoder;
+use crate::decode::{AnyGenerator, Decoder, Generator, ReducedBasis};
 
-use crate::decode::generators::{AnyGenerator, Generator, ReducedBasis};
 use crate::error::{Error, Result};
 use crate::graph::global_cut;
 use crate::memory::{ALIGN, Scratch, zeros};
-use crate::search::budget::Best;
-use crate::search::depth_first::{self, Everywhere, enumerate};
 use crate::search::goals::Closest;
+use crate::search::{Best, Everywhere, depth_first, enumerate};
 
 /// Beyond this, the graph's light cuts may be mostly rounding.
 const MAX_UNCERTAINTY: f64 = 1e-2;

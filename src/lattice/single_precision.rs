@@ -3,20 +3,14 @@
 use alloc::vec::Vec;
 
 use super::reduced_decoder;
-use crate::decode::conditioning::uncertainty;
-use crate::decode::engines::method::{Choice, Shape};
-use crate::decode::generators::{AnyGenerator, Cosets, Explicit, Incidence, Simplex, Vectors, near_limit};
-use crate::decode::plan::Plan;
-use crate::decode::{Decoder, Engine};
+use crate::decode::{
+    AnyGenerator, Choice, Cosets, Decoder, Engine, Explicit, Incidence, Plan, Shape, Simplex, near_limit,
+    uncertainty,
+};
 use crate::error::{Error, Result};
-use crate::graph::blocks::Blocks;
-use crate::graph::edges::{Edges, Lists};
-use crate::graph::spread::Spread;
-use crate::graph::triangle::Triangle;
+use crate::graph::{Blocks, Edges, Lists, Spread, Triangle};
 use crate::memory::{Memory, collect, copy};
-use crate::numeric::Real;
-use crate::numeric::double_double::lost;
-use crate::numeric::matrix::Matrix;
+use crate::numeric::{Matrix, Real, lost};
 
 #[cold]
 pub(super) fn narrow(wide: &Decoder<'_, f64>) -> Result<Decoder<'static, f32>> {
@@ -25,7 +19,7 @@ pub(super) fn narrow(wide: &Decoder<'_, f64>) -> Result<Decoder<'static, f32>> {
     let (generator, plan) = match &wide.generator {
         AnyGenerator::Explicit(explicit) => {
             let explicit = narrow_explicit(explicit, &blocks)?;
-            let plan = Plan::new(&explicit.vectors.graph, &blocks, Choice::Coordinates, &mut Memory::Heap)?;
+            let plan = Plan::new(&explicit.graph, &blocks, Choice::Coordinates, &mut Memory::Heap)?;
             (AnyGenerator::Explicit(explicit), plan)
         }
         AnyGenerator::Edges(generator) => {
@@ -75,8 +69,8 @@ fn rounded(values: &[f64]) -> Result<Vec<f32>> {
 }
 
 fn narrow_explicit(explicit: &Explicit<'_, f64>, blocks: &Blocks<'_>) -> Result<Explicit<'static, f32>> {
-    let (n, m) = (explicit.vectors.basis.rows(), explicit.vectors.dual.rows());
-    let (wide, heap) = (&explicit.vectors, &mut Memory::Heap);
+    let (n, m) = (explicit.basis.rows(), explicit.dual.rows());
+    let (wide, heap) = (explicit, &mut Memory::Heap);
     // An edge far below every cut changes no answer, so it need only stay an edge.
     let negligible = f64::from(f32::EPSILON).powi(2) * Spread::of(&wide.graph, heap)?.least_cut;
     check_weights(wide.graph.weights(), negligible)?;
@@ -89,14 +83,14 @@ fn narrow_explicit(explicit: &Explicit<'_, f64>, blocks: &Blocks<'_>) -> Result<
     let conditioning = Spread::of(&graph, heap)?.conditioning();
     let uncertainty =
         wide.uncertainty + uncertainty(conditioning, &graph, blocks, 0.0, |k| dual_length(k) as f32);
-    let vectors = Vectors {
+    Ok(Explicit {
         basis: Matrix::from_fn(n, m, heap, |i, axis| wide.basis.get(i, axis) as f32)?,
         dual: Matrix::from_fn(m, n, heap, |axis, k| wide.dual.get(axis, k) as f32)?,
         uncertainty,
         graph,
         longest: wide.longest as f32,
         near: near_limit(amplification as f32).max(1.0),
-    };
-    let low = Matrix::from_fn(n, m, heap, |i, axis| lost(wide.basis.get(i, axis)))?;
-    Ok(Explicit { vectors, low: Some(low), change: explicit.change.copy_to(heap)? })
+        low: Some(Matrix::from_fn(n, m, heap, |i, axis| lost(wide.basis.get(i, axis)))?),
+        change: wide.change.copy_to(heap)?,
+    })
 }

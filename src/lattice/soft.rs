@@ -13,12 +13,10 @@ use super::Lattice;
 use super::bounded_search::BoundedSearch;
 use crate::decode::Bounds;
 use crate::error::{Error, Result};
-use crate::memory::arrays::flat;
-use crate::memory::{ALIGN, Scratch, push, zeros};
-use crate::modulation::pam::{gray_bit, nearest_flips};
-use crate::search::bounded::Label;
-use crate::search::budget::Best;
+use crate::memory::{ALIGN, Scratch, flat, push, zeros};
+use crate::modulation::{gray_bit, nearest_flips};
 use crate::search::goals;
+use crate::search::{Best, Label};
 
 /// The most bits that one coefficient may carry.
 const MAX_BITS: u32 = 16;
@@ -39,7 +37,7 @@ fn signed(excess: f64, level: i64, bit: u32) -> f64 {
 }
 
 impl Lattice {
-    /// The exact max-log LLR (log-likelihood ratio) of each bit: `(d1 - d0) / (2 noise_variance)`, where `d0` and `d1`
+    /// The exact max-log LLR of each bit: `(d1 - d0) / (2 noise_variance)`, where `d0` and `d1`
     /// are the least squared distances with that bit 0 and 1. So a positive LLR favours 0.
     ///
     /// Each coefficient's range holds a power of two of levels, at most 65,536. Simd `l`, counted from the

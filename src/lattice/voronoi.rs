@@ -10,12 +10,9 @@ use ndarray::{Array1, ArrayView1};
 
 use super::Lattice;
 use crate::error::{Error, Result, check_length};
-use crate::memory::arrays::flat;
-use crate::memory::{collect, zeros};
-use crate::numeric::Real;
-use crate::numeric::double_double::two_sum;
-use crate::numeric::kernels::{add, check_exact, check_finite, largest_magnitude};
-use crate::search::budget::Best;
+use crate::memory::{collect, flat, zeros};
+use crate::numeric::{Real, add, check_exact, check_finite, largest_magnitude, two_sum};
+use crate::search::Best;
 
 const MAX_RATIO: i64 = 1 << 31;
 

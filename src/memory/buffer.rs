@@ -84,7 +84,6 @@ impl<T> Default for Buffer<'_, T> {
 impl<T> Deref for Buffer<'_, T> {
     type Target = [T];
 
-    #[inline(always)]
     fn deref(&self) -> &[T] {
         match self {
             #[cfg(hosted)]
@@ -95,7 +94,6 @@ impl<T> Deref for Buffer<'_, T> {
 }
 
 impl<T> DerefMut for Buffer<'_, T> {
-    #[inline(always)]
     fn deref_mut(&mut self) -> &mut [T] {
         match self {
             #[cfg(hosted)]

@@ -9,6 +9,7 @@ pub(crate) mod unroll;
 
 pub(crate) use buffer::{Buffer, Memory};
 pub(crate) use scratch::{ALIGN, Scratch, Source, measure};
+pub(crate) use unroll::each_below;
 
 cfg_if::cfg_if! {
     if #[cfg(hosted)] {
@@ -18,5 +19,7 @@ cfg_if::cfg_if! {
 
         pub(crate) use once::Once;
         pub(crate) use heap::*;
+
+        pub(crate) use arrays::{flat, rows};
     }
 }

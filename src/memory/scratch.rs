@@ -11,7 +11,6 @@ use crate::error::{Result, check_bytes};
 /// Every array starts on this boundary: one vector register, or one `f64` on bare metal.
 pub(crate) const ALIGN: usize = if cfg!(hosted) { 32 } else { 8 };
 
-#[inline(always)]
 const fn bytes_for<T>(len: usize) -> usize {
     (len * size_of::<T>()).next_multiple_of(ALIGN)
 }
@@ -25,7 +24,6 @@ pub(crate) trait Source<'a> {
     fn parts<T: Pod, const K: usize>(&mut self, lengths: [usize; K]) -> [&'a mut [T]; K];
 
     /// Like [`Source::take`], with every item set to `value`.
-    #[inline(always)]
     fn filled<T: Pod>(&mut self, len: usize, value: T) -> &'a mut [T] {
         let items = self.take(len);
         items.fill(value);
@@ -39,7 +37,6 @@ pub(crate) struct Scratch<'a>(&'a mut [u8]);
 
 impl<'a> Scratch<'a> {
     /// Skips up to `ALIGN - 1` bytes, which every size that a caller is told includes.
-    #[inline(always)]
     pub fn new(bytes: &'a mut [u8]) -> Self {
         let skip = (bytes.as_ptr().addr().wrapping_neg() % ALIGN).min(bytes.len());
         Self(&mut bytes[skip..])
@@ -47,27 +44,23 @@ impl<'a> Scratch<'a> {
 
     /// Like [`Scratch::new`], with no more than the worst alignment would leave of `needed` bytes. A size
     /// that is too small then fails in every test, and not only at some addresses.
-    #[inline(always)]
     pub fn exactly(bytes: &'a mut [u8], needed: usize) -> Self {
         Self(&mut Self::new(bytes).0[..needed - ALIGN])
     }
 
     /// Like [`Scratch::exactly`], for bytes whose number the caller chose.
-    #[inline(always)]
     pub fn checked(what: &'static str, bytes: &'a mut [u8], needed: usize) -> Result<Self> {
         check_bytes(what, bytes.len(), needed)?;
         Ok(Self::exactly(bytes, needed))
     }
 
     /// The remaining bytes, which return to `self` when the borrow ends.
-    #[inline(always)]
     pub fn rest(&mut self) -> Scratch<'_> {
         Scratch(self.0)
     }
 }
 
 impl<'a> Source<'a> for Scratch<'a> {
-    #[inline(always)]
     fn take<T: Pod>(&mut self, len: usize) -> &'a mut [T] {
         let (head, rest) = core::mem::take(&mut self.0).split_at_mut(bytes_for::<T>(len));
         self.0 = rest;
@@ -91,7 +84,6 @@ pub(crate) struct Tally {
 }
 
 impl Source<'static> for Tally {
-    #[inline(always)]
     fn take<T: Pod>(&mut self, len: usize) -> &'static mut [T] {
         self.bytes += bytes_for::<T>(len);
         &mut []

@@ -1,8 +1,6 @@
 //! What each value on one axis of a symbol costs, and those values from the cheapest on.
 
-use crate::numeric::Vector;
-use crate::numeric::simd::complex::Complex;
-use crate::numeric::simd::records::records;
+use crate::numeric::{Complex, Vector, records};
 
 records! {
     /// The values `-half, -half + 1, ..., half` in order of their distance from an aim.

@@ -9,10 +9,8 @@ use super::{hard, scale, two_streams};
 use crate::error::{Error, Result, check_length, check_limit};
 use crate::limits::{MAX_ANTENNAS, MAX_STREAMS};
 use crate::memory::{ALIGN, Scratch, Source, measure};
-use crate::modulation::qam::{Qam, either};
-use crate::numeric::simd::portable::{Array, Portable};
-use crate::numeric::simd::records::take_records;
-use crate::numeric::{Isa, Real, Simd, Vector, dispatch, enabled};
+use crate::modulation::{Qam, either};
+use crate::numeric::{Array, Isa, Portable, Real, Simd, Vector, dispatch, enabled, take_records};
 
 /// The nodes for a resource element, unless the caller says otherwise.
 const DEFAULT_NODES: u64 = 100_000_000;
@@ -64,7 +62,6 @@ impl Configuration {
         })
     }
 
-    #[inline(always)]
     fn llr_limit<T: Real>(&self) -> T {
         either(self.llr_limits.0, self.llr_limits.1)
     }
@@ -219,42 +216,5 @@ pub(crate) fn check_sizes(transmit: usize, receive: usize) -> Result<()> {
 }
 
 #[cfg(test)]
-mod tests {
-    use alloc::vec;
-    use alloc::vec::Vec;
-
-    use super::*;
-    use crate::mimo::elements::Detections;
-
-    fn llrs<T: Real>(configuration: Configuration) -> Vec<f64> {
-        let (count, shape) = (21, &configuration.shape);
-        let sample = |k: usize| [libm::sin((k * k) as f64), libm::cos(1.7 * (k * k) as f64)].map(T::of);
-        let samples: Vec<_> = (0..4 * count * (1 + shape.transmit)).map(sample).collect();
-        let (received, channels) = samples.split_at(4 * count);
-        let mut llrs = vec![T::ZERO; count * shape.bits];
-        let outputs = Detections { llrs: Some(&mut llrs), ..Detections::default() };
-        let mut elements =
-            Elements { shape, count, channels, received, variances: &[T::of(0.1); 21], outputs };
-        let mut workspace = vec![0xff; configuration.workspace_bytes::<T>()];
-        configuration.check_and_detect(&mut elements, Scratch::new(&mut workspace)).unwrap();
-        llrs.into_iter().map(T::to_f64).collect()
-    }
-
-    #[test]
-    fn vector_and_portable_code_give_the_same_llrs() {
-        for bits_per_symbol in [&[4, 6][..], &[2, 1, 4], &[4; 4]] {
-            let vector = Configuration::new(4, bits_per_symbol, f64::INFINITY, 0).unwrap();
-            assert!(!matches!(vector.simd, Simd::Portable), "this test needs a processor with AVX2 or NEON");
-            let portable = Configuration { simd: Simd::Portable, ..vector };
-            let expected = llrs::<f64>(portable);
-            assert!(!expected.contains(&0.0));
-            for (found, accuracy) in
-                [(llrs::<f64>(vector), 1e-10), (llrs::<f32>(vector), 1e-3), (llrs::<f32>(portable), 1e-3)]
-            {
-                assert!(
-                    found.iter().zip(&expected).all(|(found, expected)| (found - expected).abs() < accuracy)
-                );
-            }
-        }
-    }
-}
+#[path = "../../tests/unit/mimo.rs"]
+mod tests;

@@ -10,8 +10,7 @@ use super::elements::{Detections, Elements};
 use crate::error::{Error, Result, check_length};
 use crate::memory::ALIGN;
 use crate::numeric::{Real, Scalar};
-use crate::parallel::chunks::{Chunk, for_each_chunk};
-use crate::parallel::pool::Pool;
+use crate::parallel::{Chunk, Pool, for_each_chunk};
 
 /// Exact MIMO detection, with a new channel for every resource element. It is immutable, and threads may share it.
 ///

@@ -2,9 +2,8 @@
 
 use crate::error::{Error, Result};
 use crate::limits::MAX_STREAMS;
-use crate::modulation::qam::Qam;
-use crate::numeric::simd::complex::Complex;
-use crate::numeric::{Isa, Lane, Real, Vector};
+use crate::modulation::Qam;
+use crate::numeric::{Complex, Isa, Lane, Real, Vector};
 
 /// The most lanes in a register.
 pub(super) const MAX_LANES: usize = f32::LANES;
@@ -118,7 +117,6 @@ fn all_finite<T: Real>(isa: impl Isa, samples: &[[T; 2]]) -> bool {
     is_rest_finite & (!lanes % (1 << T::LANES) == 0)
 }
 
-#[inline(always)]
 fn is_variance<T: Real>(variance: T) -> bool {
     (variance > T::ZERO) & (variance < T::INFINITY)
 }

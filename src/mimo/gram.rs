@@ -10,9 +10,7 @@ use super::elements::Elements;
 use super::scale::{self, faint};
 use crate::limits::MAX_STREAMS;
 use crate::memory::unroll::unroll;
-use crate::numeric::simd::complex::Complex;
-use crate::numeric::simd::records::records;
-use crate::numeric::{Real, Vector, enabled};
+use crate::numeric::{Complex, Real, Vector, enabled, records};
 
 /// The antennas whose samples are in registers' order at once.
 const BLOCK: usize = 4;

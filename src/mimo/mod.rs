@@ -35,3 +35,6 @@ mod soft;
 mod sorted_ldl;
 mod tree_search;
 mod two_streams;
+
+pub(crate) use configuration::{Configuration, check_sizes};
+pub(crate) use elements::{Detections, Elements, Shape};

@@ -1,8 +1,7 @@
 //! Samples of any size: a resource element whose squares would leave the range of its precision is scaled as a whole.
 
 use super::elements::Elements;
-use crate::numeric::kernels::largest_magnitude;
-use crate::numeric::{Real, Vector};
+use crate::numeric::{Real, Vector, largest_magnitude};
 
 /// A resource element is left as it is if its energy, the sum of the squares of its channel and received samples, is within
 /// this factor of 1. Times [`faint`], that is still a normal number in `f32`.

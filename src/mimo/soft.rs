@@ -10,10 +10,8 @@ use super::elements::{Elements, MAX_LANES};
 use super::gram::Stream;
 use super::sorted_ldl::{self, Layer, Order, Variety};
 use super::tree_search::{self, Start};
-use crate::modulation::qam::MAX_AXIS_BITS;
-use crate::numeric::simd::complex::Complex;
-use crate::numeric::simd::records::records;
-use crate::numeric::{Real, Vector};
+use crate::modulation::MAX_AXIS_BITS;
+use crate::numeric::{Complex, Real, Vector, records};
 
 records! {
     /// A value on one axis of the root.

@@ -8,9 +8,7 @@ use super::axis::{Axis, Cursor, Curvature};
 use super::gram::{Stream, least_regularisation};
 use crate::limits::MAX_STREAMS;
 use crate::memory::unroll::unroll;
-use crate::numeric::simd::complex::Complex;
-use crate::numeric::simd::records::records;
-use crate::numeric::{Real, Vector};
+use crate::numeric::{Complex, Real, Vector, records};
 
 records! {
     pub(super) struct Layer<V> {

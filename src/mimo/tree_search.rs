@@ -8,8 +8,7 @@ use super::budget::Budget;
 use super::sorted_ldl::Layer;
 use crate::limits::MAX_STREAMS;
 use crate::memory::unroll::unroll;
-use crate::numeric::simd::complex::Complex;
-use crate::numeric::{Real, Vector};
+use crate::numeric::{Complex, Real, Vector};
 
 /// Sets the centres of the layer below `layer`, whose symbol is given.
 #[inline(always)]

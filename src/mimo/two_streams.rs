@@ -8,9 +8,8 @@
 use super::axis::{Zigzag, nearest_symbol};
 use super::elements::Elements;
 use super::scale::{self, faint};
-use crate::modulation::qam::{MAX_LEVELS, Qam};
-use crate::numeric::simd::complex::Complex;
-use crate::numeric::{Real, Vector, enabled};
+use crate::modulation::{MAX_LEVELS, Qam};
+use crate::numeric::{Complex, Real, Vector, enabled};
 
 /// One stream's own terms of the distance: `energy |x|² - 2 Re conj(matched) x`.
 #[derive(Clone, Copy)]

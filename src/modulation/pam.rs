@@ -1,6 +1,5 @@
 //! The Gray labels of PAM: level `l`, counted from the lowest, has the label `l ^ (l >> 1)`.
 
-#[inline(always)]
 pub(crate) fn gray_bit(level: i64, bit: u32) -> i64 {
     (level ^ level >> 1) >> bit & 1
 }

@@ -19,14 +19,12 @@ impl ByBits {
         Self(doubles, [a as f32, b as f32, c as f32, d as f32, e as f32, f as f32])
     }
 
-    #[inline(always)]
     fn at<T: Real>(&self, bits: usize) -> T {
         either(self.0[bits], self.1[bits])
     }
 }
 
 /// Whichever has the precision `T`.
-#[inline(always)]
 pub(crate) fn either<T: Real>(double: f64, single: f32) -> T {
     bytemuck::try_cast(single).unwrap_or(T::of(double))
 }
@@ -72,33 +70,28 @@ impl Qam {
         matches!(bits_per_symbol, 1 | 2 | 4 | 6 | 8 | 10).then_some(Self(bits_per_symbol as u8))
     }
 
-    #[inline(always)]
     pub fn bits_per_symbol(self) -> usize {
         self.0.into()
     }
 
     /// The bits on the real and on the imaginary axis.
-    #[inline(always)]
     pub fn axis_bits(self) -> [usize; 2] {
         [self.bits_per_symbol().div_ceil(2), self.bits_per_symbol() / 2]
     }
 
     /// The largest real and imaginary part, in steps.
-    #[inline(always)]
     pub fn halves<T: Real>(self) -> [T; 2] {
         let [re, im] = self.axis_bits();
         [HALVES.at(re), HALVES.at(im)]
     }
 
     /// The complex number that one step along the real axis adds to a symbol.
-    #[inline(always)]
     pub fn step<T: Real>(self) -> [T; 2] {
         let step = STEPS.at(self.bits_per_symbol() / 2);
         [step, if self.bits_per_symbol() == 1 { step } else { T::ZERO }]
     }
 
     /// The bits of a `level`, counted from the most positive, on an axis that has so many.
-    #[inline(always)]
     pub fn label(bits: usize, level: usize) -> &'static [u8; MAX_AXIS_BITS] {
         &LABELS[((1 << bits) + level) % LABELS.len()]
     }

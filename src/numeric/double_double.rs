@@ -35,12 +35,10 @@ pub(crate) struct DoubleDouble<T> {
 }
 
 impl<T: Real> DoubleDouble<T> {
-    #[inline(always)]
     pub fn new(high: T) -> Self {
         Self { high, low: T::ZERO }
     }
 
-    #[inline(always)]
     fn normalised(high: T, low: T) -> Self {
         let (high, low) = two_sum(high, low);
         Self { high, low }
@@ -62,7 +60,6 @@ impl<T: Real> DoubleDouble<T> {
 impl<T: Real> Add for DoubleDouble<T> {
     type Output = Self;
 
-    #[inline(always)]
     fn add(self, other: Self) -> Self {
         let (sum, error) = two_sum(self.high, other.high);
         Self::normalised(sum, error + self.low + other.low)
@@ -72,7 +69,6 @@ impl<T: Real> Add for DoubleDouble<T> {
 impl<T: Real> Neg for DoubleDouble<T> {
     type Output = Self;
 
-    #[inline(always)]
     fn neg(self) -> Self {
         Self { high: -self.high, low: -self.low }
     }
@@ -81,7 +77,6 @@ impl<T: Real> Neg for DoubleDouble<T> {
 impl<T: Real> Sub for DoubleDouble<T> {
     type Output = Self;
 
-    #[inline(always)]
     fn sub(self, other: Self) -> Self {
         self + -other
     }
@@ -90,7 +85,6 @@ impl<T: Real> Sub for DoubleDouble<T> {
 impl<T: Real> Mul for DoubleDouble<T> {
     type Output = Self;
 
-    #[inline(always)]
     fn mul(self, other: Self) -> Self {
         let product = self.high * other.high;
         let cross = self.high * other.low + self.low * other.high;
@@ -99,21 +93,18 @@ impl<T: Real> Mul for DoubleDouble<T> {
 }
 
 /// `minuend - a * b`, with the error of the result alone where the two nearly cancel.
-#[inline(always)]
 pub(crate) fn minus_product<T: Real>(minuend: T, a: T, b: T) -> T {
     let product = a * b;
     (minuend - product) - product_error(a, b, product)
 }
 
 impl<T> From<[T; 2]> for DoubleDouble<T> {
-    #[inline(always)]
     fn from([high, low]: [T; 2]) -> Self {
         Self { high, low }
     }
 }
 
 impl<T> From<DoubleDouble<T>> for [T; 2] {
-    #[inline(always)]
     fn from(wide: DoubleDouble<T>) -> Self {
         [wide.high, wide.low]
     }

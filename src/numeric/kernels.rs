@@ -23,6 +23,12 @@ pub(crate) fn dot_on<T: Real, I: Isa>(isa: I, a: &[T], b: &[T]) -> T {
     ((sums[0] + sums[1]) + (sums[2] + sums[3])).sum() + tail
 }
 
+/// Copies `from` to the start of `to`, and zeroes the rest.
+pub(crate) fn copy_padded<T: Real>(from: &[T], to: &mut [T]) {
+    to[..from.len()].copy_from_slice(from);
+    to[from.len()..].fill(T::ZERO);
+}
+
 /// `to += from`.
 #[inline]
 pub(crate) fn add<T: Real>(to: &mut [T], from: &[T]) {
@@ -129,13 +135,11 @@ pub(crate) fn for_each_pair(count: usize, mut visit: impl FnMut(usize, usize)) {
 pub(crate) const PANEL: usize = 8;
 
 /// Rows `to` and `from` of a matrix.
-#[inline(always)]
 pub(crate) fn pair<T>(matrix: &mut [T], width: usize, to: usize, from: usize) -> [&mut [T]; 2] {
     let rows = [to * width..(to + 1) * width, from * width..(from + 1) * width];
     matrix.get_disjoint_mut(rows).expect("two different rows")
 }
 
-#[inline(always)]
 pub(crate) fn swap_rows<T>(matrix: &mut [T], width: usize, i: usize, j: usize) {
     if i != j {
         let [first, second] = pair(matrix, width, i, j);

@@ -7,8 +7,7 @@
 use super::double_double::two_sum;
 use super::{Isa, Real, Simd, Vector, dispatch, padded};
 use crate::error::Result;
-use crate::memory::unroll::each_below;
-use crate::memory::{Buffer, Memory};
+use crate::memory::{Buffer, Memory, each_below};
 
 /// Registers in a strip. On bare metal a strip is one column.
 const STRIP: usize = if cfg!(hosted) { 4 } else { 1 };
@@ -52,12 +51,10 @@ impl<'a, T: Real> Matrix<'a, T> {
         }
     }
 
-    #[inline(always)]
     pub fn rows(&self) -> usize {
         self.rows
     }
 
-    #[inline(always)]
     fn position(&self, row: usize, column: usize) -> usize {
         let first = column - column % (STRIP * T::LANES);
         first * self.rows + row * (self.width - first).min(STRIP * T::LANES) + (column - first)
@@ -68,7 +65,6 @@ impl<'a, T: Real> Matrix<'a, T> {
     }
 
     /// All entries, row after padded row if the matrix is no wider than one strip.
-    #[inline(always)]
     pub fn entries(&self) -> &[T] {
         &self.entries
     }
@@ -134,14 +130,6 @@ impl<'a, T: Real> Matrix<'a, T> {
                 sums[g][r].store(&mut products[r * T::LANES..]);
             }
         }
-    }
-
-    /// Fills the padded `rest` with `target` minus `vector` times the matrix, as if in twice the precision.
-    pub fn subtract_from(&self, simd: Simd, target: &[T], vector: &[T], rest: &mut [T]) {
-        let (entries, padding) = rest.split_at_mut(target.len());
-        entries.copy_from_slice(target);
-        padding.fill(T::ZERO);
-        self.subtract_accurately(simd, vector, rest);
     }
 
     /// Subtracts `vector` times the matrix from the padded row `from`, as if in twice the precision

@@ -10,6 +10,19 @@ pub(crate) mod random;
 mod real;
 pub(crate) mod simd;
 
+pub(crate) use counting::{claim, running_totals};
+pub(crate) use double_double::{DoubleDouble, lost, minus_product, two_sum};
+pub(crate) use kernels::{
+    ROOM, add, add_multiple, add_scaled, all_below, check_exact, check_finite, copy_padded, dot,
+    dot_accurately, for_each_pair, lanes_of, largest_magnitude, pair, swap_rows,
+};
+pub(crate) use matrix::{GROUP, Matrix};
+pub(crate) use orthogonalise::{dualise, row, take_triangle, triangle_length};
+#[cfg(hosted)]
+pub(crate) use random::Random;
 pub use real::{Real, Scalar};
+pub(crate) use simd::complex::Complex;
 pub(crate) use simd::dispatch::{Simd, dispatch, enabled};
+pub(crate) use simd::portable::{Array, Portable};
+pub(crate) use simd::records::{records, take_records};
 pub(crate) use simd::vector::{Isa, Lane, Vector, padded};

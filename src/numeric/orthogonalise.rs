@@ -11,12 +11,10 @@ use crate::error::{Error, Result};
 use crate::memory::{Buffer, Memory};
 
 /// Where a packed triangle has row `i`: the coefficients `mu_ij`, then the squared height.
-#[inline(always)]
 pub(crate) const fn row(i: usize) -> Range<usize> {
     triangle_length(i)..triangle_length(i) + i + 1
 }
 
-#[inline(always)]
 pub(crate) const fn triangle_length(n: usize) -> usize {
     n * (n + 1) / 2
 }

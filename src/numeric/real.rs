@@ -80,37 +80,31 @@ pub trait Real:
     }
 
     /// The nearest integer, ties to even, for magnitudes up to 0.5 / `EPSILON`.
-    #[inline(always)]
     fn nearest(self) -> Self {
         (self + Self::ROUNDER) - Self::ROUNDER
     }
 
     /// The largest integer not above `self`, in the range of [`Real::nearest`].
-    #[inline(always)]
     fn below(self) -> Self {
         let nearest = self.nearest();
         if nearest > self { nearest - Self::ONE } else { nearest }
     }
 
     /// `other` unless `self` is less: one instruction, unlike IEEE `min`.
-    #[inline(always)]
     fn lesser(self, other: Self) -> Self {
         if self < other { self } else { other }
     }
 
     /// `other` unless `self` is greater.
-    #[inline(always)]
     fn greater(self, other: Self) -> Self {
         if self > other { self } else { other }
     }
 
     /// Whether `|self| <= limit`, which NaN is not.
-    #[inline(always)]
     fn within(self, limit: Self) -> bool {
         self.abs() <= limit
     }
 
-    #[inline(always)]
     fn finite(self) -> bool {
         self.abs() < Self::INFINITY
     }
@@ -141,19 +135,15 @@ macro_rules! real {
             const RANGE: Self = $range;
             const SPLITTER: Self = ((1 << $t::MANTISSA_DIGITS.div_ceil(2)) + 1) as $t;
 
-            #[inline(always)]
             fn of(value: f64) -> Self {
                 value as $t
             }
-            #[inline(always)]
             fn to_f64(self) -> f64 {
                 self as f64
             }
-            #[inline(always)]
             fn from_count(count: usize) -> Self {
                 count as u32 as $t
             }
-            #[inline(always)]
             fn to_count(self) -> usize {
                 self as u32 as usize
             }
@@ -162,19 +152,15 @@ macro_rules! real {
                 const LIMIT: i64 = 2 * <$t>::COEFFICIENT_LIMIT as i64;
                 value.clamp(-LIMIT, LIMIT) as $int as $t
             }
-            #[inline(always)]
             fn to_integer(self) -> i64 {
                 (self + Self::ROUNDER).to_bits().wrapping_sub(Self::ROUNDER.to_bits()) as $int as i64
             }
-            #[inline(always)]
             fn abs(self) -> Self {
                 $t::abs(self)
             }
-            #[inline(always)]
             fn sqrt(self) -> Self {
                 libm::$sqrt(self)
             }
-            #[inline(always)]
             fn decompose(self) -> (u64, i32) {
                 let (bits, stored) = ($t::abs(self).to_bits(), Self::MANTISSA_BITS - 1);
                 let biased = (bits >> stored) as i32;

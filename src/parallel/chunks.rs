@@ -7,7 +7,7 @@ use super::pool::Pool;
 use super::threads;
 use crate::error::{Error, Result};
 use crate::memory::{Scratch, with_capacity};
-use crate::numeric::matrix::GROUP;
+use crate::numeric::GROUP;
 
 /// A thread is woken for a chunk of at least this long, which is several times what waking it takes.
 const LEAST_CHUNK: Duration = Duration::from_micros(200);

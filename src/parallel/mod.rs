@@ -8,3 +8,8 @@ pub(crate) mod threads;
 mod unloading;
 #[cfg(feature = "threads")]
 mod workers;
+
+pub(crate) use chunks::{Chunk, for_each_chunk};
+pub(crate) use pool::Pool;
+pub(crate) use progress::{Callback, Progress, STRETCH};
+pub(crate) use threads::release_threads;

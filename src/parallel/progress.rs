@@ -40,7 +40,6 @@ impl<'a> Progress<'a> {
     }
 
     /// Counts some work, and reports if it is time.
-    #[inline(always)]
     pub fn tick(&mut self, work: usize) {
         self.work += work;
         if self.work >= WORK_PER_LOOK {
@@ -48,7 +47,6 @@ impl<'a> Progress<'a> {
         }
     }
 
-    #[inline(always)]
     pub fn is_stopped(&self) -> bool {
         self.is_stopped
     }

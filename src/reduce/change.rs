@@ -2,8 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::memory::{Buffer, Memory, Scratch, Source, measure};
-use crate::numeric::Real;
-use crate::numeric::kernels::{check_exact, largest_magnitude};
+use crate::numeric::{Real, check_exact, largest_magnitude};
 
 pub(crate) enum Change<'a> {
     None,
@@ -19,13 +18,11 @@ pub(crate) enum Change<'a> {
 const TOO_LARGE: Error = Error::InvalidArgument("the coefficients are too large to be exact");
 
 /// A skewed basis makes large terms that cancel, so the sums are taken in 128 bits.
-#[inline(always)]
 fn take_sums<'a>(n: usize, source: &mut impl Source<'a>) -> &'a mut [i128] {
     source.take(n)
 }
 
 impl Change<'_> {
-    #[inline(always)]
     pub fn scratch_bytes(&self, n: usize) -> usize {
         if let Self::Matrix { .. } = self { measure(|tally| take_sums(n, tally)) } else { 0 }
     }

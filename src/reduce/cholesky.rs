@@ -6,9 +6,7 @@ use super::precise::Precise;
 use super::rank;
 use crate::error::{Error, Result};
 use crate::memory::{Memory, copy, zeros};
-use crate::numeric::Simd;
-use crate::numeric::double_double::DoubleDouble;
-use crate::numeric::kernels::dot;
+use crate::numeric::{DoubleDouble, Simd, dot};
 
 /// The rows of the lower-triangular Cholesky factor of a symmetric matrix of size `n`, if they are independent. Unless
 /// it `is_precise`, the factor is taken in twice the precision only if the matrix needs that to pass.

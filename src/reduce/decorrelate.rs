@@ -9,9 +9,7 @@ use super::DELTA;
 use super::factored::{Factored, Record};
 use crate::error::Result;
 use crate::memory::{collect, push, with_capacity};
-use crate::numeric::kernels::swap_rows;
-use crate::numeric::random::Random;
-use crate::numeric::{Isa, Real, Simd, dispatch};
+use crate::numeric::{Isa, Random, Real, Simd, dispatch, swap_rows};
 
 /// The rounding of a conditional variance is in proportion to the variances that it is combined from. Up to this
 /// factor, a squared distance keeps about eight digits.

@@ -10,9 +10,8 @@ use super::DELTA;
 use super::steps::{Steps, add_row};
 use crate::error::Result;
 use crate::memory::{Memory, copy, zeros};
-use crate::numeric::kernels::pair;
-use crate::numeric::orthogonalise::{orthogonalise, row, take_triangle};
-use crate::numeric::{Isa, Lane, Real, Simd, Vector, dispatch, padded};
+use crate::numeric::orthogonalise::orthogonalise;
+use crate::numeric::{Isa, Lane, Real, Simd, Vector, dispatch, padded, pair, row, take_triangle};
 
 /// A step's integers multiply the rounding of the factors, once on each side. Up to this that leaves them
 /// several digits.
@@ -56,12 +55,10 @@ impl Factored {
         Ok(Self { n, mu: zeros(n * padded::<f64>(n))?, heights_sq: zeros(n)? })
     }
 
-    #[inline(always)]
     pub fn stride(&self) -> usize {
         padded::<f64>(self.n)
     }
 
-    #[inline(always)]
     pub fn row(&self, j: usize) -> &[f64] {
         &self.mu[j * self.stride()..][..self.stride()]
     }
@@ -131,7 +128,6 @@ impl Factored {
     }
 
     /// Whether vector `k`, once size-reduced, should change places with the one before it.
-    #[inline(always)]
     fn fails_lovasz(&self, k: usize, delta: f64) -> bool {
         let mu = self.mu[k * self.stride() + k - 1];
         let mu = mu - mu.nearest();

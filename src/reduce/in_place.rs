@@ -6,10 +6,7 @@
 use super::lll::{self, Basis};
 use crate::error::{Error, Result};
 use crate::memory::{Buffer, Memory};
-use crate::numeric::kernels::{add_scaled, check_exact, dot, swap_rows};
-use crate::numeric::matrix::Matrix;
-use crate::numeric::orthogonalise::take_triangle;
-use crate::numeric::{Real, Simd, padded};
+use crate::numeric::{Matrix, Real, Simd, add_scaled, check_exact, dot, padded, swap_rows, take_triangle};
 
 /// The steps that are allowed for each pair of vectors and each bit of precision. Skewed bases take under one.
 const STEPS: usize = 8;

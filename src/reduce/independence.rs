@@ -11,9 +11,7 @@ use super::noise::{self, Digits};
 use super::rank;
 use crate::error::{Error, Result};
 use crate::memory::{Buffer, Memory};
-use crate::numeric::kernels::{dot, largest_magnitude};
-use crate::numeric::orthogonalise::{dualise, take_triangle};
-use crate::numeric::{Real, Simd};
+use crate::numeric::{Real, Simd, dot, dualise, largest_magnitude, take_triangle};
 
 /// Each round of equilibration halves the logarithm of the range of the rows' and columns' sizes (Ruiz, 2001).
 const EQUILIBRATION_ROUNDS: usize = 12;

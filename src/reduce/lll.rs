@@ -5,9 +5,7 @@
 
 use super::{DELTA, ETA, noise};
 use crate::error::Result;
-use crate::numeric::kernels::{add_scaled, dot};
-use crate::numeric::orthogonalise::row;
-use crate::numeric::{Real, Simd};
+use crate::numeric::{Real, Simd, add_scaled, dot, row};
 
 /// Vectors that keep their full precision under integer row operations.
 pub(crate) trait Basis<T> {

@@ -16,6 +16,12 @@ pub(crate) mod lll;
 pub(crate) mod noise;
 mod rank;
 
+pub(crate) use change::{Change, blame_range};
+pub(crate) use in_place::Reduction;
+pub(crate) use independence::check_independent;
+pub(crate) use lll::Basis;
+pub(crate) use noise::{DEFAULT_TOLERANCE, Digits, Rule, rounding};
+
 cfg_if::cfg_if! {
     if #[cfg(hosted)] {
         pub(crate) mod cholesky;
@@ -25,10 +31,19 @@ cfg_if::cfg_if! {
         pub(crate) mod reduced;
         pub(crate) mod rows;
         pub(crate) mod steps;
+
+        pub(crate) use cholesky::factor_gram;
+        pub(crate) use decorrelate::Decorrelation;
+        pub(crate) use factored::Factored;
+        pub(crate) use precise::{Precise, PreciseFactors};
+        pub(crate) use reduced::{RIGHT_ANGLE, Reduced};
+        pub(crate) use rows::Rows;
+        pub(crate) use steps::Steps;
     }
 }
 
 #[cfg(test)]
+#[path = "../../tests/unit/reduce.rs"]
 mod tests;
 
 /// Lovász's constant. Near 1, the vectors come out shortest.

@@ -5,9 +5,9 @@ use core::ops::Range;
 
 use crate::error::{Error, HEIGHT, Result};
 use crate::memory::{collect, copy, push, zeros};
-use crate::numeric::double_double::DoubleDouble;
-use crate::numeric::kernels::{add_multiple, dot, dot_accurately, for_each_pair, pair, swap_rows};
-use crate::numeric::{Real, Simd};
+use crate::numeric::{
+    DoubleDouble, Real, Simd, add_multiple, dot, dot_accurately, for_each_pair, pair, swap_rows,
+};
 
 /// A squared length that falls by this factor has lost three of its 32 digits.
 const CANCELLATION: f64 = 1e6;

@@ -12,10 +12,9 @@ use super::precise::Precise;
 use super::rows::Rows;
 use super::steps::Steps;
 use crate::error::{Error, Result};
-use crate::graph::sets::Sets;
+use crate::graph::Sets;
 use crate::memory::{collect, push};
-use crate::numeric::kernels::{dot, for_each_pair};
-use crate::numeric::{Real, Simd};
+use crate::numeric::{Real, Simd, dot, for_each_pair};
 
 /// Up to this squared ratio of a vector's length to its height, its factors keep ten digits.
 const MODERATE_SKEW: f64 = 1e12;

@@ -7,10 +7,7 @@ use super::precise::Precise;
 use super::steps::{INTEGER_LIMIT, Steps, TOO_SKEWED};
 use crate::error::{Error, Result};
 use crate::memory::zeros;
-use crate::numeric::double_double::DoubleDouble;
-use crate::numeric::kernels::dot;
-use crate::numeric::orthogonalise::triangle_length;
-use crate::numeric::{Real, Simd, dispatch};
+use crate::numeric::{DoubleDouble, Real, Simd, dispatch, dot, triangle_length};
 
 /// What any step costs, however short its vectors.
 const CALL_COST: usize = 200;

@@ -5,9 +5,7 @@ use alloc::vec::Vec;
 use super::change::Change;
 use crate::error::{Error, Result};
 use crate::memory::{Memory, copy, push, zeros};
-use crate::numeric::kernels::{pair, swap_rows};
-use crate::numeric::simd::portable::Portable;
-use crate::numeric::{Isa, Lane, Vector, padded};
+use crate::numeric::{Isa, Lane, Portable, Vector, padded, pair, swap_rows};
 
 /// Integers stay below this, so that they are exact as `f64`.
 pub(crate) const INTEGER_LIMIT: f64 = 9e15;
@@ -94,7 +92,6 @@ impl Steps {
         !isa.splat(limit).any_less(forward.max(inverse))
     }
 
-    #[inline(always)]
     pub fn swap(&mut self, i: usize, j: usize) {
         swap_rows(&mut self.forward, self.width, i, j);
         swap_rows(&mut self.inverse, self.width, i, j);

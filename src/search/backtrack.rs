@@ -12,7 +12,6 @@ const MAX_TRIES: usize = 160;
 /// A layer's centre, its integer, the step to its next integer, and the squared distance of the layers above.
 type State<T> = [T; 4];
 
-#[inline(always)]
 fn take_arrays<'a, T: Real>(n: usize, source: &mut impl Source<'a>) -> (&'a mut [State<T>], &'a mut [T]) {
     (source.take(n), source.take(n * padded::<T>(n)))
 }

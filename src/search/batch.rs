@@ -12,7 +12,7 @@
 use super::closest::first_radius;
 use super::frontier::{self, Frontier};
 use super::gram_schmidt::{GramSchmidt, subtract_row};
-use crate::graph::bits::members;
+use crate::graph::members;
 use crate::memory::{Scratch, Source, measure};
 use crate::numeric::{Isa, Real, Vector, padded};
 

@@ -8,9 +8,7 @@ use super::goals::Closest;
 use crate::error::Result;
 use crate::memory::{ALIGN, Scratch, zeros};
 use crate::numeric::Simd;
-use crate::reduce::DELTA;
-use crate::reduce::factored::Factored;
-use crate::reduce::steps::Steps;
+use crate::reduce::{DELTA, Factored, Steps};
 
 /// Up to this dimension the tree is so small that LLL is all that it repays.
 pub(crate) const MAX_PLAIN_DIMENSION: usize = 8;

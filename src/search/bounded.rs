@@ -14,11 +14,9 @@ use super::budget::NodeLimit;
 use super::depth_first::{self, Centre, Goal, Region, Tree, enumerate};
 use crate::error::{Error, Result};
 use crate::memory::{Scratch, Source, collect, measure};
-use crate::modulation::pam::{gray_bit, nearest_flips};
-use crate::numeric::double_double::DoubleDouble;
-use crate::numeric::kernels::dot;
-use crate::numeric::{Real, Simd};
-use crate::reduce::precise::{Precise, PreciseFactors};
+use crate::modulation::{gray_bit, nearest_flips};
+use crate::numeric::{DoubleDouble, Real, Simd, dot};
+use crate::reduce::{Precise, PreciseFactors};
 
 /// Sweeps of coordinate descent towards the nearest real point. They end once none moves by this much.
 const MAX_SWEEPS: usize = 64;
@@ -218,7 +216,6 @@ impl Problem<'_> {
 
 impl Range {
     /// The bound at which the penalty is 0.
-    #[inline(always)]
     fn anchor(&self) -> f64 {
         if self.slope > 0.0 { self.lower } else { self.upper }
     }
@@ -243,7 +240,6 @@ impl Region for Within<'_> {
         if (lower..=upper).contains(&integer) { integer } else { direction * f64::INFINITY }
     }
 
-    #[inline(always)]
     fn penalty(&self, layer: usize) -> Option<[f64; 2]> {
         Some([self.ranges[layer].slope, self.ranges[layer].anchor()])
     }

@@ -12,7 +12,6 @@ pub(crate) struct NodeLimit(pub u64);
 impl NodeLimit {
     /// The limit for a search whose nodes each take about so long. It is a count, and no clock is read, so the
     /// same input always gives the same answer.
-    #[inline(always)]
     pub fn nodes(self, nanoseconds: usize) -> u64 {
         if self.0 > 0 { self.0 } else { DEFAULT_NANOSECONDS / nanoseconds as u64 }
     }

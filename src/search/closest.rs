@@ -40,7 +40,6 @@ pub(crate) fn node_cost(n: usize) -> usize {
     6 + n / 4
 }
 
-#[inline(always)]
 fn take_steps<'a, T: Real>(n: usize, source: &mut impl Source<'a>) -> &'a mut [T] {
     source.take(n)
 }
@@ -51,7 +50,6 @@ pub(crate) fn scratch_bytes<T: Real>(factors: &GramSchmidt<T>) -> usize {
 }
 
 /// The squared radius that a search from `top` starts with, unless the Babai point is closer.
-#[inline(always)]
 pub(super) fn first_radius<T: Real>(factors: &GramSchmidt<T>, top: usize) -> T {
     if top < GUESS_LAYERS { T::INFINITY } else { factors.starts[top][FIRST_RADIUS] }
 }
@@ -128,7 +126,6 @@ fn improve<T: Real>(
     is_proved
 }
 
-#[inline(always)]
 fn shrink<T: Real>() -> T {
     T::ONE - T::of(TIE_FRACTION) * T::ERROR_BUDGET
 }

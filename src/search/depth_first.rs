@@ -4,8 +4,7 @@
 //! Agrell, 2011). A [`Region`] says which integers are allowed, and a [`Goal`] what to keep.
 
 use crate::memory::{Scratch, Source, measure};
-use crate::numeric::Real;
-use crate::numeric::double_double::DoubleDouble;
+use crate::numeric::{DoubleDouble, Real};
 
 /// The arithmetic of the centres.
 pub(crate) trait Centre: bytemuck::Pod {
@@ -22,12 +21,10 @@ impl Centre for f64 {
         38 + n / 16
     }
 
-    #[inline(always)]
     fn minus(self, integer: f64, mu: Self) -> Self {
         self - integer * mu
     }
 
-    #[inline(always)]
     fn miss(self, integer: f64) -> f64 {
         self - integer
     }
@@ -39,12 +36,10 @@ impl Centre for [f64; 2] {
         110 + n / 3
     }
 
-    #[inline(always)]
     fn minus(self, integer: f64, mu: Self) -> Self {
         (DoubleDouble::from(self) - DoubleDouble::new(integer) * mu.into()).into()
     }
 
-    #[inline(always)]
     fn miss(self, integer: f64) -> f64 {
         (self[0] - integer) + self[1]
     }
@@ -64,13 +59,11 @@ pub(crate) struct Tree<'t, C> {
 /// The integers that each layer may take.
 pub(crate) trait Region {
     /// The first allowed integer from `integer` on, in a `direction` of 1 or -1; infinite if there is none.
-    #[inline(always)]
     fn allowed(&self, _level: usize, integer: f64, _direction: f64) -> f64 {
         integer
     }
 
     /// A further cost of `slope (integer - anchor)`, which is never negative, as `[slope, anchor]`.
-    #[inline(always)]
     fn penalty(&self, _level: usize) -> Option<[f64; 2]> {
         None
     }

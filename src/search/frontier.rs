@@ -10,7 +10,7 @@
 //! within the sphere too. Few nodes of a large tree get far down, so the lowest centres wait for those that do.
 
 use super::gram_schmidt::{FARTHEST, GramSchmidt, subtract_row};
-use crate::graph::bits::members;
+use crate::graph::members;
 use crate::memory::{Source, measure};
 use crate::numeric::{Isa, Real, Vector, padded};
 
@@ -54,7 +54,6 @@ struct Cursor {
 }
 
 impl Cursor {
-    #[inline(always)]
     fn new(count: usize) -> Self {
         Self { count, first: 0, reach: 0, unfinished: u32::MAX }
     }
@@ -80,7 +79,6 @@ pub(super) struct Frontier<'a, T: 'static> {
 }
 
 /// The entries of one row on each layer below this one.
-#[inline(always)]
 fn rows_below<T: Real>(layer: usize) -> usize {
     let (whole, rest) = (layer / T::LANES, layer % T::LANES);
     T::LANES * (whole + 1) * (T::LANES * whole / 2 + rest)
@@ -319,7 +317,6 @@ pub(super) struct Leaf<'l, 'a, T: 'static> {
 
 impl<T: Real> Leaf<'_, '_, T> {
     /// How much farther the second nearest integer of the lowest layer is. That point is never listed.
-    #[inline(always)]
     pub fn lead(&self) -> T {
         let centre = self.frontier.queues[0][CENTRE][self.index % ROOM];
         self.frontier.factors.heights_sq[0] * (T::ONE - T::TWO * (centre - centre.nearest()).abs())

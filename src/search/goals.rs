@@ -28,7 +28,6 @@ impl<'g> Closest<'g> {
 }
 
 impl Goal for Closest<'_> {
-    #[inline(always)]
     fn limit(&self) -> f64 {
         self.cost * (1.0 - self.tie)
     }

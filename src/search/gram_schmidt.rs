@@ -7,7 +7,7 @@ use super::depth_first::Tree;
 use crate::error::Result;
 use crate::memory::{Buffer, Memory};
 use crate::numeric::{Isa, Real, Vector, padded};
-use crate::reduce::factored::Factored;
+use crate::reduce::Factored;
 
 /// The first sphere that is tried holds this many points on average, so it is empty about one time in five.
 const FIRST_COUNT: f64 = 1.6;
@@ -59,7 +59,6 @@ impl<T: Real> GramSchmidt<T> {
         Ok(factors)
     }
 
-    #[inline(always)]
     pub fn row(&self, layer: usize) -> &[T] {
         &self.mu[layer * padded::<T>(self.n)..][..padded::<T>(layer + 1)]
     }

@@ -94,7 +94,6 @@ impl List {
 }
 
 impl Goal for List {
-    #[inline(always)]
     fn limit(&self) -> f64 {
         self.limit
     }

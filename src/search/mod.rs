@@ -17,6 +17,8 @@
 pub(crate) mod budget;
 pub(crate) mod scalar;
 
+pub(crate) use budget::{Best, NodeLimit};
+
 cfg_if::cfg_if! {
     if #[cfg(hosted)] {
         mod backtrack;
@@ -29,5 +31,12 @@ cfg_if::cfg_if! {
         pub(crate) mod goals;
         pub(crate) mod gram_schmidt;
 pub(crate) mod k_best;
+
+        pub(crate) use batch::BATCH_SIZE;
+        pub(crate) use bounded::{Label, Problem, SortedFactors};
+        pub(crate) use closest::{babai_point, node_cost};
+        pub(crate) use depth_first::{Centre, Everywhere, Tree, enumerate};
+        pub(crate) use gram_schmidt::GramSchmidt;
+        pub(crate) use k_best::{Points, k_closest};
     }
 }

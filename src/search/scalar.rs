@@ -10,10 +10,8 @@
 //! Up to [`NESTED`] depths are written out as nested loops, which keep the misses in registers. More take one loop,
 //! which keeps the partial sums of each centre (Ghasemmehdi and Agrell, 2011). The Babai point is always reached.
 
-use crate::memory::unroll::each_below;
-use crate::memory::{Scratch, Source, measure};
-use crate::numeric::Real;
-use crate::numeric::orthogonalise::{row, triangle_length};
+use crate::memory::{Scratch, Source, each_below, measure};
+use crate::numeric::{Real, row, triangle_length};
 
 /// On dense lattices of the first kind, a flow takes fewer instructions past this dimension.
 pub(crate) const NESTED: usize = 14;
@@ -28,19 +26,16 @@ struct Zigzag<T> {
 }
 
 impl<T: Real> Zigzag<T> {
-    #[inline(always)]
     fn nearest(real: T, centre: T) -> Self {
         let integer = centre.nearest();
         Self { miss: real - integer, gap: centre - integer, stride: T::ONE }
     }
 
     /// The size of the next gap.
-    #[inline(always)]
     fn next_gap(self) -> T {
         self.stride - self.gap.abs()
     }
 
-    #[inline(always)]
     fn advance(&mut self) {
         let step = if self.gap < T::ZERO { self.stride } else { -self.stride };
         *self = Self { miss: self.miss + step, gap: self.gap + step, stride: self.stride + T::ONE };
@@ -103,7 +98,6 @@ macro_rules! nest {
 
 /// Writes the `misses` of the closest point to at most [`NESTED`] `reals`. Returns false if the `nodes` ran out, and
 /// they are only the best that was found. If the length is a constant, only so many depths are compiled.
-#[inline(always)]
 pub(crate) fn nested_inline<T: Real>(factor: &[T], reals: &[T], misses: &mut [T], nodes: i64) -> bool {
     let best = &mut misses[..reals.len()];
     let nest = &mut Nest { factor, reals, misses: [T::ZERO; NESTED], best, radius_sq: T::INFINITY, nodes };
@@ -129,7 +123,6 @@ struct Path<'a, T> {
 }
 
 impl<'a, T: Real> Path<'a, T> {
-    #[inline(always)]
     fn take(n: usize, source: &mut impl Source<'a>) -> Self {
         let [sums, misses] = source.parts([triangle_length(n), n]);
         Self { sums, misses, states: source.take(n), stale: source.take(n + 1) }

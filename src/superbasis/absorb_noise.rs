@@ -10,7 +10,7 @@
 //! root of the range of the weights, as they do for the vectors themselves, and not by `t` times that range.
 
 use crate::error::Result;
-use crate::graph::triangle::{Triangle, pairs, position};
+use crate::graph::{Triangle, pairs, position};
 use crate::memory::{Buffer, Memory};
 use crate::numeric::Real;
 

@@ -10,10 +10,9 @@
 use super::moves::Walk;
 use crate::error::Result;
 use crate::memory::{collect, zeros};
-use crate::numeric::random::Random;
-use crate::reduce::noise::Rule;
-use crate::reduce::rows::Rows;
+use crate::numeric::Random;
 use crate::reduce::steps::TOO_SKEWED;
+use crate::reduce::{Rows, Rule};
 
 /// The heat at the start and the end of a round.
 const HOT: f64 = 0.25;

@@ -13,10 +13,7 @@ use super::vonorms::{Coefficients, shortest_in_classes};
 use super::{graph_realisation, signs};
 use crate::error::{Error, Result};
 use crate::memory::{collect, with_capacity};
-use crate::reduce::factored::Factored;
-use crate::reduce::lll::Basis;
-use crate::reduce::noise::{Rule, rounding};
-use crate::reduce::rows::Rows;
+use crate::reduce::{Basis, Factored, Rows, Rule, rounding};
 
 /// The worst wrong sign is only a sample of the noise. If the edges above it lead nowhere, the line between
 /// edges and noise is moved by this factor at a time, as far as the tolerance allows.

@@ -18,14 +18,8 @@ use super::vonorms::MAX_DECIDED_DIMENSION;
 use super::{conorms, selling, signs};
 use crate::error::{Error, Result};
 use crate::memory::{Memory, collect};
-use crate::numeric::Simd;
-use crate::numeric::kernels::{dot, for_each_pair};
-use crate::reduce::change::Change;
-
-use crate::reduce::noise::{self, Digits, Rule, rounding};
-use crate::reduce::precise::Precise;
-use crate::reduce::rows::Rows;
-use crate::reduce::steps::Steps;
+use crate::numeric::{Simd, dot, for_each_pair};
+use crate::reduce::{Change, Digits, Precise, Rows, Rule, Steps, noise, rounding};
 
 /// Above this dimension a reduction would not end within its effort, so none is started.
 pub(crate) const MAX_SEARCH_DIMENSION: usize = 512;

@@ -4,6 +4,9 @@ mod absorb_noise;
 pub(crate) mod products;
 pub(crate) mod selling_graph;
 
+pub(crate) use products::Superbasis;
+pub(crate) use selling_graph::{Noise, Products};
+
 cfg_if::cfg_if! {
     if #[cfg(hosted)] {
         mod anneal;
@@ -14,5 +17,8 @@ cfg_if::cfg_if! {
         mod selling;
         pub(crate) mod signs;
         mod vonorms;
+
+        pub(crate) use find::{Found, MAX_SEARCH_DIMENSION, Search, by_signs, check_reducible, full_effort, signed_gram};
+        pub(crate) use signs::obtuse_signs;
     }
 }

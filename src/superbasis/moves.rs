@@ -8,12 +8,8 @@ use alloc::vec::Vec;
 
 use crate::error::Result;
 use crate::memory::{with_capacity, zeros};
-use crate::numeric::kernels::{add, add_scaled, pair};
-use crate::numeric::random::Random;
-use crate::reduce::noise::Rule;
-
-use crate::reduce::lll::Basis;
-use crate::reduce::rows::Rows;
+use crate::numeric::{Random, add, add_scaled, pair};
+use crate::reduce::{Basis, Rows, Rule};
 
 /// A move must gain this fraction of the terms of its gain, which is far above their rounding.
 const LEAST_GAIN: f64 = 1e-12;

@@ -2,12 +2,10 @@
 
 use super::selling_graph::Products;
 use crate::error::{Error, Result};
-use crate::graph::triangle::Triangle;
+use crate::graph::Triangle;
 use crate::memory::{Buffer, Memory};
-use crate::numeric::double_double::DoubleDouble;
-use crate::numeric::kernels::{dot, dot_accurately, for_each_pair};
-use crate::numeric::{Real, Simd};
-use crate::reduce::noise::{Digits, Rule, rounding};
+use crate::numeric::{DoubleDouble, Real, Simd, dot, dot_accurately, for_each_pair};
+use crate::reduce::{Digits, Rule, rounding};
 
 /// `n` vectors, and minus their sum.
 pub(crate) struct Superbasis<'s, T> {

@@ -6,8 +6,7 @@
 //! sum, and right angles cannot make it cycle.
 
 use crate::error::Result;
-use crate::reduce::lll::Basis;
-use crate::reduce::rows::Rows;
+use crate::reduce::{Basis, Rows};
 
 pub(super) const MAX_DIMENSION: usize = 3;
 

@@ -2,12 +2,10 @@
 
 use super::absorb_noise::{self, gather};
 use crate::error::{Error, Result};
-use crate::graph::blocks::Blocks;
-use crate::graph::spread::{Conditioning, Spread};
-use crate::graph::triangle::Triangle;
+use crate::graph::{Blocks, Conditioning, Spread, Triangle};
 use crate::memory::Memory;
 use crate::numeric::Real;
-use crate::reduce::noise::{Rule, rounding};
+use crate::reduce::{Rule, rounding};
 
 /// Dropping noise costs about its own size times the weight of a vertex over the least cut. Past this ratio, the
 /// noise is gathered instead.

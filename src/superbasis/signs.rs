@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use crate::error::Result;
 use crate::memory::{collect, zeros};
-use crate::reduce::noise::Rule;
+use crate::reduce::Rule;
 
 /// Signs under which no cosine exceeds `right_angle`, and none with minus the sum clearly breaks the `rule`.
 ///

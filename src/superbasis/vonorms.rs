@@ -7,9 +7,9 @@ use alloc::vec::Vec;
 
 use crate::error::Result;
 use crate::memory::{ALIGN, Scratch, collect, zeros};
-use crate::reduce::factored::Factored;
-use crate::search::depth_first::{self, Everywhere, Tree, enumerate};
+use crate::reduce::Factored;
 use crate::search::goals::Closest;
+use crate::search::{Everywhere, Tree, depth_first, enumerate};
 
 /// Up to this dimension the answer is a superbasis or a proof that there is none.
 pub(super) const MAX_DECIDED_DIMENSION: usize = 12;

@@ -7,8 +7,8 @@ use alloc::vec::Vec;
 
 use super::mesh::Mesh;
 use crate::error::Result;
-use crate::flow::topology::Topology;
-use crate::graph::forest::Forest;
+use crate::flow::Topology;
+use crate::graph::Forest;
 use crate::memory::{with_capacity, zeros};
 use crate::numeric::Real;
 
@@ -93,7 +93,6 @@ impl Pieces<'_> {
     }
 
     /// Adds an edge to the border of its pieces, unless both have other partners.
-    #[inline(always)]
     fn count(&mut self, [from, to]: [usize; 2], weight: f64, offset: f64) -> bool {
         let ((tail, tail_height), (head, head_height)) =
             (self.forest.find(from as u32), self.forest.find(to as u32));

@@ -7,8 +7,8 @@ use ndarray::{Array, ArrayView, Dimension};
 use super::grid::{Grid, Samples};
 use super::weights;
 use crate::error::{Error, Result};
-use crate::memory::arrays::flat;
-use crate::parallel::progress::{Callback, Progress};
+use crate::memory::flat;
+use crate::parallel::{Callback, Progress};
 use crate::unwrap;
 
 /// Adds whole turns to the samples of a 1- to 4-D array of radians, so that the weighted sum of the

@@ -9,7 +9,7 @@ use super::grid::{Samples, offset};
 use crate::error::Result;
 use crate::memory::{with_capacity, zeros};
 use crate::numeric::Real;
-use crate::parallel::progress::Progress;
+use crate::parallel::Progress;
 
 pub(super) fn unwrap(samples: Samples<'_>, progress: &mut Progress<'_>) -> Result<Vec<f64>> {
     let count = samples.grid.count;

@@ -10,12 +10,12 @@ use core::ops::Range;
 
 use super::grid::{Sample, Samples, offset};
 use crate::error::{Error, Result};
-use crate::flow::dual::Dual;
+use crate::flow::Dual;
 use crate::memory::zeros;
 use crate::numeric::{Real, dispatch};
-use crate::parallel::progress::{Progress, STRETCH};
+use crate::parallel::{Progress, STRETCH};
 
-/// A face's word holds the side that a search came in by, these flags, and its surplus.
+/// A face's word holds the side that a search came in by, these flags, and its residue.
 const MARKED: i32 = 4;
 const ABSORBS: i32 = 8;
 const GROUND: i32 = 16;
@@ -47,17 +47,14 @@ struct Side {
 }
 
 impl Side {
-    #[inline(always)]
     fn weight(&self) -> f64 {
         self.ends[0].weight.lesser(self.ends[1].weight)
     }
 
-    #[inline(always)]
     fn exists(&self) -> bool {
         self.ends[0].weight + self.ends[1].weight > 0.0
     }
 
-    #[inline(always)]
     fn offset(&self) -> f64 {
         offset(self.ends[0].phase, self.ends[1].phase)
     }
@@ -69,25 +66,25 @@ impl<'a> Faces<'a> {
         let (count, width) = (samples.grid.count, samples.grid.axes[0].length);
         let mut faces =
             Self { samples, words: zeros(count + 1)?, changes: zeros(count + 1)?, ceiling: f64::INFINITY };
-        let mut surpluses = [0.0; STRETCH / 8];
-        for first in (0..(count - width).saturating_sub(1)).step_by(surpluses.len()) {
-            let len = surpluses.len().min(count - width - 1 - first);
+        let mut residues = [0.0; STRETCH / 8];
+        for first in (0..(count - width).saturating_sub(1)).step_by(residues.len()) {
+            let len = residues.len().min(count - width - 1 - first);
             let [a, b, c, d] =
                 [0, 1, width, width + 1].map(|corner| &samples.phases[first + corner..][..len]);
             let is_quiet = dispatch!(samples.simd, |_isa| {
                 let (turns, mut any) = (|from, to| offset(from, to).nearest(), false);
                 for at in 0..len {
-                    surpluses[at] = (turns(a[at], b[at]) + turns(b[at], d[at]))
+                    residues[at] = (turns(a[at], b[at]) + turns(b[at], d[at]))
                         - (turns(a[at], c[at]) + turns(c[at], d[at]));
-                    any |= surpluses[at] != 0.0;
+                    any |= residues[at] != 0.0;
                 }
                 !any
             });
             // Pages that are never written cost no memory. A masked corner gives any number, which is replaced.
-            for (word, surplus) in
-                faces.words[first..][..if is_quiet { 0 } else { len }].iter_mut().zip(&surpluses)
+            for (word, residue) in
+                faces.words[first..][..if is_quiet { 0 } else { len }].iter_mut().zip(&residues)
             {
-                *word = (surplus.to_integer() as i32).wrapping_mul(UNIT);
+                *word = (residue.to_integer() as i32).wrapping_mul(UNIT);
             }
             progress.tick(len);
         }
@@ -121,14 +118,12 @@ impl<'a> Faces<'a> {
         ]
     }
 
-    #[inline(always)]
     fn beyond(&self, face: usize, side: usize) -> usize {
         let ([left, right], [up, down], _) = self.neighbours(face);
         [left, up, right, down][side]
     }
 
     /// By how many turns a sample exceeds the next along an axis.
-    #[inline(always)]
     pub fn steps(&self, from: usize, to: usize, axis: usize) -> f64 {
         offset(self.samples.phases[from], self.samples.phases[to]).nearest()
             + f64::from(self.changes[from][axis % 2])
@@ -147,7 +142,7 @@ impl<'a> Faces<'a> {
             .sum::<f64>() as i64
     }
 
-    /// Lets each face absorb that has a masked corner, and counts the surplus of those across a periodic seam.
+    /// Lets each face absorb that has a masked corner, and counts the residue of those across a periodic seam.
     fn open_rings(&mut self, progress: &mut Progress<'_>) {
         let (count, width) = (self.samples.grid.count, self.samples.grid.axes[0].length);
         let seams = (width - 1..count - width).step_by(width).chain(count - width..count);
@@ -204,23 +199,23 @@ impl<'a> Faces<'a> {
         }
     }
 
-    /// Ends the absorbing of every ring but the ground's, and gives its first face the surplus of the whole.
+    /// Ends the absorbing of every ring but the ground's, and gives its first face the residue of the whole.
     pub fn close_rings(&mut self, stack: &mut [u32], progress: &mut Progress<'_>) -> Result<()> {
         let is_open = |word: i32| word & (ABSORBS | GROUND) == ABSORBS;
         for first in 0..self.samples.grid.count {
             if is_open(self.words[first]) {
-                let mut surplus = 0;
+                let mut residue = 0;
                 let enter = |faces: &mut Self, face: usize| {
                     let was_open = is_open(faces.words[face]);
                     if was_open {
-                        surplus += faces.circulation(face);
+                        residue += faces.circulation(face);
                         faces.words[face] = 0;
                         progress.tick(1);
                     }
                     was_open
                 };
                 self.flood(first, |side| side.exists() && side.weight() == 0.0, enter, stack);
-                self.words[first] = (surplus * i64::from(UNIT)).try_into().map_err(|_| Error::Internal)?;
+                self.words[first] = (residue * i64::from(UNIT)).try_into().map_err(|_| Error::Internal)?;
             }
             progress.tick(1);
         }
@@ -244,35 +239,31 @@ impl<'a> Faces<'a> {
         self.open_rings(progress);
     }
 
-    /// Moves surplus out of a face across one side.
+    /// Moves residue out of a face across one side.
     #[inline(always)]
     fn shift(&mut self, face: usize, side: usize, amount: i32) {
         let head = self.beyond(face, side);
         let change = &mut self.changes[if side < 2 { face } else { head }][1 - side % 2];
         *change = change.wrapping_sub(amount * SENSES[side] as i32);
-        // Only the surplus of an absorbing face can wrap, and that is never read.
+        // Only the residue of an absorbing face can wrap, and that is never read.
         self.words[face] = self.words[face].wrapping_sub(amount.wrapping_mul(UNIT));
         self.words[head] = self.words[head].wrapping_add(amount.wrapping_mul(UNIT));
     }
 }
 
 impl Dual for Faces<'_> {
-    #[inline(always)]
-    fn surplus(&self, face: usize) -> i64 {
+    fn residue(&self, face: usize) -> i64 {
         self.words[face].div_euclid(UNIT).into()
     }
 
-    #[inline(always)]
     fn absorbs(&self, face: usize) -> bool {
         self.words[face] & ABSORBS != 0
     }
 
-    #[inline(always)]
     fn is_source(&self, face: usize) -> bool {
         (self.words[face] & -UNIT != 0) & !self.absorbs(face)
     }
 
-    #[inline(always)]
     fn first_source(&self, faces: Range<usize>) -> Option<usize> {
         let is_quiet = |words: &[i32]| words.iter().fold(0, |any, word| any | word) & -UNIT == 0;
         let quiet = self.words[faces.clone()].chunks_exact(16).take_while(|words| is_quiet(words)).count();
@@ -294,33 +285,27 @@ impl Dual for Faces<'_> {
         }
     }
 
-    #[inline(always)]
     fn head(&self, arc: u32) -> usize {
         self.beyond(arc as usize / SIDES, arc as usize % SIDES)
     }
 
-    #[inline(always)]
     fn send(&mut self, arc: u32, sign: f64) -> usize {
         self.shift(arc as usize / SIDES, arc as usize % SIDES, sign as i32);
         arc as usize / SIDES
     }
 
-    #[inline(always)]
     fn mark(&mut self, face: usize, arc: u32) {
         self.words[face] |= MARKED | (arc % SIDES as u32) as i32;
     }
 
-    #[inline(always)]
     fn unmark(&mut self, face: usize) {
         self.words[face] &= -ABSORBS;
     }
 
-    #[inline(always)]
     fn is_marked(&self, face: usize) -> bool {
         self.words[face] & MARKED != 0
     }
 
-    #[inline(always)]
     fn arc_into(&self, face: usize) -> u32 {
         let side = self.words[face] as usize % SIDES;
         (SIDES * self.beyond(face, side ^ 2) + side) as u32

@@ -3,7 +3,7 @@
 use core::f64::consts::TAU;
 
 use super::grid::{Axis, Samples, stretches};
-use crate::parallel::progress::{Progress, STRETCH};
+use crate::parallel::{Progress, STRETCH};
 
 /// `steps(from, to, axis)` is by how many turns a sample exceeds the next along an axis. Each region's first
 /// sample keeps its value, and a masked one gets NaN. With a mask, `stack` has an entry for each sample.
@@ -71,7 +71,6 @@ struct Flood<'f, S> {
 }
 
 impl<S: Fn(usize, usize, usize) -> f64> Flood<'_, S> {
-    #[inline(always)]
     fn is_open(&self, sample: usize) -> bool {
         self.turns.get(sample).is_some_and(|turns| turns.is_nan()) && self.samples.at(sample).weight > 0.0
     }
@@ -82,7 +81,6 @@ impl<S: Fn(usize, usize, usize) -> f64> Flood<'_, S> {
     }
 
     /// The turns of the neighbour that is before `sample` on an axis, or after it.
-    #[inline(always)]
     fn turns_of(&self, neighbour: usize, sample: usize, axis: usize, is_after: bool) -> f64 {
         match is_after {
             true => self.turns[sample] - (self.steps)(sample, neighbour, axis),

@@ -5,9 +5,8 @@ use core::ops::Range;
 
 use crate::error::{Error, Result, check_limit};
 use crate::limits::{MAX_IMAGE_SAMPLES, MAX_VOLUME_SAMPLES};
-use crate::numeric::kernels::all_below;
-use crate::numeric::{Isa, Lane, Real, Simd, Vector, dispatch};
-use crate::parallel::progress::{Progress, STRETCH};
+use crate::numeric::{Isa, Lane, Real, Simd, Vector, all_below, dispatch};
+use crate::parallel::{Progress, STRETCH};
 
 pub(super) const MAX_RANK: usize = 4;
 
@@ -18,7 +17,6 @@ pub(crate) fn check_rank(rank: usize) -> Result<()> {
         .ok_or(Error::InvalidArgument("the rank must be 1, 2, 3 or 4"))
 }
 
-#[inline(always)]
 pub(super) fn stretches(samples: Range<usize>) -> impl Iterator<Item = Range<usize>> {
     samples.clone().step_by(STRETCH).map(move |first| first..samples.end.min(first + STRETCH))
 }
@@ -83,7 +81,6 @@ impl Grid {
         self.rank <= 2 && !(self.axes[0].is_periodic && self.axes[1].is_periodic)
     }
 
-    #[inline(always)]
     pub(super) fn position(&self, sample: usize, axis: usize) -> usize {
         let Axis { length, stride, .. } = self.axes[axis];
         (sample as u32 / stride as u32 % length as u32) as usize
@@ -100,7 +97,6 @@ impl Grid {
         ]
     }
 
-    #[inline(always)]
     pub(super) fn neighbours(&self, sample: usize, axis: usize) -> [usize; 2] {
         self.around(sample, axis, self.position(sample, axis))
     }
@@ -153,7 +149,6 @@ impl<'a> Samples<'a> {
     }
 
     /// The phase and weight of a sample. Both are 0 if it is masked or beyond the grid.
-    #[inline(always)]
     pub(super) fn at(&self, sample: usize) -> Sample {
         let Some(&phase) = self.phases.get(sample) else { return Sample::default() };
         let weight = self.weights.map_or(1.0, |weights| weights[sample]);
@@ -195,7 +190,6 @@ pub(super) struct Sample {
 }
 
 /// The turns by which the sample at `from` should exceed that at `to`, to meet it.
-#[inline(always)]
 pub(super) fn offset(from: f64, to: f64) -> f64 {
     (to - from) * (1.0 / TAU)
 }

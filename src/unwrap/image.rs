@@ -6,10 +6,10 @@ use super::faces::Faces;
 use super::fill::fill;
 use super::grid::Samples;
 use crate::error::Result;
-use crate::flow::dual::{balance, next_ceiling, words_for};
+use crate::flow::{balance, next_ceiling, words_for};
 use crate::memory::zeros;
-use crate::numeric::kernels::largest_magnitude;
-use crate::parallel::progress::{Progress, STRETCH};
+use crate::numeric::largest_magnitude;
+use crate::parallel::{Progress, STRETCH};
 
 pub(super) fn unwrap(samples: Samples<'_>, progress: &mut Progress<'_>) -> Result<Vec<f64>> {
     let count = samples.grid.count;

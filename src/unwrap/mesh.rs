@@ -5,10 +5,10 @@ use core::cell::{Cell, RefCell};
 
 use super::grid::{Axis, Samples, offset};
 use crate::error::Result;
-use crate::flow::topology::Topology;
+use crate::flow::Topology;
 use crate::memory::zeros;
 use crate::numeric::Real;
-use crate::parallel::progress::Progress;
+use crate::parallel::Progress;
 
 /// The watch hears of one turn of a loop in so many.
 const TURNS_PER_TICK: usize = 256;
@@ -50,21 +50,18 @@ impl<'m, 'w, const R: usize> Mesh<'m, 'w, R> {
         })
     }
 
-    #[inline(always)]
     fn beside(&self, sample: usize, axis: usize, side: usize) -> u32 {
         (sample as u32)
             .wrapping_add(self.jumps[axis][side][usize::from(self.ends[sample] >> (2 * axis + side) & 1)])
     }
 
     /// The next sample along an axis, and the weight of the edge to it.
-    #[inline(always)]
     pub fn edge(&self, from: usize, axis: usize) -> (usize, f64) {
         let (to, is_cut) =
             (self.beside(from, axis, 1) as usize, self.ends[from] & self.borders & 2 << (2 * axis) != 0);
         (to, if is_cut { 0.0 } else { self.samples.at(from).weight.lesser(self.samples.at(to).weight) })
     }
 
-    #[inline(always)]
     pub fn offset(&self, from: usize, to: usize) -> f64 {
         offset(self.samples.at(from).phase, self.samples.at(to).phase)
     }
@@ -74,7 +71,6 @@ impl<'m, 'w, const R: usize> Mesh<'m, 'w, R> {
 pub(super) struct Arcs<const R: usize>([[[u32; 2]; 2]; R]);
 
 impl<const R: usize> AsRef<[[u32; 2]]> for Arcs<R> {
-    #[inline(always)]
     fn as_ref(&self) -> &[[u32; 2]] {
         self.0.as_flattened()
     }
@@ -84,7 +80,6 @@ impl<const R: usize> Topology<f64> for &Mesh<'_, '_, R> {
     const IS_NARROW: bool = true;
     type Arcs = Arcs<R>;
 
-    #[inline(always)]
     fn all_edges(&self) -> impl ExactSizeIterator<Item = (usize, usize, f64)> {
         (0..R * self.ends.len()).map(|edge| {
             let (to, weight) = self.edge(edge / R, edge % R);
@@ -107,13 +102,11 @@ impl<const R: usize> Topology<f64> for &Mesh<'_, '_, R> {
         Arcs(arcs)
     }
 
-    #[inline(always)]
     fn tail(&self, label: u32) -> usize {
         let edge = label as usize / 2;
         if label.is_multiple_of(2) { edge / R } else { self.beside(edge / R, edge % R, 1) as usize }
     }
 
-    #[inline(always)]
     fn is_stopped(&self, count: usize) -> bool {
         count.is_multiple_of(TURNS_PER_TICK) && {
             let mut progress = self.progress.borrow_mut();

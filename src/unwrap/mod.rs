@@ -29,7 +29,7 @@ pub(crate) mod weights;
 use alloc::vec::Vec;
 
 use crate::error::Result;
-use crate::parallel::progress::Progress;
+use crate::parallel::Progress;
 use grid::Samples;
 
 /// The unwrapped phase. If the `progress` stops the work, that is the best so far.

@@ -13,7 +13,7 @@ use super::grid::{Axis, MAX_RANK};
 use super::mesh::Mesh;
 use super::pyramid::{CELL, Pyramid};
 use crate::error::Result;
-use crate::flow::topology::Topology;
+use crate::flow::Topology;
 use crate::memory::{collect, push, zeros};
 use crate::numeric::{Real, Simd, dispatch};
 use crate::parallel::threads;
@@ -125,7 +125,6 @@ impl Relaxation {
     }
 
     /// An edge's bundle, its place there, and its direction.
-    #[inline(always)]
     fn place(&self, from: usize, to: usize, axis: usize) -> (usize, usize, f32) {
         if to > from { (axis, from, 1.0) } else { (self.seams[axis], to, -1.0) }
     }
@@ -158,7 +157,7 @@ impl Relaxation {
         let threads = threads.min(count / (4 * CHUNK)).max(1);
         let iterations = (ITERATIONS_PER_SIDE * libm::cbrt(count as f64)) as usize;
         for iteration in 0..iterations {
-            self.tilt_slopes(simd, threads);
+            self.update_slopes(simd, threads);
             mesh.progress.borrow_mut().tick(count);
             self.find_forces(simd, threads);
             mesh.progress.borrow_mut().tick(count);
@@ -182,7 +181,7 @@ impl Relaxation {
         doubts.nth(self.bundles.len() * self.turns.len() / EDGES_PER_DOUBT).is_none()
     }
 
-    fn tilt_slopes(&mut self, simd: Simd, threads: usize) {
+    fn update_slopes(&mut self, simd: Simd, threads: usize) {
         let (bundles, ahead, mut rests) =
             (&self.bundles, &self.ahead[..], self.slopes.each_mut().map(|slopes| slopes.chunks_mut(CHUNK)));
         let chunks =
@@ -266,7 +265,6 @@ impl Relaxation {
 }
 
 impl Bundle {
-    #[inline(always)]
     fn flows<'a>(&'a self, slopes: &'a [f32], edges: RangeFrom<usize>) -> impl Iterator<Item = f32> {
         let first = edges.start.min(slopes.len());
         self.weights[first..].iter().zip(&slopes[first..]).map(|(weight, slope)| weight * slope)

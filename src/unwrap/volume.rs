@@ -8,11 +8,9 @@ use super::grid::Samples;
 use super::mesh::Mesh;
 use super::relax::Relaxation;
 use crate::error::Result;
-use crate::flow::bounds::Unbounded;
-use crate::flow::sparse::{self, approach, minimise, own_pull};
-use crate::flow::topology::Topology;
+use crate::flow::{Topology, Unbounded, approach, minimise, own_pull, sparse};
 use crate::memory::{ALIGN, Scratch, zeros};
-use crate::parallel::progress::Progress;
+use crate::parallel::Progress;
 use crate::parallel::threads;
 
 /// The relaxation runs if the start leaves an edge over half a turn off for one sample in this many.

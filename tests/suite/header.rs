@@ -67,11 +67,34 @@ fn with_plain_pointers(source: &str) -> String {
     source
 }
 
+/// Writes out both functions of each pair in an `in_both_precisions!`.
+fn with_both_precisions(source: &str) -> String {
+    let Some((before, rest)) = source.split_once("in_both_precisions! {\n") else { return source.into() };
+    let (pairs, after) = rest.split_once("\n}\n").unwrap();
+    let mut expanded = before.to_owned();
+    for pair in pairs.split_inclusive("_f32;") {
+        let (about, rest) = pair.split_once("\n    fn ").unwrap();
+        let (name, rest) = rest.split_once('(').unwrap();
+        let (arguments, rest) = rest.split_once(" {\n").unwrap();
+        let note = rest.split_once("\n    }\n").unwrap().1.split_once("\n    fn ").unwrap().0;
+        for (comment, suffix, real) in [(about, "", "f64"), (note, "_f32", "f32")] {
+            let arguments =
+                arguments.replace("<T>", &format!("<{real}>")).replace(": T,", &format!(": {real},"));
+            writeln!(
+                expanded,
+                "{comment}\n#[unsafe(no_mangle)]\npub extern \"C\" fn {name}{suffix}({arguments} {{}}"
+            )
+            .unwrap();
+        }
+    }
+    expanded + after
+}
+
 fn declarations(file: &str) -> String {
     let source = std::fs::read_to_string(in_project(&format!("src/ffi/{file}.rs"))).unwrap();
     let copy = std::path::Path::new(env!("CARGO_TARGET_TMPDIR"))
         .join(format!("header_{}.rs", file.replace('/', "_")));
-    std::fs::write(&copy, with_plain_pointers(&source)).unwrap();
+    std::fs::write(&copy, with_plain_pointers(&with_both_precisions(&source))).unwrap();
     let mut config = cbindgen::Config::default();
     (config.language, config.style) = (cbindgen::Language::C, cbindgen::Style::Both);
     (config.no_includes, config.line_length) = (true, 110);

@@ -5,9 +5,7 @@
 //! separate, so the greedy choice is optimal. With equal weights this is Conway and Sloane's decoder.
 
 use super::method::{Method, Shape, Survey, Task, mixed, mixed_length, mixed_mut};
-use crate::graph::adjacency::Adjacency;
-use crate::graph::blocks::Block;
-use crate::graph::network::along;
+use crate::graph::{Adjacency, Block, along};
 use crate::memory::{Scratch, Source, measure};
 use crate::numeric::Real;
 
@@ -24,7 +22,6 @@ struct Table<'t, T> {
 }
 
 impl<'t, T: Real> Table<'t, T> {
-    #[inline(always)]
     fn of(task: Task<'t, T>) -> Self {
         let vertices = task.shape.vertices();
         let (reals, indices) = mixed(task.table, 2 * vertices, 2 * vertices);
@@ -43,7 +40,6 @@ struct Arrays<'a, T> {
 }
 
 impl<'a, T: Real> Arrays<'a, T> {
-    #[inline(always)]
     fn take(shape: Shape, source: &mut impl Source<'a>) -> Self {
         let [offsets, costs] = source.parts([shape.vertices(); 2]);
         Self { offsets, costs, tree: source.take(2 * shape.vertices()) }

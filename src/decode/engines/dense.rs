@@ -8,13 +8,10 @@
 //! The start has `max p - min p <= 1`, so a closest point is within `n` steps.
 
 use super::method::{Method, Shape, Start, Survey, Task};
-use crate::flow::bounds::{Unbounded, VertexBounds};
-use crate::flow::dense::{self, DenseFlow};
-use crate::graph::adjacency::Adjacency;
-use crate::graph::blocks::Block;
+use crate::flow::{DenseFlow, Unbounded, VertexBounds, dense};
+use crate::graph::{Adjacency, Block};
 use crate::memory::{Scratch, Source, measure};
-use crate::numeric::counting::{claim, running_totals};
-use crate::numeric::{Isa, Real, Simd, Vector, dispatch, padded};
+use crate::numeric::{Isa, Real, Simd, Vector, claim, copy_padded, dispatch, padded, running_totals};
 
 /// Above this variance, halfway to the 1/12 of uniform fractions, a residual is a quantiser's.
 const SCATTERED_VARIANCE: f64 = 0.04;
@@ -91,8 +88,7 @@ pub(super) fn add_moves<T: Real>(
 ) {
     let root = residual.len();
     let [p, values] = take_start(root + 1, &mut scratch);
-    p[..root].copy_from_slice(residual);
-    p[root..].fill(T::ZERO);
+    copy_padded(residual, p);
     values.fill(T::ZERO);
     descend(p, values, scratch);
     for (coordinate, &value) in coordinates.iter_mut().zip(&*values) {
@@ -101,13 +97,11 @@ pub(super) fn add_moves<T: Real>(
 }
 
 /// The padded residual, and the integer at each vertex.
-#[inline(always)]
 pub(super) fn take_start<'a, T: Real>(vertices: usize, source: &mut impl Source<'a>) -> [&'a mut [T]; 2] {
     source.parts([padded::<T>(vertices), vertices])
 }
 
 /// The order of the vertices, and the counts that sort it.
-#[inline(always)]
 pub(super) fn take_order<'a>(vertices: usize, source: &mut impl Source<'a>) -> [&'a mut [u32]; 2] {
     source.parts([vertices, vertices + 2])
 }
@@ -180,7 +174,6 @@ fn is_scattered<T: Real, I: Isa>(isa: I, p: &[T], vertices: usize) -> bool {
 }
 
 /// Whether a residual with this sum, and this sum of squares, is a quantiser's.
-#[inline(always)]
 pub(super) fn has_scattered_variance<T: Real>(sum: T, squares: T, vertices: usize) -> bool {
     let count = T::from_count(vertices);
     count * squares - sum * sum > T::of(SCATTERED_VARIANCE) * count * count

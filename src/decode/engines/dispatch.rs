@@ -41,7 +41,6 @@ macro_rules! engines {
             }
 
             /// The inverse of `as u32`.
-            #[inline(always)]
             pub(crate) fn from_number(number: u32) -> Self {
                 match number {
                     $($number => Self::$variant,)*
@@ -81,7 +80,6 @@ macro_rules! engines {
                 with_method!(self, [$($variant $type),*], |M| <M as Method<T>>::scratch_bytes(shape))
             }
 
-            #[inline(always)]
             pub(crate) fn improve<T: Real>(self, task: Task<'_, T>, p: &[T], integers: &mut [T], scratch: Scratch<'_>) {
                 with_method!(self, [$($variant $type),*], |M| M::improve(task, p, integers, scratch))
             }

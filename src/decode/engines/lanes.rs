@@ -8,11 +8,9 @@
 
 use super::method::{FREE_RANGE, Method, Shape, Survey, Task};
 use super::subsets::{Subsets, split, step_of};
-use crate::graph::adjacency::Adjacency;
-use crate::graph::blocks::Block;
+use crate::graph::{Adjacency, Block};
 use crate::memory::Scratch;
-use crate::numeric::kernels::lanes_of;
-use crate::numeric::{Isa, Real, Vector, dispatch};
+use crate::numeric::{Isa, Real, Vector, dispatch, lanes_of};
 
 pub(crate) const MAX_DIMENSION: usize = 4;
 

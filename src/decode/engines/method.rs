@@ -1,7 +1,6 @@
 //! What an engine must provide.
 
-use crate::graph::adjacency::Adjacency;
-use crate::graph::blocks::Block;
+use crate::graph::{Adjacency, Block};
 use crate::memory::Scratch;
 use crate::numeric::{Real, Simd};
 
@@ -17,7 +16,6 @@ pub(crate) struct Shape {
 }
 
 impl Shape {
-    #[inline(always)]
     pub fn vertices(self) -> usize {
         self.dimension + 1
     }
@@ -133,7 +131,6 @@ pub(super) const fn mixed_length<T>(reals: usize, indices: usize) -> usize {
 }
 
 /// The two parts of such a table.
-#[inline(always)]
 pub(super) fn mixed<T: Real>(table: &[T], reals: usize, indices: usize) -> (&[T], &[u32]) {
     let (reals, rest) = table.split_at(reals);
     (reals, &bytemuck::cast_slice(rest)[..indices])

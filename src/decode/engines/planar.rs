@@ -4,9 +4,7 @@ use super::method::Shape;
 use super::sparse;
 use crate::error::Result;
 use crate::flow::planar;
-use crate::graph::adjacency::Adjacency;
-use crate::graph::network::Network;
-use crate::graph::planar::Embedding;
+use crate::graph::{Adjacency, Embedding, Network};
 use crate::memory::Scratch;
 use crate::numeric::Real;
 

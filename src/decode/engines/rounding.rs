@@ -1,8 +1,7 @@
 //! A bridge. Rounding its coordinate is all that it takes, and every decode starts with that.
 
 use super::method::{Method, Survey, Task};
-use crate::graph::adjacency::Adjacency;
-use crate::graph::blocks::Block;
+use crate::graph::{Adjacency, Block};
 use crate::memory::Scratch;
 use crate::numeric::Real;
 

@@ -6,19 +6,14 @@
 
 use super::dense::{add_moves, has_scattered_variance, sort, take_order, take_start};
 use super::method::{Method, Shape, Start, Survey, Task};
-use crate::flow::bounds::{Unbounded, VertexBounds};
 use crate::flow::scalar::{self as scalar_flow, ScalarFlow};
-use crate::graph::adjacency::Adjacency;
-use crate::graph::blocks::Block;
-use crate::graph::elimination::eliminate;
-use crate::graph::triangle::{pairs, position};
+use crate::flow::{Unbounded, VertexBounds};
+use crate::graph::{Adjacency, Block, eliminate, pairs, position};
 use crate::memory::{Scratch, measure};
-use crate::numeric::orthogonalise::triangle_length;
-use crate::numeric::{Real, Simd};
+use crate::numeric::{Real, Simd, triangle_length};
 use crate::search::scalar::{self, NESTED};
 
 /// The weights are a triangle.
-#[inline(always)]
 pub(crate) const fn table_size<T: Real>(vertices: usize) -> usize {
     pairs(vertices)
 }
@@ -33,13 +28,11 @@ pub(crate) fn set_weight<T: Real>(table: &mut [T], _vertices: usize, i: usize, j
 }
 
 /// The factor follows the weights.
-#[inline(always)]
 pub(crate) fn factor<T: Real>(table: &[T], n: usize) -> &[T] {
     &table[table_size::<T>(n + 1)..most_entries::<T>(n)]
 }
 
 /// The nodes that cost about as much as the flow.
-#[inline(always)]
 pub(crate) const fn budget(n: usize) -> i64 {
     (if n <= NESTED { 16 + 2 * n * n } else { 3 * n }) as i64
 }

@@ -5,8 +5,7 @@
 //! so with that many buckets it is the edge of a bucket, and nothing needs sorting.
 
 use super::method::{Method, Shape, Survey, Task};
-use crate::graph::adjacency::Adjacency;
-use crate::graph::blocks::Block;
+use crate::graph::{Adjacency, Block};
 use crate::memory::{Scratch, Source, measure};
 use crate::numeric::Real;
 

@@ -5,12 +5,9 @@
 
 use super::dense::{has_scattered_variance, sort, take_order};
 use super::method::{Choice, Method, Shape, Start, Survey, Task, mixed, mixed_length, mixed_mut};
-use crate::flow::bounds::Unbounded;
 use crate::flow::coarsen;
-use crate::flow::sparse::{self, approach, minimise, own_pull};
-use crate::graph::adjacency::Adjacency;
-use crate::graph::blocks::Block;
-use crate::graph::network::{Network, along, index_length, lightest, write_index};
+use crate::flow::{Unbounded, approach, minimise, own_pull, sparse};
+use crate::graph::{Adjacency, Block, Network, along, index_length, lightest, write_index};
 use crate::memory::{Scratch, Source, measure};
 use crate::numeric::Real;
 

@@ -11,11 +11,7 @@
 
 use super::dense::{self, Dense};
 use super::method::{Method, Shape, Survey, Task, mixed, mixed_length, mixed_mut};
-use crate::graph::adjacency::Adjacency;
-use crate::graph::bits::members;
-use crate::graph::blocks::Block;
-use crate::graph::elimination::eliminate;
-use crate::graph::triangle::{pairs, position};
+use crate::graph::{Adjacency, Block, eliminate, members, pairs, position};
 use crate::memory::{Scratch, Source, measure};
 use crate::numeric::{Isa, Real, Simd, Vector, dispatch};
 
@@ -106,7 +102,6 @@ fn beats_the_flow<T: Real>(block: &Block<'_, impl Adjacency<T>>) -> bool {
 /// The table's reals follow those of the dense engine. They have a row for each member, with what its residual
 /// adds to the centres; the same for each layer's integer; then the pivots, with the mean error after them;
 /// then the worst errors. The indices are the order.
-#[inline(always)]
 fn reals_in_table<T: Real>(shape: Shape) -> usize {
     dense::table_size::<T>(shape.vertices()) + (2 * shape.dimension + 2) * ROW
 }
@@ -214,13 +209,11 @@ struct Nodes<'a, T> {
 }
 
 impl<'a, T: Real> Nodes<'a, T> {
-    #[inline(always)]
     fn new((centres, [own, distances]): Arrays<'a, T>) -> Self {
         Self { count: 0, centres: sized(centres), own: sized(own), distances: sized(distances) }
     }
 
     /// Leaves one node, which has chosen nothing yet, at the `top` layer.
-    #[inline(always)]
     fn reset_to_root(&mut self, centres: Row<T>, top: usize) {
         self.count = 1;
         self.centres[0] = centres;

@@ -8,10 +8,8 @@
 //! The loop stops there, so a tie that rounding breaks both ways cannot cycle.
 
 use super::method::{Method, Shape, Survey, Task};
-use crate::flow::bounds::most_steps;
-use crate::graph::adjacency::Adjacency;
-use crate::graph::bits::members;
-use crate::graph::blocks::Block;
+use crate::flow::most_steps;
+use crate::graph::{Adjacency, Block, members};
 use crate::memory::Scratch;
 use crate::numeric::{Isa, Real, Vector, dispatch, padded};
 
@@ -30,7 +28,6 @@ const fn table_size<T: Real>(dimension: usize) -> usize {
 }
 
 /// The cut of each subset, and the padded rows of `2 Q`. Twice each member's weight to the root follows them.
-#[inline(always)]
 pub(super) fn split<T: Real>(tables: &[T], dimension: usize) -> (&[T], &[T]) {
     tables[..table_size::<T>(dimension)].split_at(padded::<T>(1 << dimension))
 }

@@ -6,16 +6,12 @@ use super::generator::{Generator, Job, View};
 use super::incidence::Incidence;
 use super::reduced::ReducedBasis;
 use super::simplex::Simplex;
-use super::vectors::Vectors;
+
 use crate::error::Result;
-use crate::graph::edges::Edges;
-use crate::graph::network::Network;
+use crate::graph::{Edges, Network};
 use crate::memory::Scratch;
-use crate::numeric::kernels::largest_magnitude;
-use crate::numeric::matrix::Matrix;
-use crate::numeric::{Isa, Real, Simd};
-use crate::reduce::change::Change;
-use crate::reduce::noise::rounding;
+use crate::numeric::{Isa, Matrix, Real, Simd, largest_magnitude};
+use crate::reduce::{Change, rounding};
 
 pub(crate) enum AnyGenerator<'a, T: 'static> {
     Explicit(Explicit<'a, T>),
@@ -25,23 +21,15 @@ pub(crate) enum AnyGenerator<'a, T: 'static> {
     Cosets(Cosets<T>),
 }
 
-impl<'a, T> From<Vectors<'a, T>> for AnyGenerator<'a, T> {
-    fn from(vectors: Vectors<'a, T>) -> Self {
-        Self::Explicit(Explicit { vectors, low: None, change: Change::None })
-    }
-}
-
 impl<'a, T: Real> AnyGenerator<'a, T> {
-    #[inline(always)]
-    pub fn vectors(&self) -> Option<&Vectors<'a, T>> {
-        if let Self::Explicit(explicit) = self { Some(&explicit.vectors) } else { None }
+    pub fn vectors(&self) -> Option<&Explicit<'a, T>> {
+        if let Self::Explicit(explicit) = self { Some(explicit) } else { None }
     }
 
     /// The matrix that a target is multiplied by for its view, if there is one.
-    #[inline(always)]
     pub fn viewer(&self) -> Option<&Matrix<'a, T>> {
         match self {
-            Self::Explicit(explicit) => Some(&explicit.vectors.dual),
+            Self::Explicit(explicit) => Some(&explicit.dual),
             Self::Search(search) => Some(&search.projector),
             _ => None,
         }
@@ -51,7 +39,7 @@ impl<'a, T: Real> AnyGenerator<'a, T> {
     /// that may be far outside the span has no such excuse.
     pub fn to_coordinates(&self, target: &[T], view: &mut [T]) -> T {
         let (basis, viewer, longest) = match self {
-            Self::Explicit(Explicit { vectors, .. }) => (&vectors.basis, &vectors.dual, vectors.longest),
+            Self::Explicit(vectors) => (&vectors.basis, &vectors.dual, vectors.longest),
             Self::Search(reduced) => {
                 reduced.back_substitute(view);
                 (&reduced.basis, &reduced.projector, T::of(reduced.scales.longest))
@@ -99,7 +87,7 @@ impl<T: Real> Generator<T> for AnyGenerator<'_, T> {
         fn uncertainty() -> T;
         fn view<I>(isa: I, target: &[T], view: &mut [T]);
         fn point(simd: Simd, values: &[T], point: &mut [T]) -> T;
-        fn residual(simd: Simd, target: &[T], values: &[T], residual: &mut [T]);
+
         fn subtract(simd: Simd, values: &[T], residual: &mut [T]);
         fn for_each_edge(visit: impl FnMut(usize, usize, T));
         fn edge_count() -> usize;

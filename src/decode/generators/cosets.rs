@@ -7,9 +7,7 @@
 
 use super::generator::{Generator, Job, NO_GRAPH, View};
 use crate::error::Result;
-use crate::numeric::double_double::minus_product;
-use crate::numeric::kernels::largest_magnitude;
-use crate::numeric::{Isa, Real, Simd};
+use crate::numeric::{Isa, Real, Simd, largest_magnitude, minus_product};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Cosets<T> {
@@ -111,9 +109,9 @@ impl<T: Real> Generator<T> for Cosets<T> {
         largest_magnitude(&point[..self.n]) * T::from_count(self.n).sqrt()
     }
 
-    fn residual(&self, _: Simd, target: &[T], values: &[T], residual: &mut [T]) {
-        for ((rest, &entry), steps) in residual.iter_mut().zip(target).zip(self.entries(values)) {
-            *rest = minus_product(entry, self.scale, steps) - self.low * steps;
+    fn subtract(&self, _: Simd, values: &[T], residual: &mut [T]) {
+        for (rest, steps) in residual.iter_mut().zip(self.entries(values)) {
+            *rest = minus_product(*rest, self.scale, steps) - self.low * steps;
         }
     }
 
@@ -121,7 +119,6 @@ impl<T: Real> Generator<T> for Cosets<T> {
         Err(NO_GRAPH)
     }
 
-    #[inline(always)]
     fn kind_of_view(&self) -> View {
         View::Own
     }

@@ -1,61 +1,62 @@
-//! Explicit vectors that were computed: by a reduction, or by rounding to single precision.
+//! A generator of explicit vectors. A view or a point takes O(n m).
 
 use super::generator::Generator;
-use super::vectors::Vectors;
-use crate::numeric::matrix::Matrix;
-use crate::numeric::{Isa, Real, Simd};
-use crate::reduce::change::Change;
+use crate::graph::Triangle;
+use crate::numeric::{Isa, Matrix, Real, Simd, dispatch};
+use crate::reduce::Change;
 
 pub(crate) struct Explicit<'a, T> {
-    pub vectors: Vectors<'a, T>,
-    /// What rounding took from the basis, so that far targets still meet the caller's lattice.
+    /// The first `n` vectors of the superbasis, as rows.
+    pub basis: Matrix<'a, T>,
+    /// A target times this `m` by `n` matrix is its coordinates.
+    pub dual: Matrix<'a, T>,
+    pub graph: Triangle<'a, T>,
+    /// The length of the longest row of `basis`.
+    pub longest: T,
+    /// See [`Generator::near`] and [`Generator::uncertainty`].
+    pub near: T,
+    pub uncertainty: f32,
+    /// What a reduction or single precision rounded off the basis, so that far targets still meet the caller's lattice.
+    #[cfg(hosted)]
     pub low: Option<Matrix<'a, T>>,
+    #[cfg(hosted)]
     pub change: Change<'static>,
 }
 
 impl<T: Real> Generator<T> for Explicit<'_, T> {
-    #[inline(always)]
     fn near(&self) -> T {
-        self.vectors.near
+        self.near
     }
 
-    #[inline(always)]
     fn uncertainty(&self) -> T {
-        self.vectors.uncertainty()
+        T::of(self.uncertainty.into())
     }
 
     #[inline(always)]
     fn view<I: Isa>(&self, isa: I, target: &[T], view: &mut [T]) {
-        self.vectors.view(isa, target, view);
+        self.dual.multiply::<1, I>(isa, target, view);
     }
 
     fn point(&self, simd: Simd, values: &[T], point: &mut [T]) -> T {
-        self.vectors.point(simd, values, point)
-    }
-
-    fn residual(&self, simd: Simd, target: &[T], values: &[T], residual: &mut [T]) {
-        self.vectors.residual(simd, target, values, residual);
-        if let Some(low) = &self.low {
-            low.subtract_accurately(simd, values, residual);
-        }
+        dispatch!(simd, |isa| self.basis.multiply::<1, _>(isa, values, point));
+        self.longest * values[..self.basis.rows()].iter().fold(T::ZERO, |sum, value| sum + value.abs())
     }
 
     fn subtract(&self, simd: Simd, values: &[T], residual: &mut [T]) {
-        [&self.vectors.basis]
-            .into_iter()
-            .chain(&self.low)
-            .for_each(|part| part.subtract_accurately(simd, values, residual));
+        self.basis.subtract_accurately(simd, values, residual);
+        #[cfg(hosted)]
+        self.low.iter().for_each(|low| low.subtract_accurately(simd, values, residual));
     }
 
     fn for_each_edge(&self, visit: impl FnMut(usize, usize, T)) {
-        self.vectors.for_each_edge(visit);
+        self.graph.for_each_edge(visit);
     }
 
     fn edge_count(&self) -> usize {
-        self.vectors.edge_count()
+        self.graph.edge_count()
     }
 
-    #[inline(always)]
+    #[cfg(hosted)]
     fn change(&self) -> &Change<'static> {
         &self.change
     }

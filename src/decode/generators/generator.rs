@@ -2,15 +2,14 @@
 
 use crate::decode::plan::Plan;
 use crate::error::{Error, Result};
-use crate::graph::network::Network;
+use crate::graph::Network;
 use crate::memory::Scratch;
 use crate::numeric::{Isa, Real, Simd};
-use crate::reduce::change::Change;
+use crate::reduce::Change;
 
 /// A lattice's place in space, with its Selling graph if it has one. `values` are the integers at the vertices.
 pub(crate) trait Generator<T: Real> {
     /// The size below which a view's rounding error is within the error budget.
-    #[inline(always)]
     fn near(&self) -> T {
         // Three roundings move a difference of 1/2 by 1.5 `EPSILON` times the view's size, and that
         // changes which of two squares is less by 8 times as much, relatively.
@@ -19,7 +18,6 @@ pub(crate) trait Generator<T: Real> {
 
     /// For an ill-conditioned lattice: about how much rounding may change a squared distance, as a fraction of it.
     /// For any other it is 0.
-    #[inline(always)]
     fn uncertainty(&self) -> T {
         T::ZERO
     }
@@ -30,13 +28,8 @@ pub(crate) trait Generator<T: Real> {
     /// Fills the padded `point`. Returns the size of the terms that it was summed from.
     fn point(&self, simd: Simd, values: &[T], point: &mut [T]) -> T;
 
-    /// Fills the padded `residual` with the target minus the point, to the precision of the result.
-    fn residual(&self, simd: Simd, target: &[T], values: &[T], residual: &mut [T]);
-
-    /// Takes the point with real `values` from the padded `residual`, in twice the precision.
-    fn subtract(&self, _: Simd, _values: &[T], _residual: &mut [T]) {
-        unreachable!("only explicit vectors have an uncertainty")
-    }
+    /// Takes the point from the padded `residual`, to the precision of the result.
+    fn subtract(&self, simd: Simd, values: &[T], residual: &mut [T]);
 
     /// Calls `visit(i, j, c_ij)` for each edge, in the order that numbers them.
     fn for_each_edge(&self, _visit: impl FnMut(usize, usize, T)) {}
@@ -52,13 +45,11 @@ pub(crate) trait Generator<T: Real> {
     }
 
     /// How the caller's basis relates to the superbasis.
-    #[inline(always)]
     fn change(&self) -> &Change<'static> {
         &Change::None
     }
 
     /// The graph, if targets are viewed as offsets along its edges, and not as coordinates.
-    #[inline(always)]
     fn network(&self) -> Option<Network<'_, T>> {
         None
     }
@@ -76,7 +67,6 @@ pub(crate) trait Generator<T: Real> {
         self.change().apply(values, coefficients, scratch)
     }
 
-    #[inline(always)]
     fn kind_of_view(&self) -> View {
         View::Coordinates
     }
@@ -121,7 +111,6 @@ pub(crate) struct Job<'j, T> {
 
 /// [`Generator::near`] for a generator whose view of size `s` changes squared distances by `EPSILON s` times
 /// `amplification`, relatively.
-#[inline(always)]
 pub(crate) fn near_limit<T: Real>(amplification: T) -> T {
     T::ERROR_BUDGET / (T::EPSILON * amplification)
 }

@@ -10,14 +10,9 @@ use crate::decode::engines::method::{Choice, Shape};
 use crate::decode::engines::{Engine, planar, sparse};
 use crate::decode::plan::{Plan, is_bridge};
 use crate::error::Result;
-use crate::graph::blocks::Blocks;
-use crate::graph::edges::Lists;
-use crate::graph::network::{Network, along};
-use crate::graph::planar::Embedding;
+use crate::graph::{Blocks, Embedding, Lists, Network, along};
 use crate::memory::{Memory, push};
-use crate::numeric::double_double::minus_product;
-use crate::numeric::kernels::largest_magnitude;
-use crate::numeric::{Isa, Real, Simd};
+use crate::numeric::{Isa, Real, Simd, largest_magnitude, minus_product};
 
 pub(crate) struct Incidence<T> {
     pub lists: Lists<T>,
@@ -113,10 +108,10 @@ impl<T: Real> Generator<T> for Incidence<T> {
         largest_magnitude(&point[..m]) * T::from_count(m).sqrt()
     }
 
-    fn residual(&self, _: Simd, target: &[T], values: &[T], residual: &mut [T]) {
+    fn subtract(&self, _: Simd, values: &[T], residual: &mut [T]) {
         for (axis, steps) in self.steps(values).enumerate() {
             let low = self.lows.get(axis).copied().unwrap_or(T::ZERO);
-            residual[axis] = minus_product(target[axis], self.lengths[axis], steps) - low * steps;
+            residual[axis] = minus_product(residual[axis], self.lengths[axis], steps) - low * steps;
         }
     }
 
@@ -130,12 +125,10 @@ impl<T: Real> Generator<T> for Incidence<T> {
         self.lengths.len()
     }
 
-    #[inline(always)]
     fn network(&self) -> Option<Network<'_, T>> {
         Some(self.lists.network())
     }
 
-    #[inline(always)]
     fn kind_of_view(&self) -> View {
         View::Offsets
     }

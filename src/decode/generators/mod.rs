@@ -2,23 +2,22 @@
 //!
 //! Firmware has only explicit vectors, so there they are all that [`AnyGenerator`] can be.
 
+mod explicit;
 mod generator;
-mod vectors;
 
+pub(crate) use explicit::Explicit;
 pub(crate) use generator::{Generator, Job, NO_GRAPH, View, near_limit};
-pub(crate) use vectors::Vectors;
 
 cfg_if::cfg_if! {
     if #[cfg(hosted)] {
         mod any;
         mod cosets;
         mod incidence;
-        mod explicit;
         pub(crate) mod reduced;
         mod simplex;
 
-        pub(crate) use {any::AnyGenerator, cosets::Cosets, reduced::ReducedBasis, incidence::Incidence, explicit::Explicit, simplex::Simplex};
+        pub(crate) use {any::AnyGenerator, cosets::Cosets, reduced::ReducedBasis, incidence::Incidence, simplex::Simplex};
     } else {
-        pub(crate) use Vectors as AnyGenerator;
+        pub(crate) use Explicit as AnyGenerator;
     }
 }

@@ -11,13 +11,10 @@ use super::generator::{Generator, Job, NO_GRAPH, View};
 use crate::decode::{Decoder, Engine};
 use crate::error::Result;
 use crate::memory::{Scratch, Source, measure};
-use crate::numeric::matrix::{GROUP, Matrix};
-use crate::numeric::{Isa, Real, Simd, Vector, dispatch, padded};
-use crate::reduce::change::Change;
-use crate::search::budget::NodeLimit;
-use crate::search::closest::{self, babai_point, closest};
-use crate::search::depth_first::Centre;
-use crate::search::gram_schmidt::GramSchmidt;
+use crate::numeric::{GROUP, Isa, Matrix, Real, Simd, Vector, dispatch, padded};
+use crate::reduce::Change;
+use crate::search::closest::closest;
+use crate::search::{Centre, GramSchmidt, NodeLimit, babai_point, closest};
 
 pub(crate) struct Part<T: 'static> {
     pub range: Range<usize>,
@@ -60,7 +57,6 @@ pub(crate) struct ReducedBasis<T: 'static> {
     pub nodes: u64,
 }
 
-#[inline(always)]
 fn take_centres<'a, T: Real>(n: usize, source: &mut impl Source<'a>) -> &'a mut [T] {
     source.take(padded::<T>(n))
 }
@@ -75,7 +71,6 @@ impl<T: Real> Part<T> {
         self.cuts().map_or(Engine::Search, |cuts| cuts.plan.engine())
     }
 
-    #[inline(always)]
     pub fn cuts(&self) -> Option<&Decoder<'static, T>> {
         self.cuts.as_deref().map(|[decoder]| decoder)
     }
@@ -167,14 +162,12 @@ impl<T: Real> ReducedBasis<T> {
     }
 
     /// The factors, if the lattice is one part that is searched.
-    #[inline(always)]
     pub fn searched_whole(&self) -> Option<&GramSchmidt<T>> {
         if let [Part { factors, cuts: None, .. }] = &self.parts[..] { Some(factors) } else { None }
     }
 }
 
 impl<T: Real> Generator<T> for ReducedBasis<T> {
-    #[inline(always)]
     fn near(&self) -> T {
         self.near
     }
@@ -190,8 +183,8 @@ impl<T: Real> Generator<T> for ReducedBasis<T> {
             * values[..self.basis.rows()].iter().fold(T::ZERO, |sum, value| sum + value.abs())
     }
 
-    fn residual(&self, simd: Simd, target: &[T], values: &[T], residual: &mut [T]) {
-        self.basis.subtract_from(simd, target, values, residual);
+    fn subtract(&self, simd: Simd, values: &[T], residual: &mut [T]) {
+        self.basis.subtract_accurately(simd, values, residual);
         self.low.subtract_accurately(simd, values, residual);
     }
 
@@ -199,7 +192,6 @@ impl<T: Real> Generator<T> for ReducedBasis<T> {
         Err(NO_GRAPH)
     }
 
-    #[inline(always)]
     fn change(&self) -> &Change<'static> {
         &self.change
     }
@@ -223,7 +215,6 @@ impl<T: Real> Generator<T> for ReducedBasis<T> {
         })
     }
 
-    #[inline(always)]
     fn kind_of_view(&self) -> View {
         View::Own
     }

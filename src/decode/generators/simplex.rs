@@ -4,9 +4,7 @@
 use super::generator::Generator;
 use crate::error::{Result, check_limit};
 use crate::limits::MAX_DENSE_DIMENSION;
-use crate::numeric::double_double::minus_product;
-use crate::numeric::kernels::largest_magnitude;
-use crate::numeric::{Isa, Real, Simd};
+use crate::numeric::{Isa, Real, Simd, largest_magnitude, minus_product};
 
 pub(crate) struct Simplex<T> {
     pub vertices: usize,
@@ -48,10 +46,10 @@ impl<T: Real> Generator<T> for Simplex<T> {
         largest_magnitude(&point[..self.vertices]) * T::from_count(self.vertices).sqrt()
     }
 
-    fn residual(&self, _: Simd, target: &[T], values: &[T], residual: &mut [T]) {
+    fn subtract(&self, _: Simd, values: &[T], residual: &mut [T]) {
         let (steps, shift) = self.steps(values);
-        for ((rest, &entry), steps) in residual.iter_mut().zip(target).zip(steps) {
-            *rest = minus_product(entry, self.scale, steps) - self.low * steps + self.scale * shift;
+        for (rest, steps) in residual.iter_mut().zip(steps) {
+            *rest = minus_product(*rest, self.scale, steps) - self.low * steps + self.scale * shift;
         }
     }
 

@@ -8,7 +8,7 @@ use crate::ffi::size_t;
 use crate::ffi::status::vfk_status;
 use crate::lattice::{Lattice, Options};
 use crate::limits::check_shape;
-use crate::reduce::noise::DEFAULT_TOLERANCE;
+use crate::reduce::DEFAULT_TOLERANCE;
 
 /// The lattice of any independent vectors, `double basis[n][m]`. Coefficients refer to them.
 ///

@@ -6,7 +6,7 @@ use crate::ffi::handle::{Placeable, heap, vfk_lattice};
 use crate::ffi::pointers::{In, Out, Results, entries};
 use crate::ffi::size_t;
 use crate::ffi::status::vfk_status;
-use crate::parallel::threads::release_threads;
+use crate::parallel::release_threads;
 
 fn decode_batch<T: Placeable>(
     lattice: Option<&vfk_lattice>,
@@ -20,35 +20,24 @@ fn decode_batch<T: Placeable>(
     lattice.decode_batch_into(targets, results.outputs(targets, count, lattice.dimension())?, threads)
 }
 
-/// Decodes `count` targets, one after another, on at most `threads` threads (0: one for each core).
-///
-/// The results are those of `vfk_decode`, bit for bit, whatever the number of threads. A small batch, or
-/// `threads` = 1, starts no thread. If any target fails, nothing is written and the error names it.
-#[unsafe(no_mangle)]
-pub extern "C" fn vfk_decode_batch(
-    lattice: Option<&vfk_lattice>,
-    targets: In<f64>,
-    count: size_t,
-    coefficients: Out<i64>,
-    points: Out<f64>,
-    distances_sq: Out<f64>,
-    threads: size_t,
-) -> vfk_status {
-    guard(|| decode_batch(lattice, targets, count, Results(coefficients, points, distances_sq), threads))
-}
-
-/// `vfk_decode_batch` in single precision.
-#[unsafe(no_mangle)]
-pub extern "C" fn vfk_decode_batch_f32(
-    lattice: Option<&vfk_lattice>,
-    targets: In<f32>,
-    count: size_t,
-    coefficients: Out<i64>,
-    points: Out<f32>,
-    distances_sq: Out<f32>,
-    threads: size_t,
-) -> vfk_status {
-    guard(|| decode_batch(lattice, targets, count, Results(coefficients, points, distances_sq), threads))
+in_both_precisions! {
+    /// Decodes `count` targets, one after another, on at most `threads` threads (0: one for each core).
+    ///
+    /// The results are those of `vfk_decode`, bit for bit, whatever the number of threads. A small batch, or
+    /// `threads` = 1, starts no thread. If any target fails, nothing is written and the error names it.
+    fn vfk_decode_batch(
+        lattice: Option<&vfk_lattice>,
+        targets: In<T>,
+        count: size_t,
+        coefficients: Out<i64>,
+        points: Out<T>,
+        distances_sq: Out<T>,
+        threads: size_t,
+    ) -> vfk_status {
+        guard(|| decode_batch(lattice, targets, count, Results(coefficients, points, distances_sq), threads))
+    }
+    /// `vfk_decode_batch` in single precision.
+    fn vfk_decode_batch_f32;
 }
 
 /// Stops and joins the worker threads of batches; a later batch starts them again. A plug-in that links

@@ -10,7 +10,7 @@ use crate::ffi::status::vfk_status;
 use crate::lattice::{Lattice, Options};
 use crate::limits::{check_graph_shape, check_shape};
 use crate::memory::boxed;
-use crate::reduce::noise::DEFAULT_TOLERANCE;
+use crate::reduce::DEFAULT_TOLERANCE;
 
 pub(super) fn create(out: Out<*mut vfk_lattice>, make: impl FnOnce() -> Result<Lattice>) -> vfk_status {
     handle::create(out, || Ok(Box::into_raw(boxed(vfk_lattice(Kind::Heap(make()?)))?).cast()))

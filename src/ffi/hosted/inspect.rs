@@ -9,7 +9,7 @@ use crate::ffi::pointers::Out;
 use crate::ffi::size_t;
 use crate::ffi::status::vfk_status;
 use crate::lattice::Lattice;
-use crate::search::budget::Best;
+use crate::search::Best;
 
 /// Writes what `ask` returns to the one output of a call.
 pub(super) fn query<T, A: IntoIterator<Item = T>>(

@@ -2,11 +2,12 @@
 
 use core::ffi::c_void;
 
-use crate::decode::generators::Generator;
+use crate::decode::Generator;
 use crate::ffi::environment::Environment;
 use crate::ffi::guard::{guard, guard_with};
 use crate::ffi::handle::{heap, vfk_lattice};
 use crate::ffi::pointers::{In, Out, Results};
+use crate::ffi::single::decode;
 use crate::ffi::size_t;
 use crate::ffi::status::vfk_status;
 use crate::lattice::Closest;
@@ -50,7 +51,7 @@ pub extern "C" fn vfk_decode_certified(
     flow: Out<f64>,
 ) -> vfk_status {
     let Ok(flow) = flow.required("flow") else {
-        return crate::ffi::decode::vfk_decode(lattice, target, coefficients, point, distance_sq);
+        return guard(|| decode(lattice, target, None, Results(coefficients, point, distance_sq), None));
     };
     guard(|| {
         let lattice = heap(lattice)?;

@@ -10,7 +10,7 @@ use crate::ffi::options::given;
 use crate::ffi::pointers::{In, Out};
 use crate::ffi::size_t;
 use crate::ffi::status::vfk_status;
-use crate::parallel::progress::{Progress, STRETCH};
+use crate::parallel::{Progress, STRETCH};
 use crate::unwrap::grid::{Grid, Samples, check_rank};
 use crate::unwrap::{unwrap, weights};
 

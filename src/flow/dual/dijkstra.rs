@@ -3,14 +3,14 @@
 use core::ops::Range;
 
 use super::queue::Queue;
-use crate::parallel::progress::Progress;
+use crate::parallel::Progress;
 
 /// An arc whose reduced cost is within this many roundings of the potentials costs nothing.
 const ROUNDINGS: f64 = 4.0;
 
 /// The faces of a planar graph, with an arc each way across each edge.
 pub(crate) trait Dual {
-    fn surplus(&self, face: usize) -> i64;
+    fn residue(&self, face: usize) -> i64;
     /// Whether a face takes any amount.
     fn absorbs(&self, face: usize) -> bool;
     /// Whether it must send a unit, or be sent one.
@@ -33,9 +33,8 @@ pub(crate) trait Dual {
     fn arc_into(&self, face: usize) -> u32;
 }
 
-#[inline(always)]
 fn takes(dual: &impl Dual, face: usize, sign: f64) -> bool {
-    dual.absorbs(face) | (sign * (dual.surplus(face) as f64) < 0.0)
+    dual.absorbs(face) | (sign * (dual.residue(face) as f64) < 0.0)
 }
 
 /// Returns whether it sent a unit from `source` before it had settled `budget` faces, or was stopped.
@@ -48,7 +47,7 @@ pub(super) fn search<D: Dual>(
     budget: usize,
     progress: &mut Progress<'_>,
 ) -> bool {
-    let (sign, mut queue) = (dual.surplus(source).signum() as f64, Queue::new(words));
+    let (sign, mut queue) = (dual.residue(source).signum() as f64, Queue::new(words));
     // The potential of a settled face includes its distance. Those at `radius` are not yet all expanded.
     let (mut radius, mut expanded, mut end) = (0.0, 0, (f64::INFINITY, 0));
     dual.mark(source, 0);
@@ -57,7 +56,7 @@ pub(super) fn search<D: Dual>(
         if expanded == queue.settled {
             let next = core::iter::from_fn(|| queue.pop()).find(|&(_, arc)| !dual.is_marked(dual.head(arc)));
             let Some((distance, arc)) = next.filter(|&(distance, _)| distance < end.0) else {
-                assert!(end.0.is_finite(), "the surpluses of the faces within reach cancel");
+                assert!(end.0.is_finite(), "the residues of the faces within reach cancel");
                 radius = end.0;
                 break;
             };

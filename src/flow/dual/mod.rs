@@ -1,8 +1,8 @@
 //! The closest point in a planar graph, as a minimum-cost flow between its faces (Costantini, 1998).
 //!
 //! Give each edge the integer nearest its offset. Those are the differences of integers at the vertices exactly
-//! when they cancel around every face. What is left around a face is its *surplus*, and changing an edge's integer
-//! moves surplus across that edge. Each unit is sent along a cheapest path. Potentials on the faces keep the costs
+//! when they cancel around every face. What is left around a face is its *residue*, and changing an edge's integer
+//! moves residue across that edge. Each unit is sent along a cheapest path. Potentials on the faces keep the costs
 //! from being negative, so a search ends at the first face that can take it, and the work follows the noise.
 //!
 //! **Order.** A search leaves all that it reached at a cost of zero from its source, so later ones that come near
@@ -20,7 +20,7 @@ mod queue;
 pub(crate) use dijkstra::Dual;
 pub(crate) use queue::words_for;
 
-use crate::parallel::progress::{Progress, STRETCH};
+use crate::parallel::{Progress, STRETCH};
 use dijkstra::search;
 
 /// In each round a search may settle this many times the faces that there are for each source.
@@ -32,7 +32,7 @@ const RESOLVED: f64 = 1e-9;
 /// Otherwise, the edges up to this fraction are solved again.
 const BAND: f64 = 1e-6;
 
-/// Sends every surplus of a unit or more, but for those of absorbing faces. `words` are for [`words_for`].
+/// Sends every residue of a unit or more, but for those of absorbing faces. `words` are for [`words_for`].
 pub(crate) fn balance(
     dual: &mut impl Dual,
     potentials: &mut [f64],

@@ -28,30 +28,25 @@ impl<'a> Queue<'a> {
         Self { words, waiting: 0, settled: 0 }
     }
 
-    #[inline(always)]
     fn heap(&mut self) -> &mut [Entry] {
         cast_slice_mut(&mut self.words[..ENTRY_WORDS * self.waiting])
     }
 
     /// Whether [`Queue::compact`] must come before the next addition.
-    #[inline(always)]
     pub fn is_full(&self) -> bool {
         ENTRY_WORDS * (self.waiting + 1) + self.settled > self.words.len()
     }
 
-    #[inline(always)]
     pub fn settle(&mut self, face: usize) {
         self.settled += 1;
         self.words[self.words.len() - self.settled] = face as u32;
     }
 
     /// The settled faces count from 0.
-    #[inline(always)]
     pub fn face(&self, index: usize) -> usize {
         self.words[self.words.len() - 1 - index] as usize
     }
 
-    #[inline(always)]
     pub fn push(&mut self, distance: f64, arc: u32) {
         self.waiting += 1;
         let last = self.waiting - 1;
@@ -89,7 +84,6 @@ impl<'a> Queue<'a> {
     }
 }
 
-#[inline(always)]
 fn lift(heap: &mut [Entry], mut hole: usize, entry: Entry) {
     while hole > 0 && { entry.distance } < { heap[(hole - 1) / 2].distance } {
         heap[hole] = heap[(hole - 1) / 2];

@@ -11,7 +11,7 @@ use core::hint::select_unpredictable as select;
 use super::state::SparseFlow;
 use crate::flow::bounds::VertexBounds;
 use crate::flow::topology::Topology;
-use crate::graph::bits::{contains, insert_if, members, remove_if, words_for};
+use crate::graph::{contains, insert_if, members, remove_if, words_for};
 use crate::memory::{Scratch, Source, measure};
 use crate::numeric::{Real, Simd, dispatch};
 

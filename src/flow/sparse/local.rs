@@ -107,7 +107,7 @@ pub(super) fn clear<T: Real, G: Topology<T>, B: VertexBounds<T>>(
 impl<T: Real, G: Topology<T>, B: VertexBounds<T>> Searches<'_, '_, T, G, B> {
     /// Whether `source` was cleared within the budget; `None` if nothing is left to clear anywhere.
     fn settle<const UP: bool>(&mut self, source: usize, round: u32, budget: usize) -> Option<bool> {
-        while self.flow.surplus::<UP>(source) > self.flow.rounding_excess {
+        while self.flow.supply::<UP>(source) > self.flow.rounding_excess {
             if self.nodes[source].round == round || self.visits_left == 0 {
                 return Some(false);
             }
@@ -159,7 +159,7 @@ impl<T: Real, G: Topology<T>, B: VertexBounds<T>> Searches<'_, '_, T, G, B> {
                     continue;
                 }
                 self.nodes[head].arc = label;
-                if self.flow.surplus::<UP>(head) < T::ZERO {
+                if self.flow.supply::<UP>(head) < T::ZERO {
                     if self.augment::<UP>(source, head) {
                         return Outcome::Augmented;
                     }
@@ -187,10 +187,9 @@ impl<T: Real, G: Topology<T>, B: VertexBounds<T>> Searches<'_, '_, T, G, B> {
         };
         let path = || core::iter::successors(Some(nodes[sink].arc), above);
 
-        let supply = flow.surplus::<UP>(source);
-        let amount = path().fold(supply.lesser(-flow.surplus::<UP>(sink)), |most, label| {
-            most.lesser(flow.room::<UP>(label))
-        });
+        let supply = flow.supply::<UP>(source);
+        let amount = path()
+            .fold(supply.lesser(-flow.supply::<UP>(sink)), |most, label| most.lesser(flow.room::<UP>(label)));
         flow.excess[source] -= signed::<UP, T>(amount);
         flow.excess[sink] += signed::<UP, T>(amount);
         path().fold(supply - amount <= flow.rounding_excess, |spent, label| {

@@ -26,7 +26,6 @@ use state::SparseFlow;
 const EXCESS_ROUNDINGS: f64 = 32.0;
 
 /// The unused capacity of each arc, and the excess of each vertex.
-#[inline(always)]
 fn take_state<'a, T: Real>(vertices: usize, edges: usize, source: &mut impl Source<'a>) -> [&'a mut [T]; 2] {
     [source.take(2 * edges), source.take(vertices)]
 }
@@ -113,7 +112,6 @@ pub(crate) fn minimise<T: Real, G: Topology<T>, B: VertexBounds<T>>(
 }
 
 /// The first flow that leaves no excess where it fits.
-#[inline(always)]
 pub(crate) fn own_pull<T: Real>(_edge: usize, mismatch: T) -> T {
     T::TWO * mismatch
 }

@@ -12,7 +12,7 @@ use core::hint::select_unpredictable as select;
 use super::state::{SparseFlow, signed};
 use crate::flow::bounds::{VertexBounds, most_steps};
 use crate::flow::topology::Topology;
-use crate::graph::bits::members;
+use crate::graph::members;
 use crate::memory::{Scratch, Source, measure};
 use crate::numeric::Real;
 
@@ -114,7 +114,7 @@ fn set_aside_parts<const UP: bool, T: Real, G: Topology<T>, B: VertexBounds<T>>(
         }
     }
     for vertex in (0..heights.len()).filter(|&vertex| heights[vertex] == ASIDE) {
-        if flow.surplus::<UP>(vertex) > T::ZERO {
+        if flow.supply::<UP>(vertex) > T::ZERO {
             flow.excess[vertex] = T::ZERO;
         }
     }
@@ -128,16 +128,16 @@ impl<const UP: bool, T: Real, G: Topology<T>, B: VertexBounds<T>> PushRelabel<'_
             (self.flow.network, &mut *self.flow, &mut *self.heights, &mut *self.listed);
         let (vertices, mut count, mut any_excess, mut total) = (heights.len(), 0, false, T::ZERO);
         for (vertex, height) in heights.iter_mut().enumerate() {
-            let surplus = flow.surplus::<UP>(vertex);
-            *height = select(surplus < -flow.rounding_excess, 0, UNREACHED);
+            let supply = flow.supply::<UP>(vertex);
+            *height = select(supply < -flow.rounding_excess, 0, UNREACHED);
             order[count] = vertex as u32;
-            count += usize::from(surplus < -flow.rounding_excess);
-            any_excess |= surplus > flow.rounding_excess;
+            count += usize::from(supply < -flow.rounding_excess);
+            any_excess |= supply > flow.rounding_excess;
             if G::IS_NARROW {
                 let arcs = network.arcs_from(vertex);
                 let is_open = |&[_, label]: &[u32; 2]| u8::from(flow.room::<UP>(label ^ 1) > T::ZERO);
                 inlets[vertex] = arcs.as_ref().iter().rfold(0, |bits, arc| bits << 1 | is_open(arc));
-                total += surplus.abs();
+                total += supply.abs();
             }
             if network.is_stopped(vertex) {
                 return None;
@@ -174,7 +174,7 @@ impl<const UP: bool, T: Real, G: Topology<T>, B: VertexBounds<T>> PushRelabel<'_
                 set_aside_parts::<UP, T, G, B>(flow, heights, &mut order[count..]);
             }
             let is_cut_off = |vertex: usize| {
-                (heights[vertex] == UNREACHED) & (flow.surplus::<UP>(vertex) > flow.rounding_excess)
+                (heights[vertex] == UNREACHED) & (flow.supply::<UP>(vertex) > flow.rounding_excess)
             };
             if count == vertices || !(0..vertices).any(is_cut_off) {
                 return Some(count);
@@ -213,7 +213,7 @@ impl<const UP: bool, T: Real, G: Topology<T>, B: VertexBounds<T>> PushRelabel<'_
             if self.flow.network.is_stopped(turn) {
                 return 0;
             }
-            let stays = self.flow.surplus::<UP>(vertex as usize) > self.flow.rounding_excess
+            let stays = self.flow.supply::<UP>(vertex as usize) > self.flow.rounding_excess
                 && self.discharge(vertex as usize, next, &mut count);
             next[count] = vertex;
             self.listed[vertex as usize] = u8::from(stays);
@@ -227,7 +227,7 @@ impl<const UP: bool, T: Real, G: Topology<T>, B: VertexBounds<T>> PushRelabel<'_
     #[inline(always)]
     fn discharge(&mut self, tail: usize, next: &mut [u32], count: &mut usize) -> bool {
         let (flow, own) = (&mut *self.flow, self.heights[tail]);
-        let (mut left, mut lowest) = (flow.surplus::<UP>(tail), UNREACHED);
+        let (mut left, mut lowest) = (flow.supply::<UP>(tail), UNREACHED);
         'arcs: for arcs in flow.network.arcs_from(tail).as_ref().chunks(64) {
             let mut downhill = 0;
             for (bit, &[head, label]) in arcs.iter().enumerate() {
@@ -240,7 +240,7 @@ impl<const UP: bool, T: Real, G: Topology<T>, B: VertexBounds<T>> PushRelabel<'_
                 flow.push::<UP>(label, amount);
                 flow.excess[head as usize] += signed::<UP, T>(amount);
                 let wakes = (self.listed[head as usize] == 0)
-                    & (flow.surplus::<UP>(head as usize) > flow.rounding_excess);
+                    & (flow.supply::<UP>(head as usize) > flow.rounding_excess);
                 self.listed[head as usize] |= u8::from(wakes);
                 next[*count] = head;
                 *count += usize::from(wakes);

@@ -21,7 +21,7 @@ pub(super) struct SparseFlow<'a, T, G, B> {
 impl<T: Real, G: Topology<T>, B: VertexBounds<T>> SparseFlow<'_, T, G, B> {
     /// What `vertex` must be rid of; negative where it can absorb.
     #[inline(always)]
-    pub fn surplus<const UP: bool>(&self, vertex: usize) -> T {
+    pub fn supply<const UP: bool>(&self, vertex: usize) -> T {
         let barred = self.bounds.bars(vertex, self.values[vertex], signed::<UP, T>(T::ONE));
         if barred { -T::INFINITY } else { signed::<UP, T>(self.excess[vertex]) }
     }

@@ -63,7 +63,6 @@ impl Embedding {
         self.starts.len() - 1
     }
 
-    #[inline(always)]
     pub(crate) fn border(&self, face: usize) -> &[u32] {
         &self.borders[self.starts[face] as usize..self.starts[face + 1] as usize]
     }

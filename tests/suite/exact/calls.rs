@@ -7,7 +7,7 @@ use num_traits::{Signed, ToPrimitive};
 
 use super::c::{self, Lattice, Precision, Status};
 use super::integers::Target;
-use super::tally::{BASIS_NOT_OBTUSE, TOO_FAR, Tally};
+use super::tally::{BASIS_NOT_OBTUSE, TOO_FAR, Tally, UNSUPPORTED};
 use super::truth::{Truth, narrowed};
 use crate::support::random::Random;
 
@@ -46,7 +46,7 @@ struct Cube {
 impl<T> Problem<T> {
     fn is_true(&self) -> impl Fn(Status) -> bool + use<T> {
         let is_far = self.is_far;
-        move |status| status == TOO_FAR && is_far
+        move |status| matches!(status, TOO_FAR | UNSUPPORTED) && is_far
     }
 }
 

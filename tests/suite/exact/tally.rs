@@ -8,7 +8,7 @@ pub const DEPENDENT: Status = 7;
 pub const TOO_FAR: Status = 10;
 pub const BASIS_NOT_OBTUSE: Status = 21;
 const BAD_SCALE: Status = 11;
-const UNSUPPORTED: Status = 22;
+pub const UNSUPPORTED: Status = 22;
 
 #[derive(Default)]
 pub struct Tally {

@@ -7,9 +7,7 @@ use super::in_place::Reduction;
 use super::precise::Precise;
 use super::reduced::Reduced;
 use crate::memory::Memory;
-use crate::numeric::matrix::Matrix;
-use crate::numeric::random::Random;
-use crate::numeric::{Real, Simd};
+use crate::numeric::{Matrix, Random, Real, Simd};
 
 /// Whether the `n` rows are size-reduced and meet Lovász's condition, by a Gram-Schmidt of its own.
 fn is_lll_reduced<T: Real>(rows: &[T], n: usize) -> bool {
