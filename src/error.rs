@@ -115,7 +115,6 @@ impl Error {
 }
 
 /// Fails unless `found == expected`.
-#[inline]
 pub(crate) fn check_length(what: &'static str, found: usize, expected: usize) -> Result<()> {
     if found == expected { Ok(()) } else { Err(Error::Length { what, found, expected }) }
 }
@@ -126,7 +125,6 @@ pub(crate) fn check_bytes(what: &'static str, found: usize, needed: usize) -> Re
 }
 
 /// Fails unless `size <= limit`.
-#[inline]
 pub(crate) fn check_limit(what: &'static str, size: usize, limit: usize) -> Result<()> {
     if size <= limit { Ok(()) } else { Err(Error::TooLarge { what, size, limit }) }
 }

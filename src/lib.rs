@@ -1,8 +1,10 @@
-//! Exact closest points in lattices of Voronoi's first kind.
+//! Exact closest points in lattices, exact MIMO detection, and least-squares phase unwrapping.
 //!
-//! Such a lattice has an *obtuse superbasis*: `n + 1` vectors that sum to zero, with no acute angle
-//! between any two. That turns the search for a closest point, which is NP-hard in general, into at
-//! most `n` minimum cuts (McKilliam, Grant and Clarkson, 2014).
+//! A lattice of Voronoi's first kind has an *obtuse superbasis*: `n + 1` vectors that sum to zero, with no acute
+//! angle between any two. That turns the search for a closest point, which is NP-hard in general, into at most `n`
+//! minimum cuts (McKilliam, Grant and Clarkson, 2014). `src/decode/reference.rs` is that paper's iteration.
+//!
+//! Start at [`Lattice`], [`Detector`], [`unwrap_phase`] or [`integer_least_squares`].
 //!
 //! ```
 //! use ndarray::array;

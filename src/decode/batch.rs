@@ -1,10 +1,7 @@
 //! Several targets at once, on one thread. The results are those of decoding each alone, bit for bit.
 
-use super::decoder::{Decoder, Work};
-use super::generators::{AnyGenerator, ReducedBasis};
-use super::outputs::Outputs;
-use super::small::Small;
 use super::solve::all_near;
+use super::{AnyGenerator, Decoder, Outputs, ReducedBasis, Small, Work};
 use crate::error::{Error, Result};
 use crate::graph::members;
 use crate::memory::{Scratch, Source, measure};

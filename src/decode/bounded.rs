@@ -5,11 +5,9 @@
 //! target, moved into the box. The answer may be as far from there as that move was long, so steps begin
 //! at about that size and halve.
 
-use super::decoder::{Decoder, Work};
 use super::engines::matrix;
 use super::engines::method::{FREE_RANGE, Start};
-use super::generators::Generator;
-use super::outputs::Outputs;
+use super::{Decoder, Generator, Outputs, Work};
 use crate::error::{Error, Result};
 use crate::flow::sparse;
 use crate::flow::step_sizes;
@@ -116,7 +114,7 @@ impl<T: Real> Decoder<'_, T> {
         self.view_from_origin(target, work)?;
         self.move_within(Start::Rounded, ranges, work)?;
         add(&mut work.vertices[..self.n], work.origin);
-        self.polish(target, work, &mut |work| self.move_within(Start::Close, ranges, work))
+        self.refine(target, work, &mut |work| self.move_within(Start::Close, ranges, work))
     }
 
     /// Sets `work.vertices` to the moves from `work.origin`, which the target has been viewed from.

@@ -3,12 +3,9 @@
 //! The lattice is that of the first `n` vectors exactly as given. The last vector is only checked: in
 //! the arithmetic its place is taken by minus the sum of the others.
 
-use super::conditioning::{mismatch, uncertainty};
-use super::decoder::{Decoder, work_bytes};
-use super::engines::Engine;
-use super::engines::method::{Choice, Shape};
-use super::generators::{Explicit, near_limit};
-use super::plan::Plan;
+use super::conditioning::mismatch;
+use super::decoder::work_bytes;
+use super::{Choice, Decoder, Engine, Explicit, Plan, Shape, near_limit, uncertainty};
 use crate::error::{Error, HEIGHT, Result};
 use crate::graph::{Blocks, Conditioning, Triangle};
 use crate::memory::{ALIGN, Buffer, Memory};

@@ -10,11 +10,10 @@
 
 use alloc::vec::Vec;
 
-use super::decoder::Decoder;
-use super::engines::method::{Choice, Method, Survey};
+use super::engines::method::{Method, Survey};
 use super::engines::planar::faces;
 use super::engines::sparse::{Sparse, read_table};
-use super::generators::Generator;
+use super::{Choice, Decoder, Generator};
 use crate::error::{Error, Result, check_length};
 use crate::flow::duality_gap;
 use crate::flow::{planar, sparse};

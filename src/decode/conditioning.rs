@@ -9,8 +9,7 @@
 //! answer is still closest when `r` is stretched by `1 + s`, each step loses about `s |v|²`. So none truly gains over
 //! `δ² |r|² / s`, and none gains at all if `s |v|` exceeds `2 δ |r|` for the shortest.
 
-use super::decoder::{Decoder, Work};
-use super::generators::Generator;
+use super::{Decoder, Generator, Work};
 use crate::error::{Error, Result};
 use crate::graph::{Block, Blocks, Conditioning, Triangle};
 use crate::numeric::{Real, Simd, add, dispatch, dot};

@@ -1,7 +1,6 @@
 //! A lattice made ready for decoding, and the arrays of one decode.
 
-use super::generators::{AnyGenerator, Generator, View};
-use super::plan::Plan;
+use super::{AnyGenerator, Generator, Plan, View};
 use crate::graph::Blocks;
 use crate::memory::{ALIGN, Scratch, Source, measure};
 use crate::numeric::{Real, Simd, copy_padded, padded};
@@ -49,7 +48,6 @@ pub(super) fn work_bytes<T: Real>(n: usize, m: usize, view: usize, engine: usize
 
 impl<T: Real> Decoder<'_, T> {
     /// The bytes that [`Decoder::decode`] needs, at any alignment.
-    #[inline]
     pub fn workspace_bytes(&self) -> usize {
         self.workspace_bytes_with(0)
     }

@@ -3,10 +3,9 @@
 //!
 //! It is kept for speed: without it, n = 2 to 4 take about 2.3 times the instructions on a Cortex-M4F.
 
-use super::decoder::Decoder;
 use super::engines::method::Start;
 use super::engines::scalar::{budget, factor, flow};
-use super::outputs::Outputs;
+use super::{Decoder, Outputs};
 use crate::error::Result;
 use crate::memory::{Scratch, Source, each_below};
 use crate::numeric::{Portable, Real};

@@ -19,7 +19,7 @@ mod solve;
 pub use bounded::Bounds;
 pub(crate) use build::{CompactBytes, Given, Parts, Settings};
 pub(crate) use conditioning::uncertainty;
-pub(crate) use decoder::Decoder;
+pub(crate) use decoder::{Decoder, Work};
 pub use engines::Engine;
 pub(crate) use engines::method::{Choice, Shape};
 pub(crate) use generators::reduced::{Part, Scales};

@@ -1,7 +1,6 @@
 //! What a decode returns, and how it follows from the integers at the vertices.
 
-use super::decoder::Decoder;
-use super::generators::Generator;
+use super::{Decoder, Generator};
 use crate::error::{Result, check_length};
 use crate::memory::Scratch;
 use crate::numeric::{Real, Simd, dot};
@@ -24,7 +23,6 @@ impl<T> Default for Outputs<'_, T> {
 }
 
 impl<'a, T> Outputs<'a, T> {
-    #[inline]
     pub(crate) fn check(&self, count: usize, n: usize, m: usize) -> Result<()> {
         let check = |what, found: Option<usize>, each: usize| {
             found.map_or(Ok(()), |found| check_length(what, found, count.saturating_mul(each)))

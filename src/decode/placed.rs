@@ -3,9 +3,7 @@
 //! Its constructor chooses the function that decodes it. So a program holds the code of only those kinds of
 //! lattice that it creates.
 
-use super::decoder::Decoder;
-use super::outputs::Outputs;
-use super::placed_general::PlacedGeneral;
+use super::{Decoder, Outputs, PlacedGeneral};
 use crate::error::{Error, Result};
 use crate::memory::Scratch;
 use crate::numeric::Real;

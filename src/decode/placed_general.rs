@@ -3,8 +3,7 @@
 //! It keeps the caller's own basis, so a far target is moved in by an exact lattice point. A target is viewed as
 //! its coordinates in the reduced basis, last vector first.
 
-use super::generators::near_limit;
-use super::outputs::Outputs;
+use super::{Outputs, near_limit};
 use crate::error::{Error, Result};
 use crate::memory::{ALIGN, Buffer, Memory, Scratch, Source, measure};
 use crate::numeric::{
@@ -15,7 +14,7 @@ use crate::reduce::in_place::TOO_SKEWED;
 use crate::reduce::{Reduction, blame_range, check_independent, independence};
 use crate::search::scalar;
 
-/// Each round of moving in leaves an error of at most `ERROR_BUDGET` of the last, so this many pass any coefficient.
+/// Each round of subtracting a nearby point leaves an error of at most `ERROR_BUDGET` of the last, so this many pass any coefficient.
 const MAX_ROUNDS: usize = 4;
 
 pub(crate) struct PlacedGeneral<'a, T> {

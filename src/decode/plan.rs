@@ -136,14 +136,14 @@ impl<'a, T: Real> Plan<'a, T> {
     }
 
     /// Finds the `moves` from a point that is all but closest, and that left `residual`.
-    pub fn polish(&self, simd: Simd, residual: &mut [T], moves: &mut [T], mut scratch: Scratch<'_>) {
+    pub fn refine(&self, simd: Simd, residual: &mut [T], moves: &mut [T], mut scratch: Scratch<'_>) {
         for (step, &rest) in moves.iter_mut().zip(&*residual) {
             *step = rest.nearest();
         }
         for step in self.steps.iter() {
             let moves = &mut moves[step.range()];
             moves.fill(T::ZERO);
-            step.engine().polish(self.task(simd, step), &mut residual[step.range()], moves, scratch.rest());
+            step.engine().refine(self.task(simd, step), &mut residual[step.range()], moves, scratch.rest());
         }
     }
 

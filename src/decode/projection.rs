@@ -5,8 +5,7 @@
 
 use alloc::vec::Vec;
 
-use super::decoder::Decoder;
-use super::generators::{AnyGenerator, Explicit, Generator, Incidence, ReducedBasis};
+use super::{AnyGenerator, Decoder, Explicit, Generator, Incidence, ReducedBasis};
 use crate::error::{Result, check_length};
 use crate::flow::route;
 use crate::memory::{collect, copy, zeros};

@@ -8,8 +8,7 @@
 
 use ndarray::Array2;
 
-use super::decoder::Decoder;
-use super::generators::Generator;
+use super::{Decoder, Generator};
 use crate::error::{Error, Result};
 use crate::flow::min_cut::min_cut;
 use crate::flow::most_steps;

@@ -1,10 +1,8 @@
 //! One block of dimension 2 to 4, decoded in registers: a lone target without a workspace, and a batch
 //! with one target in each lane.
 
-use super::decoder::{Decoder, Work};
-use super::engines::{Engine, lanes};
-use super::generators::Generator;
-use super::outputs::Outputs;
+use super::engines::lanes;
+use super::{Decoder, Engine, Generator, Outputs, Work};
 use crate::error::Result;
 use crate::numeric::{Isa, ROOM, Real, Simd, Vector, dispatch, lanes_of};
 use crate::reduce::Change;
@@ -27,7 +25,7 @@ const MAX_LENGTH: usize = 8;
 impl<T: Real> Small<T> {
     pub fn of(decoder: &Decoder<'_, T>) -> Option<Self> {
         let vectors = decoder.generator.vectors()?;
-        // In a ill-conditioned lattice rounding can fake a gain, so a target's company could change its answer.
+        // In a ill-conditioned lattice rounding can fake a gain, so a batch could change a target's answer.
         let fits = decoder.blocks.is_single()
             && decoder.plan.engine() == Engine::Lanes
             && decoder.m <= MAX_LENGTH

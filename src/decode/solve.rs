@@ -1,25 +1,23 @@
-//! The steps of a decode: round, move a far target in, run each block's engine, assemble, and polish.
+//! The steps of a decode: subtract a point near a far target, round, run each block's engine, assemble, and refine.
 
-use super::decoder::{Decoder, Work};
 use super::engines::method::FREE_RANGE;
-use super::generators::{Generator, Job, View};
-use super::outputs::Outputs;
+use super::generators::Job;
+use super::{Decoder, Generator, Outputs, View, Work};
 use crate::error::{Error, Result};
 use crate::memory::Scratch;
 use crate::numeric::{Isa, Real, Vector, add, check_exact, check_finite, dispatch, dot, largest_magnitude};
 
-/// Each round of moving in leaves an error of about the unit roundoff times the condition number, relative to the
+/// Each round of subtracting a nearby point leaves an error of about the unit roundoff times the condition number, relative to the
 /// last. After this many, the rounds go on only while they halve the distance, as where lengths are very uneven.
 const USUAL_ROUNDS: usize = 4;
 const MAX_ROUNDS: usize = 64;
 
 /// Each pass leaves about the unit roundoff times the last one's squared distance. The vectors of one lattice
 /// span no more than the inverse of that, so two passes reach the lightest weight and one more settles it.
-const MAX_POLISHES: usize = 4;
+const MAX_REFINING_PASSES: usize = 4;
 
 impl<T: Real> Decoder<'_, T> {
     /// Decodes one target. On any failure but [`Error::NotProved`] the outputs are untouched.
-    #[inline]
     pub fn decode(&self, target: &[T], outputs: &mut Outputs<'_, T>, scratch: Scratch<'_>) -> Result<()> {
         dispatch!(self.simd, |isa| {
             let mut work = self.work(scratch);
@@ -85,10 +83,10 @@ impl<T: Real> Decoder<'_, T> {
         Ok(&work.vertices[..=self.n])
     }
 
-    /// Views the target, then moves it in.
+    /// Views the target from a lattice point near it.
     pub fn view_from_origin(&self, target: &[T], work: &mut Work<'_, T>) -> Result<()> {
         dispatch!(self.simd, |isa| self.generator.view(isa, target, work.view));
-        self.move_in(target, work).map_err(|error| self.explain(error, target, work))
+        self.subtract_nearby_point(target, work).map_err(|error| self.explain(error, target, work))
     }
 
     /// Solves for `work.coordinates`, given a view of modest size.
@@ -123,12 +121,12 @@ impl<T: Real> Decoder<'_, T> {
     #[cold]
     fn solve_far(&self, target: &[T], work: &mut Work<'_, T>) -> Result<()> {
         let mut solve = || {
-            self.move_in(target, work)?;
+            self.subtract_nearby_point(target, work)?;
             dispatch!(self.simd, |isa| self.solve_view(isa, work))?;
             self.assemble(work)?;
             add(&mut work.vertices[..self.n], work.origin);
-            self.polish(target, work, &mut |work| {
-                self.plan.polish(self.simd, &mut work.view[..self.n], work.coordinates, work.engine.rest());
+            self.refine(target, work, &mut |work| {
+                self.plan.refine(self.simd, &mut work.view[..self.n], work.coordinates, work.engine.rest());
                 self.assemble(work)
             })
         };
@@ -141,7 +139,7 @@ impl<T: Real> Decoder<'_, T> {
     /// from. So they may swamp the light edges, unless the pass starts about as close as it ends. `find_moves`
     /// finds the point in `work.origin`, and leaves its moves in `work.vertices`.
     #[inline(never)]
-    pub(super) fn polish(
+    pub(super) fn refine(
         &self,
         target: &[T],
         work: &mut Work<'_, T>,
@@ -163,7 +161,7 @@ impl<T: Real> Decoder<'_, T> {
         };
         let mut missed = T::ZERO;
         let mut before = T::INFINITY;
-        for pass in 1..=if self.is_ill_conditioned() { MAX_POLISHES } else { 0 } {
+        for pass in 1..=if self.is_ill_conditioned() { MAX_REFINING_PASSES } else { 0 } {
             let distance_sq = measure(work)?;
             if T::TWO * distance_sq >= core::mem::replace(&mut before, distance_sq) {
                 break;
@@ -173,7 +171,7 @@ impl<T: Real> Decoder<'_, T> {
             add(&mut work.vertices[..n], work.origin);
             if !has_moved {
                 break;
-            } else if pass == MAX_POLISHES {
+            } else if pass == MAX_REFINING_PASSES {
                 missed = T::INFINITY;
             }
         }
@@ -185,7 +183,7 @@ impl<T: Real> Decoder<'_, T> {
 
     /// Finds a lattice point `work.origin` near the target, and the view of the target from there.
     #[inline(never)]
-    fn move_in(&self, target: &[T], work: &mut Work<'_, T>) -> Result<()> {
+    fn subtract_nearby_point(&self, target: &[T], work: &mut Work<'_, T>) -> Result<()> {
         check_finite("target", target, self.m)?;
         work.origin.fill(T::ZERO);
         let mut before = T::INFINITY;

@@ -2,12 +2,8 @@
 
 use core::ffi::c_void;
 
-use super::guard::guard;
-use super::handle::vfk_lattice;
-use super::pointers::{In, Loan, Out, Results};
-use super::single::{self, decode};
-use super::size_t;
-use super::status::vfk_status;
+use super::single::decode;
+use super::{In, Loan, Out, Results, guard, single, size_t, vfk_lattice, vfk_status};
 
 in_both_precisions! {
     /// Finds the lattice point closest to `target` (m): its `coefficients` (n), the `point` (m), and

@@ -5,11 +5,8 @@ use core::ffi::c_void;
 use bytemuck::{cast_slice, cast_slice_mut};
 
 use super::detector::{Home, configuration, vfk_detector};
-use super::guard::guard;
 use super::placed::{VFK_STACK_WORKSPACE_SIZE, on_stack};
-use super::pointers::{In, Loan, OVERLAP, Out, Span, entries};
-use super::size_t;
-use super::status::vfk_status;
+use super::{In, Loan, OVERLAP, Out, Span, entries, guard, size_t, vfk_status};
 use crate::error::{Error, Result};
 use crate::memory::Scratch;
 use crate::mimo::{Detections, Elements, Shape};

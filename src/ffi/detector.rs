@@ -4,9 +4,7 @@ use core::ffi::c_void;
 
 use super::handle::create;
 use super::platform::HeapDetector;
-use super::pointers::{In, Loan, Out, Span};
-use super::size_t;
-use super::status::vfk_status;
+use super::{In, Loan, Out, Span, size_t, vfk_status};
 use crate::error::{Error, Result};
 use crate::memory::{ALIGN, Scratch, Source};
 use crate::mimo::{Configuration, check_sizes};

@@ -1,9 +1,7 @@
 //! The object behind a `vfk_lattice *`, and the calls that apply to every kind.
 
-use super::guard::guard;
-use super::platform::{self, Heap, Supported};
-use super::pointers::Out;
-use super::status::vfk_status;
+use super::platform::{Heap, Supported};
+use super::{Out, guard, platform, vfk_status};
 use crate::decode::Placed;
 use crate::error::{Error, Result};
 

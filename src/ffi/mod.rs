@@ -36,6 +36,10 @@ mod guard;
 mod pointers;
 mod status;
 
+use guard::guard;
+use pointers::{In, Loan, OVERLAP, Out, Results, Span, entries};
+use status::vfk_status;
+
 cfg_if::cfg_if! {
     // An export keeps all that it reaches, so with these the unit tests would compile the whole library again.
     if #[cfg(not(test))] {
@@ -48,6 +52,8 @@ cfg_if::cfg_if! {
         mod placed;
         mod placed_general;
         mod single;
+
+        use handle::{Placeable, heap, vfk_lattice};
     }
 }
 

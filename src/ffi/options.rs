@@ -1,7 +1,6 @@
 //! Structs of options, which start with their own size so that they can grow.
 
-use super::pointers::In;
-use super::size_t;
+use super::{In, size_t};
 use crate::error::{Error, Result};
 
 /// Choices for a search. NULL, or zero in a field, means the default.

@@ -2,11 +2,8 @@
 
 use core::ffi::c_void;
 
-use super::guard::guard;
-use super::handle::{Placeable, create, vfk_lattice};
-use super::pointers::{In, Loan, Out, Span};
-use super::size_t;
-use super::status::vfk_status;
+use super::handle::create;
+use super::{In, Loan, Out, Placeable, Span, guard, size_t, vfk_lattice, vfk_status};
 use crate::decode::{Choice, CompactBytes, Decoder, Placed, Settings};
 use crate::error::{Result, check_bytes};
 use crate::limits::check_shape;

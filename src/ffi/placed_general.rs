@@ -2,13 +2,10 @@
 
 use core::ffi::c_void;
 
-use super::guard::guard;
-use super::handle::{Placeable, create, vfk_lattice};
+use super::handle::create;
 use super::options::{node_limit, vfk_search_options};
 use super::placed::{place, report};
-use super::pointers::{In, Loan, Out};
-use super::size_t;
-use super::status::vfk_status;
+use super::{In, Loan, Out, Placeable, guard, size_t, vfk_lattice, vfk_status};
 use crate::decode::{CompactBytes, Placed, PlacedGeneral};
 use crate::error::{Result, check_limit};
 use crate::limits::{MAX_PLACED_GENERAL_DIMENSION, check_shape};

@@ -1,4 +1,4 @@
-//! Minimum cuts and steps on one flow, by augmenting paths in a graph held as a matrix.
+//! Minimum cuts and steps on one flow, by augmenting paths.
 //!
 //! **The method.** Let `p` be the residual. Keep a flow with `|f_ij| <= c_ij`, and call
 //! `e_i = Σ_j (2 c_ij (p_i - p_j) - f_ij)` the excess of vertex `i`. When no excess is left, the flow
@@ -16,12 +16,45 @@
 //! cannot cycle. An excess that outlasts its `L` steps is rounding error, and is left: across a light
 //! enough cut it would never drain.
 //!
-//! **Storage.** Only the *room* `c_ij - f_ij` of each arc is kept. An [`Index`] finds the arcs that have any: by bit
-//! sets in [`super::dense`], or in firmware by scanning lists.
+//! **Storage.** Only the *room* `c_ij - f_ij` of each arc is kept. A [`Layout`] says where: in a matrix, or on
+//! adjacency lists. An [`Index`] finds the arcs that have any: by bit sets, or in firmware by scanning.
 
 use super::bounds::{VertexBounds, most_steps};
 use crate::memory::Source;
-use crate::numeric::Real;
+use crate::numeric::{Real, padded};
+
+/// Where the rooms of the arcs are.
+pub(crate) trait Layout {
+    /// Whether [`Layout::for_each_arc`] visits the arcs within the search tree too.
+    const VISITS_INSIDE: bool = false;
+
+    /// The rooms of the arc from `tail` to `head`, and of the arc back.
+    fn arcs(&self, tail: usize, head: usize) -> [usize; 2];
+
+    /// Visits the arcs from `tail` to the vertices `outside` the search tree.
+    #[inline(always)]
+    fn for_each_arc(&self, tail: usize, outside: &[u32], mut visit: impl FnMut(usize, [usize; 2])) {
+        outside.iter().for_each(|&head| visit(head as usize, self.arcs(tail, head as usize)));
+    }
+
+    /// Where a matrix has the row of `tail`.
+    fn row(&self, _tail: usize) -> usize {
+        0
+    }
+}
+
+/// A matrix with so many entries in a row.
+pub(crate) struct Stride(pub usize);
+
+impl Layout for Stride {
+    fn arcs(&self, tail: usize, head: usize) -> [usize; 2] {
+        [self.row(tail) + head, self.row(head) + tail]
+    }
+
+    fn row(&self, tail: usize) -> usize {
+        tail * self.0
+    }
+}
 
 /// Finds the open arcs to the sinks, and to the vertices that a search has not reached. `rooms` starts at the row of
 /// the `tail`, and the `queue` starts with the `count` vertices of the search tree.
@@ -30,8 +63,7 @@ pub(crate) trait Index<'a, T> {
     type Cursor;
 
     fn take(vertices: usize, source: &mut impl Source<'a>) -> Self;
-    /// The entries in a row of rooms.
-    fn stride(vertices: usize) -> usize;
+
     /// Notes that an arc was saturated, or was opened, if the `condition` holds.
     fn close_if(&mut self, _tail: usize, _head: usize, _condition: bool) {}
     fn open_if(&mut self, _tail: usize, _head: usize, _condition: bool) {}
@@ -50,12 +82,15 @@ pub(crate) trait Index<'a, T> {
     fn next_head(&self, rooms: &[T], tail: usize, queue: &[u32], cursor: &mut Self::Cursor) -> Option<usize>;
     /// Adds to the tree the head that the `cursor` gave last.
     fn enqueue(&mut self, queue: &mut [u32], count: usize, head: usize, cursor: &Self::Cursor);
+    fn is_in_tree(&self, _vertex: usize) -> bool {
+        unreachable!("only adjacency lists ask")
+    }
     /// Lists all other vertices after those of the tree, and notes that their arcs into it are saturated.
     fn close_cut(&mut self, _queue: &mut [u32], _count: usize) {}
 }
 
-pub(crate) struct Flow<'a, T, B, X> {
-    /// A row for each tail.
+pub(crate) struct Flow<'a, T, B, X, L = Stride> {
+    layout: L,
     pub(super) rooms: &'a mut [T],
     pub(super) excess: &'a mut [T],
     /// How far each vertex has moved.
@@ -70,20 +105,43 @@ pub(crate) struct Flow<'a, T, B, X> {
 }
 
 impl<'a, T: Real, B: VertexBounds<T>, X: Index<'a, T>> Flow<'a, T, B, X> {
-    /// Takes the arrays, which a first flow must then fill.
+    /// Takes the arrays for a matrix, which a first flow must then fill.
+    #[inline(always)]
     pub fn take(vertices: usize, values: &'a mut [T], bounds: B, source: &mut impl Source<'a>) -> Self {
-        let [rooms, excess] = source.parts([vertices * X::stride(vertices), vertices]);
+        let stride = padded::<T>(vertices);
+        Self::on(
+            Stride(stride),
+            source.parts([vertices * stride, vertices]),
+            vertices,
+            values,
+            bounds,
+            source,
+        )
+    }
+}
+
+impl<'a, T: Real, B: VertexBounds<T>, X: Index<'a, T>, L: Layout> Flow<'a, T, B, X, L> {
+    /// The same for rooms and excesses that are there already.
+    #[inline(always)]
+    pub fn on(
+        layout: L,
+        [rooms, excess]: [&'a mut [T]; 2],
+        vertices: usize,
+        values: &'a mut [T],
+        bounds: B,
+        source: &mut impl Source<'a>,
+    ) -> Self {
         let index = X::take(vertices, source);
         let [queue, parent] = source.parts([vertices; 2]);
-        Self { rooms, excess, values, bounds, direction: T::ONE, index, queue, parent }
+        Self { layout, rooms, excess, values, bounds, direction: T::ONE, index, queue, parent }
     }
 
-    fn at(&self, tail: usize, head: usize) -> usize {
-        tail * X::stride(self.values.len()) + head
+    fn room(&self, tail: usize, head: usize) -> T {
+        self.rooms[self.layout.arcs(tail, head)[0]]
     }
 
     fn row(&self, tail: usize) -> &[T] {
-        &self.rooms[self.at(tail, 0)..]
+        &self.rooms[self.layout.row(tail)..]
     }
 
     fn is_at_bound(&self, vertex: usize) -> bool {
@@ -143,7 +201,7 @@ impl<'a, T: Real, B: VertexBounds<T>, X: Index<'a, T>> Flow<'a, T, B, X> {
             while let Some(head) = self.index.next_head(self.row(tail), tail, self.queue, &mut cursor) {
                 self.parent[head] = tail as u32;
                 if self.index.leads_to_sink(self.row(head), head) {
-                    let (bottleneck, room) = (self.bottleneck(source, tail), self.row(tail)[head]);
+                    let (bottleneck, room) = (self.bottleneck(source, tail), self.room(tail, head));
                     let offered = bottleneck.lesser(room);
                     let sent = offered - self.serve(head, offered);
                     self.carry(source, head, sent);
@@ -166,7 +224,7 @@ impl<'a, T: Real, B: VertexBounds<T>, X: Index<'a, T>> Flow<'a, T, B, X> {
         let mut most = self.excess[source];
         while vertex != source {
             let tail = self.parent[vertex] as usize;
-            most = most.lesser(self.rooms[self.at(tail, vertex)]);
+            most = most.lesser(self.room(tail, vertex));
             vertex = tail;
         }
         most
@@ -190,7 +248,7 @@ impl<'a, T: Real, B: VertexBounds<T>, X: Index<'a, T>> Flow<'a, T, B, X> {
         let mut cursor = self.index.first_sink(vertex);
         while let Some(sink) = self.index.next_sink(self.row(vertex), vertex, &mut cursor) {
             let need = if self.is_at_bound(sink) { T::INFINITY } else { -self.excess[sink] };
-            let amount = left.lesser(self.rooms[self.at(vertex, sink)]).lesser(need);
+            let amount = left.lesser(self.room(vertex, sink)).lesser(need);
             self.push(vertex, sink, amount);
             self.excess[sink] += amount;
             self.index.remove_sink_if(sink, &cursor, amount == need);
@@ -203,7 +261,7 @@ impl<'a, T: Real, B: VertexBounds<T>, X: Index<'a, T>> Flow<'a, T, B, X> {
     }
 
     fn push(&mut self, tail: usize, head: usize, amount: T) {
-        let (forward, backward) = (self.at(tail, head), self.at(head, tail));
+        let [forward, backward] = self.layout.arcs(tail, head);
         self.rooms[forward] -= amount;
         self.index.close_if(tail, head, self.rooms[forward] == T::ZERO);
         self.rooms[backward] += amount;
@@ -216,15 +274,21 @@ impl<'a, T: Real, B: VertexBounds<T>, X: Index<'a, T>> Flow<'a, T, B, X> {
     pub(super) fn step(&mut self, count: usize) {
         self.index.close_cut(self.queue, count);
         let (inside, outside) = self.queue.split_at(count);
-        let stride = X::stride(self.values.len());
+
         for i in inside.iter().map(|&vertex| vertex as usize) {
             self.values[i] += self.direction;
             self.index.add_sink_if(i, self.is_at_bound(i));
-            for j in outside.iter().map(|&vertex| vertex as usize) {
-                let room = core::mem::replace(&mut self.rooms[j * stride + i], T::ZERO);
-                self.rooms[i * stride + j] = room;
-                self.index.open_if(i, j, room > T::ZERO);
-            }
+            self.layout.for_each_arc(
+                i,
+                outside,
+                #[inline(always)]
+                |j, [forward, backward]| {
+                    if !L::VISITS_INSIDE || !self.index.is_in_tree(j) {
+                        self.rooms[forward] = core::mem::replace(&mut self.rooms[backward], T::ZERO);
+                        self.index.open_if(i, j, self.rooms[forward] > T::ZERO);
+                    }
+                },
+            );
         }
     }
 }

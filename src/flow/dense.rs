@@ -81,7 +81,7 @@ impl<T: Real, B: VertexBounds<T>, const WORDS: usize> DenseFlow<'_, T, B, WORDS>
 
 pub(crate) struct BitSets<'a, const WORDS: usize> {
     /// For each vertex, the heads of its open arcs.
-    open: &'a mut [u64],
+    pub(super) open: &'a mut [u64],
     sinks: &'a mut [u64],
     /// The vertices of the search tree.
     seen: &'a mut [u64],
@@ -123,10 +123,6 @@ impl<'a, T: Real, const WORDS: usize> Index<'a, T> for BitSets<'a, WORDS> {
         Self { open, sinks, seen }
     }
 
-    fn stride(vertices: usize) -> usize {
-        padded::<T>(vertices)
-    }
-
     fn close_if(&mut self, tail: usize, head: usize, condition: bool) {
         remove_if(self.open, 64 * tail * self.words() + head, condition);
     }
@@ -162,6 +158,10 @@ impl<'a, T: Real, const WORDS: usize> Index<'a, T> for BitSets<'a, WORDS> {
 
     fn remove_sink_if(&mut self, sink: usize, _: &Self::Cursor, condition: bool) {
         remove_if(self.sinks, sink, condition);
+    }
+
+    fn is_in_tree(&self, vertex: usize) -> bool {
+        contains(self.seen, vertex)
     }
 
     fn start_tree(&mut self, queue: &mut [u32], source: usize) {

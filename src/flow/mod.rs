@@ -2,8 +2,8 @@
 //!
 //! | file | method |
 //! | --- | --- |
-//! | [`augment`] | augmenting paths, over the residual networks of [`dense`] and of `scalar` |
-//! | [`sparse`] | the same on adjacency lists, then push-relabel |
+//! | [`augment`] | augmenting paths, with the open arcs as bit sets ([`dense`]) or found by scanning (`scalar`) |
+//! | [`sparse`] | the same on adjacency lists, or local searches and push-relabel |
 //! | [`dual`], [`planar`] | a minimum-cost flow between the faces of a planar graph |
 //! | [`min_cut`] | a textbook minimum cut, for the reference iteration |
 //! | [`coarsen`] | a starting point for a graph without coordinates |

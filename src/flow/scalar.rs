@@ -75,10 +75,6 @@ impl<'a, T: Real> Index<'a, T> for Lists<'a> {
         Self { sinks: source.take(vertices), count: 0 }
     }
 
-    fn stride(vertices: usize) -> usize {
-        vertices
-    }
-
     fn clear_sinks(&mut self) {
         self.count = 0;
     }

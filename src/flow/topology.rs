@@ -6,7 +6,7 @@ use crate::numeric::Real;
 /// An arc's label is twice its edge's number, plus 1 if it runs against the edge. An edge may weigh nothing.
 pub(crate) trait Topology<T>: Copy {
     /// Whether no vertex has over eight arcs.
-    const IS_NARROW: bool = false;
+    const HAS_FEW_ARCS: bool = false;
     type Arcs: AsRef<[[u32; 2]]>;
 
     /// The two ends and the weight of each edge.

@@ -141,7 +141,6 @@ impl<'a> Blocks<'a> {
     }
 
     /// Turns `n` coordinates into the values at the `n + 1` vertices.
-    #[inline]
     pub fn assemble<T: Real>(&self, coordinates: &[T], vertices: &mut [T]) {
         let n = coordinates.len();
         vertices[n] = T::ZERO;
@@ -204,7 +203,6 @@ impl<G> Block<'_, G> {
     }
 
     /// The arcs from a member that stay within the block.
-    #[inline]
     pub fn arcs<T>(&self, member: usize) -> impl Iterator<Item = Arc<T>>
     where
         G: Adjacency<T>,

@@ -29,7 +29,6 @@ impl<T: Real> Edges<T> {
         self.ends.len()
     }
 
-    #[inline]
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (usize, usize, T)> + Clone {
         self.ends.iter().zip(&self.weights).map(|(&[i, j], &weight)| (i as usize, j as usize, weight))
     }

@@ -8,10 +8,7 @@
 use alloc::collections::BinaryHeap;
 use alloc::vec::Vec;
 
-use super::adjacency::Adjacency;
-use super::edges::{Edges, Lists};
-use super::network::Network;
-use super::sets::Sets;
+use super::{Adjacency, Edges, Lists, Network, Sets};
 use crate::error::Result;
 use crate::memory::{collect, with_capacity, zeros};
 

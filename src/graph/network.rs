@@ -51,7 +51,6 @@ impl<'a, T: Real> Network<'a, T> {
     }
 
     /// The two ends and the weight of each edge.
-    #[inline]
     pub fn edges(&self) -> impl ExactSizeIterator<Item = (usize, usize, T)> + Clone + use<'a, T> {
         self.ends.iter().zip(self.weights).map(|(&[i, j], &weight)| (i as usize, j as usize, weight))
     }

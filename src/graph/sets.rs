@@ -13,7 +13,6 @@ impl Sets {
     }
 
     /// The least vertex of the set that holds `vertex`. Halves the path.
-    #[inline]
     pub fn find(&mut self, mut vertex: usize) -> usize {
         while self.0[vertex] as usize != vertex {
             self.0[vertex] = self.0[self.0[vertex] as usize];
@@ -22,7 +21,6 @@ impl Sets {
         vertex
     }
 
-    #[inline]
     pub fn join(&mut self, a: usize, b: usize) {
         let (a, b) = (self.find(a), self.find(b));
         self.0[a.max(b)] = a.min(b) as u32;

@@ -9,8 +9,7 @@
 //! - A cut parts some vertex from the last, and so weighs at least the paths of one and two edges between
 //!   them. That is good on a dense graph.
 
-use super::adjacency::Adjacency;
-use super::triangle::Triangle;
+use super::{Adjacency, Triangle};
 use crate::error::Result;
 use crate::memory::{Buffer, Memory};
 use crate::numeric::{Real, largest_magnitude};

@@ -1,10 +1,7 @@
 //! The weighted count of spanning trees, which is the lattice's determinant (Kirchhoff). It is the
 //! product of the blocks' counts.
 
-use super::adjacency::Adjacency;
-use super::blocks::{Block, Blocks};
-use super::elimination::eliminate;
-use super::triangle::{pairs, position};
+use super::{Adjacency, Block, Blocks, eliminate, pairs, position};
 use crate::error::{Result, check_limit};
 use crate::limits::MAX_DENSE_DIMENSION;
 use crate::memory::zeros;

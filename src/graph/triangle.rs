@@ -52,14 +52,12 @@ impl<'a, T: Real> Triangle<'a, T> {
 impl<T> Index<(usize, usize)> for Triangle<'_, T> {
     type Output = T;
 
-    #[inline]
     fn index(&self, (i, j): (usize, usize)) -> &T {
         &self.weights[position(i, j)]
     }
 }
 
 impl<T> IndexMut<(usize, usize)> for Triangle<'_, T> {
-    #[inline]
     fn index_mut(&mut self, (i, j): (usize, usize)) -> &mut T {
         &mut self.weights[position(i, j)]
     }
@@ -74,7 +72,6 @@ impl<T: Real> Adjacency<T> for Triangle<'_, T> {
         0..self.vertices
     }
 
-    #[inline]
     fn arc(&self, vertex: usize, head: usize) -> Option<Arc<T>> {
         let weight = if head == vertex { T::ZERO } else { self[(vertex, head)] };
         let label = 2 * position(vertex, head) as u32 + u32::from(vertex > head);

@@ -86,7 +86,7 @@ impl Options {
         // Each angle passes, but what was discarded is no noise: these vectors are not the lattice's superbasis.
         let given = &given[..(vectors - 1) * m];
         let problem = Problem { basis: &Precise::new(copy(given)?, m)?, digits: Digits::of(given), settings };
-        Lattice::from_choice(problem.reread((decoder, noise))?)
+        Lattice::from_choice(problem.make_exact((decoder, noise))?)
     }
 
     /// [`Lattice::from_selling`] with these options.

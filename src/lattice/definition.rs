@@ -24,7 +24,7 @@ use crate::search::{Best, NodeLimit, SortedFactors};
 pub struct Lattice {
     precisions: Precisions,
     /// If the basis is obtuse only within the tolerance, and was reduced to an exact superbasis: the basis as it
-    /// is. Only that keeps a box, and it may need less workspace.
+    /// is. Only that takes bounds, and it may need less workspace.
     unreduced: Option<Box<[Lattice; 1]>>,
     /// If it came from a constructor that allows searches, and needs any.
     pub(super) extras: Option<Extras>,
@@ -82,7 +82,6 @@ impl Lattice {
         self.unreduced.as_deref().map_or(self, |[unreduced]| unreduced)
     }
 
-    #[inline]
     pub(crate) fn decoder(&self) -> &Decoder<'static, f64> {
         &self.precisions.double.decoder
     }
@@ -97,13 +96,11 @@ impl Lattice {
     }
 
     /// `n`, the number of coefficients.
-    #[inline]
     pub fn dimension(&self) -> usize {
         self.decoder().n
     }
 
     /// `m`, the length of a target.
-    #[inline]
     pub fn ambient_dimension(&self) -> usize {
         self.decoder().m
     }

@@ -1,6 +1,6 @@
 //! Chooses the superbasis that a basis is decoded with.
 //!
-//! An exact reading comes before one that needs the tolerance, because what the tolerance discards may be
+//! An exactly obtuse superbasis comes before one that needs the tolerance, because what the tolerance discards may be
 //! real edges that are merely light. So the order is: the basis up to signs, exactly; then any superbasis that
 //! passes; then, if that one needed the tolerance, a neighbour of it that does not.
 
@@ -13,11 +13,11 @@ use crate::superbasis::{
     Found, MAX_SEARCH_DIMENSION, Noise, Search, by_signs, check_reducible, full_effort, signed_gram,
 };
 
-/// Where what was discarded looks like noise, an exact reading is still looked for, with this many times the n³
+/// Where what was discarded looks like noise, an exact superbasis is still looked for, with this many times the n³
 /// of creating a lattice.
-const SECOND_LOOK: usize = 500;
+const EXACT_SEARCH_PER_CUBE: usize = 500;
 
-/// A decoder, and how its graph was read.
+/// A decoder, and the noise that was discarded from its graph.
 pub(super) type Candidate = (Decoder<'static, f64>, Noise<f64>);
 
 /// Whether a candidate keeps the promised accuracy for every target, though it may have discarded some noise.
@@ -27,7 +27,7 @@ pub(super) fn is_exact((decoder, noise): &Candidate) -> bool {
 
 pub(super) struct Choice {
     pub decoder: Decoder<'static, f64>,
-    /// If the exact reading needed a reduction but the basis passes as it is: that reading, which keeps a box.
+    /// If the exact superbasis needed a reduction but the basis passes as it is: a decoder of that, for bounds.
     pub unreduced: Option<Decoder<'static, f64>>,
 }
 
@@ -68,7 +68,7 @@ impl Problem<'_> {
         if is_rounding || self.is_settled(reduced.1) {
             return Ok(reduced.into());
         }
-        Ok(self.look_again(&mut search, reduced.1)?.unwrap_or(reduced).into())
+        Ok(self.search_for_exact(&mut search, reduced.1)?.unwrap_or(reduced).into())
     }
 
     /// The basis up to signs, if that is exactly obtuse.
@@ -77,36 +77,39 @@ impl Problem<'_> {
         self.try_build(by_signs(self.basis, &gram, floor, Rule::EXACT)?, Rule::EXACT)
     }
 
-    /// Replaces a reading of the basis as it stands by an exact one, in other signs or after reduction.
-    pub fn reread(&self, unsigned: Candidate) -> Result<Choice> {
+    /// Replaces a decoder of the basis as it stands by an exact one, in other signs or after reduction.
+    pub fn make_exact(&self, unsigned: Candidate) -> Result<Choice> {
         match self.by_exact_signs()? {
             Some(exact) => Ok(exact.into()),
             None => self.improve_unreduced(unsigned),
         }
     }
 
-    /// Replaces a reading of the basis up to signs by an exact one, if it is not exact and there is one.
+    /// Replaces a decoder of the basis up to signs by an exact one, if it is not exact and there is one.
     fn improve_unreduced(&self, (decoder, noise): Candidate) -> Result<Choice> {
         let n = self.basis.count();
         if !self.is_settled(noise) && n <= MAX_SEARCH_DIMENSION {
             let mut search = Search::new(self.basis, self.settings.simd, full_effort(n))?;
             search.take_signs(decoder.generator.change())?;
-            if let Some((exact, _)) = self.look_again(&mut search, noise)? {
+            if let Some((exact, _)) = self.search_for_exact(&mut search, noise)? {
                 return Ok(Choice { decoder: exact, unreduced: noise.is_faithful.then_some(decoder) });
             }
         }
         Ok(Choice { decoder, unreduced: None })
     }
 
-    /// Whether a reading is exact, or discards only what the entries' own digits show to be rounding.
+    /// Whether nothing was discarded, or only what the entries' own digits show to be rounding.
     fn is_settled(&self, noise: Noise<f64>) -> bool {
         noise.deviation == 0.0 || noise.is_faithful && self.digits == Digits::Single
     }
 
-    fn look_again(&self, search: &mut Search<'_>, first: Noise<f64>) -> Result<Option<Candidate>> {
+    fn search_for_exact(&self, search: &mut Search<'_>, first: Noise<f64>) -> Result<Option<Candidate>> {
         let is_noise = first.is_faithful && !search.wrong_signs_stand_out()?;
-        let effort =
-            if is_noise { SECOND_LOOK.saturating_mul(self.basis.count().pow(3)) } else { usize::MAX };
+        let effort = if is_noise {
+            EXACT_SEARCH_PER_CUBE.saturating_mul(self.basis.count().pow(3))
+        } else {
+            usize::MAX
+        };
         match search.run_exactly(effort) {
             Ok(()) => self.try_build(Some(search.found()?), Rule::EXACT),
             Err(error @ Error::OutOfMemory { .. }) => Err(error),

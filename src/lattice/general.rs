@@ -30,9 +30,9 @@ const SEARCHABLE_DIMENSION: usize = 64;
 
 /// The look for a superbasis takes this many multiply-adds for each n³, up to the most: 10 ms at n = 32, and a
 /// fifth of a second from n = 80.
-const GLANCE_PER_CUBE: usize = 1000;
-const LEAST_GLANCE: usize = 1_000_000;
-const MOST_GLANCE: usize = 500_000_000;
+const EFFORT_PER_CUBE: usize = 1000;
+const LEAST_EFFORT: usize = 1_000_000;
+const MOST_EFFORT: usize = 500_000_000;
 
 impl Options {
     /// [`Lattice::general`] with these options. The tolerance does not apply.
@@ -138,7 +138,7 @@ fn decode_by_cuts(part: &Precise, settings: Settings<f64>) -> Result<Option<(Ste
     if n > MAX_SEARCH_DIMENSION {
         return Ok(None);
     }
-    let effort = GLANCE_PER_CUBE.saturating_mul(n * n * n).clamp(LEAST_GLANCE, MOST_GLANCE);
+    let effort = EFFORT_PER_CUBE.saturating_mul(n * n * n).clamp(LEAST_EFFORT, MOST_EFFORT);
     let mut search = Search::new(part, settings.simd, effort)?;
     if !search.try_briefly(settings.rule)? {
         return Ok(None);

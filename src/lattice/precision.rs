@@ -2,7 +2,7 @@
 
 use core::any::Any;
 
-use super::single_precision::narrow;
+use super::single_precision::to_single;
 use crate::decode::{AnyGenerator, Decoder, Generator, Incidence, ReducedBasis, Simplex, Small, View};
 use crate::error::{Error, Result};
 use crate::memory::Once;
@@ -26,7 +26,7 @@ impl Precisions {
         if let Some(double) = (&self.double as &dyn Any).downcast_ref() {
             return Ok(double);
         }
-        let single = self.single.get_or_make(|| Ok(Typed::new(narrow(&self.double.decoder)?)))?;
+        let single = self.single.get_or_make(|| Ok(Typed::new(to_single(&self.double.decoder)?)))?;
         (single as &dyn Any).downcast_ref().ok_or(Error::Internal)
     }
 }

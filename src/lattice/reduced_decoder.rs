@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use super::single_precision::narrow;
+use super::single_precision::to_single;
 use crate::decode::{AnyGenerator, Decoder, Part, Plan, ReducedBasis, Scales};
 
 use crate::error::{Error, Result};
@@ -59,13 +59,15 @@ pub(super) fn decoder(
 }
 
 /// The same in single precision.
-pub(super) fn narrowed(wide: &ReducedBasis<f64>) -> Result<(ReducedBasis<f32>, Plan<'static, f32>)> {
+pub(super) fn to_single_precision(
+    wide: &ReducedBasis<f64>,
+) -> Result<(ReducedBasis<f32>, Plan<'static, f32>)> {
     let (n, m, heap) = (wide.basis.rows(), wide.projector.rows(), &mut Memory::Heap);
     let mut parts = with_capacity(wide.parts.len())?;
     for part @ Part { range, factors, .. } in &wide.parts {
         check_heights::<f32>(&factors.heights_sq)?;
-        let cuts = part.cuts().map(|cuts| boxed(narrow(cuts)?)).transpose()?;
-        parts.push(Part { range: range.clone(), factors: factors.narrowed()?, cuts });
+        let cuts = part.cuts().map(|cuts| boxed(to_single(cuts)?)).transpose()?;
+        parts.push(Part { range: range.clone(), factors: factors.to_single_precision()?, cuts });
     }
     let matrices = [
         Matrix::from_fn(n, m, heap, |i, axis| wide.basis.get(i, axis) as f32)?,

@@ -13,12 +13,12 @@ use crate::memory::{Memory, collect, copy};
 use crate::numeric::{Matrix, Real, lost};
 
 #[cold]
-pub(super) fn narrow(wide: &Decoder<'_, f64>) -> Result<Decoder<'static, f32>> {
+pub(super) fn to_single(wide: &Decoder<'_, f64>) -> Result<Decoder<'static, f32>> {
     let Decoder { n, m, simd, .. } = *wide;
     let blocks = wide.blocks.copy_to(&mut Memory::Heap)?;
     let (generator, plan) = match &wide.generator {
         AnyGenerator::Explicit(explicit) => {
-            let explicit = narrow_explicit(explicit, &blocks)?;
+            let explicit = explicit_to_single(explicit, &blocks)?;
             let plan = Plan::new(&explicit.graph, &blocks, Choice::Coordinates, &mut Memory::Heap)?;
             (AnyGenerator::Explicit(explicit), plan)
         }
@@ -38,7 +38,7 @@ pub(super) fn narrow(wide: &Decoder<'_, f64>) -> Result<Decoder<'static, f32>> {
             (AnyGenerator::Simplex(generator), simplex_plan(n)?)
         }
         AnyGenerator::Search(generator) => {
-            let (generator, plan) = reduced_decoder::narrowed(generator)?;
+            let (generator, plan) = reduced_decoder::to_single_precision(generator)?;
             (AnyGenerator::Search(generator), plan)
         }
         &AnyGenerator::Cosets(Cosets { n, is_even, has_halves, scale, .. }) => {
@@ -68,7 +68,7 @@ fn rounded(values: &[f64]) -> Result<Vec<f32>> {
     collect(values.iter().map(|&value| value as f32))
 }
 
-fn narrow_explicit(explicit: &Explicit<'_, f64>, blocks: &Blocks<'_>) -> Result<Explicit<'static, f32>> {
+fn explicit_to_single(explicit: &Explicit<'_, f64>, blocks: &Blocks<'_>) -> Result<Explicit<'static, f32>> {
     let (n, m) = (explicit.basis.rows(), explicit.dual.rows());
     let (wide, heap) = (explicit, &mut Memory::Heap);
     // An edge far below every cut changes no answer, so it need only stay an edge.

@@ -1,11 +1,10 @@
 //! What a detector knows before any channel, and the steps of a call.
 
 use super::budget::Budget;
-use super::elements::{Elements, Shape};
-use super::gram::{self, Stream};
-use super::soft::{self, Choice, Decided};
+use super::gram::Stream;
+use super::soft::{Choice, Decided};
 use super::sorted_ldl::Layer;
-use super::{hard, scale, two_streams};
+use super::{Elements, Shape, gram, hard, scale, soft, two_streams};
 use crate::error::{Error, Result, check_length, check_limit};
 use crate::limits::{MAX_ANTENNAS, MAX_STREAMS};
 use crate::memory::{ALIGN, Scratch, Source, measure};

@@ -5,8 +5,7 @@ use core::sync::atomic::{AtomicBool, Ordering};
 use bytemuck::{cast_slice, cast_slice_mut};
 use num_complex::Complex;
 
-use super::configuration::Configuration;
-use super::elements::{Detections, Elements};
+use super::{Configuration, Detections, Elements};
 use crate::error::{Error, Result, check_length};
 use crate::memory::ALIGN;
 use crate::numeric::{Real, Scalar};

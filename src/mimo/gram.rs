@@ -1,10 +1,10 @@
 //! The Gram matrix `G` and the matched filter's output `z` of each lane's resource element, for three streams or more.
 //!
-//! A tree prunes badly if `G` is nearly singular, or if the resource element lies far outside the box. Two changes mend
-//! that, and neither changes the distance of any symbol vector but by a constant:
+//! A tree prunes badly if `G` is nearly singular, or if the unconstrained solution lies far outside the constellation.
+//! Two changes mend that, and each changes all distances by the same constant:
 //!
-//! - The *regularisation* adds `regularisation |x|²` to the quadratic, and `regularisation (half² - x²)` to the cost of each axis.
-//! - The *tilt* moves a part of `z` to the cost of an axis, as a slope that is 0 at the edge that it favours.
+//! - *Regularisation* adds `λ |x|²` to the quadratic form, as MMSE does, and `λ (half² - x²)` to the cost of each axis.
+//! - A Lagrange *multiplier* moves part of `z` into the cost of an axis, as a linear term that is 0 at the outermost level.
 
 use super::elements::Elements;
 use super::scale::{self, faint};
@@ -12,10 +12,10 @@ use crate::limits::MAX_STREAMS;
 use crate::memory::unroll::unroll;
 use crate::numeric::{Complex, Real, Vector, enabled, records};
 
-/// The antennas whose samples are in registers' order at once.
+/// The samples of so many antennas are transposed into lanes at once.
 const BLOCK: usize = 4;
 
-/// Each stream's regularisation is such that its costs take back at most this fraction of the weakest stream's energy.
+/// Regularisation adds at most this fraction of the weakest stream's energy to the cost of an axis.
 const REGULARISATION_FRACTION: f64 = 0.05;
 
 /// A regularisation is at least so many roundings of its own stream's energy, which keeps every pivot positive.
@@ -38,7 +38,7 @@ records! {
         pub symbol: Complex<V>,
         /// Another, for [`keep_nearer`].
         pub previous: Complex<V>,
-        /// 1, or 0 if the stream is dead.
+        /// 1, or 0 if the stream is not received at all.
         pub life: V,
         /// Entry `k`, for each earlier stream, is `G[k][this]`.
         pub products: [Complex<V>; MAX_STREAMS],
@@ -201,8 +201,8 @@ pub(super) fn coordinate_descent<V: Vector>(streams: &mut [Stream<V>]) {
     }
 }
 
-/// Where `a < b`, tilts each axis whose symbol is at an edge and is pulled beyond it, so that the quadratic pulls
-/// it no more. Elsewhere there is no multipliers.
+/// In the lanes where `a < b`, gives a multiplier to each axis whose symbol is outermost and is pulled further out, which
+/// cancels that pull. All other multipliers are 0.
 #[inline(always)]
 pub(super) fn set_multipliers<V: Vector>(streams: &mut [Stream<V>], a: V, b: V) {
     for index in 0..streams.len() {

@@ -68,7 +68,7 @@ fn sic_point_again<V: Vector<Scalar: Real>>(layers: &mut [Layer<V>], order: Orde
     )
 }
 
-/// Tilts the lanes whose `radius` is beyond `far`, if that shrinks it. Returns the radius of the new SIC point.
+/// Sets multipliers in the lanes whose `radius` is beyond `far`, if that shrinks it. Returns the radius of the new SIC point.
 #[inline(never)]
 fn try_multipliers<V: Vector<Scalar: Real>>(
     streams: &mut [Stream<V>],
@@ -91,7 +91,7 @@ fn try_multipliers<V: Vector<Scalar: Real>>(
     })
 }
 
-/// In the lanes where `stopped` is negative, takes the symbols of successive cancellation where they are nearer.
+/// In the lanes where `stopped` is negative, takes the symbols of SIC where they are nearer.
 /// That is tried with the streams sorted and as given, by zero forcing, since the regularisation changes the SIC point.
 #[inline(never)]
 fn try_cancellation<V: Vector<Scalar: Real>>(streams: &mut [Stream<V>], layers: &mut [Layer<V>], stopped: V) {

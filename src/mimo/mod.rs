@@ -1,26 +1,21 @@
-//! MIMO detection: the closest point in a box, with a new lattice for every resource element.
+//! MIMO detection: the closest point within bounds, with a new lattice for every resource element.
 //!
 //! A stream's symbols lie on a square grid. In steps of that grid they are the `x` whose two parts are
-//! half-integers up to `half`, and the squared distance from the received samples is `x' G x - 2 Re z' x` plus a
+//! half-integers up to `half`, and the squared distance from the received vector is `x' G x - 2 Re z' x` plus a
 //! constant. `G` is the Gram matrix of the channel and `z` the matched filter's output.
 //!
-//! All code here is written as for one resource element, and runs with a problem in each lane of a register. A loop goes on
-//! while any lane needs it, and a step that a lane does not need leaves that lane as it was. So no result depends
-//! on the other resource elements. Without vector instructions the same code runs with one lane.
+//! The code is written as for one element, and runs with one in each lane of a register. A loop goes on while any
+//! lane needs it, and a step that a lane does not need leaves that lane as it was. So no result depends on the other
+//! elements. Without vector instructions the same code runs with one lane.
 //!
 //! | file | job |
 //! | --- | --- |
-//! | [`qam`] | the labels of symbols |
-//! | [`configuration`] | what a detector knows beforehand, and the steps of a call |
-//! | [`elements`] | a call's arrays, and their way into and out of the lanes |
-//! | [`scale`] | samples of any size |
-//! | [`pair`] | one or two streams, which need no tree |
-//! | [`problem`] | `G` and `z` for more, shaped so that any channel makes a good tree |
-//! | [`tree`] | their sorted factorisation |
-//! | [`axis`] | what each value of an axis costs, cheapest first |
-//! | [`walk`] | the depth-first search, within a [`budget`] |
-//! | [`hard`] | the maximum-likelihood symbols |
-//! | [`soft`] | max-log LLRs, from those |
+//! | [`detector`], [`configuration`] | the public type; the antennas and constellations, and the steps of a call |
+//! | [`elements`], [`scale`] | a call's arrays, moved into and out of the lanes; samples of any size |
+//! | [`two_streams`] | one or two streams, which need no tree |
+//! | [`gram`], [`sorted_ldl`] | `G` and `z` for more streams, regularised; their sorted factorisation |
+//! | [`axis`], [`tree_search`] | the Schnorr-Euchner order on one axis; the depth-first search, within a [`budget`] |
+//! | [`hard`], [`soft`] | the maximum-likelihood symbols; max-log LLRs |
 
 mod axis;
 mod budget;

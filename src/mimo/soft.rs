@@ -1,8 +1,8 @@
 //! Max-log LLRs of three streams or more, with one stream of one resource element in each lane.
 //!
-//! A bit's LLR needs its *counter-hypothesis*: the least distance with that bit unlike the best leaf's. Each lane puts its
-//! stream at the root of its own tree. Below each root symbol it then searches for one closest leaf, within the
-//! largest counter-hypothesis of the bits in which that symbol differs. A limit on the LLRs is where the counter-hypotheses start.
+//! A bit's LLR needs its *counter-hypothesis*: the least distance with that bit unlike the maximum-likelihood one. Each
+//! lane puts its stream at the root of its own tree. Below each root symbol it searches for one closest leaf, within
+//! the largest counter-hypothesis of the bits in which that symbol differs. Clipping sets their first values.
 
 use super::axis::Axis;
 use super::budget::Budget;

@@ -30,7 +30,7 @@ fn enter<V: Vector>(layer: &mut Layer<V>, index: usize, above: V) -> V {
     above + layer.row.cost + layer.column.cost
 }
 
-/// Takes the cheapest symbol of each layer from the last down, and returns the distance of that leaf.
+/// Successive interference cancellation (SIC): takes the cheapest symbol of each layer from the last down, and returns the distance of that leaf.
 #[inline(always)]
 pub(super) fn sic<V: Vector<Scalar: Real>, const FOUR: bool>(layers: &mut [Layer<V>], mut distance: V) -> V {
     unroll!(FOUR, depth in 0..layers.len() => {

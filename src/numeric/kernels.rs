@@ -1,7 +1,6 @@
 //! Operations on whole slices, of any length and alignment.
 
-use super::double_double::{DoubleDouble, two_sum};
-use super::{Isa, Real, Simd, Vector, dispatch};
+use super::{DoubleDouble, Isa, Real, Simd, Vector, dispatch, two_sum};
 use crate::error::{Error, Result};
 
 /// The inner product of two slices of one length.
@@ -30,7 +29,6 @@ pub(crate) fn copy_padded<T: Real>(from: &[T], to: &mut [T]) {
 }
 
 /// `to += from`.
-#[inline]
 pub(crate) fn add<T: Real>(to: &mut [T], from: &[T]) {
     for (to, &from) in to.iter_mut().zip(from) {
         *to += from;

@@ -4,8 +4,7 @@
 //! reads memory in order and keeps its sums in registers. Every entry of a product is summed in row
 //! order however many vectors are multiplied at once: a batch gets the very bits of a single call.
 
-use super::double_double::two_sum;
-use super::{Isa, Real, Simd, Vector, dispatch, padded};
+use super::{Isa, Real, Simd, Vector, dispatch, padded, two_sum};
 use crate::error::Result;
 use crate::memory::{Buffer, Memory, each_below};
 

@@ -3,8 +3,7 @@
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::pool::Pool;
-use super::threads;
+use super::{Pool, threads};
 use crate::error::{Error, Result};
 use crate::memory::{Scratch, with_capacity};
 use crate::numeric::GROUP;

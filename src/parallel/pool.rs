@@ -46,7 +46,6 @@ impl Pool {
         })
     }
 
-    #[inline]
     pub fn lease(&self, bytes: usize) -> Result<MutexGuard<'_, Vec<u8>>> {
         let home = if bytes < LARGE_BYTES { thread_number() } else { 0 };
         for slot in home..home + SLOTS {
@@ -72,7 +71,6 @@ impl Pool {
 }
 
 /// Successive threads get successive slots. The number has no destructor, so it holds no loaded code in place.
-#[inline]
 fn thread_number() -> usize {
     static NEXT: AtomicUsize = AtomicUsize::new(1);
     std::thread_local!(static NUMBER: Cell<usize> = const { Cell::new(0) });
@@ -85,18 +83,5 @@ fn thread_number() -> usize {
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn grows_when_every_slot_is_busy_and_keeps_what_it_lent() {
-        let pool = Pool::new().unwrap();
-        let addresses = || {
-            let leases: Vec<_> = (0..3 * SLOTS).map(|_| pool.lease(1000).unwrap()).collect();
-            leases.iter().map(|lease| lease.as_ptr()).collect::<std::collections::BTreeSet<_>>()
-        };
-        let first = addresses();
-        assert_eq!(first.len(), 3 * SLOTS);
-        assert_eq!(addresses(), first);
-    }
-}
+#[path = "../../tests/unit/pool.rs"]
+mod tests;

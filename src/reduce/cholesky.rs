@@ -1,9 +1,7 @@
 //! Turns a Gram matrix into vectors.
 
 use super::independence::first_within_rounding;
-use super::noise::{self, Digits};
-use super::precise::Precise;
-use super::rank;
+use super::{Digits, Precise, noise, rank};
 use crate::error::{Error, Result};
 use crate::memory::{Memory, copy, zeros};
 use crate::numeric::{DoubleDouble, Simd, dot};

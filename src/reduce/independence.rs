@@ -7,8 +7,7 @@
 //! - vectors that are far from dependent once every axis is brought to one scale;
 //! - exact entries, such as integers, whose [`rank`] is full.
 
-use super::noise::{self, Digits};
-use super::rank;
+use super::{Digits, noise, rank};
 use crate::error::{Error, Result};
 use crate::memory::{Buffer, Memory};
 use crate::numeric::{Real, Simd, dot, dualise, largest_magnitude, take_triangle};

@@ -6,11 +6,8 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use super::factored::Factored;
+use super::{Factored, Precise, Rows, Steps};
 
-use super::precise::Precise;
-use super::rows::Rows;
-use super::steps::Steps;
 use crate::error::{Error, Result};
 use crate::graph::Sets;
 use crate::memory::{collect, push};

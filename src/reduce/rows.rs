@@ -2,9 +2,8 @@
 
 use alloc::vec::Vec;
 
-use super::lll::{self, Basis};
-use super::precise::Precise;
-use super::steps::{INTEGER_LIMIT, Steps, TOO_SKEWED};
+use super::steps::{INTEGER_LIMIT, TOO_SKEWED};
+use super::{Basis, Precise, Steps, lll};
 use crate::error::{Error, Result};
 use crate::memory::zeros;
 use crate::numeric::{DoubleDouble, Real, Simd, dispatch, dot, triangle_length};

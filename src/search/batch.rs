@@ -6,8 +6,8 @@
 //! of one search, so its queues are full though each tree is thin. A root starts at minus its own squared radius,
 //! which gives them all the limit 0.
 //!
-//! A target is settled here only if it has no near tie, and a search of its own would take no more nodes. So its
-//! company never changes its answer.
+//! A target is settled here only if it has no near tie, and a search of its own would take no more nodes. So the
+//! other targets never change its answer.
 
 use super::closest::first_radius;
 use super::frontier::{self, Frontier};
@@ -129,7 +129,7 @@ fn babai_points<T: Real, I: Isa>(
     }
 }
 
-/// The targets whose Babai points might be bettered, or nearly. Writes what those have `lost` in all.
+/// The targets whose Babai points may not be closest, or are nearly tied. Writes what those have `lost` in all.
 #[inline(always)]
 fn open_targets<T: Real, I: Isa>(
     isa: I,

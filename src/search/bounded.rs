@@ -1,12 +1,12 @@
 //! The search within bounds on the caller's own coefficients.
 //!
-//! A reduction would not keep the box, so only the order of the vectors is chosen: the lowest goes deepest. They
+//! LLL mixes the coefficients, so bounds on each would no longer apply. So the vectors are only sorted by height. They
 //! may be as skewed as they were given, so the factors and the centres are held in twice the precision.
 //!
 //! If the target is far from the box, every point is about equally far, and a plain search prunes nothing. But for
 //! any multipliers `g`, the squared distance from `z` is that from `z + Q⁻¹ g / 2`, plus `g · x`, plus a constant.
 //! With `g` as the gradient at the box's nearest real point, the moved target is that point, and each bound that it
-//! touches takes a penalty for leaving it. The identity is exact, so a poor `g` costs only time.
+//! touches adds a penalty for leaving it. The identity is exact, so a poor `g` costs only time.
 
 use alloc::vec::Vec;
 

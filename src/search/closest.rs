@@ -1,8 +1,8 @@
 //! The closest point in a reduced basis.
 //!
-//! Rounding layer by layer gives the Babai point (Babai, 1986). A layer can better it only if its second nearest
-//! integer costs less than all that the leaf loses from there down. The layers above the highest such one are
-//! settled, and often that is all of them. Below, a small tree is searched by [`backtrack()`]. In a large one,
+//! Rounding layer by layer gives the Babai point (Babai, 1986). A layer can improve on it only if its
+//! second nearest integer costs less than the Babai point's whole distance on that layer and those below. The layers
+//! above the highest such one are settled, and often that is all of them. Below, a small tree is searched by [`backtrack()`]. In a large one,
 //! [`Frontier`] searches spheres of growing radius, up to the leaf's own. A sphere that holds any point holds the
 //! closest.
 
@@ -26,7 +26,7 @@ const PRUNING_LAYERS: usize = 20;
 /// The fraction of the sphere that a pruned pass allows on the highest layer. It rises evenly to all of it.
 const FIRST_FRACTION: f64 = 0.25;
 
-/// If the budget runs out, this fraction of it was kept for bettering the best point in its own sphere.
+/// If the budget runs out, this fraction of it was kept for a last pass, within the best distance so far.
 const RESERVE: u64 = 16;
 
 /// A point must be closer by this fraction of the error budget, so that ties are not searched for.
@@ -149,7 +149,7 @@ fn search_spheres<T: Real>(
     let mut spheres = Spheres::new(factors, top);
     let (mut is_proved, mut has_reserve) = (false, true);
     for _ in 0..MAX_SPHERES {
-        // A search that has run out of nodes ends as a pruned pass.
+        // At the node limit, finish with a pruned pass.
         let (radius_sq, is_pruned) =
             if has_reserve { spheres.next(best_sq) } else { (best_sq, spheres.has_pruned_pass) };
         let (first_fraction, rise) =

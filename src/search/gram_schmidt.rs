@@ -70,9 +70,9 @@ impl GramSchmidt<f64> {
     }
 
     /// The same tables in single precision.
-    pub fn narrowed(&self) -> Result<GramSchmidt<f32>> {
+    pub fn to_single_precision(&self) -> Result<GramSchmidt<f32>> {
         let (n, heap) = (self.n, &mut Memory::Heap);
-        let mut narrow = GramSchmidt {
+        let mut single = GramSchmidt {
             n,
             mu: heap.take(n * padded::<f32>(n))?,
             heights_sq: heap.take(n)?,
@@ -80,12 +80,12 @@ impl GramSchmidt<f64> {
         };
         for k in 0..n {
             for j in 0..=k {
-                narrow.mu[k * padded::<f32>(n) + j] = self.row(k)[j] as f32;
+                single.mu[k * padded::<f32>(n) + j] = self.row(k)[j] as f32;
             }
-            narrow.heights_sq[k] = self.heights_sq[k] as f32;
-            narrow.starts[k] = self.starts[k].map(f32::of);
+            single.heights_sq[k] = self.heights_sq[k] as f32;
+            single.starts[k] = self.starts[k].map(f32::of);
         }
-        Ok(narrow)
+        Ok(single)
     }
 }
 

@@ -7,10 +7,10 @@
 //!
 //! | file | finds |
 //! | --- | --- |
-//! | [`closest`] | the closest point, many nodes at a time |
+//! | [`closest`] | the closest point, by [`backtrack`] in a small tree and [`frontier`] in a large one |
 //! | [`batch`] | the same for many targets at a time |
-//! | [`depth_first`] | whatever a [`goals`] type collects, one node at a time |
-//! | [`boxed`] | the same within bounds on the caller's own coefficients |
+//! | [`depth_first`] | whatever a goal collects: [`goals`] has the closest and the shortest, and [`k_best`] a list |
+//! | [`bounded`] | the same within bounds on the caller's own coefficients |
 //! | [`scalar`] | the closest point in the caller's memory, and on a core without vectors |
 //! | [`bkz`] | a basis with a smaller tree |
 

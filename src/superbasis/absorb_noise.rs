@@ -1,4 +1,4 @@
-//! Gathers the noise of a Selling graph into its edges, so that every cut keeps its weight. O(n²).
+//! Absorbs the noise of a Selling graph into its edges, so that every cut keeps its weight. O(n²).
 //!
 //! An error of `t |b|` in each vector moves each inner product by about `t |b|²`, which may be as much as a
 //! light cut weighs. But it moves the sum `v` of a cluster of vectors by only `t |b|`, and so the weight
@@ -56,11 +56,11 @@ pub(super) fn temporary_bytes<T: Real>(vertices: usize) -> usize {
     Memory::measure(|temporary| Clusters::<T>::take(vertices, temporary).map(drop))
 }
 
-/// Leaves in `graph` only positive weights: those that are edges, with the rest gathered into them. Noise
+/// Leaves in `graph` only positive weights: those that are edges, with the rest absorbed into them. Noise
 /// that an `error` of that relative size in the vectors cannot explain is an edge after all, if it is
 /// positive. Returns false if some of it is negative.
 #[inline(never)]
-pub(super) fn gather<T: Real>(
+pub(super) fn absorb_noise<T: Real>(
     graph: &mut Triangle<'_, T>,
     lengths: &[T],
     is_edge: impl Fn(usize, usize, T) -> bool,
@@ -125,8 +125,8 @@ impl<'t, T: Real> Clusters<'t, T> {
         others.reduce(|best, other| if key(other) > key(best) { other } else { best })
     }
 
-    /// The next two to merge. Where only noise is left, a graph that fell apart would be a worse reading than
-    /// one with the greatest of it as an edge.
+    /// The next two to merge. Where only noise is left, the greatest of it becomes an edge, so that the
+    /// graph stays connected.
     fn tightest_pair(&mut self, weights: &mut [T]) -> Option<[usize; 2]> {
         let first = self.best(usize::MAX, |cluster| self.sizes[cluster][STRONGEST])?;
         let mut second = self.best(first, |other| self.link(first, other).strength())?;
@@ -157,7 +157,7 @@ impl<'t, T: Real> Clusters<'t, T> {
         self.sizes[kept][LENGTH] = cut.abs().sqrt();
     }
 
-    /// Tests the noise on the links of a new `cluster`, as [`gather`] describes.
+    /// Tests the noise on the links of a new `cluster`, as [`absorb_noise`] describes.
     fn judge_noise(&mut self, cluster: usize, error: T, weights: &mut [T]) -> bool {
         let mut is_faithful = true;
         for index in 0..self.count {

@@ -1,13 +1,13 @@
 //! A search for the superbasis with the least sum of squared lengths, which is obtuse if any is.
 //!
-//! Descent by the best moves of a [`Walk`] usually ends at the answer on a dense lattice. A sparse one has many
+//! Descent by the best moves of a [`Moves`] usually ends at the answer on a dense lattice. A sparse one has many
 //! local minima, which simulated annealing climbs out of.
 //!
 //! Where heavy edges leave a graph loosely joined, many superbases are obtuse but for the light edges. Their
 //! heavy parts differ by whole clusters that are turned over or hung elsewhere (Whitney, 1933). A gentle walk
 //! moves those clusters, at the heat of the light edges.
 
-use super::moves::Walk;
+use super::moves::Moves;
 use crate::error::Result;
 use crate::memory::{collect, zeros};
 use crate::numeric::Random;
@@ -39,7 +39,7 @@ const NOISE_PLACES: usize = 4096;
 
 /// What the heat is relative to.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Heat {
+pub(super) enum Temperature {
     /// The squared length of the moving vector.
     Full,
     /// [`GENTLE_HEAT`] times the worst wrong sign. Only moves among nearly obtuse superbases are then made.
@@ -50,14 +50,14 @@ pub(super) enum Heat {
 pub(super) fn descend(rows: &mut Rows, rule: Rule<f64>) -> Result<bool> {
     let silence = zeros(rows.n + 1)?;
     loop {
-        let mut walk = Walk::new(rows)?;
-        if walk.settle(rule) {
+        let mut moves = Moves::new(rows)?;
+        if moves.settle(rule) {
             return Ok(true);
         }
         let mut moved = false;
-        for k in 0..walk.size {
-            walk.select(k);
-            moved |= walk.try_move(0.0, &silence)?;
+        for k in 0..moves.size {
+            moves.select(k);
+            moved |= moves.try_move(0.0, &silence)?;
         }
         if !moved {
             return Ok(false);
@@ -66,7 +66,7 @@ pub(super) fn descend(rows: &mut Rows, rule: Rule<f64>) -> Result<bool> {
 }
 
 /// Heats and cools until the superbasis is obtuse, or the effort is spent. Always the same way.
-pub(super) fn anneal(rows: &mut Rows, rule: Rule<f64>, heat: Heat) -> Result<()> {
+pub(super) fn anneal(rows: &mut Rows, rule: Rule<f64>, heat: Temperature) -> Result<()> {
     let mut random = Random::new(0);
     let noise = collect((0..NOISE_PLACES + rows.n).map(|_| random.unit()))?;
     let start = rows.with_effort(0)?;
@@ -86,7 +86,7 @@ pub(super) fn anneal(rows: &mut Rows, rule: Rule<f64>, heat: Heat) -> Result<()>
 fn round(
     rows: &mut Rows,
     rule: Rule<f64>,
-    heat: Heat,
+    heat: Temperature,
     sweeps: usize,
     noise: &[f64],
     random: &mut Random,
@@ -94,30 +94,31 @@ fn round(
     if descend(rows, rule)? {
         return Ok(true);
     }
-    let mut walk = Walk::new(rows)?;
-    let worst = walk.worst_product();
+    let mut moves = Moves::new(rows)?;
+    let worst = moves.worst_product();
     // Full heat would only shuffle the light edges. But their heavy graph may be the wrong one, so it has turns too.
-    let is_nearly_obtuse = walk.pairs().all(|(i, j)| walk.cosine(i, j) < NEARLY_RIGHT);
-    let heat = if is_nearly_obtuse && random.below(GENTLE_TURNS + 1) > 0 { Heat::Gentle } else { heat };
+    let is_nearly_obtuse = moves.pairs().all(|(i, j)| moves.cosine(i, j) < NEARLY_RIGHT);
+    let heat =
+        if is_nearly_obtuse && random.below(GENTLE_TURNS + 1) > 0 { Temperature::Gentle } else { heat };
     for sweep in 0..sweeps {
         let temperature = HOT * (COLD / HOT).powf(sweep as f64 / sweeps as f64);
         if sweep % FRESH_SWEEPS == FRESH_SWEEPS - 1 {
-            walk.refresh()?;
+            moves.refresh()?;
         }
-        for k in 0..walk.size {
+        for k in 0..moves.size {
             let noise = &noise[random.below(NOISE_PLACES)..];
-            if heat == Heat::Full {
-                walk.select(k);
-                walk.try_move(temperature * walk.norm_sq(k), noise)?;
+            if heat == Temperature::Full {
+                moves.select(k);
+                moves.try_move(temperature * moves.norm_sq(k), noise)?;
             } else {
-                walk.select_cluster(k, HEAVY * worst, random)?;
-                walk.try_move(temperature * GENTLE_HEAT * worst, noise)?;
+                moves.select_cluster(k, HEAVY * worst, random)?;
+                moves.try_move(temperature * GENTLE_HEAT * worst, noise)?;
             }
         }
         // Within a tolerance, the superbasis that passes need not be the one with the least sum.
-        if heat == Heat::Gentle {
-            walk.refresh()?;
-            if walk.settle(rule) {
+        if heat == Temperature::Gentle {
+            moves.refresh()?;
+            if moves.settle(rule) {
                 return Ok(true);
             }
         }

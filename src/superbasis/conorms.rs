@@ -8,7 +8,7 @@
 
 use alloc::vec::Vec;
 
-use super::anneal::{self, Heat};
+use super::anneal::{self, Temperature};
 use super::vonorms::{Coefficients, shortest_in_classes};
 use super::{graph_realisation, signs};
 use crate::error::{Error, Result};
@@ -84,7 +84,7 @@ fn take_stars(
         }
     }
     rows.effort = rows.effort.min(NEIGHBOUR_EFFORT);
-    match anneal::anneal(rows, rule, Heat::Gentle) {
+    match anneal::anneal(rows, rule, Temperature::Gentle) {
         Err(Error::NotFound) => {
             Err(Error::NotFirstKind("the only vectors that could be its superbasis are not obtuse"))
         }

@@ -12,8 +12,8 @@
 
 use alloc::vec::Vec;
 
-use super::anneal::{self, Heat};
-use super::moves::Walk;
+use super::anneal::{self, Temperature};
+use super::moves::Moves;
 use super::vonorms::MAX_DECIDED_DIMENSION;
 use super::{conorms, selling, signs};
 use crate::error::{Error, Result};
@@ -117,7 +117,7 @@ impl<'b> Search<'b> {
         if rows.n <= selling::MAX_DIMENSION {
             selling::reduce(rows)
         } else if rows.n > MAX_DECIDED_DIMENSION {
-            anneal::anneal(rows, rule, Heat::Full)
+            anneal::anneal(rows, rule, Temperature::Full)
         } else if anneal::descend(rows, rule)? {
             Ok(())
         } else {
@@ -131,7 +131,7 @@ impl<'b> Search<'b> {
         let outcome = match rows.n {
             ..=selling::MAX_DIMENSION => selling::reduce(rows).map(|()| true),
             n if n <= MAX_DESCENT_DIMENSION => anneal::descend(rows, rule),
-            _ => anneal::anneal(rows, rule, Heat::Full).map(|()| true),
+            _ => anneal::anneal(rows, rule, Temperature::Full).map(|()| true),
         };
         match outcome {
             Err(error @ Error::OutOfMemory { .. }) => Err(error),
@@ -146,13 +146,13 @@ impl<'b> Search<'b> {
             return self.run(Rule::EXACT);
         }
         self.rows.effort = effort.min(self.rows.effort);
-        anneal::anneal(&mut self.rows, Rule::EXACT, Heat::Gentle)
+        anneal::anneal(&mut self.rows, Rule::EXACT, Temperature::Gentle)
     }
 
     /// Whether the wrong signs of the present superbasis look like light edges, and not like noise.
     pub fn wrong_signs_stand_out(&mut self) -> Result<bool> {
-        let walk = Walk::new(&mut self.rows)?;
-        Ok(noise::stands_out(walk.worst_product(), walk.pairs().map(|(i, j)| walk.product(i, j))))
+        let moves = Moves::new(&mut self.rows)?;
+        Ok(noise::stands_out(moves.worst_product(), moves.pairs().map(|(i, j)| moves.product(i, j))))
     }
 
     /// The cosines that the rounding of the caller's entries could cause in the present superbasis.
@@ -168,7 +168,7 @@ impl<'b> Search<'b> {
 
     /// The present superbasis.
     pub fn found(&self) -> Result<Found> {
-        // The vectors of the search have gathered the rounding of all its moves, so they are summed afresh.
+        // The vectors of the search have absorbed the rounding of all its moves, so they are summed afresh.
         let steps = self.rows.with_effort(0)?.finish()?.1;
         let basis = self.basis.combined(self.rows.simd, |i, j| steps.forward_row(i)[j])?;
         Ok(Found { basis, change: steps.to_change()? })

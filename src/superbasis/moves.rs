@@ -18,7 +18,7 @@ const LEAST_GAIN: f64 = 1e-12;
 const SCAN_COST: usize = 10;
 const FOLLOW_COST: usize = 24;
 
-pub(super) struct Walk<'r> {
+pub(super) struct Moves<'r> {
     rows: &'r mut Rows,
     pub size: usize,
     gram: Vec<f64>,
@@ -28,14 +28,14 @@ pub(super) struct Walk<'r> {
     products: Vec<f64>,
 }
 
-/// An inner product, flattered by noise, and whose it is.
+/// An inner product with the selection, less its annealing noise, and the index of the other vector.
 #[derive(Clone, Copy)]
 struct Partner {
     product: f64,
     vector: usize,
 }
 
-impl<'r> Walk<'r> {
+impl<'r> Moves<'r> {
     pub fn new(rows: &'r mut Rows) -> Result<Self> {
         let size = rows.n + 1;
         let (members, is_member, products) = (with_capacity(size)?, zeros(size)?, zeros(size)?);
@@ -124,7 +124,7 @@ impl<'r> Walk<'r> {
         Ok(())
     }
 
-    /// Makes the best move of the selection if it gains, with each product flattered by `heat` times its entry of
+    /// Makes the best move of the selection if it gains, with each product shifted in its favour by `heat` times its entry of
     /// `noise`. Returns whether it moved.
     pub fn try_move(&mut self, heat: f64, noise: &[f64]) -> Result<bool> {
         self.rows.spend(SCAN_COST * self.size)?;

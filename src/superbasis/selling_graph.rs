@@ -1,6 +1,6 @@
 //! Reads the Selling graph from inner products, under the rule of [`crate::reduce::noise`], in O(n²).
 
-use super::absorb_noise::{self, gather};
+use super::absorb_noise::{self, absorb_noise};
 use crate::error::{Error, Result};
 use crate::graph::{Blocks, Conditioning, Spread, Triangle};
 use crate::memory::Memory;
@@ -8,7 +8,7 @@ use crate::numeric::Real;
 use crate::reduce::{Rule, rounding};
 
 /// Dropping noise costs about its own size times the weight of a vertex over the least cut. Past this ratio, the
-/// noise is gathered instead.
+/// noise is absorbed instead.
 const UNEVEN: f64 = 100.0;
 
 /// Where the weights `-b_i · b_j` came from.
@@ -135,7 +135,7 @@ pub(crate) fn read<T: Real>(
         let is_edge =
             |i: usize, j: usize, weight: T| angles.cosine(i, j, weight) > noise[usize::from(j == last)];
         let error = if deviation > T::ZERO { rule.allowed() + rule.sum_error } else { rounding() };
-        is_faithful = gather(graph, lengths, is_edge, error, &mut temporary.temporary())?;
+        is_faithful = absorb_noise(graph, lengths, is_edge, error, &mut temporary.temporary())?;
     }
     blocks.find(graph, &mut temporary.temporary())?;
     Ok(Noise {

@@ -77,7 +77,7 @@ impl<const R: usize> AsRef<[[u32; 2]]> for Arcs<R> {
 }
 
 impl<const R: usize> Topology<f64> for &Mesh<'_, '_, R> {
-    const IS_NARROW: bool = true;
+    const HAS_FEW_ARCS: bool = true;
     type Arcs = Arcs<R>;
 
     fn all_edges(&self) -> impl ExactSizeIterator<Item = (usize, usize, f64)> {

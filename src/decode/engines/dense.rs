@@ -28,7 +28,6 @@ pub(crate) const fn most_entries<T: Real>(n: usize) -> usize {
     (n + 1) * (n + 1) + (n + n / 2) * (T::LANES - 1)
 }
 
-#[inline]
 pub(crate) fn set_weight<T: Real>(table: &mut [T], vertices: usize, i: usize, j: usize, weight: T) {
     table[i * padded::<T>(vertices) + j] = weight;
     table[j * padded::<T>(vertices) + i] = weight;
@@ -60,7 +59,7 @@ impl<T: Real> Method<T> for Dense {
         flow(task, Start::Rounded, residual, coordinates, scratch);
     }
 
-    fn polish(task: Task<'_, T>, residual: &mut [T], coordinates: &mut [T], scratch: Scratch<'_>) {
+    fn refine(task: Task<'_, T>, residual: &mut [T], coordinates: &mut [T], scratch: Scratch<'_>) {
         flow(task, Start::Close, residual, coordinates, scratch);
     }
 }

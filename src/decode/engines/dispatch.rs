@@ -84,8 +84,8 @@ macro_rules! engines {
                 with_method!(self, [$($variant $type),*], |M| M::improve(task, p, integers, scratch))
             }
 
-            pub(crate) fn polish<T: Real>(self, task: Task<'_, T>, p: &mut [T], integers: &mut [T], scratch: Scratch<'_>) {
-                with_method!(self, [$($variant $type),*], |M| M::polish(task, p, integers, scratch))
+            pub(crate) fn refine<T: Real>(self, task: Task<'_, T>, p: &mut [T], integers: &mut [T], scratch: Scratch<'_>) {
+                with_method!(self, [$($variant $type),*], |M| M::refine(task, p, integers, scratch))
             }
 
             pub(crate) fn solve<T: Real>(self, task: Task<'_, T>, offsets: &[T], integers: &mut [T], scratch: Scratch<'_>) {

@@ -1,7 +1,7 @@
 //! Dimensions 2 to 4: the paper's iteration by trying every subset, all in registers.
 //!
 //! A batch has one target in each vector lane, and a lone target one subset in each. Both do the same
-//! arithmetic and take the first best subset, so a target gets the same answer alone or in any company.
+//! arithmetic and take the first best subset, so a target gets the same answer alone or in any batch.
 //! They read the tables of [`super::subsets`], and have the same bound of `n` steps.
 //!
 //! The first step is taken without asking whether it gains: no processor could predict the answer.
@@ -29,7 +29,6 @@ impl<T: Real> Method<T> for Lanes {
         Subsets::fill(block, shape, table);
     }
 
-    #[inline]
     fn improve(task: Task<'_, T>, residual: &[T], coordinates: &mut [T], _: Scratch<'_>) {
         dispatch!(task.simd, |isa| match residual.len() {
             2 => add_moves::<T, _, 2>(isa, task.table, residual, coordinates),
@@ -38,8 +37,8 @@ impl<T: Real> Method<T> for Lanes {
         });
     }
 
-    fn polish(task: Task<'_, T>, residual: &mut [T], coordinates: &mut [T], scratch: Scratch<'_>) {
-        Subsets::polish(task, residual, coordinates, scratch);
+    fn refine(task: Task<'_, T>, residual: &mut [T], coordinates: &mut [T], scratch: Scratch<'_>) {
+        Subsets::refine(task, residual, coordinates, scratch);
     }
 }
 

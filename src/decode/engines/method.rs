@@ -110,7 +110,7 @@ pub(crate) trait Method<T: Real> {
     /// must be relative to that point's distance, and not to the heaviest weight.
     ///
     /// The default suits a method that only ever sums squares.
-    fn polish(task: Task<'_, T>, residual: &mut [T], coordinates: &mut [T], scratch: Scratch<'_>) {
+    fn refine(task: Task<'_, T>, residual: &mut [T], coordinates: &mut [T], scratch: Scratch<'_>) {
         for (rest, coordinate) in residual.iter_mut().zip(&mut *coordinates) {
             *coordinate += rest.nearest();
             *rest -= rest.nearest();

@@ -85,7 +85,7 @@ impl<T: Real> Method<T> for Dense {
         flow(task.table, Start::Rounded, residual, coordinates, scratch);
     }
 
-    fn polish(task: Task<'_, T>, residual: &mut [T], coordinates: &mut [T], scratch: Scratch<'_>) {
+    fn refine(task: Task<'_, T>, residual: &mut [T], coordinates: &mut [T], scratch: Scratch<'_>) {
         flow(task.table, Start::Close, residual, coordinates, scratch);
     }
 }

@@ -30,7 +30,6 @@ fn table_parts(shape: Shape) -> (usize, usize) {
 }
 
 /// The block that a table holds, and the label that each of its edges has in the whole graph.
-#[inline]
 pub(crate) fn read_table<T: Real>(table: &[T], shape: Shape) -> (Network<'_, T>, &[u32]) {
     let (reals, indices) = table_parts(shape);
     let (reals, indices) = mixed(table, reals, indices);
@@ -80,7 +79,7 @@ impl<T: Real> Method<T> for Sparse {
         add_moves(task, Start::Rounded, residual, coordinates, scratch);
     }
 
-    fn polish(task: Task<'_, T>, residual: &mut [T], coordinates: &mut [T], scratch: Scratch<'_>) {
+    fn refine(task: Task<'_, T>, residual: &mut [T], coordinates: &mut [T], scratch: Scratch<'_>) {
         add_moves(task, Start::Close, residual, coordinates, scratch);
     }
 

@@ -163,8 +163,8 @@ impl<T: Real> Method<T> for Sphere {
         }
     }
 
-    fn polish(task: Task<'_, T>, residual: &mut [T], coordinates: &mut [T], scratch: Scratch<'_>) {
-        Dense::polish(task, residual, coordinates, scratch);
+    fn refine(task: Task<'_, T>, residual: &mut [T], coordinates: &mut [T], scratch: Scratch<'_>) {
+        Dense::refine(task, residual, coordinates, scratch);
     }
 }
 

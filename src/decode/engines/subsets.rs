@@ -63,7 +63,6 @@ impl<T: Real> Method<T> for Subsets {
         });
     }
 
-    #[inline]
     fn improve(task: Task<'_, T>, residual: &[T], coordinates: &mut [T], _: Scratch<'_>) {
         dispatch!(task.simd, |isa| match residual.len() {
             5 => descend::<T, _, 5>(isa, task.table, residual, coordinates),
@@ -75,7 +74,7 @@ impl<T: Real> Method<T> for Subsets {
     }
 
     /// Takes each pull from differences, so that it is small where the mismatches are.
-    fn polish(task: Task<'_, T>, p: &mut [T], coordinates: &mut [T], _: Scratch<'_>) {
+    fn refine(task: Task<'_, T>, p: &mut [T], coordinates: &mut [T], _: Scratch<'_>) {
         let n = p.len();
         let (cuts, laplacian) = split(task.table, n);
         let to_root = &task.table[table_size::<T>(n)..];

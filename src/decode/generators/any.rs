@@ -1,11 +1,6 @@
 //! Any of the generators.
 
-use super::cosets::Cosets;
-use super::explicit::Explicit;
-use super::generator::{Generator, Job, View};
-use super::incidence::Incidence;
-use super::reduced::ReducedBasis;
-use super::simplex::Simplex;
+use super::{Cosets, Explicit, Generator, Incidence, Job, ReducedBasis, Simplex, View};
 
 use crate::error::Result;
 use crate::graph::{Edges, Network};

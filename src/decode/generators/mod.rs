@@ -1,4 +1,5 @@
-//! How a lattice lies in the target's space: from a target to the graph, and from integers back.
+//! A lattice's generator: the map from integers to points, and from a target to the form that the engines need.
+//! That form, such as its real coordinates, is the target's *view*.
 //!
 //! Firmware has only explicit vectors, so there they are all that [`AnyGenerator`] can be.
 

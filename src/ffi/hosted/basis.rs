@@ -2,10 +2,7 @@
 
 use super::create::create;
 use super::inspect::query;
-use crate::ffi::handle::vfk_lattice;
-use crate::ffi::pointers::{In, Out};
-use crate::ffi::size_t;
-use crate::ffi::status::vfk_status;
+use crate::ffi::{In, Out, size_t, vfk_lattice, vfk_status};
 use crate::lattice::{Lattice, Options};
 use crate::limits::check_shape;
 use crate::reduce::DEFAULT_TOLERANCE;

@@ -1,11 +1,7 @@
 //! Many targets at once.
 
 use crate::error::Result;
-use crate::ffi::guard::guard;
-use crate::ffi::handle::{Placeable, heap, vfk_lattice};
-use crate::ffi::pointers::{In, Out, Results, entries};
-use crate::ffi::size_t;
-use crate::ffi::status::vfk_status;
+use crate::ffi::{In, Out, Placeable, Results, entries, guard, heap, size_t, vfk_lattice, vfk_status};
 use crate::parallel::release_threads;
 
 fn decode_batch<T: Placeable>(

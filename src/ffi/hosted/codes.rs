@@ -2,12 +2,8 @@
 
 use super::inspect::query_best;
 use crate::error::Result;
-use crate::ffi::guard::guard;
-use crate::ffi::handle::{heap, vfk_lattice};
-use crate::ffi::pointers::{In, Out, entries};
 use crate::ffi::single::bounds;
-use crate::ffi::size_t;
-use crate::ffi::status::vfk_status;
+use crate::ffi::{In, Out, entries, guard, heap, size_t, vfk_lattice, vfk_status};
 use crate::lattice::Lattice;
 use crate::lattice::voronoi::VoronoiCode;
 

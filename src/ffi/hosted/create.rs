@@ -3,10 +3,8 @@
 use alloc::boxed::Box;
 
 use crate::error::Result;
-use crate::ffi::handle::{self, Kind, vfk_lattice};
-use crate::ffi::pointers::{In, Out};
-use crate::ffi::size_t;
-use crate::ffi::status::vfk_status;
+use crate::ffi::handle::Kind;
+use crate::ffi::{In, Out, handle, size_t, vfk_lattice, vfk_status};
 use crate::lattice::{Lattice, Options};
 use crate::limits::{check_graph_shape, check_shape};
 use crate::memory::boxed;

@@ -4,12 +4,9 @@ use libc::c_int;
 
 use super::create::create;
 use crate::error::{Result, check_limit};
-use crate::ffi::guard::guard;
-use crate::ffi::handle::{heap, placed, vfk_lattice};
+use crate::ffi::handle::placed;
 use crate::ffi::options::{node_limit, vfk_search_options};
-use crate::ffi::pointers::{In, Out, entries};
-use crate::ffi::size_t;
-use crate::ffi::status::vfk_status;
+use crate::ffi::{In, Out, entries, guard, heap, size_t, vfk_lattice, vfk_status};
 use crate::lattice::integer_least_squares::best_candidates;
 use crate::lattice::{Lattice, Options};
 use crate::limits::{MAX_GENERAL_DIMENSION, check_shape};

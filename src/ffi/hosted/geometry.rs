@@ -7,11 +7,8 @@ use libc::c_int;
 use super::inspect::{query, query_best};
 use super::proof::{show, vfk_visitor};
 use crate::error::Error;
-use crate::ffi::guard::{guard, guard_with};
-use crate::ffi::handle::{heap, vfk_lattice};
-use crate::ffi::pointers::{In, Out, Results};
-use crate::ffi::size_t;
-use crate::ffi::status::vfk_status;
+use crate::ffi::guard::guard_with;
+use crate::ffi::{In, Out, Results, guard, heap, size_t, vfk_lattice, vfk_status};
 use crate::lattice::Closest;
 use crate::lattice::geometry::LatticeVector;
 

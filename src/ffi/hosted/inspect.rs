@@ -3,11 +3,7 @@
 use core::ffi::c_char;
 
 use crate::error::Result;
-use crate::ffi::guard::guard;
-use crate::ffi::handle::{heap, vfk_lattice};
-use crate::ffi::pointers::Out;
-use crate::ffi::size_t;
-use crate::ffi::status::vfk_status;
+use crate::ffi::{Out, guard, heap, size_t, vfk_lattice, vfk_status};
 use crate::lattice::Lattice;
 use crate::search::Best;
 

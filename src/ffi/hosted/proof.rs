@@ -4,12 +4,9 @@ use core::ffi::c_void;
 
 use crate::decode::Generator;
 use crate::ffi::environment::Environment;
-use crate::ffi::guard::{guard, guard_with};
-use crate::ffi::handle::{heap, vfk_lattice};
-use crate::ffi::pointers::{In, Out, Results};
+use crate::ffi::guard::guard_with;
 use crate::ffi::single::decode;
-use crate::ffi::size_t;
-use crate::ffi::status::vfk_status;
+use crate::ffi::{In, Out, Results, guard, heap, size_t, vfk_lattice, vfk_status};
 use crate::lattice::Closest;
 
 /// Receives a lattice point: its coefficients (n), the point (m) and a squared distance or length. The

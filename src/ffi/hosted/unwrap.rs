@@ -5,11 +5,9 @@ use core::ops::ControlFlow;
 
 use super::platform::silence_panics;
 use crate::error::{Error, Result};
-use crate::ffi::guard::{guard, guard_with};
+use crate::ffi::guard::guard_with;
 use crate::ffi::options::given;
-use crate::ffi::pointers::{In, Out};
-use crate::ffi::size_t;
-use crate::ffi::status::vfk_status;
+use crate::ffi::{In, Out, guard, size_t, vfk_status};
 use crate::parallel::{Progress, STRETCH};
 use crate::unwrap::grid::{Grid, Samples, check_rank};
 use crate::unwrap::{unwrap, weights};

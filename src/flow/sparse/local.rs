@@ -8,8 +8,7 @@
 //! before any search goes far.
 
 use super::state::{SparseFlow, signed};
-use crate::flow::bounds::VertexBounds;
-use crate::flow::topology::Topology;
+use crate::flow::{Topology, VertexBounds};
 use crate::memory::{Scratch, Source, measure};
 use crate::numeric::Real;
 

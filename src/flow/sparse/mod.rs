@@ -14,8 +14,7 @@ mod local;
 mod push_relabel;
 mod state;
 
-use crate::flow::bounds::{Unbounded, VertexBounds, step_sizes};
-use crate::flow::topology::Topology;
+use crate::flow::{Topology, Unbounded, VertexBounds, step_sizes};
 use crate::memory::{Scratch, Source, measure};
 use crate::numeric::Real;
 use state::SparseFlow;
@@ -75,7 +74,6 @@ struct Band<T> {
 /// Moves `values` to the integers within `bounds` that minimise the sum over edges of
 /// `c (offset(edge, from, to) - (value_from - value_to))²`. The first flow, as a fraction of the capacity,
 /// is `first_utilisation` of the edge and of what is squared there. An `order` of all the vertices asks for a sweep on [`bit_sets`].
-#[inline]
 pub(crate) fn minimise<T: Real, G: Topology<T>, B: VertexBounds<T>>(
     network: G,
     offset: impl Fn(usize, usize, usize) -> T,
@@ -169,7 +167,6 @@ pub(crate) fn certify<'a, T: Real>(
 }
 
 /// Returns the demand that it met, and the weight below which it left edges out.
-#[inline]
 fn pass<T: Real, G: Topology<T>, B: VertexBounds<T>>(
     flow: &mut SparseFlow<'_, T, G, B>,
     offset: &impl Fn(usize, usize, usize) -> T,
@@ -186,9 +183,9 @@ fn pass<T: Real, G: Topology<T>, B: VertexBounds<T>>(
         pose(flow, offset, utilisation, Band { floor, ceiling });
     }
     flow.rounding_excess = flow.network.least_weight().greater(floor) * T::of(EXCESS_ROUNDINGS) * T::EPSILON;
-    let is_swept =
-        !G::IS_NARROW && !B::BOUNDED && !order.is_empty() && bit_sets::clear(flow, order, scratch.rest());
-    if !is_swept && !local::clear(flow, scratch.rest()) {
+    if !G::HAS_FEW_ARCS && !B::BOUNDED && !order.is_empty() && !flow.is_split {
+        bit_sets::clear(flow, order, scratch);
+    } else if !local::clear(flow, scratch.rest()) {
         push_relabel::clear::<true, T, G, B>(flow, scratch.rest());
         if B::BOUNDED {
             push_relabel::clear::<false, T, G, B>(flow, scratch);

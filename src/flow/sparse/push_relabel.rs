@@ -10,8 +10,7 @@
 use core::hint::select_unpredictable as select;
 
 use super::state::{SparseFlow, signed};
-use crate::flow::bounds::{VertexBounds, most_steps};
-use crate::flow::topology::Topology;
+use crate::flow::{Topology, VertexBounds, most_steps};
 use crate::graph::members;
 use crate::memory::{Scratch, Source, measure};
 use crate::numeric::Real;
@@ -27,7 +26,7 @@ const RELABEL_PERIOD: usize = 6;
 struct PushRelabel<'s, 'a, const UP: bool, T, G, B> {
     flow: &'s mut SparseFlow<'a, T, G, B>,
     heights: &'s mut [u32],
-    /// 1 for a vertex that is listed for a turn. While heights are measured in a narrow graph, it has a bit for each
+    /// 1 for a vertex that is listed for a turn. While heights are measured in a graph with few arcs at each vertex, it has a bit for each
     /// arc that is open towards the vertex, so that the search reads no flow.
     listed: &'s mut [u8],
     /// An excess that outlasts all these steps is rounding error, and is left.
@@ -133,7 +132,7 @@ impl<const UP: bool, T: Real, G: Topology<T>, B: VertexBounds<T>> PushRelabel<'_
             order[count] = vertex as u32;
             count += usize::from(supply < -flow.rounding_excess);
             any_excess |= supply > flow.rounding_excess;
-            if G::IS_NARROW {
+            if G::HAS_FEW_ARCS {
                 let arcs = network.arcs_from(vertex);
                 let is_open = |&[_, label]: &[u32; 2]| u8::from(flow.room::<UP>(label ^ 1) > T::ZERO);
                 inlets[vertex] = arcs.as_ref().iter().rfold(0, |bits, arc| bits << 1 | is_open(arc));
@@ -155,7 +154,7 @@ impl<const UP: bool, T: Real, G: Topology<T>, B: VertexBounds<T>> PushRelabel<'_
                 let height = heights[vertex] + 1;
                 for (slot, &[tail, label]) in network.arcs_from(vertex).as_ref().iter().enumerate() {
                     let old = heights[tail as usize];
-                    let is_open = if G::IS_NARROW {
+                    let is_open = if G::HAS_FEW_ARCS {
                         inlets[vertex] >> slot & 1 == 1
                     } else {
                         flow.room::<UP>(label ^ 1) > T::ZERO

@@ -1,7 +1,6 @@
 //! The flow that both stages work on, and its moves.
 
-use crate::flow::bounds::VertexBounds;
-use crate::flow::topology::Topology;
+use crate::flow::{Topology, VertexBounds};
 use crate::numeric::Real;
 
 /// Its methods run in the direction `UP` or, for the negated problem, down.

@@ -4,8 +4,7 @@ use alloc::vec::Vec;
 
 use super::left_right::Search;
 use crate::error::Result;
-use crate::graph::adjacency::Adjacency;
-use crate::graph::network::Network;
+use crate::graph::{Adjacency, Network};
 use crate::memory::{push, with_capacity, zeros};
 use crate::numeric::Real;
 

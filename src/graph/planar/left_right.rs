@@ -7,8 +7,7 @@
 use alloc::vec::Vec;
 
 use crate::error::Result;
-use crate::graph::adjacency::Adjacency;
-use crate::graph::network::Network;
+use crate::graph::{Adjacency, Network};
 use crate::memory::{collect, push, zeros};
 use crate::numeric::Real;
 
