@@ -140,7 +140,7 @@ bench-test: bench-programs
 	build/bench/detector 1 200 2:6:soft 4:4:soft 8:2:hard >/dev/null
 	build/bench/graphs 1 image:64:lake grid:48:noisy volume:24:scan >/dev/null
 
-## Measure the library beside its peers, and rewrite the figures in docs/. It takes about six minutes, and 6 GB.
+## Measure the library beside its peers, and rewrite the figures in docs/ and the README. It takes about six minutes, and 6 GB.
 bench: libraries bench-programs build/python/installed
 	$(MAKE) -C benches measure report
 

@@ -11,7 +11,7 @@ DOCS = Path(__file__).resolve().parent.parent / "docs"
 
 def fill(page: str, name: str, rows: list[str]) -> None:
     """Replaces the rows of the table that follows the comment `<!-- name -->`, and keeps its heading."""
-    path = DOCS / page
+    path = (DOCS / page).resolve()
     table = re.compile(rf"(<!-- {name} -->\n\|.*\n\|.*\n)(\|.*\n)*")
     text, count = table.subn(lambda found: found[1] + "".join(f"{row}\n" for row in rows), path.read_text())
     if count != 1:

@@ -55,10 +55,14 @@ def write_tables(results: Results) -> None:
     fill("performance.md", "growth", [growth(*kind) for kind in GROWTH])
 
 
-def write_ambiguities(path: Path) -> None:
+def read_ambiguities(path: Path) -> dict[str, tuple[float, float]]:
+    """RTKLIB's time and vfk's, by dimension."""
     with path.open() as lines:
-        table = [(line["size"], float(line["rtklib"]), float(line["vfk"])) for line in csv.DictReader(lines)]
-    rows = [row(size, *map(number, [theirs, ours, theirs / ours])) for size, theirs, ours in table]
+        return {line["size"]: (float(line["rtklib"]), float(line["vfk"])) for line in csv.DictReader(lines)}
+
+
+def write_ambiguities(table: dict[str, tuple[float, float]]) -> None:
+    rows = [row(size, *map(number, [theirs, ours, theirs / ours])) for size, (theirs, ours) in table.items()]
     fill("performance.md", "ambiguities", rows)
 
 
@@ -93,18 +97,47 @@ def write_graphs(graphs: Results, large: Results) -> None:
     fill("unwrapping.md", "scaling", rows)
 
 
-def write_detector(path: Path) -> None:
-    rows = []
+def read_detector(path: Path) -> dict[str, Times]:
+    table = {}
     with path.open() as lines:
         for line in csv.DictReader(lines):
-            n, width, output = (line.pop(name) for name in ("antennas", "width", "output"))
-            t = {name: float(time) for name, time in line.items()}
-            times = [t[name] for name in ("itpp", "sphere", "sphere_tail", "single", "single_tail")]
-            gains = [t["batch"] / t["threads"], t["batch"] / t["f32"]]
-            gains.append(t["batch"] / t["clipped"] if output == "soft" else float("inf"))
-            cells = [*times, t["sphere"] / t["single"], t["sphere"] / t["batch"], *gains]
-            rows.append(row(f"{n} x {n}, {2 ** int(width)}-QAM, {output}", *map(number, cells)))
+            n, bits, output = (line.pop(name) for name in ("antennas", "width", "output"))
+            table[f"{n} x {n}, {2 ** int(bits)}-QAM, {output}"] = {name: float(t) for name, t in line.items()}
+    return table
+
+
+def write_detector(table: dict[str, Times]) -> None:
+    rows = []
+    for label, t in table.items():
+        times = [t[name] for name in ("itpp", "sphere", "sphere_tail", "single", "single_tail")]
+        gains = [t["batch"] / t["threads"], t["batch"] / t["f32"]]
+        gains.append(t["batch"] / t["clipped"] if label.endswith("soft") else float("inf"))
+        cells = [*times, t["sphere"] / t["single"], t["sphere"] / t["batch"], *gains]
+        rows.append(row(label, *map(number, cells)))
     fill("performance.md", "detector", rows)
+
+
+def write_headline(
+    lattices: Results, detector: dict[str, Times], ambiguities: dict[str, tuple[float, float]], graphs: Results
+) -> None:
+    def line(task: str, ours: float, peer: str, theirs: float, unit: str = "µs") -> str:
+        return row(task, f"{number(ours)} {unit}", peer, number(theirs / ours))
+
+    def lattice(task: str, family: str, size: int) -> str:
+        t = lattices[family, size, "uniform"]
+        fastest = min(PEERS, key=lambda name: t[name])
+        return line(f"{task}, n = {size}", t["single"], PEERS[fastest], t[fastest])
+
+    llrs, (rtklib, ours) = detector["2 x 2, 16-QAM, soft"], ambiguities["24"]
+    image = graphs["image", 1024, "noisy"]
+    rows = [
+        lattice("A dense lattice of the first kind", "dense", 128),
+        lattice("A Gaussian lattice", "gauss", 32),
+        line("Exact LLRs for 2 x 2 16-QAM, in a batch", llrs["batch"], "sphere decoder", llrs["sphere"]),
+        line("Integer least squares, n = 24", ours, "RTKLIB", rtklib),
+        line("A noisy 1024 x 1024 image", image["vfk"], "minimum-cost flow", image["peer"], "ms"),
+    ]
+    fill("../README.md", "headline", rows)
 
 
 def plot_times(results: Results) -> None:
@@ -142,9 +175,13 @@ def plot_error_rates(path: Path) -> None:
 def main(directory: Path) -> None:
     results = read_results(directory / "peers.csv")
     write_tables(results)
-    write_ambiguities(directory / "ambiguities.csv")
-    write_graphs(*(read_results(directory / name, "kind") for name in ("graphs.csv", "large.csv")))
-    write_detector(directory / "detector.csv")
+    ambiguities = read_ambiguities(directory / "ambiguities.csv")
+    graphs = read_results(directory / "graphs.csv", "kind")
+    detector = read_detector(directory / "detector.csv")
+    write_ambiguities(ambiguities)
+    write_graphs(graphs, read_results(directory / "large.csv", "kind"))
+    write_detector(detector)
+    write_headline(results, detector, ambiguities, graphs)
     fill("performance.md", "tasks", (directory / "tasks.md").read_text().splitlines())
     plot_times(results)
     plot_error_rates(directory / "error_rate.csv")

@@ -30,7 +30,7 @@ int main(void) {
                distances_sq[k]);
     EXPECT(found == K && is_close(distances_sq[0], 0.71, 1e-9));
 
-    /* The levels 0, 1, 2, 3 have the labels 00, 01, 11, 10. A positive ratio favours 0. */
+    /* The levels 0, 1, 2, 3 have the labels 00, 01, 11, 10. A positive LLR favours 0. */
     double llrs[2 * N];
     TRY(vfk_decode_soft(lattice, received, lower, upper, 0.1, llrs));
     for (int bit = 0; bit < 2 * N; bit++) {

@@ -178,7 +178,8 @@ class lattice {
     size_t ambient_dimension() const noexcept { return vfk_ambient_dimension(get()); }
     bool has_superbasis() const noexcept { return vfk_has_superbasis(get()) != 0; }
 
-    // ---- Decoding, in the precision of the target. The forms that take their outputs do not allocate.
+    // ---- Decoding, in the precision of the target. The forms that take their outputs allocate
+    // only until the lattice's workspace is warm.
 
     template <class Range, class T = real_t<Range>> closest<T> decode(const Range &target) const {
         auto found = blank<T>();

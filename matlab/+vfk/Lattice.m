@@ -118,7 +118,7 @@ classdef Lattice < handle
         end
 
         function llrs = decodeSoft(L, Y, lower, upper, noiseVariance)
-        %DECODESOFT Exact max-log likelihood ratios for Gray-labelled PAM. A positive ratio favours 0.
+        %DECODESOFT Exact max-log LLRs for Gray-labelled PAM. A positive LLR favours 0.
         %   LLRS = L.decodeSoft(Y, LOWER, UPPER, NOISEVARIANCE) returns a column for each target, with the
         %   bits of each coefficient in turn, the most significant first. Each range holds a power of two
         %   of levels. NOISEVARIANCE is that of one real entry.

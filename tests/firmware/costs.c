@@ -163,14 +163,14 @@ static void report_detector(size_t streams, uint32_t width) {
 int main(void) {
     static const size_t sizes[] = {2, 3, 4, 6, 8, 12, 16, 24, 32};
     SYSTICK[1] = 0xffffff, SYSTICK[2] = 0, SYSTICK[0] = 5; /* On, from the processor's clock. */
-    puts("| n | Lattice | Workspace | RAM | Create | Uniform | Peer | Ratio | Channel | Peer | Ratio | "
+    puts("| n | Lattice | Workspace | RAM | Create | Uniform | Peer | Speed-up | Channel | Peer | Speed-up | "
          "Slowest |");
     for (size_t k = 0; k < sizeof sizes / sizeof *sizes; k++)
         EXPECT(report_dense(sizes[k]) <= 8192 || sizes[k] > 16);
     puts("| | n | RAM | Create | Mean decode | Slowest |");
     report_other(16, 0);
     for (size_t n = 4; n <= 16; n *= 2) report_other(n, 1);
-    puts("| Link | Symbols | RAM | Bits | Slowest | Ratios | Slowest |");
+    puts("| Antennas | Symbols | RAM | Bits | Slowest | LLRs | Slowest |");
     for (size_t streams = 2; streams <= 4; streams += 2)
         for (uint32_t width = 2; width <= 6; width += 2) report_detector(streams, width);
     return 0;
