@@ -1,14 +1,17 @@
-//! Names the kinds of target: `hosted` ones have an operating system, `neon` ones get the kernels of that name, and
-//! `riscv_floats` ones have RISC-V's F extension.
+//! Names the kinds of target: `hosted` ones have an operating system, `avx2` and `neon` ones get the kernels of that
+//! name, and `riscv_floats` ones have RISC-V's F extension.
 
 fn main() {
     let variable = |name| std::env::var(name).expect("cargo describes the target");
     // It depends on no file. Without some such line, cargo would run it again whenever any file changed.
     println!("cargo::rerun-if-env-changed=TARGET");
-    println!("cargo::rustc-check-cfg=cfg(hosted, neon, riscv_floats)");
+    println!("cargo::rustc-check-cfg=cfg(hosted, avx2, neon, riscv_floats)");
     let os = variable("CARGO_CFG_TARGET_OS");
     if os != "none" {
         println!("cargo::rustc-cfg=hosted");
+    }
+    if os != "none" && variable("CARGO_CFG_TARGET_ARCH") == "x86_64" {
+        println!("cargo::rustc-cfg=avx2");
     }
     if os != "none"
         && variable("CARGO_CFG_TARGET_ARCH") == "aarch64"

@@ -6,6 +6,8 @@ pub type Result<T> = core::result::Result<T, Error>;
 /// Why a call failed. Indices count from 0.
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
+// With a tag of one byte, every `?` would copy its result in odd pieces.
+#[repr(usize)]
 #[allow(missing_docs, reason = "each message documents its variant and fields")]
 pub enum Error {
     #[error("{0} is NULL")]

@@ -22,7 +22,7 @@
 //! The C interface is declared in `include/vfk.h`. On a target without an operating system it is the
 //! only interface, and the crate needs neither `std` nor an allocator.
 
-#![no_std]
+#![cfg_attr(not(hosted), no_std)]
 // What needs no allocator is compiled for every target, and firmware links only what it can reach.
 // The unit tests leave out the C functions.
 #![cfg_attr(any(test, not(hosted)), allow(dead_code, unused_imports))]
@@ -49,9 +49,6 @@ pub use reduce::noise::DEFAULT_TOLERANCE;
 
 cfg_if::cfg_if! {
     if #[cfg(hosted)] {
-        extern crate alloc;
-        extern crate std;
-
         mod lattice;
         mod parallel;
         mod unwrap;

@@ -11,12 +11,12 @@ use crate::search::{BATCH_SIZE, GramSchmidt, batch};
 impl<T: Real> Decoder<'_, T> {
     /// The bytes that [`Decoder::decode_many`] needs.
     pub fn batch_workspace_bytes(&self) -> usize {
-        let batch = self.crowded().map_or(0, |(_, factors)| batch::scratch_bytes(factors));
+        let batch = self.batch_search().map_or(0, |(_, factors)| batch::scratch_bytes(factors));
         self.workspace_bytes_with(batch) + measure(|tally| self.take_views(tally))
     }
 
     /// The generator and its factors, if targets are searched for in batches.
-    fn crowded(&self) -> Option<(&ReducedBasis<T>, &GramSchmidt<T>)> {
+    fn batch_search(&self) -> Option<(&ReducedBasis<T>, &GramSchmidt<T>)> {
         let AnyGenerator::Search(generator) = &self.generator else { return None };
         Some((
             generator,
@@ -26,7 +26,7 @@ impl<T: Real> Decoder<'_, T> {
 
     /// Room for the views of a group, or for the views and the integers of a batch.
     fn take_views<'a>(&self, source: &mut impl Source<'a>) -> &'a mut [T] {
-        let rows = if self.crowded().is_some() {
+        let rows = if self.batch_search().is_some() {
             2 * BATCH_SIZE
         } else {
             self.generator.viewer().map_or(0, |_| GROUP)
@@ -75,7 +75,7 @@ impl<T: Real> Decoder<'_, T> {
         work: &mut Work<'_, T>,
         progress: &mut Tally,
     ) -> Result<&'t [T]> {
-        let Some((generator, factors)) = self.crowded() else { return Ok(targets) };
+        let Some((generator, factors)) = self.batch_search() else { return Ok(targets) };
         let (n, m, width) = (self.n, self.m, padded::<T>(self.n));
         let (views, integers) = views.split_at_mut(BATCH_SIZE * width);
         let mut batches = targets.chunks_exact(BATCH_SIZE * m);
@@ -84,7 +84,7 @@ impl<T: Real> Decoder<'_, T> {
                 for (group, views) in
                     targets.chunks_exact(GROUP * m).zip(views.chunks_exact_mut(GROUP * width))
                 {
-                    generator.projector.multiply::<GROUP, _>(isa, group, views);
+                    generator.projector.multiply_many::<GROUP, _>(isa, group, views);
                 }
                 let mut near = 0;
                 for (index, view) in views.chunks_exact(width).enumerate() {
@@ -109,19 +109,14 @@ impl<T: Real> Decoder<'_, T> {
                     progress.note(if settled >> index & 1 == 0 {
                         self.decode_in(target, false, outputs, work)
                     } else {
-                        self.emit(
-                            target,
-                            &integers[index * n..][..n],
-                            outputs,
-                            work.residual,
-                            work.engine.rest(),
-                        )
+                        let integers = &integers[index * n..][..n];
+self.emit(target, integers, outputs, work.residual, work.engine.rest())
                     })?;
                 }
                 progress.done = first + BATCH_SIZE;
             }
             Ok(batches.remainder())
-        })
+        }, else Ok(targets))
     }
 
     /// Reads the `viewer` once for each group of targets. Returns the targets left over.
@@ -138,16 +133,11 @@ impl<T: Real> Decoder<'_, T> {
         let mut groups = targets.chunks_exact(GROUP * m);
         dispatch!(self.simd, |isa| {
             for group in &mut groups {
-                viewer.multiply::<GROUP, _>(isa, group, views);
+                viewer.multiply_many::<GROUP, _>(isa, group, views);
                 for index in 0..GROUP {
                     let view = &mut views[index * padded::<T>(n)..][..padded::<T>(n)];
-                    let mut outputs = outputs.split_off(1, n, m);
-                    progress.note(self.decode_in(
-                        &group[index * m..][..m],
-                        true,
-                        &mut outputs,
-                        &mut work.with_view(view),
-                    ))?;
+                    let (target, outputs) = (&group[index * m..][..m], &mut outputs.split_off(1, n, m));
+                    progress.note(self.decode_in(target, true, outputs, &mut work.with_view(view)))?;
                 }
             }
             Ok(groups.remainder())
@@ -179,15 +169,7 @@ impl<T> Work<'_, T> {
     #[inline(always)]
     fn with_view<'v>(&'v mut self, view: &'v mut [T]) -> Work<'v, T> {
         let Work { coordinates, vertices, origin, residual, engine, .. } = self;
-        Work {
-            view,
-            coordinates,
-            vertices,
-            origin,
-            residual,
-            engine: engine.rest(),
-            is_proved: true,
-            nodes: 0,
-        }
+        let engine = engine.rest();
+        Work { view, coordinates, vertices, origin, residual, engine, is_proved: true, nodes: 0 }
     }
 }

@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::flow::sparse;
 use crate::flow::step_sizes;
 use crate::memory::{Scratch, Source, measure};
-use crate::numeric::{Real, add, check_exact, dispatch, padded};
+use crate::numeric::{Real, add, check_exact, padded};
 
 /// The least and the greatest value of each of the caller's coefficients.
 #[derive(Clone, Copy, Debug)]
@@ -123,7 +123,7 @@ impl<T: Real> Decoder<'_, T> {
         if self.has_coordinates() {
             work.coordinates[..n].copy_from_slice(&work.view[..n]);
         } else {
-            dispatch!(self.simd, |isa| self.solve_view(isa, work))?;
+            self.solve_view(work)?;
         }
         let mut scratch = work.engine.rest();
         let mut descent = self.take_descent(&mut scratch);
@@ -179,15 +179,8 @@ impl<T: Real> Decoder<'_, T> {
             let inverse = T::ONE / size;
             let offset =
                 |edge: usize, from: usize, to: usize| (view[edge] - (values[from] - values[to])) * inverse;
-            sparse::minimise(
-                network,
-                offset,
-                sparse::own_pull,
-                &[],
-                descent.steps,
-                &*descent.ranges,
-                scratch,
-            );
+            let ranges = &*descent.ranges;
+            sparse::minimise(network, offset, sparse::own_pull, &[], descent.steps, ranges, scratch);
         } else {
             let weights = self.plan.whole_matrix(self.n).unwrap_or(descent.weights);
             matrix::descend(self.simd, weights, start, descent.p, descent.steps, &*descent.ranges, scratch);

@@ -89,14 +89,8 @@ impl<'a, T: Real> Decoder<'a, T> {
             vectors.measure(&mut lengths)?;
             let rule = vectors.check_sum(&superbasis[n * m..], &lengths, settings.rule)?;
             vectors.write_weights(&mut parts.graph);
-            match selling_graph::read(
-                &mut parts.graph,
-                &lengths,
-                &vectors,
-                rule,
-                &mut parts.blocks,
-                temporary,
-            ) {
+            let Parts { graph, blocks, .. } = &mut parts;
+            match selling_graph::read(graph, &lengths, &vectors, rule, blocks, temporary) {
                 Err(Error::Disconnected { vertex }) => return Err(Error::Dependent { index: vertex }),
                 other => (other?, vectors.digits),
             }

@@ -8,8 +8,6 @@
 //! large miss. So checking sends what is left along a spanning tree, and bounds the whole miss by
 //! [`duality_gap`]. That takes a sort of the edges, and no engine.
 
-use alloc::vec::Vec;
-
 use super::engines::method::{Method, Survey};
 use super::engines::planar::faces;
 use super::engines::sparse::{Sparse, read_table};
@@ -19,7 +17,7 @@ use crate::flow::duality_gap;
 use crate::flow::{planar, sparse};
 use crate::graph::{Adjacency, Blocks, Lists, Network, along};
 use crate::memory::{ALIGN, Memory, Scratch, collect, with_capacity, zeros};
-use crate::numeric::{Real, check_exact, check_finite, dispatch, dot, padded};
+use crate::numeric::{Real, check_exact, check_finite, dot, padded};
 
 /// The promised accuracy. The imbalances in a block may sum to this fraction of its squared distance.
 const ACCURACY: f64 = 1e-9;
@@ -74,7 +72,7 @@ impl Decoder<'_, f64> {
         let (mut residual, mut view) =
             (zeros(padded::<f64>(self.m))?, zeros(padded::<f64>(self.view_length()))?);
         self.residual(target, values, &mut residual);
-        dispatch!(self.simd, |isa| self.generator.view(isa, &residual[..self.m], &mut view));
+        self.view(&residual[..self.m], &mut view);
         check_exact(&view)?;
         let distance_sq = dot(self.simd, &residual, &residual);
         if !self.has_coordinates() {
@@ -101,7 +99,7 @@ impl Decoder<'_, f64> {
         blocks.find(&graph, &mut Memory::Heap)?;
         let mut certificate = zeros(mismatches.len())?;
         for block in blocks.of(&graph) {
-            let shape = Survey::of(&block, Choice::Offsets).shape;
+            let shape = Survey::of(&block, Choice::Any).shape;
             let mut table = zeros(<Sparse as Method<f64>>::table_length(shape))?;
             Sparse::fill(&block, shape, &mut table);
             let (network, labels) = read_table(&table, shape);

@@ -12,11 +12,14 @@
 use super::{Decoder, Generator, Work};
 use crate::error::{Error, Result};
 use crate::graph::{Block, Blocks, Conditioning, Triangle};
-use crate::numeric::{Real, Simd, add, dispatch, dot};
+use crate::numeric::{Real, Simd, add, dot};
 use crate::reduce::{Change, blame_range, rounding};
 
 /// Up to this many error budgets, an uncertainty needs no check. It was set with `make soak`, which prints the worst miss.
-const HARMLESS: f64 = 4.0;
+const HARMLESS: f64 = 2.0;
+
+/// A checked answer may be off by this many, which is half the promised accuracy.
+const ALLOWED: f64 = 4.0;
 
 /// Each refinement multiplies the error by the uncertainty.
 const MAX_REFINEMENTS: usize = 4;
@@ -87,7 +90,7 @@ impl<T: Real> Decoder<'_, T> {
         if !matches!(error, Error::TooFar { .. }) || forward.is_empty() && !self.is_uncertain() {
             return error;
         }
-        dispatch!(self.simd, |isa| self.generator.view(isa, target, work.view));
+        self.view(target, work.view);
         let error = self.generator.to_coordinates(target, work.view);
         self.blocks.assemble(&work.view[..self.n], work.vertices);
         let entry = |i, j| {
@@ -123,12 +126,10 @@ impl<T: Real> Decoder<'_, T> {
             self.residual(target, work.origin, work.residual);
             self.blocks.assemble(&work.view[..n], work.vertices);
             self.generator.subtract(self.simd, work.vertices, work.residual);
-            dispatch!(self.simd, |isa| self.generator.view(isa, &work.residual[..m], work.coordinates));
+            self.view(&work.residual[..m], work.coordinates);
             add(&mut work.view[..n], work.coordinates);
-            let before = core::mem::replace(
-                &mut missed,
-                dot(self.simd, &work.residual[..m], &work.residual[..m]).sqrt(),
-            );
+            let before = missed;
+            missed = dot(self.simd, &work.residual[..m], &work.residual[..m]).sqrt();
             if T::TWO * missed >= before {
                 break;
             }
@@ -137,8 +138,8 @@ impl<T: Real> Decoder<'_, T> {
     }
 
     /// Fails unless the point in `work.vertices` is closest despite the uncertainty. `missed` is what
-    /// [`Decoder::refine_view`] gave. `correct` is given a factor to
-    /// stretch the residual by, and leaves its moves in `work.vertices` and their start in `work.origin`.
+    /// [`Decoder::refine_view`] gave. `correct` is given a factor to stretch the residual by, and leaves its moves in
+    /// `work.vertices` and their start in `work.origin`.
     pub(super) fn check_margin(
         &self,
         distance_sq: T,
@@ -146,7 +147,7 @@ impl<T: Real> Decoder<'_, T> {
         work: &mut Work<'_, T>,
         correct: &mut dyn FnMut(&mut Work<'_, T>, T) -> Result<T>,
     ) -> Result<()> {
-        let (distance, allowed) = (distance_sq.sqrt(), T::of(HARMLESS) * T::ERROR_BUDGET);
+        let (distance, allowed) = (distance_sq.sqrt(), T::of(ALLOWED) * T::ERROR_BUDGET);
         let (mut lightest, mut total) = (T::INFINITY, T::ZERO);
         self.generator.for_each_edge(|_, _, weight| {
             lightest = lightest.lesser(weight);
@@ -166,7 +167,7 @@ impl<T: Real> Decoder<'_, T> {
         {
             uncertainty *= (missed / distance).lesser(T::ONE);
         }
-        if uncertainty <= allowed || distance == T::ZERO {
+        if uncertainty <= T::of(HARMLESS) * T::ERROR_BUDGET || distance == T::ZERO {
             return Ok(());
         }
         let margin = uncertainty

@@ -46,7 +46,13 @@ pub(super) fn work_bytes<T: Real>(n: usize, m: usize, view: usize, engine: usize
     ALIGN + measure(|tally| take_work::<T>(n, m, view, tally)) + engine
 }
 
-impl<T: Real> Decoder<'_, T> {
+impl<'a, T: Real> Decoder<'a, T> {
+    /// For a generator that is one block, and exact.
+    #[cfg(hosted)]
+    pub fn single([n, m]: [usize; 2], simd: Simd, generator: AnyGenerator<'a, T>, plan: Plan<'a, T>) -> Self {
+        Self { n, m, simd, generator, blocks: Blocks::single(), plan, deviation: T::ZERO }
+    }
+
     /// The bytes that [`Decoder::decode`] needs, at any alignment.
     pub fn workspace_bytes(&self) -> usize {
         self.workspace_bytes_with(0)

@@ -27,7 +27,7 @@ impl<T: Real> Decoder<'_, T> {
     ) -> Result<()> {
         let (n, mut rest) = (self.n, scratch.rest());
         let [reals, misses] = rest.parts([n; 2]);
-        self.generator.dual.multiply::<1, _>(Portable, target, reals);
+        self.generator.dual.multiply(Portable, target, reals);
         if !reals.iter().all(|real| real.within(self.generator.near)) {
             return self.decode(target, outputs, scratch);
         }

@@ -23,6 +23,10 @@ impl<T> Default for Outputs<'_, T> {
 }
 
 impl<'a, T> Outputs<'a, T> {
+    pub(crate) fn all(coefficients: &'a mut [i64], points: &'a mut [T], distances_sq: &'a mut [T]) -> Self {
+        Self { coefficients: Some(coefficients), points: Some(points), distances_sq: Some(distances_sq) }
+    }
+
     pub(crate) fn check(&self, count: usize, n: usize, m: usize) -> Result<()> {
         let check = |what, found: Option<usize>, each: usize| {
             found.map_or(Ok(()), |found| check_length(what, found, count.saturating_mul(each)))

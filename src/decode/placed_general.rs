@@ -212,7 +212,7 @@ impl<'a, T: Real> PlacedGeneral<'a, T> {
 
     #[inline(never)]
     fn view(&self, target: &[T], view: &mut [T]) {
-        dispatch!(self.simd, |isa| self.dual.multiply::<1, _>(isa, target, view));
+        dispatch!(self.simd, |isa| self.dual.multiply(isa, target, view));
     }
 
     /// Adds so many of each reduced vector to the caller's `coefficients`, exactly.

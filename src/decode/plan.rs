@@ -125,13 +125,8 @@ impl<'a, T: Real> Plan<'a, T> {
     #[inline(always)]
     pub fn improve(&self, simd: Simd, residual: &[T], coordinates: &mut [T], mut scratch: Scratch<'_>) {
         for step in self.steps.iter() {
-            let task = self.task(simd, step);
-            step.engine().improve(
-                task,
-                &residual[step.range()],
-                &mut coordinates[step.range()],
-                scratch.rest(),
-            );
+            let (task, residual) = (self.task(simd, step), &residual[step.range()]);
+            step.engine().improve(task, residual, &mut coordinates[step.range()], scratch.rest());
         }
     }
 

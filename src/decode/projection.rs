@@ -3,13 +3,11 @@
 //! Which lattice point is closest depends only on the inner products `b_i · point`. They are taken in twice
 //! the precision, and a point of modest size is made that has the same ones.
 
-use alloc::vec::Vec;
-
 use super::{AnyGenerator, Decoder, Explicit, Generator, Incidence, ReducedBasis};
 use crate::error::{Result, check_length};
 use crate::flow::route;
 use crate::memory::{collect, copy, zeros};
-use crate::numeric::{DoubleDouble, Matrix, Real, check_finite, dispatch, dot, padded};
+use crate::numeric::{DoubleDouble, Matrix, Real, check_finite, dot, padded};
 
 impl Decoder<'_, f64> {
     /// A point with the same closest lattice points as `point`, or `None` if its part in the span is too far out.
@@ -28,7 +26,7 @@ impl Decoder<'_, f64> {
 
     fn is_near(&self, point: &[f64]) -> Result<bool> {
         let mut view = zeros(padded::<f64>(self.view_length()))?;
-        dispatch!(self.simd, |isa| self.generator.view(isa, point, &mut view));
+        self.view(point, &mut view);
         Ok(view.iter().all(|entry| entry.within(self.generator.near())))
     }
 

@@ -70,7 +70,7 @@ impl Decoder<'_, f64> {
     }
 
     /// The source's side of a minimum cut in the paper's flow network.
-    fn best_subset(&self, p: &[f64]) -> Result<alloc::vec::Vec<bool>> {
+    fn best_subset(&self, p: &[f64]) -> Result<Vec<bool>> {
         let (source, sink, size) = (p.len(), p.len() + 1, p.len() + 2);
         let mut capacity = Array2::from_shape_vec((size, size), zeros(size * size)?).expect("a square");
         let mut s = zeros::<f64>(p.len())?;

@@ -25,7 +25,7 @@ const MAX_LENGTH: usize = 8;
 impl<T: Real> Small<T> {
     pub fn of(decoder: &Decoder<'_, T>) -> Option<Self> {
         let vectors = decoder.generator.vectors()?;
-        // In a ill-conditioned lattice rounding can fake a gain, so a batch could change a target's answer.
+        // In an ill-conditioned lattice rounding can fake a gain, so a batch could change a target's answer.
         let fits = decoder.blocks.is_single()
             && decoder.plan.engine() == Engine::Lanes
             && decoder.m <= MAX_LENGTH
@@ -45,9 +45,9 @@ impl<T: Real> Small<T> {
     pub fn decode(&self, target: &[T], coefficients: &mut [i64]) -> bool {
         match coefficients.len() {
             _ if !self.is_direct => false,
-            2 => dispatch!(self.simd, |isa| self.alone::<_, 2>(isa, target, coefficients)),
-            3 => dispatch!(self.simd, |isa| self.alone::<_, 3>(isa, target, coefficients)),
-            _ => dispatch!(self.simd, |isa| self.alone::<_, 4>(isa, target, coefficients)),
+            2 => dispatch!(self.simd, |isa| self.alone::<_, 2>(isa, target, coefficients), else false),
+            3 => dispatch!(self.simd, |isa| self.alone::<_, 3>(isa, target, coefficients), else false),
+            _ => dispatch!(self.simd, |isa| self.alone::<_, 4>(isa, target, coefficients), else false),
         }
     }
 
@@ -92,7 +92,7 @@ impl<T: Real> Small<T> {
                 (0..T::LANES * N).for_each(|k| coefficients[k] = columns[k % N][k / N].to_integer());
                 done += T::LANES;
             }
-        });
+        }, else ());
         done
     }
 }
@@ -116,7 +116,8 @@ impl<T: Real> Decoder<'_, T> {
         let mut groups = targets.chunks_exact(T::LANES * m);
         for group in &mut groups {
             let mut outputs = outputs.split_off(T::LANES, N, m);
-            let columns = dispatch!(self.simd, |isa| small.together::<_, N>(isa, group, m));
+            let columns: Option<[_; N]> =
+                dispatch!(self.simd, |isa| small.together::<_, N>(isa, group, m), else None);
             for (lane, target) in group.chunks_exact(m).enumerate() {
                 let outputs = &mut outputs.split_off(1, N, m);
                 match columns.as_ref().map(|columns| columns.each_ref().map(|column| column[lane])) {

@@ -23,7 +23,7 @@ impl<T: Real> Decoder<'_, T> {
             let mut work = self.work(scratch);
             self.generator.view(isa, target, work.view);
             self.finish(isa, target, outputs, &mut work)
-        })
+        }, else self.decode_in(target, false, outputs, &mut self.work(scratch)))
     }
 
     /// The same in arrays that are carved already. If it `has_view`, then `work.view` is filled too. A lone
@@ -37,12 +37,10 @@ impl<T: Real> Decoder<'_, T> {
         work: &mut Work<'_, T>,
     ) -> Result<()> {
         work.nodes = 0;
-        dispatch!(self.simd, |isa| {
-            if !has_view {
-                self.generator.view(isa, target, work.view);
-            }
-            self.finish(isa, target, outputs, work)
-        })
+        if !has_view {
+            self.view(target, work.view);
+        }
+        dispatch!(self.simd, |isa| self.finish(isa, target, outputs, work))
     }
 
     #[inline(always)]
@@ -57,7 +55,7 @@ impl<T: Real> Decoder<'_, T> {
             self.solve_far(target, work)?;
             &*work.vertices
         } else {
-            self.solve_view(isa, work)?;
+            self.solve_view_on(isa, work)?;
             if self.blocks.is_single() {
                 if self.generator.kind_of_view() == View::Own {
                     check_exact(&work.coordinates[..self.n])?;
@@ -72,34 +70,44 @@ impl<T: Real> Decoder<'_, T> {
         if work.is_proved { Ok(()) } else { Err(Error::NotProved) }
     }
 
+    /// [`Generator::view`] for all but the commonest path, out of line.
+    #[inline(never)]
+    pub(super) fn view(&self, target: &[T], view: &mut [T]) {
+        dispatch!(self.simd, |isa| self.generator.view(isa, target, view));
+    }
+
+    fn job<'j>(&'j self, scratch: Scratch<'j>, nodes: &'j mut u64) -> Job<'j, T> {
+        Job { simd: self.simd, plan: &self.plan, scratch, nodes }
+    }
+
     fn is_ill_conditioned(&self) -> bool {
         self.generator.uncertainty() > T::ZERO
     }
 
     /// The integers at the vertices of the closest point, the last being 0.
     pub fn solve<'w>(&self, target: &[T], work: &'w mut Work<'_, T>) -> Result<&'w [T]> {
-        dispatch!(self.simd, |isa| self.generator.view(isa, target, work.view));
+        self.view(target, work.view);
         self.solve_far(target, work)?;
         Ok(&work.vertices[..=self.n])
     }
 
     /// Views the target from a lattice point near it.
     pub fn view_from_origin(&self, target: &[T], work: &mut Work<'_, T>) -> Result<()> {
-        dispatch!(self.simd, |isa| self.generator.view(isa, target, work.view));
+        self.view(target, work.view);
         self.subtract_nearby_point(target, work).map_err(|error| self.explain(error, target, work))
     }
 
     /// Solves for `work.coordinates`, given a view of modest size.
+    #[inline(never)]
+    pub(super) fn solve_view(&self, work: &mut Work<'_, T>) -> Result<()> {
+        dispatch!(self.simd, |isa| self.solve_view_on(isa, work))
+    }
+
     #[inline(always)]
-    pub(super) fn solve_view<I: Isa>(&self, isa: I, work: &mut Work<'_, T>) -> Result<()> {
+    fn solve_view_on<I: Isa>(&self, isa: I, work: &mut Work<'_, T>) -> Result<()> {
         work.coordinates[self.n] = T::ZERO;
         if !self.has_coordinates() {
-            let job = Job {
-                simd: self.simd,
-                plan: &self.plan,
-                scratch: work.engine.rest(),
-                nodes: &mut work.nodes,
-            };
+            let job = self.job(work.engine.rest(), &mut work.nodes);
             work.is_proved = self.generator.solve(isa, job, work.view, &mut work.coordinates[..self.n])?;
         } else if round(isa, work.view, work.coordinates) > T::of(FREE_RANGE) {
             self.plan.improve(self.simd, work.view, work.coordinates, work.engine.rest());
@@ -122,7 +130,7 @@ impl<T: Real> Decoder<'_, T> {
     fn solve_far(&self, target: &[T], work: &mut Work<'_, T>) -> Result<()> {
         let mut solve = || {
             self.subtract_nearby_point(target, work)?;
-            dispatch!(self.simd, |isa| self.solve_view(isa, work))?;
+            self.solve_view(work)?;
             self.assemble(work)?;
             add(&mut work.vertices[..self.n], work.origin);
             self.refine(target, work, &mut |work| {
@@ -152,7 +160,7 @@ impl<T: Real> Decoder<'_, T> {
             Ok(dot(self.simd, &work.residual[..m], &work.residual[..m]))
         };
         let mut correct = |work: &mut Work<'_, T>, stretch: T| {
-            dispatch!(self.simd, |isa| self.generator.view(isa, &work.residual[..m], work.view));
+            self.view(&work.residual[..m], work.view);
             work.origin.copy_from_slice(work.vertices);
             let missed = if self.is_uncertain() { self.refine_view(target, work) } else { T::ZERO };
             work.view.iter_mut().for_each(|entry| *entry *= stretch);
@@ -202,18 +210,9 @@ impl<T: Real> Decoder<'_, T> {
                 if self.generator.kind_of_view() == View::Offsets {
                     check_exact(work.view)?;
                 }
-                let job = Job {
-                    simd: self.simd,
-                    plan: &self.plan,
-                    scratch: work.engine.rest(),
-                    nodes: &mut work.nodes,
-                };
-                dispatch!(self.simd, |isa| self.generator.approach(
-                    isa,
-                    job,
-                    work.view,
-                    &mut work.coordinates[..self.n]
-                ));
+                let job = self.job(work.engine.rest(), &mut work.nodes);
+                let coordinates = &mut work.coordinates[..self.n];
+                dispatch!(self.simd, |isa| self.generator.approach(isa, job, work.view, coordinates));
             }
             // Beside a far longer vector, a coordinate may be nothing but rounding until that one is subtracted.
             for integer in
@@ -227,7 +226,7 @@ impl<T: Real> Decoder<'_, T> {
             }
             add(&mut work.origin[..self.n], work.vertices);
             self.residual(target, work.origin, work.residual);
-            dispatch!(self.simd, |isa| self.generator.view(isa, &work.residual[..self.m], work.view));
+            self.view(&work.residual[..self.m], work.view);
             let distance = largest_magnitude(&work.residual[..self.m]);
             if T::TWO * distance >= core::mem::replace(&mut before, distance) && round >= USUAL_ROUNDS {
                 break;

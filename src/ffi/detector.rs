@@ -50,7 +50,7 @@ pub extern "C" fn vfk_detector_create(
         let bits_per_symbol = read_bits(bits_per_symbol, transmit, receive)?;
         let detector =
             vfk_detector(Home::Heap(HeapDetector::new(receive, bits_per_symbol, llr_limit, node_limit)?));
-        Ok(alloc::boxed::Box::into_raw(crate::memory::boxed(detector)?).cast())
+        Ok(Box::into_raw(crate::memory::boxed(detector)?).cast())
     })
 }
 
@@ -95,7 +95,7 @@ pub unsafe extern "C" fn vfk_detector_free(detector: *mut vfk_detector) {
     #[cfg(hosted)]
     unsafe {
         if let Some(vfk_detector(Home::Heap(_))) = detector.as_ref() {
-            drop(alloc::boxed::Box::from_raw(detector));
+            drop(Box::from_raw(detector));
         }
     }
     let _ = detector;

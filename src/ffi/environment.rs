@@ -51,6 +51,32 @@ fn restore(word: register::Word) {
     }
 }
 
+/// A control register whose default is 0, with the instructions that read and write it.
+#[allow(unused_macros, reason = "x86 has its own")]
+macro_rules! register {
+    ($word:ty, controls: $controls:expr, $read:literal, $write:literal) => {
+        mod register {
+            pub type Word = $word;
+            pub const CONTROLS: Word = $controls;
+            pub const DEFAULT: Word = 0;
+
+            #[inline(always)]
+            pub fn read() -> Word {
+                let word;
+                // SAFETY: it only reads a register that the target has, and that every program may read.
+                unsafe { core::arch::asm!($read, out(reg) word, options(nostack, preserves_flags)) };
+                word
+            }
+
+            #[inline(always)]
+            pub fn write(word: Word) {
+                // SAFETY: the word is the register's own, with no reserved bit changed.
+                unsafe { core::arch::asm!($write, in(reg) word, options(nostack)) };
+            }
+        }
+    };
+}
+
 // The instructions may touch memory as far as the compiler knows, so no load of an input comes before them and
 // no store of a result after them.
 cfg_if::cfg_if! {
@@ -92,68 +118,12 @@ cfg_if::cfg_if! {
             }
         }
     } else if #[cfg(all(target_arch = "aarch64", target_feature = "neon"))] {
-        /// FPCR.
-        mod register {
-            pub type Word = u64;
-            pub const CONTROLS: Word = 0x03c0_9f07;
-            pub const DEFAULT: Word = 0;
-
-            #[inline(always)]
-            pub fn read() -> Word {
-                let word;
-                // SAFETY: it only reads a register that every program may.
-                unsafe { core::arch::asm!("mrs {}, fpcr", out(reg) word, options(nostack, preserves_flags)) };
-                word
-            }
-
-            #[inline(always)]
-            pub fn write(word: Word) {
-                // SAFETY: the word is the register's own, with no reserved bit changed.
-                unsafe { core::arch::asm!("msr fpcr, {}", in(reg) word, options(nostack)) };
-            }
-        }
+        register!(u64, controls: 0x03c0_9f07, "mrs {}, fpcr", "msr fpcr, {}");
     } else if #[cfg(all(target_arch = "arm", target_abi = "eabihf"))] {
-        /// FPSCR.
-        mod register {
-            pub type Word = u32;
-            pub const CONTROLS: Word = 0x03c0_9f00;
-            pub const DEFAULT: Word = 0;
-
-            #[inline(always)]
-            pub fn read() -> Word {
-                let word;
-                // SAFETY: it only reads a register that every hard-float target has.
-                unsafe { core::arch::asm!("vmrs {}, fpscr", out(reg) word, options(nostack, preserves_flags)) };
-                word
-            }
-
-            #[inline(always)]
-            pub fn write(word: Word) {
-                // SAFETY: the word is the register's own, with no reserved bit changed.
-                unsafe { core::arch::asm!("vmsr fpscr, {}", in(reg) word, options(nostack)) };
-            }
-        }
+        register!(u32, controls: 0x03c0_9f00, "vmrs {}, fpscr", "vmsr fpscr, {}");
     } else if #[cfg(riscv_floats)] {
-        /// The rounding mode `frm`, which is all that RISC-V has.
-        mod register {
-            pub type Word = usize;
-            pub const CONTROLS: Word = !0;
-            pub const DEFAULT: Word = 0;
-
-            #[inline(always)]
-            pub fn read() -> Word {
-                let word;
-                // SAFETY: it only reads a register that every core with the F extension has.
-                unsafe { core::arch::asm!("csrr {}, frm", out(reg) word, options(nostack, preserves_flags)) };
-                word
-            }
-
-            #[inline(always)]
-            pub fn write(word: Word) {
-                // SAFETY: the word is the register's own, or the default.
-                unsafe { core::arch::asm!("csrw frm, {}", in(reg) word, options(nostack)) };
-            }
-        }
+        // The rounding mode is all that RISC-V has.
+        register!(usize, controls: !0, "csrr {}, frm", "csrw frm, {}");
     } else if #[cfg(unix)] {
         /// The rounding mode alone, through the C library. To nearest is 0.
         mod register {

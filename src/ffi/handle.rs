@@ -85,7 +85,7 @@ pub unsafe extern "C" fn vfk_free(lattice: *mut vfk_lattice) {
     #[cfg(hosted)]
     unsafe {
         if let Some(vfk_lattice(Kind::Heap(_))) = lattice.as_ref() {
-            drop(alloc::boxed::Box::from_raw(lattice));
+            drop(Box::from_raw(lattice));
         }
     }
     let _ = lattice;

@@ -80,12 +80,8 @@ fn first_kind<T: Placeable>(
     loans: [Loan<'_>; 2],
 ) -> Result<*mut vfk_lattice> {
     let needed = sizes::<T>(n, m)?;
-    let settings = Settings {
-        rule: Rule::new(tolerance)?,
-        simd: Simd::detect(),
-        choice: Choice::Compact,
-        is_rounded: false,
-    };
+    let rule = Rule::new(tolerance)?;
+    let settings = Settings { rule, simd: Simd::detect(), choice: Choice::Compact, is_rounded: false };
     let superbasis = superbasis.required("superbasis", (n + 1) * m)?;
     place(superbasis, needed, loans, |memory, temporary| {
         Ok(Placed::first_kind(Decoder::from_superbasis(superbasis, m, settings, memory, temporary)?.0))

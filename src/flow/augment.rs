@@ -109,14 +109,8 @@ impl<'a, T: Real, B: VertexBounds<T>, X: Index<'a, T>> Flow<'a, T, B, X> {
     #[inline(always)]
     pub fn take(vertices: usize, values: &'a mut [T], bounds: B, source: &mut impl Source<'a>) -> Self {
         let stride = padded::<T>(vertices);
-        Self::on(
-            Stride(stride),
-            source.parts([vertices * stride, vertices]),
-            vertices,
-            values,
-            bounds,
-            source,
-        )
+        let arrays = source.parts([vertices * stride, vertices]);
+        Self::on(Stride(stride), arrays, vertices, values, bounds, source)
     }
 }
 

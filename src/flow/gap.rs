@@ -5,12 +5,11 @@
 //! own least value over all integers, which is 0 if `|f_e| <= c_e`. The bound is minus the sum of those.
 //! To balance the flow, its imbalances are sent along a spanning tree of the edges with the most room.
 
-use alloc::vec::Vec;
-
 use crate::error::Result;
 use crate::graph::{Edges, Sets};
 use crate::memory::{collect, copy, with_capacity, zeros};
 use crate::numeric::DoubleDouble;
+use crate::numeric::sort_falling;
 
 pub(crate) struct Gap {
     pub bound: f64,
@@ -65,7 +64,7 @@ pub(crate) fn route(
     mut outflows: Vec<DoubleDouble<f64>>,
 ) -> Result<Vec<(usize, f64)>> {
     let mut order = collect((0..graph.len()).filter_map(|edge| Some((merit(edge)?, edge))))?;
-    order.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
+    sort_falling(&mut order);
     // For each vertex, how many edges of the tree it has left, and their numbers combined by exclusive or.
     let mut degrees = zeros::<u32>(graph.vertices)?;
     let mut edges = zeros::<usize>(graph.vertices)?;

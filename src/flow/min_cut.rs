@@ -1,7 +1,5 @@
 //! A minimum s-t cut by Edmonds and Karp's method, written to be read: O(V³ E) on a matrix.
 
-use alloc::vec::Vec;
-
 use ndarray::Array2;
 
 use crate::error::Result;

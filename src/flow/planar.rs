@@ -26,13 +26,8 @@ struct Arrays<'a, T> {
 impl<'a, T: Real> Arrays<'a, T> {
     fn take(faces: usize, edges: usize, source: &mut impl Source<'a>) -> Self {
         let [arcs_in, words] = source.parts([faces, words_for(0, faces)]);
-        Self {
-            changes: source.take(edges),
-            residues: source.take(faces),
-            arcs_in,
-            potentials: source.take(faces),
-            words,
-        }
+        let changes = source.take(edges);
+        Self { changes, residues: source.take(faces), arcs_in, potentials: source.take(faces), words }
     }
 }
 
@@ -90,11 +85,8 @@ pub(crate) fn certify(
     let (mut flow, potentials, words) = Flow::new(embedding, network, mismatches, scratch)?;
     flow.solve(potentials, words).is_none().then(|| {
         for (edge, &[left, right]) in embedding.face_of.as_chunks().0.iter().enumerate() {
-            carry(
-                edge,
-                2.0 * network.weights[edge] * mismatches[edge]
-                    + (potentials[left as usize] - potentials[right as usize]),
-            );
+            let rise = potentials[left as usize] - potentials[right as usize];
+            carry(edge, 2.0 * network.weights[edge] * mismatches[edge] + rise);
         }
     })
 }
@@ -119,17 +111,8 @@ impl<'a, T: Real> Flow<'a, T> {
             residues[left as usize] += steps;
             residues[right as usize] -= steps;
         }
-        let flow = Self {
-            embedding,
-            network,
-            offsets,
-            changes,
-            residues,
-            arcs_in,
-            unit: 1,
-            ceiling: f64::INFINITY,
-            widest: WIDE,
-        };
+        let (ceiling, widest) = (f64::INFINITY, WIDE);
+        let flow = Self { embedding, network, offsets, changes, residues, arcs_in, unit: 1, ceiling, widest };
         Some((flow, potentials, words))
     }
 

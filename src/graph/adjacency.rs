@@ -13,6 +13,9 @@ pub(crate) struct Arc<T> {
 
 /// A graph whose arcs can be listed vertex by vertex. A slot is a place where an arc may be.
 pub(crate) trait Adjacency<T> {
+    /// Whether it is stored as lists, and a target is an offset along each edge.
+    const HAS_OFFSETS: bool = false;
+
     fn vertices(&self) -> usize;
     fn slots(&self, vertex: usize) -> Range<usize>;
     fn arc(&self, vertex: usize, slot: usize) -> Option<Arc<T>>;

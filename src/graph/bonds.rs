@@ -5,8 +5,6 @@
 //! that was put outside. So both sides stay connected, no branch is empty, and a bond takes O(V E) at most
 //! (Tsukiyama, Shirakawa, Ozaki and Ariyoshi, 1980).
 
-use alloc::vec::Vec;
-
 use super::edges::{Edges, Lists};
 use crate::error::Result;
 use crate::memory::{collect, with_capacity, zeros};

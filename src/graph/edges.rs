@@ -1,7 +1,5 @@
 //! A graph as a list of edges, which may be parallel.
 
-use alloc::vec::Vec;
-
 use super::network::{Network, index_length, lightest, write_index};
 use crate::error::Result;
 use crate::memory::{with_capacity, zeros};

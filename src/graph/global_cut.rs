@@ -5,8 +5,7 @@
 //! vertex's tie to `r` joins two vertices that no cut below `r` parts. A round takes O(E log V) and
 //! contracts one edge at least, and on most graphs a good fraction of them.
 
-use alloc::collections::BinaryHeap;
-use alloc::vec::Vec;
+use std::collections::BinaryHeap;
 
 use super::{Adjacency, Edges, Lists, Network, Sets};
 use crate::error::Result;

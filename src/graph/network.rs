@@ -62,6 +62,8 @@ impl<'a, T: Real> Network<'a, T> {
 }
 
 impl<T: Real> Adjacency<T> for Network<'_, T> {
+    const HAS_OFFSETS: bool = true;
+
     fn vertices(&self) -> usize {
         self.first.len() - 2
     }

@@ -1,9 +1,7 @@
 //! Disjoint sets of vertices, as trees in which parents precede their children.
 
-use alloc::vec::Vec;
-
 use crate::error::Result;
-use crate::memory::collect;
+use crate::memory::{collect, sorted};
 
 pub(crate) struct Sets(Vec<u32>);
 
@@ -40,8 +38,7 @@ impl Sets {
 
 /// The first vertex that no path joins to `last`, in memory that grows only with the edges.
 pub(crate) fn first_apart(ends: &[[u32; 2]], last: u32) -> Result<usize> {
-    let mut named = collect(ends.as_flattened().iter().copied().chain([last]))?;
-    named.sort_unstable();
+    let mut named = sorted(ends.as_flattened().iter().copied().chain([last]))?;
     named.dedup();
     let place = |vertex: u32| named.partition_point(|&other| other < vertex);
     let mut sets = Sets::new(named.len())?;

@@ -10,11 +10,8 @@ use crate::numeric::Simd;
 /// The count's natural logarithm. A bridge or a cycle takes linear time, and any other block a matrix.
 pub(crate) fn log_count(simd: Simd, graph: &impl Adjacency<f64>, blocks: &Blocks<'_>) -> Result<f64> {
     for block in blocks.of(graph).filter(|block| log_count_of_cycle(block).is_none()) {
-        check_limit(
-            "the dimension of a block, whose volume takes a matrix,",
-            block.dimension(),
-            MAX_DENSE_DIMENSION,
-        )?;
+        let what = "the dimension of a block, whose volume takes a matrix,";
+        check_limit(what, block.dimension(), MAX_DENSE_DIMENSION)?;
     }
     blocks.of(graph).try_fold(0.0, |sum, block| {
         if let Some(log_count) = log_count_of_cycle(&block) {

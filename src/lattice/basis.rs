@@ -76,11 +76,8 @@ impl Source {
         check_size(n).or_else(|refusal| refuse_unless_obtuse(refusal, &given, n, tolerance))?;
         // The factor of exact numbers is rounded.
         let digits = if Digits::of(&given) == Digits::Single { Digits::Single } else { Digits::Rounded };
-        Ok(Self {
-            basis: factor_gram(&given, n, settings.simd, n <= MAX_PRECISE_DIMENSION)?,
-            digits,
-            is_independent: true,
-        })
+        let basis = factor_gram(&given, n, settings.simd, n <= MAX_PRECISE_DIMENSION)?;
+        Ok(Self { basis, digits, is_independent: true })
     }
 
     pub fn check_independent(&self, simd: Simd) -> Result<()> {

@@ -3,7 +3,6 @@
 //! Only a target with a very large entry can fail. Those, and any between them, are decoded first and into
 //! arrays of their own. The caller's arrays are written once nothing can fail any more.
 
-use alloc::vec::Vec;
 use core::sync::atomic::{AtomicBool, Ordering};
 
 use super::precision::Typed;

@@ -1,7 +1,5 @@
 //! Decoding within bounds on the coefficients.
 
-use alloc::vec::Vec;
-
 use ndarray::ArrayView1;
 
 use super::definition::{Closest, Lattice};

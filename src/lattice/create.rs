@@ -1,7 +1,5 @@
 //! Lattices from an obtuse superbasis, from Selling parameters and from a graph.
 
-use alloc::vec::Vec;
-
 use ndarray::ArrayView2;
 
 use super::definition::Lattice;
@@ -65,12 +63,8 @@ impl Options {
 
     pub(crate) fn settings(self) -> Result<Settings<f64>> {
         let simd = if self.portable { Simd::Portable } else { Simd::detect() };
-        Ok(Settings {
-            rule: Rule::new(self.tolerance)?,
-            simd,
-            choice: Choice::Coordinates,
-            is_rounded: false,
-        })
+        let rule = Rule::new(self.tolerance)?;
+        Ok(Settings { rule, simd, choice: Choice::Any, is_rounded: false })
     }
 
     /// [`Lattice::new`] with these options.

@@ -1,12 +1,8 @@
 //! The [`Lattice`] type, and its plain decoding calls.
 
-use alloc::boxed::Box;
-use alloc::vec::Vec;
-
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
 
 use super::batch;
-
 use super::first_kind::Choice;
 use super::precision::Precisions;
 use crate::decode::{AnyGenerator, Decoder, Engine, Generator, Outputs};
@@ -179,17 +175,10 @@ impl Lattice {
         check_length("each target", targets.ncols(), m)?;
         let (mut coefficients, mut points, mut distances_sq) =
             (zeros(count * n)?, zeros(count * m)?, zeros(count)?);
-        let outputs = Outputs {
-            coefficients: Some(&mut coefficients),
-            points: Some(&mut points),
-            distances_sq: Some(&mut distances_sq),
-        };
+        let outputs = Outputs::all(&mut coefficients, &mut points, &mut distances_sq);
         self.decode_batch_into(&flat(targets)?, outputs, threads)?;
-        Ok(ClosestBatch {
-            coefficients: rows(coefficients, n),
-            points: rows(points, m),
-            distances_sq: distances_sq.into(),
-        })
+        let (coefficients, points) = (rows(coefficients, n), rows(points, m));
+        Ok(ClosestBatch { coefficients, points, distances_sq: distances_sq.into() })
     }
 
     /// Like [`Lattice::decode_batch`], into the caller's arrays. If any target fails, none is written.
@@ -267,11 +256,7 @@ impl Lattice {
     ) -> Result<Closest<T>> {
         let (mut coefficients, mut point, mut distance_sq) =
             (zeros(self.dimension())?, zeros(self.ambient_dimension())?, [T::ZERO]);
-        decode(Outputs {
-            coefficients: Some(&mut coefficients),
-            points: Some(&mut point),
-            distances_sq: Some(&mut distance_sq),
-        })?;
+        decode(Outputs::all(&mut coefficients, &mut point, &mut distance_sq))?;
         Ok(Closest { coefficients: coefficients.into(), point: point.into(), distance_sq: distance_sq[0] })
     }
 }

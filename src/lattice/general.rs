@@ -3,14 +3,11 @@
 //! The basis is reduced, and split into orthogonal parts. A part gets a brief look for an obtuse superbasis, and
 //! otherwise a harder reduction. Nothing is taken for a right angle but rounding.
 
-use alloc::vec::Vec;
-
 use ndarray::ArrayView2;
 
 use super::basis::Source;
 use super::create::Options;
 use super::definition::{Extras, Lattice};
-
 use super::first_kind::{Problem, is_exact};
 use super::reduced_decoder::{self, Span};
 use crate::decode::{Decoder, Settings};

@@ -1,8 +1,6 @@
 //! A lattice's shape. Where there is a Selling graph, the squared length of the sum of a subset of the
 //! superbasis is the weight of that subset's cut, and the squared volume counts spanning trees.
 
-use alloc::vec::Vec;
-
 use ndarray::{Array1, ArrayView1};
 
 use super::definition::{Closest, Lattice};

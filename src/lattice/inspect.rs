@@ -1,7 +1,5 @@
 //! What a lattice is made of: its superbasis and its Selling parameters.
 
-use alloc::vec::Vec;
-
 use ndarray::Array2;
 
 use super::definition::Lattice;

@@ -3,8 +3,6 @@
 //! The covariance is the Gram matrix of the dual of the lattice that is to be searched. Its own factors are reduced
 //! and searched, and nothing is inverted. The whole parts of the estimate are set aside first, and cost no digits.
 
-use alloc::vec::Vec;
-
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
 
 use super::Options;

@@ -4,9 +4,8 @@
 //! `i` integers, and lie below or above it on the next. The next point overall is the closest of some box
 //! that is not yet split. So the list takes at most `(2n + 1) k` bounded decodes.
 
-use alloc::collections::BinaryHeap;
-use alloc::vec::Vec;
 use core::cmp::Reverse;
+use std::collections::BinaryHeap;
 
 use super::bounded::{Cuts, Ranges};
 use crate::decode::Bounds;

@@ -3,9 +3,8 @@
 //! With a superbasis that is [`super::lawler`]'s, in polynomial time. Without, it is a search. The list of a
 //! lattice with orthogonal parts is merged from theirs.
 
-use alloc::collections::BinaryHeap;
-use alloc::vec::Vec;
 use core::cmp::Reverse;
+use std::collections::BinaryHeap;
 
 use ndarray::ArrayView1;
 
@@ -50,11 +49,8 @@ impl Lattice {
             list.coefficients.chunks(self.dimension()).zip(list.points.chunks(self.ambient_dimension()));
         let mut all = with_capacity(list.distances_sq.len())?;
         for ((coefficients, point), distance_sq) in rows.zip(list.distances_sq) {
-            all.push(Closest {
-                coefficients: copy(coefficients)?.into(),
-                point: copy(point)?.into(),
-                distance_sq,
-            });
+            let coefficients = copy(coefficients)?.into();
+            all.push(Closest { coefficients, point: copy(point)?.into(), distance_sq });
         }
         Ok(all)
     }
@@ -88,11 +84,8 @@ impl Lattice {
     fn as_general(&self) -> Result<&Self> {
         let extras = self.extras.as_ref().ok_or(Error::Internal)?;
         extras.general.get_or_make(|| {
-            let source = Source {
-                basis: self.given_basis()?.try_clone()?,
-                digits: Digits::Rounded,
-                is_independent: true,
-            };
+            let basis = self.given_basis()?.try_clone()?;
+            let source = Source { basis, digits: Digits::Rounded, is_independent: true };
             general(source, Options::new().settings()?, extras.limit)
         })
     }
@@ -107,11 +100,8 @@ impl Lattice {
         let (count, n, m) = (found.costs.len(), self.dimension(), self.ambient_dimension());
         let points = zeros(if has_points { count.saturating_mul(m) } else { 0 })?;
         let mut list = Listing { coefficients: zeros(count * n)?, points, distances_sq: zeros(count)? };
-        let mut outputs = Outputs {
-            coefficients: Some(&mut list.coefficients),
-            points: has_points.then_some(&mut list.points),
-            distances_sq: Some(&mut list.distances_sq),
-        };
+        let mut outputs = Outputs::all(&mut list.coefficients, &mut list.points, &mut list.distances_sq);
+        outputs.points.take_if(|_| !has_points);
         (0..count).try_for_each(|index| emit(found.row(index), &mut outputs.split_off(1, n, m)))?;
         // Rounding must not put the distances of a tie out of order.
         for index in 1..count {

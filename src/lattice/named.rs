@@ -1,11 +1,10 @@
 //! Lattices by name. Z^n, A_n, D_n, their duals and E8 take O(n) memory, and no matrix.
 
 use super::definition::{Extras, Lattice};
-
 use super::single_precision::simplex_plan;
 use crate::decode::{AnyGenerator, Cosets, Decoder, Engine, Plan, Simplex};
 use crate::error::{Error, Result, check_limit};
-use crate::graph::{Blocks, Edges};
+use crate::graph::Edges;
 use crate::limits::{MAX_EDGES, check_shape};
 use crate::memory::{Memory, collect, rows, zeros};
 use crate::numeric::{Random, Real, Simd};
@@ -40,20 +39,9 @@ impl Lattice {
     /// A_n*, with the basis `scale (e_i - (1, …, 1) / (n + 1))` and `m = n + 1`. Decodes in O(n).
     pub fn an_star(n: usize, scale: f64) -> Result<Self> {
         check(n, scale)?;
-        Self::from_decoder(Decoder {
-            n,
-            m: n + 1,
-            simd: Simd::detect(),
-            generator: AnyGenerator::Simplex(Simplex {
-                vertices: n + 1,
-                scale,
-                low: 0.0,
-                weight: scale * scale / (n + 1) as f64,
-            }),
-            blocks: Blocks::single(),
-            plan: simplex_plan(n)?,
-            deviation: 0.0,
-        })
+        let simplex = Simplex { vertices: n + 1, scale, low: 0.0, weight: scale * scale / (n + 1) as f64 };
+        let (generator, plan) = (AnyGenerator::Simplex(simplex), simplex_plan(n)?);
+        Self::from_decoder(Decoder::single([n, n + 1], Simd::detect(), generator, plan))
     }
 
     /// D_n, the integer points with an even sum, times `scale`; `m = n`. Decodes in O(n).
@@ -85,16 +73,8 @@ impl Lattice {
         let n = generator.n;
         check(n, generator.scale)?;
         let plan = Plan::without_table(Engine::Cosets, n, 0, &mut Memory::Heap)?;
-        let (generator, blocks) = (AnyGenerator::Cosets(generator), Blocks::single());
-        let mut lattice = Self::from_decoder(Decoder {
-            n,
-            m: n,
-            simd: Simd::detect(),
-            generator,
-            blocks,
-            plan,
-            deviation: 0.0,
-        })?;
+        let decoder = Decoder::single([n, n], Simd::detect(), AnyGenerator::Cosets(generator), plan);
+        let mut lattice = Self::from_decoder(decoder)?;
         lattice.extras = Some(Extras::new(NodeLimit(0)));
         Ok(lattice)
     }

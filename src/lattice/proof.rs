@@ -1,7 +1,5 @@
 //! Ways to trust an answer: its certificate, and the published iteration step by step.
 
-use alloc::vec::Vec;
-
 use ndarray::{Array1, ArrayView1};
 
 use super::definition::{Closest, Lattice};

@@ -1,17 +1,14 @@
 //! Builds the decoder of a reduced basis that has no known superbasis, in either precision.
 
-use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::single_precision::to_single;
 use crate::decode::{AnyGenerator, Decoder, Part, Plan, ReducedBasis, Scales};
-
 use crate::error::{Error, Result};
-use crate::graph::Blocks;
+
 use crate::memory::{Memory, boxed, with_capacity, zeros};
 use crate::numeric::{Matrix, Real, dot, lost};
 use crate::reduce::{Change, Factored, Reduced};
-
 use crate::search::{GramSchmidt, NodeLimit, node_cost};
 
 /// Where an orthogonal part lies in the basis, and its decoder if it is of the first kind.
@@ -34,11 +31,8 @@ pub(super) fn decoder(
     let scales = scales(reduced, &factored, &spans)?;
     let mut parts = with_capacity(spans.len())?;
     for Span { range, cuts } in spans {
-        parts.push(Part {
-            factors: GramSchmidt::new(&factored, range.clone())?,
-            range,
-            cuts: cuts.map(boxed).transpose()?,
-        });
+        let factors = GramSchmidt::new(&factored, range.clone())?;
+        parts.push(Part { factors, range, cuts: cuts.map(boxed).transpose()? });
     }
     let matrices = [
         Matrix::from_fn(n, m, heap, |i, axis| vectors.high[i * m + axis])?,
@@ -47,15 +41,7 @@ pub(super) fn decoder(
         Matrix::from_fn(n, n, heap, |i, j| steps.forward_row(i)[j])?,
     ];
     let (generator, plan) = assemble(matrices, steps.to_change()?, scales, parts, limit)?;
-    Ok(Decoder {
-        n,
-        m,
-        simd,
-        generator: AnyGenerator::Search(generator),
-        blocks: Blocks::single(),
-        plan,
-        deviation: 0.0,
-    })
+    Ok(Decoder::single([n, m], simd, AnyGenerator::Search(generator), plan))
 }
 
 /// The same in single precision.

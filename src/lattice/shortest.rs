@@ -1,9 +1,6 @@
 //! A shortest vector: by a global minimum cut where there is a Selling graph, and otherwise by a search.
 
-use alloc::vec::Vec;
-
 use crate::decode::{AnyGenerator, Decoder, Generator, ReducedBasis};
-
 use crate::error::{Error, Result};
 use crate::graph::global_cut;
 use crate::memory::{ALIGN, Scratch, zeros};
@@ -72,14 +69,8 @@ fn shortest_of_parts(basis: &ReducedBasis<f64>) -> Result<Best<Vec<f64>>> {
             integers[0] = 1.0;
             let mut goal = Closest::shorter_than(least.min(part.factors.heights_sq[0]), &mut integers);
             let mut bytes = zeros(ALIGN + depth_first::scratch_bytes::<f64>(n))?;
-            best.is_proved &= enumerate(
-                part.factors.tree(),
-                &zeros(n)?,
-                &Everywhere,
-                &mut goal,
-                &mut nodes,
-                Scratch::new(&mut bytes),
-            );
+            let (tree, scratch) = (part.factors.tree(), Scratch::new(&mut bytes));
+            best.is_proved &= enumerate(tree, &zeros(n)?, &Everywhere, &mut goal, &mut nodes, scratch);
             norm_sq = goal.cost;
         }
         if norm_sq < least {

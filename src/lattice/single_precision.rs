@@ -1,7 +1,5 @@
 //! Rounds a decoder to single precision.
 
-use alloc::vec::Vec;
-
 use super::reduced_decoder;
 use crate::decode::{
     AnyGenerator, Choice, Cosets, Decoder, Engine, Explicit, Incidence, Plan, Shape, Simplex, near_limit,
@@ -19,7 +17,7 @@ pub(super) fn to_single(wide: &Decoder<'_, f64>) -> Result<Decoder<'static, f32>
     let (generator, plan) = match &wide.generator {
         AnyGenerator::Explicit(explicit) => {
             let explicit = explicit_to_single(explicit, &blocks)?;
-            let plan = Plan::new(&explicit.graph, &blocks, Choice::Coordinates, &mut Memory::Heap)?;
+            let plan = Plan::new(&explicit.graph, &blocks, Choice::Any, &mut Memory::Heap)?;
             (AnyGenerator::Explicit(explicit), plan)
         }
         AnyGenerator::Edges(generator) => {

@@ -5,8 +5,6 @@
 //! level with the other bit counts, on each side, which makes at most two bounded decodes a bit. With any other
 //! basis, each bit takes one search over all the levels that have its other value.
 
-use alloc::vec::Vec;
-
 use ndarray::{Array1, ArrayView1};
 
 use super::Lattice;

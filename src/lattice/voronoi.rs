@@ -4,8 +4,6 @@
 //! lattice, which keeps the class whichever way a tie falls. So every message round-trips, unless the
 //! code point is too large for a double to hold it. Encoding then refuses.
 
-use alloc::vec::Vec;
-
 use ndarray::{Array1, ArrayView1};
 
 use super::Lattice;

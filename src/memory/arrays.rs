@@ -1,14 +1,12 @@
 //! Between ndarray's arrays and slices.
 
-use alloc::vec::Vec;
-
 use ndarray::{Array2, ArrayView, Dimension};
 
 use super::collect;
 use crate::error::Result;
 
 /// The entries of an array with the last index fastest, copied only if they do not lie so already.
-pub(crate) fn flat<T: Copy, D: Dimension>(array: ArrayView<'_, T, D>) -> Result<alloc::borrow::Cow<'_, [T]>> {
+pub(crate) fn flat<T: Copy, D: Dimension>(array: ArrayView<'_, T, D>) -> Result<std::borrow::Cow<'_, [T]>> {
     match array.to_slice() {
         Some(entries) => Ok(entries.into()),
         None => Ok(collect(array.iter().copied())?.into()),

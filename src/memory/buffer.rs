@@ -56,7 +56,7 @@ pub(crate) enum Buffer<'a, T> {
     /// The array is `items[start..]`.
     #[cfg(hosted)]
     Owned {
-        items: alloc::vec::Vec<T>,
+        items: Vec<T>,
         start: usize,
     },
     Borrowed(&'a mut [T]),

@@ -1,8 +1,5 @@
 //! `Vec` operations that report exhaustion instead of aborting.
 
-use alloc::boxed::Box;
-use alloc::vec::Vec;
-
 use crate::error::{Error, Result};
 
 /// glibc keeps freed blocks up to this size in a cache of each thread's own, which its `calloc` passes by.
@@ -13,6 +10,7 @@ pub fn exhausted<T>(len: usize) -> Error {
 }
 
 /// Pages that are never touched cost nothing.
+#[inline(never)]
 pub fn zeros<T: bytemuck::Zeroable>(len: usize) -> Result<Vec<T>> {
     if len <= CACHED_BYTES / size_of::<T>() {
         let mut items = with_capacity(len)?;
@@ -22,6 +20,7 @@ pub fn zeros<T: bytemuck::Zeroable>(len: usize) -> Result<Vec<T>> {
     bytemuck::allocation::try_zeroed_vec(len).map_err(|()| exhausted::<T>(len))
 }
 
+#[inline(never)]
 pub fn with_capacity<T>(len: usize) -> Result<Vec<T>> {
     let mut items = Vec::new();
     items.try_reserve_exact(len).map_err(|_| exhausted::<T>(len))?;
@@ -41,10 +40,16 @@ pub fn collect<T>(source: impl IntoIterator<Item = T>) -> Result<Vec<T>> {
     Ok(items)
 }
 
+#[inline(never)]
 pub fn copy<T: Copy>(source: &[T]) -> Result<Vec<T>> {
     let mut items = with_capacity(source.len())?;
     items.extend_from_slice(source);
     Ok(items)
+}
+
+/// A heapsort. Each use of the standard library's faster sort adds 6 kB of code.
+pub fn sorted<T: Ord>(source: impl IntoIterator<Item = T>) -> Result<Vec<T>> {
+    Ok(std::collections::BinaryHeap::from(collect(source)?).into_sorted_vec())
 }
 
 /// Unlike `Box::new`, failure is an error.

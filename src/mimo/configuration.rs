@@ -49,16 +49,10 @@ impl Configuration {
             shape.bits += qam.bits_per_symbol();
             choices = choices.max(2 << qam.axis_bits()[0]);
         }
-        Ok(Self {
-            shape,
-            llr_limits: (
-                llr_limit.lesser(f64::MAX),
-                (llr_limit as f32).lesser(f32::MAX).greater(f32::MIN_POSITIVE),
-            ),
-            node_limit: if node_limit == 0 { DEFAULT_NODES } else { node_limit },
-            choices,
-            simd: Simd::detect(),
-        })
+        let single = (llr_limit as f32).lesser(f32::MAX).greater(f32::MIN_POSITIVE);
+        let llr_limits = (llr_limit.lesser(f64::MAX), single);
+        let node_limit = if node_limit == 0 { DEFAULT_NODES } else { node_limit };
+        Ok(Self { shape, llr_limits, node_limit, choices, simd: Simd::detect() })
     }
 
     fn llr_limit<T: Real>(&self) -> T {
@@ -139,22 +133,16 @@ impl Configuration {
     ) -> bool {
         if !self.searches() {
             while elements.count > 0 {
-                two_streams::detect::<V>(
-                    isa,
-                    &mut elements.split_off(elements.count.min(V::LANES)),
-                    self.llr_limit(),
-                );
+                let group = &mut elements.split_off(elements.count.min(V::LANES));
+                two_streams::detect::<V>(isa, group, self.llr_limit());
             }
             return true;
         }
         let (mut tables, mut all_proved) = (self.tables::<V>(isa, &mut scratch), true);
         while elements.count > 0 {
             let mut group = elements.split_off(elements.count.min(V::LANES));
-            let unproved = if const { V::Isa::IS_NATIVE } {
-                match self.shape.transmit {
-                    4 => self.search_group::<V, true>(&mut tables, &mut group),
-                    _ => self.search_group::<V, false>(&mut tables, &mut group),
-                }
+            let unproved = if const { V::Isa::IS_NATIVE } && self.shape.transmit == 4 {
+                self.search_group::<V, true>(&mut tables, &mut group)
             } else {
                 self.search_group::<V, false>(&mut tables, &mut group)
             };

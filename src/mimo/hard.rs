@@ -18,11 +18,8 @@ pub(super) fn decide<V: Vector<Scalar: Real>, const FOUR: bool>(
     budget: &mut Budget<V>,
 ) {
     sorted_ldl::read::<V, FOUR>(layers, streams, |register| *register);
-    let mut radius = sic_point::<V, FOUR>(
-        layers,
-        Order::Sorted,
-        Variety { bits_per_symbol: is_mixed, multipliers: false },
-    );
+    let variety = Variety { bits_per_symbol: is_mixed, multipliers: false };
+    let mut radius = sic_point::<V, FOUR>(layers, Order::Sorted, variety);
     let mut far = radius.constant(f64::INFINITY);
     for stream in &*streams {
         far = far.min(stream.energy * radius.constant(FAR));
@@ -32,12 +29,8 @@ pub(super) fn decide<V: Vector<Scalar: Real>, const FOUR: bool>(
     }
     let branch = tree_search::first_branch::<V, FOUR>(layers);
     if branch.any_less(radius) {
-        tree_search::search(
-            layers,
-            Start::AfterSic,
-            branch.if_less(radius, radius, radius.constant(f64::NEG_INFINITY)),
-            budget,
-        );
+        let open = branch.if_less(radius, radius, radius.constant(f64::NEG_INFINITY));
+        tree_search::search(layers, Start::AfterSic, open, budget);
     }
     sorted_ldl::keep_best(layers, streams, radius.constant(0.0), radius.constant(1.0));
     if budget.unproved() != 0 {

@@ -203,11 +203,8 @@ pub(super) fn write_llrs<V: Vector<Scalar: Real>, const FOUR: bool>(
         let pick = |register: &V| register.permute(sources);
         let root = V::from_fn(isa, |lane| <V::Scalar>::from_count(roots[lane]));
         sorted_ldl::read::<V, FOUR>(layers, decided.streams, pick);
-        sorted_ldl::factor::<V, FOUR>(
-            layers,
-            Order::Rooted(root),
-            Variety { bits_per_symbol: shape.is_mixed, multipliers: true },
-        );
+        let variety = Variety { bits_per_symbol: shape.is_mixed, multipliers: true };
+        sorted_ldl::factor::<V, FOUR>(layers, Order::Rooted(root), variety);
         for layer in &mut *layers {
             layer.best = sorted_ldl::symbol_of(decided.streams, layer.stream, pick);
         }

@@ -157,12 +157,8 @@ fn search_last_two<V: Vector<Scalar: Real>>(
                 (last.re.cheapest(&last.curvature, below.re), last.im.cheapest(&last.curvature, below.im));
             let (leaf, bound) = (distance + re.cost + im.cost, best.bound);
             if matches!(start, Start::AfterSic) && leaf.any_less(bound) {
-                last.best = Complex::if_less(
-                    leaf,
-                    bound,
-                    Complex { re: re.zigzag.value, im: im.zigzag.value },
-                    last.best,
-                );
+                let cheapest = Complex { re: re.zigzag.value, im: im.zigzag.value };
+                last.best = Complex::if_less(leaf, bound, cheapest, last.best);
                 layer.best = Complex::if_less(leaf, bound, symbol, layer.best);
                 for layer in &mut *upper {
                     layer.best = Complex::if_less(leaf, bound, layer.symbol(), layer.best);

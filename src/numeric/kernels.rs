@@ -104,6 +104,11 @@ pub(crate) fn largest_magnitude<T: Real>(values: &[T]) -> T {
     values.iter().fold(T::ZERO, |largest, value| value.abs().greater(largest))
 }
 
+/// Sorts by falling key, and then by rising index.
+pub(crate) fn sort_falling(items: &mut [(f64, usize)]) {
+    items.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
+}
+
 /// Fails at the first NaN or infinity in `rows`, each of which is a `what` of `width` entries.
 pub(crate) fn check_finite<T: Real>(what: &'static str, rows: &[T], width: usize) -> Result<()> {
     match rows.iter().position(|value| !value.finite()) {

@@ -4,7 +4,7 @@
 //! reads memory in order and keeps its sums in registers. Every entry of a product is summed in row
 //! order however many vectors are multiplied at once: a batch gets the very bits of a single call.
 
-use super::{Isa, Real, Simd, Vector, dispatch, padded, two_sum};
+use super::{Isa, Real, Simd, Vector, dispatch, enabled, padded, two_sum};
 use crate::error::Result;
 use crate::memory::{Buffer, Memory, each_below};
 
@@ -68,12 +68,26 @@ impl<'a, T: Real> Matrix<'a, T> {
         &self.entries
     }
 
-    /// Multiplies `G` consecutive vectors by the matrix, into `G` consecutive padded rows.
+    /// Multiplies a vector by the matrix, into a padded row.
     #[inline(always)]
-    pub fn multiply<const G: usize, I: Isa>(&self, isa: I, vectors: &[T], products: &mut [T]) {
-        if !cfg!(hosted) && G == 1 {
-            return self.multiply_scalars(&vectors[..self.rows], &mut products[..self.width]);
+    pub fn multiply<I: Isa>(&self, isa: I, vector: &[T], products: &mut [T]) {
+        if !cfg!(hosted) {
+            self.multiply_scalars(&vector[..self.rows], &mut products[..self.width]);
+        } else if const { I::IS_NATIVE } {
+            self.multiply_strips::<1, I>(isa, vector, products);
+        } else {
+            self.multiply_many::<1, I>(isa, vector, products);
         }
+    }
+
+    /// The same for `G` consecutive vectors, into consecutive rows. It is out of line.
+    #[inline(never)]
+    pub fn multiply_many<const G: usize, I: Isa>(&self, isa: I, vectors: &[T], products: &mut [T]) {
+        enabled!(isa, self.multiply_strips::<G, I>(isa, vectors, products));
+    }
+
+    #[inline(always)]
+    fn multiply_strips<const G: usize, I: Isa>(&self, isa: I, vectors: &[T], products: &mut [T]) {
         let (mut entries, mut first) = (&*self.entries, 0);
         while first < self.width {
             let registers = ((self.width - first) / T::LANES).min(STRIP);

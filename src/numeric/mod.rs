@@ -11,10 +11,10 @@ mod real;
 pub(crate) mod simd;
 
 pub(crate) use counting::{claim, running_totals};
-pub(crate) use double_double::{DoubleDouble, lost, minus_product, two_sum};
+pub(crate) use double_double::{DoubleDouble, lost, minus_product, product_error, two_sum};
 pub(crate) use kernels::{
     ROOM, add, add_multiple, add_scaled, all_below, check_exact, check_finite, copy_padded, dot,
-    dot_accurately, for_each_pair, lanes_of, largest_magnitude, pair, swap_rows,
+    dot_accurately, for_each_pair, lanes_of, largest_magnitude, pair, sort_falling, swap_rows,
 };
 pub(crate) use matrix::{GROUP, Matrix};
 pub(crate) use orthogonalise::{dualise, row, take_triangle, triangle_length};

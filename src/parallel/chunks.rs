@@ -28,6 +28,7 @@ pub(crate) trait Chunk: Send {
 /// Calls `work` on chunks that make up the `batch`, on at most `threads` threads (0: one for each core), each
 /// with a workspace of `bytes`. An error numbers targets within its chunk; the one returned is the earliest
 /// chunk's, numbered within the batch.
+#[inline(never)]
 pub(crate) fn for_each_chunk<P: Chunk>(
     mut batch: P,
     threads: usize,

@@ -1,6 +1,5 @@
 //! Workspaces for calls that bring none, kept with the lattice and freed with it.
 
-use alloc::vec::Vec;
 use core::cell::Cell;
 use core::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard, TryLockError};

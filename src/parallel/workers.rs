@@ -8,8 +8,6 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::{Builder, JoinHandle};
 use std::time::{Duration, Instant};
 
-use alloc::vec::Vec;
-
 use super::unloading::{Hold, without_trace};
 use crate::memory::Once;
 

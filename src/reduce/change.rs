@@ -40,34 +40,16 @@ impl Change<'_> {
 
     /// Writes the caller's coefficients for the decoder's `values`, or nothing if one would overflow.
     #[inline(always)]
-    pub fn apply<T: Real>(
-        &self,
-        values: &[T],
-        coefficients: &mut [i64],
-        mut scratch: Scratch<'_>,
-    ) -> Result<()> {
+    pub fn apply<T: Real>(&self, values: &[T], coefficients: &mut [i64], scratch: Scratch<'_>) -> Result<()> {
         let integers = values.iter().map(|value| value.to_integer());
         match self {
-            Self::None => {
-                for (coefficient, integer) in coefficients.iter_mut().zip(integers) {
-                    *coefficient = integer;
-                }
-            }
+            Self::None => coefficients.iter_mut().zip(integers).for_each(|(out, integer)| *out = integer),
             Self::Signs(signs) => {
                 for ((coefficient, integer), sign) in coefficients.iter_mut().zip(integers).zip(&**signs) {
                     *coefficient = integer * sign;
                 }
             }
-            Self::Matrix { forward, .. } => {
-                let sums = take_sums(coefficients.len(), &mut scratch);
-                multiply(forward, integers, sums);
-                if sums.iter().any(|&sum| i64::try_from(sum).is_err()) {
-                    return Err(Error::TooFar { index: 0 });
-                }
-                for (coefficient, &sum) in coefficients.iter_mut().zip(&*sums) {
-                    *coefficient = sum as i64;
-                }
-            }
+            Self::Matrix { forward, .. } => return apply_matrix(forward, values, coefficients, scratch),
         }
         Ok(())
     }
@@ -112,9 +94,8 @@ impl Change<'_> {
     }
 }
 
-/// The reason why a target with these real `coordinates` in a reduced basis, known to within `error`, could not be decoded.
-/// `change(i, j)` is the
-/// coefficient of the caller's vector `j` in reduced vector `i`. The caller's own coefficients may be small all the same.
+/// Why a target could not be decoded, given its real `coordinates` in a reduced basis to within `error`. The caller's own
+/// coefficients may be small all the same: `change(i, j)` is that of the caller's vector `j` in reduced vector `i`.
 #[cold]
 pub(crate) fn blame_range<T: Real>(coordinates: &[T], error: T, change: impl Fn(usize, usize) -> T) -> Error {
     let error = error + T::of(8.0) * T::ERROR_BUDGET * largest_magnitude(coordinates);
@@ -134,8 +115,23 @@ pub(crate) fn blame_range<T: Real>(coordinates: &[T], error: T, change: impl Fn(
     }
 }
 
-/// Entries are below 2^54 and there are at most 2^9 rows, so no sum overflows.
 #[inline(never)]
+fn apply_matrix<T: Real>(
+    matrix: &[i64],
+    values: &[T],
+    out: &mut [i64],
+    mut scratch: Scratch<'_>,
+) -> Result<()> {
+    let sums = take_sums(out.len(), &mut scratch);
+    multiply(matrix, values.iter().map(|value| value.to_integer()), sums);
+    if sums.iter().any(|&sum| i64::try_from(sum).is_err()) {
+        return Err(Error::TooFar { index: 0 });
+    }
+    out.iter_mut().zip(&*sums).for_each(|(coefficient, &sum)| *coefficient = sum as i64);
+    Ok(())
+}
+
+/// Entries are below 2^54 and there are at most 2^9 rows, so no sum overflows.
 fn multiply(matrix: &[i64], vector: impl Iterator<Item = i64>, sums: &mut [i128]) {
     sums.fill(0);
     for (row, value) in matrix.chunks_exact(sums.len()).zip(vector) {

@@ -3,8 +3,6 @@
 //! It is LLL on the covariance's own factors, as in the LAMBDA method (Teunissen, 1995; Chang, Yang and Zhou,
 //! 2005). The steps are logged, to be undone on the few answers: no integer matrix is kept.
 
-use alloc::vec::Vec;
-
 use super::DELTA;
 use super::factored::{Factored, Record};
 use crate::error::Result;

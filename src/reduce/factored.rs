@@ -4,8 +4,6 @@
 //! benchmark are mostly this loop. But rounding builds up, so it suits a basis of moderate skew, and the factors are
 //! taken afresh from the vectors in the end.
 
-use alloc::vec::Vec;
-
 use super::DELTA;
 use super::steps::{Steps, add_row};
 use crate::error::Result;

@@ -1,12 +1,12 @@
 //! Vectors in twice the precision. A skewed basis reduces to small differences of large vectors.
 
-use alloc::vec::Vec;
 use core::ops::Range;
 
 use crate::error::{Error, HEIGHT, Result};
 use crate::memory::{collect, copy, push, zeros};
 use crate::numeric::{
-    DoubleDouble, Real, Simd, add_multiple, dot, dot_accurately, for_each_pair, pair, swap_rows,
+    DoubleDouble, Real, Simd, add_multiple, dispatch, dot, dot_accurately, for_each_pair, pair,
+    product_error, swap_rows, two_sum,
 };
 
 /// A squared length that falls by this factor has lost three of its 32 digits.
@@ -134,13 +134,18 @@ impl Precise {
         Ok(mu)
     }
 
-    /// The vectors whose coefficients in these are `times(i, j)`.
+    /// The vectors whose coefficients in these are `times(i, j)`. The terms may cancel by more than 16 digits, so they
+    /// are summed in three parts (Ogita, Rump and Oishi, 2005).
     pub fn combined(&self, simd: Simd, times: impl Fn(usize, usize) -> f64) -> Result<Self> {
-        let mut combined = Self::new(zeros(self.high.len())?, self.m)?;
+        let (mut combined, mut rests) = (Self::new(zeros(self.high.len())?, self.m)?, zeros(self.m)?);
         let rows = combined.high.chunks_exact_mut(self.m).zip(combined.low.chunks_exact_mut(self.m));
-        for (i, (high, low)) in rows.enumerate() {
+        for (i, (highs, lows)) in rows.enumerate() {
             for j in (0..self.count()).filter(|&j| times(i, j) != 0.0) {
-                add_multiple(simd, [high, low], DoubleDouble::new(times(i, j)), self.parts(j));
+                add_in_three_parts(simd, [highs, lows, &mut rests], times(i, j), self.parts(j));
+            }
+            for ((high, low), rest) in highs.iter_mut().zip(lows).zip(&mut rests) {
+                let sum = DoubleDouble::new(*high) + DoubleDouble::new(*low);
+                [*high, *low] = (sum + DoubleDouble::new(core::mem::take(rest))).into();
             }
         }
         Ok(combined)
@@ -168,4 +173,17 @@ impl Precise {
         }
         Ok(())
     }
+}
+
+/// `sums += times * source`. Each part of a sum takes what rounding loses from the one before.
+fn add_in_three_parts(simd: Simd, [highs, lows, rests]: [&mut [f64]; 3], times: f64, source: [&[f64]; 2]) {
+    let entries = highs.iter_mut().zip(lows).zip(rests).zip(source[0].iter().zip(source[1]));
+    dispatch!(simd, |_isa| for (((high, low), rest), (&entry, &entry_low)) in entries {
+        let (sum, lost) = two_sum(*high, times * entry);
+        *high = sum;
+        for term in [lost, product_error(times, entry, times * entry), times * entry_low] {
+            let (sum, lost) = two_sum(*low, term);
+            (*low, *rest) = (sum, *rest + lost);
+        }
+    });
 }

@@ -3,11 +3,9 @@
 //! Most bases are reduced on their [`Factored`] form. One that is too skewed for that goes through [`super::lll`].
 //! Either way the vectors are summed from the caller's in twice the precision, so the lattice is the same.
 
-use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::{Factored, Precise, Rows, Steps};
-
 use crate::error::{Error, Result};
 use crate::graph::Sets;
 use crate::memory::{collect, push};

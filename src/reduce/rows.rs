@@ -1,7 +1,5 @@
 //! A superbasis under elementary operations, with the integers that relate it to the caller's basis.
 
-use alloc::vec::Vec;
-
 use super::steps::{INTEGER_LIMIT, TOO_SKEWED};
 use super::{Basis, Precise, Steps, lll};
 use crate::error::{Error, Result};

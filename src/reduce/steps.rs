@@ -1,7 +1,5 @@
 //! A record of the integer row operations of a reduction.
 
-use alloc::vec::Vec;
-
 use super::change::Change;
 use crate::error::{Error, Result};
 use crate::memory::{Memory, copy, push, zeros};

@@ -8,8 +8,6 @@
 //! With `g` as the gradient at the box's nearest real point, the moved target is that point, and each bound that it
 //! touches adds a penalty for leaving it. The identity is exact, so a poor `g` costs only time.
 
-use alloc::vec::Vec;
-
 use super::budget::NodeLimit;
 use super::depth_first::{self, Centre, Goal, Region, Tree, enumerate};
 use crate::error::{Error, Result};
@@ -82,14 +80,8 @@ impl SortedFactors {
     fn take<'a, 's: 'a>(&'a self, source: &mut impl Source<'s>) -> Problem<'a> {
         let [centres, misses] = source.parts([self.n; 2]);
         let nodes = self.limit.nodes(<[f64; 2]>::node_cost(self.n));
-        Problem {
-            search: self,
-            ranges: source.take(self.n),
-            centres,
-            reals: source.take(self.n),
-            misses,
-            nodes,
-        }
+        let ranges = source.take(self.n);
+        Problem { search: self, ranges, centres, reals: source.take(self.n), misses, nodes }
     }
 
     /// The bytes of [`SortedFactors::pose`] and [`Problem::run`] together.

@@ -189,12 +189,8 @@ impl<T: Real> Spheres<T> {
     #[inline(always)]
     fn new(factors: &GramSchmidt<T>, top: usize) -> Self {
         let likeliest = first_radius(factors, top);
-        let mut spheres = Self {
-            likeliest,
-            growth: factors.starts[top][RADIUS_GROWTH],
-            exponent: 0,
-            has_pruned_pass: top >= PRUNING_LAYERS,
-        };
+        let growth = factors.starts[top][RADIUS_GROWTH];
+        let mut spheres = Self { likeliest, growth, exponent: 0, has_pruned_pass: top >= PRUNING_LAYERS };
         if top >= CAUTIOUS_LAYERS {
             // The tree grows as the root of the count of points, so these cost a sixteenth of the likeliest, or less.
             let exponents = (2..MAX_SPHERES / 4).map(|doublings| -(1 << doublings));

@@ -206,7 +206,7 @@ impl<'a, T: Real> Frontier<'a, T> {
             cursor.unfinished &= u32::MAX >> (BATCH - count);
             *nodes = nodes.checked_sub(cursor.unfinished.count_ones().into())?;
             let (within, unfinished) = offer(isa, self.factors, layer, &own[0], *cursor, limit, offers);
-            match (width - skip) / T::LANES {
+            match if I::IS_NATIVE { (width - skip) / T::LANES } else { 0 } {
                 1 => children.add(isa, T::LANES, first, within, offers),
                 2 => children.add(isa, 2 * T::LANES, first, within, offers),
                 3 => children.add(isa, 3 * T::LANES, first, within, offers),

@@ -32,11 +32,15 @@ pub(super) const RADIUS_GROWTH: usize = 1;
 pub(super) const FARTHEST: usize = 2;
 
 impl<T: Real> GramSchmidt<T> {
+    fn zeroed(n: usize) -> Result<Self> {
+        let heap = &mut Memory::Heap;
+        Ok(Self { n, mu: heap.take(n * padded::<T>(n))?, heights_sq: heap.take(n)?, starts: heap.take(n)? })
+    }
+
     /// For the vectors in `range`, which are orthogonal to all others.
     pub fn new(factored: &Factored, range: Range<usize>) -> Result<Self> {
-        let (n, heap) = (range.len(), &mut Memory::Heap);
-        let mut factors =
-            Self { n, mu: heap.take(n * padded::<T>(n))?, heights_sq: heap.take(n)?, starts: heap.take(n)? };
+        let n = range.len();
+        let mut factors = Self::zeroed(n)?;
         // The logarithms of the volumes of the last two unit balls, and of the squared volume of a cell.
         let mut balls = [0.0, 2_f64.ln()];
         let mut log_determinant = 0.0;
@@ -71,13 +75,8 @@ impl GramSchmidt<f64> {
 
     /// The same tables in single precision.
     pub fn to_single_precision(&self) -> Result<GramSchmidt<f32>> {
-        let (n, heap) = (self.n, &mut Memory::Heap);
-        let mut single = GramSchmidt {
-            n,
-            mu: heap.take(n * padded::<f32>(n))?,
-            heights_sq: heap.take(n)?,
-            starts: heap.take(n)?,
-        };
+        let n = self.n;
+        let mut single = GramSchmidt::<f32>::zeroed(n)?;
         for k in 0..n {
             for j in 0..=k {
                 single.mu[k * padded::<f32>(n) + j] = self.row(k)[j] as f32;

@@ -3,14 +3,13 @@
 //! With no radius, a search starts by filling the list from its lowest layer alone, with points far beyond the `k`th.
 //! So a long list is searched for in growing spheres, and the time is about linear in `k`.
 
-use alloc::collections::BinaryHeap;
-use alloc::vec::Vec;
+use std::collections::BinaryHeap;
 
 use super::budget::Best;
 use super::depth_first::{self, Everywhere, Goal, Tree, enumerate};
 use super::goals::TIE;
 use crate::error::Result;
-use crate::memory::{ALIGN, Scratch, collect, with_capacity, zeros};
+use crate::memory::{ALIGN, Scratch, sorted, with_capacity, zeros};
 
 /// A list up to this long needs no radius.
 const SHORT: usize = 64;
@@ -32,12 +31,8 @@ pub(crate) struct Points {
 
 impl Points {
     pub fn with_capacity(n: usize, count: usize) -> Result<Self> {
-        Ok(Self {
-            n,
-            integers: with_capacity(count.saturating_mul(n))?,
-            costs: with_capacity(count)?,
-            next_cost: 0.0,
-        })
+        let integers = with_capacity(count.saturating_mul(n))?;
+        Ok(Self { n, integers, costs: with_capacity(count)?, next_cost: 0.0 })
     }
 
     /// Adds a point, within the capacity. Its integers come in `pieces`.
@@ -80,8 +75,7 @@ impl List {
         if is_whole {
             self.settled = self.limit;
         } else {
-            self.known = collect(self.heap.iter().copied())?;
-            self.known.sort_unstable();
+            self.known = sorted(self.heap.iter().copied())?;
         }
         self.next_cost = radius_sq;
         self.limit = radius_sq;
@@ -137,17 +131,9 @@ pub(crate) fn k_best(
     mut search: impl FnMut(&mut List) -> bool,
 ) -> Result<Best<Points>> {
     let (points, heap) = (zeros(k.saturating_mul(n))?, with_capacity(k)?.into());
-    let mut list = List {
-        n,
-        k: k.min(SHORT),
-        heap,
-        points,
-        next_cost: 0.0,
-        reach: 1.0 + margin,
-        limit: 0.0,
-        settled: 0.0,
-        known: Vec::new(),
-    };
+    let (reach, known) = (1.0 + margin, Vec::new());
+    let mut list =
+        List { n, k: k.min(SHORT), heap, points, next_cost: 0.0, reach, limit: 0.0, settled: 0.0, known };
     list.widen(f64::INFINITY, false)?;
     let mut is_proved = k == 0 || search(&mut list);
     if k > SHORT {

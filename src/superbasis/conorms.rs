@@ -6,13 +6,12 @@
 //! checks with positive conorms are the edges of a graph, the shortest vectors in the classes of its
 //! vertices are the only candidates for a superbasis, up to signs. They must still span the lattice.
 
-use alloc::vec::Vec;
-
 use super::anneal::{self, Temperature};
 use super::vonorms::{Coefficients, shortest_in_classes};
 use super::{graph_realisation, signs};
 use crate::error::{Error, Result};
 use crate::memory::{collect, with_capacity};
+use crate::numeric::sort_falling;
 use crate::reduce::{Basis, Factored, Rows, Rule, rounding};
 
 /// The worst wrong sign is only a sample of the noise. If the edges above it lead nowhere, the line between
@@ -106,8 +105,9 @@ impl Conorms {
         for value in &mut values {
             *value /= -f64::from(1 << (n - 1));
         }
-        let mut checks = collect(1..1_usize << n)?;
-        checks.sort_unstable_by(|&a, &b| values[b].total_cmp(&values[a]));
+        let mut checks = collect((1..1 << n).map(|class| (values[class], class)))?;
+        sort_falling(&mut checks);
+        let checks = collect(checks.iter().map(|check| check.1))?;
         Ok(Self { values, checks, largest_vonorm })
     }
 

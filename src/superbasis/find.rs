@@ -10,8 +10,6 @@
 //! Every step changes the vectors by the elementary operations of [`Rows`], so the result cannot be a
 //! sublattice. Long vectors are first taken into `n` dimensions, so that their length costs no step anything.
 
-use alloc::vec::Vec;
-
 use super::anneal::{self, Temperature};
 use super::moves::Moves;
 use super::vonorms::MAX_DECIDED_DIMENSION;

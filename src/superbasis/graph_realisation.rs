@@ -5,7 +5,6 @@
 //! block, each next one meets an edge that was held once. The edges that it closes must then take just one
 //! dimension from the classes that are left, which prunes nearly every wrong choice at once.
 
-use alloc::vec::Vec;
 use std::collections::HashSet;
 
 use super::vonorms::MAX_DECIDED_DIMENSION;

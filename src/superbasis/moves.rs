@@ -4,8 +4,6 @@
 //! another, or reflects them all onto two others. Either changes the sum of the squared lengths by twice an
 //! expression in the products `v · b_i`, so the best move is found in O(n).
 
-use alloc::vec::Vec;
-
 use crate::error::Result;
 use crate::memory::{with_capacity, zeros};
 use crate::numeric::{Random, add, add_scaled, pair};

@@ -1,7 +1,5 @@
 //! The signs, if there are any, that make a basis the start of an obtuse superbasis. O(n²).
 
-use alloc::vec::Vec;
-
 use crate::error::Result;
 use crate::memory::{collect, zeros};
 use crate::reduce::Rule;

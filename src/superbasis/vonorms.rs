@@ -3,8 +3,6 @@
 //! Their squared lengths are Conway and Sloane's *vonorms*. Bit `i` of a class is the parity of
 //! coefficient `i`.
 
-use alloc::vec::Vec;
-
 use crate::error::Result;
 use crate::memory::{ALIGN, Scratch, collect, zeros};
 use crate::reduce::Factored;

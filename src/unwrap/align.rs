@@ -3,8 +3,6 @@
 //! Two blocks are set at the integer that suits their whole border best. So large ones are aligned on much
 //! evidence, and noise leaves only local errors. A mask may split a block into pieces, which are joined one by one.
 
-use alloc::vec::Vec;
-
 use super::mesh::Mesh;
 use crate::error::Result;
 use crate::flow::Topology;

@@ -1,7 +1,5 @@
 //! Phase unwrapping, for ndarray's arrays.
 
-use alloc::vec::Vec;
-
 use ndarray::{Array, ArrayView, Dimension};
 
 use super::grid::{Grid, Samples};
@@ -32,10 +30,8 @@ pub fn unwrap_phase<D: Dimension>(
 /// Weights for [`unwrap_phase`] that let it keep cliffs, from the wrapped phase alone. Each is in (0, 1].
 pub fn phase_weights<D: Dimension>(wrapped: ArrayView<'_, f64, D>) -> Result<Array<f64, D>> {
     let (grid, phases) = (Grid::new(wrapped.shape(), 0)?, flat(wrapped.view())?);
-    Ok(shaped(
-        wrapped.raw_dim(),
-        weights::weights(Samples::new(grid, &phases, None, &mut Progress::default())?)?,
-    ))
+    let samples = Samples::new(grid, &phases, None, &mut Progress::default())?;
+    Ok(shaped(wrapped.raw_dim(), weights::weights(samples)?))
 }
 
 /// How to unwrap.

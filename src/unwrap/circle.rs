@@ -1,8 +1,7 @@
 //! Unwraps a closed curve of samples. Its winding must be taken from the edges, each turn where it costs least.
 
-use alloc::collections::BinaryHeap;
-use alloc::vec::Vec;
 use core::cmp::Reverse;
+use std::collections::BinaryHeap;
 
 use super::fill::fill;
 use super::grid::{Samples, offset};

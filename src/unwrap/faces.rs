@@ -5,7 +5,6 @@
 //! nothing, and one between two masked samples is not there. So the faces along the border of a hole form a *ring*
 //! that costs nothing to go round, and the inside of the hole costs no time.
 
-use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::grid::{Sample, Samples, offset};

@@ -117,10 +117,8 @@ impl<S: Fn(usize, usize, usize) -> f64> Flood<'_, S> {
         for along in 0..len.min(self.turns.len() - neighbour) {
             let is_open = self.is_open(neighbour + along);
             if is_open && !was_open {
-                self.seed(
-                    neighbour + along,
-                    self.turns_of(neighbour + along, sample + along, axis, is_after),
-                );
+                let turns = self.turns_of(neighbour + along, sample + along, axis, is_after);
+                self.seed(neighbour + along, turns);
             }
             was_open = is_open;
         }

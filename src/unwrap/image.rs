@@ -1,7 +1,5 @@
 //! Unwraps a planar array by the flow between its faces, in 31 bytes for each sample.
 
-use alloc::vec::Vec;
-
 use super::faces::Faces;
 use super::fill::fill;
 use super::grid::Samples;

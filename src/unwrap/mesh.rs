@@ -1,6 +1,5 @@
 //! A grid with `R` axes as a [`Topology`]. Every axis wraps around, by edges of no weight unless it is periodic.
 
-use alloc::vec::Vec;
 use core::cell::{Cell, RefCell};
 
 use super::grid::{Axis, Samples, offset};
@@ -40,14 +39,8 @@ impl<'m, 'w, const R: usize> Mesh<'m, 'w, R> {
             jumps[axis] = [[step.wrapping_neg(), span], [step, span.wrapping_neg()]];
             borders |= if is_periodic { 0 } else { 3 << (2 * axis) };
         }
-        Ok(Self {
-            samples,
-            progress: RefCell::new(progress),
-            ends,
-            jumps,
-            borders,
-            first_excess: Cell::new(0.0),
-        })
+        let progress = RefCell::new(progress);
+        Ok(Self { samples, progress, ends, jumps, borders, first_excess: Cell::new(0.0) })
     }
 
     fn beside(&self, sample: usize, axis: usize, side: usize) -> u32 {

@@ -26,8 +26,6 @@ mod relax;
 mod volume;
 pub(crate) mod weights;
 
-use alloc::vec::Vec;
-
 use crate::error::Result;
 use crate::parallel::Progress;
 use grid::Samples;

@@ -3,8 +3,6 @@
 //! A region is pushed across its border, but a single sample's rate spreads that push over the whole volume. So a
 //! large region would creep. A block's rate is set by its border alone (Bramble, Pasciak and Xu, 1990).
 
-use alloc::vec::Vec;
-
 use super::grid::{Grid, MAX_RANK};
 use crate::error::Result;
 use crate::memory::{collect, push, zeros};

@@ -5,7 +5,6 @@
 //! It is a stencil, so it runs in vector registers and on any number of threads with the same result. One round of
 //! the exact flow costs as much as dozens of iterations, and from this start that flow needs far fewer rounds.
 
-use alloc::vec::Vec;
 use core::ops::RangeFrom;
 use std::sync::{Mutex, PoisonError};
 
@@ -203,64 +202,58 @@ impl Relaxation {
 
     fn find_forces(&mut self, simd: Simd, threads: usize) {
         let Self { bundles, slopes, pulls, ahead, cells, .. } = self;
-        for_each_chunk(
-            ahead.chunks_mut(CHUNK).zip(cells.chunks_mut(CHUNK / CELL)).enumerate(),
-            threads,
-            |(chunk, (forces, cells))| {
-                dispatch!(simd, |_isa| {
-                    for (piece, forces) in forces.chunks_mut(PIECE).enumerate() {
-                        let first = chunk * CHUNK + piece * PIECE;
-                        forces.copy_from_slice(&pulls[first..][..forces.len()]);
-                        for (bundle, slopes) in bundles.iter().zip(&*slopes) {
-                            for (force, flow) in forces.iter_mut().zip(bundle.flows(slopes, first..)) {
-                                *force -= flow;
-                            }
-                            let early = bundle.stride.saturating_sub(first).min(forces.len());
-                            for (force, flow) in forces[early..]
-                                .iter_mut()
-                                .zip(bundle.flows(slopes, first.saturating_sub(bundle.stride)..))
-                            {
-                                *force += flow;
-                            }
+        let chunks = ahead.chunks_mut(CHUNK).zip(cells.chunks_mut(CHUNK / CELL));
+        for_each_chunk(chunks.enumerate(), threads, |(chunk, (forces, cells))| {
+            dispatch!(simd, |_isa| {
+                for (piece, forces) in forces.chunks_mut(PIECE).enumerate() {
+                    let first = chunk * CHUNK + piece * PIECE;
+                    forces.copy_from_slice(&pulls[first..][..forces.len()]);
+                    for (bundle, slopes) in bundles.iter().zip(&*slopes) {
+                        for (force, flow) in forces.iter_mut().zip(bundle.flows(slopes, first..)) {
+                            *force -= flow;
+                        }
+                        let early = bundle.stride.saturating_sub(first).min(forces.len());
+                        for (force, flow) in forces[early..]
+                            .iter_mut()
+                            .zip(bundle.flows(slopes, first.saturating_sub(bundle.stride)..))
+                        {
+                            *force += flow;
                         }
                     }
-                    let (whole, rest) = forces.as_chunks::<CELL>();
-                    cells[cells.len() - 1] = rest.iter().sum();
-                    for (cell, [a, b, c, d, e, f, g, h]) in cells.iter_mut().zip(whole) {
-                        *cell = ((a + e) + (c + g)) + ((b + f) + (d + h));
-                    }
-                });
-            },
-        );
+                }
+                let (whole, rest) = forces.as_chunks::<CELL>();
+                cells[cells.len() - 1] = rest.iter().sum();
+                for (cell, [a, b, c, d, e, f, g, h]) in cells.iter_mut().zip(whole) {
+                    *cell = ((a + e) + (c + g)) + ((b + f) + (d + h));
+                }
+            });
+        });
     }
 
     fn move_turns(&mut self, simd: Simd, threads: usize) {
         let Self { rates, turns, ahead, cells, .. } = self;
-        for_each_chunk(
-            turns.chunks_mut(CHUNK).zip(ahead.chunks_mut(CHUNK)).enumerate(),
-            threads,
-            |(chunk, (turns, ahead))| {
-                dispatch!(simd, |_isa| {
-                    let mut moves = [[0.0; CELL]; PIECE / CELL];
-                    for (piece, (turns, ahead)) in
-                        turns.chunks_mut(PIECE).zip(ahead.chunks_mut(PIECE)).enumerate()
+        let chunks = turns.chunks_mut(CHUNK).zip(ahead.chunks_mut(CHUNK));
+        for_each_chunk(chunks.enumerate(), threads, |(chunk, (turns, ahead))| {
+            dispatch!(simd, |_isa| {
+                let mut moves = [[0.0; CELL]; PIECE / CELL];
+                for (piece, (turns, ahead)) in
+                    turns.chunks_mut(PIECE).zip(ahead.chunks_mut(PIECE)).enumerate()
+                {
+                    let first = chunk * CHUNK + piece * PIECE;
+                    moves
+                        .iter_mut()
+                        .zip(&cells[first / CELL..])
+                        .for_each(|(moves, &cell)| *moves = [cell; CELL]);
+                    for ((turns, ahead), (shared, rate)) in
+                        turns.iter_mut().zip(ahead).zip(moves.as_flattened().iter().zip(&rates[first..]))
                     {
-                        let first = chunk * CHUNK + piece * PIECE;
-                        moves
-                            .iter_mut()
-                            .zip(&cells[first / CELL..])
-                            .for_each(|(moves, &cell)| *moves = [cell; CELL]);
-                        for ((turns, ahead), (shared, rate)) in
-                            turns.iter_mut().zip(ahead).zip(moves.as_flattened().iter().zip(&rates[first..]))
-                        {
-                            let change = *ahead * rate + shared;
-                            *ahead = *turns + 2.0 * change;
-                            *turns += STRETCH * change;
-                        }
+                        let change = *ahead * rate + shared;
+                        *ahead = *turns + 2.0 * change;
+                        *turns += STRETCH * change;
                     }
-                });
-            },
-        );
+                }
+            });
+        });
     }
 }
 

@@ -1,7 +1,5 @@
 //! Unwraps a grid that is not planar, by the sparse flow from the best start that is worth finding.
 
-use alloc::vec::Vec;
-
 use super::align::align;
 use super::fill::fill;
 use super::grid::Samples;

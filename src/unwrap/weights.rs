@@ -6,8 +6,6 @@
 //! Noise lowers it too, and at random. Weights that mean nothing only mislead, so where even the smoothest samples
 //! are rough, the power fades to 0.
 
-use alloc::vec::Vec;
-
 use super::grid::{Axis, Grid, Samples};
 use crate::error::Result;
 use crate::memory::{collect, zeros};

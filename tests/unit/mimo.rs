@@ -1,8 +1,5 @@
 //! The detector gives the same results on every instruction set, which only its own code can choose.
 
-use alloc::vec;
-use alloc::vec::Vec;
-
 use super::*;
 use crate::mimo::elements::Detections;
 

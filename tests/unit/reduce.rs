@@ -1,7 +1,5 @@
 //! Every reduction must leave a reduced basis. One that did not would only make the searches slow.
 
-use alloc::vec::Vec;
-
 use super::decorrelate::Decorrelation;
 use super::in_place::Reduction;
 use super::precise::Precise;

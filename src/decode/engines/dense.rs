@@ -120,12 +120,17 @@ pub(crate) fn descend<T: Real, B: VertexBounds<T>>(
     bounds: B,
     scratch: Scratch<'_>,
 ) {
+    let general = |p: &mut [T], values: &mut [T], scratch: Scratch<'_>| {
+        dispatch!(simd, |isa| run::<T, _, B, 0>(isa, weights, start, p, values, bounds, scratch))
+    };
     match values.len() {
-        ..=64 => dispatch!(simd, |isa| run::<T, _, B, 1>(isa, weights, start, p, values, bounds, scratch)),
-        65..=128 => {
-            dispatch!(simd, |isa| run::<T, _, B, 2>(isa, weights, start, p, values, bounds, scratch))
+        ..=64 => dispatch!(simd, |isa| run::<T, _, B, 1>(isa, weights, start, p, values, bounds, scratch),
+            else general(p, values, scratch)),
+        65..=128 if !B::BOUNDED => {
+            dispatch!(simd, |isa| run::<T, _, B, 2>(isa, weights, start, p, values, bounds, scratch),
+            else general(p, values, scratch))
         }
-        _ => dispatch!(simd, |isa| run::<T, _, B, 0>(isa, weights, start, p, values, bounds, scratch)),
+        _ => general(p, values, scratch),
     }
 }
 

@@ -50,12 +50,12 @@ macro_rules! engines {
             }
 
             /// The first engine that is allowed, and fits the block.
-            pub(crate) fn choose<T: Real>(block: &Block<'_, impl Adjacency<T>>, survey: Survey<T>) -> Self {
+            pub(crate) fn choose<T: Real, G: Adjacency<T>>(block: &Block<'_, G>, survey: Survey<T>) -> Self {
                 $(
                     let is_allowed = match survey.choice {
+                        _ if const { G::HAS_OFFSETS } => <$type as Method<T>>::TAKES_OFFSETS,
                         Choice::Compact => <$type as Method<T>>::COMPACT,
-                        Choice::Coordinates => cfg!(hosted),
-                        Choice::Offsets => cfg!(hosted) && <$type as Method<T>>::TAKES_OFFSETS,
+                        Choice::Any => cfg!(hosted),
                     };
                     if is_allowed && <$type>::fits(block, survey) {
                         return Self::$variant;
@@ -72,8 +72,10 @@ macro_rules! engines {
                 with_method!(self, [$($variant $type),*], |M| <M as Method<T>>::table_length(shape))
             }
 
-            pub(crate) fn fill<T: Real>(self, block: &Block<'_, impl Adjacency<T>>, shape: Shape, table: &mut [T]) {
-                with_method!(self, [$($variant $type),*], |M| M::fill(block, shape, table))
+            pub(crate) fn fill<T: Real, G: Adjacency<T>>(self, block: &Block<'_, G>, shape: Shape, table: &mut [T]) {
+                with_method!(self, [$($variant $type),*], |M| if const { !G::HAS_OFFSETS || <M as Method<T>>::TAKES_OFFSETS } {
+                    M::fill(block, shape, table)
+                })
             }
 
             pub(crate) fn scratch_bytes<T: Real>(self, shape: Shape) -> usize {

@@ -31,10 +31,7 @@ impl Shape {
 pub(crate) enum Choice {
     /// Those for the caller's memory: the least code, and a size that `n` alone bounds.
     Compact,
-    /// Any, for a generator with coordinates.
-    Coordinates,
-    /// Those that take edge offsets.
-    Offsets,
+    Any,
 }
 
 /// What one pass over a block tells.
@@ -44,12 +41,14 @@ pub(crate) struct Survey<T> {
     pub lightest: T,
     pub heaviest: T,
     pub choice: Choice,
+    pub has_offsets: bool,
 }
 
 impl<T: Real> Survey<T> {
-    pub fn of(block: &Block<'_, impl Adjacency<T>>, choice: Choice) -> Self {
+    pub fn of<G: Adjacency<T>>(block: &Block<'_, G>, choice: Choice) -> Self {
         let shape = Shape { dimension: block.dimension(), edges: 0 };
-        let mut survey = Self { shape, lightest: T::INFINITY, heaviest: T::ZERO, choice };
+        let mut survey =
+            Self { shape, lightest: T::INFINITY, heaviest: T::ZERO, choice, has_offsets: G::HAS_OFFSETS };
         block.for_each_edge(|_, arc| {
             survey.shape.edges += 1;
             survey.lightest = survey.lightest.lesser(arc.weight);
@@ -82,7 +81,7 @@ pub(crate) struct Task<'t, T> {
 pub(crate) trait Method<T: Real> {
     /// Whether it may be chosen under [`Choice::Compact`], and so is in the firmware library.
     const COMPACT: bool = false;
-    /// Whether it may be chosen under [`Choice::Offsets`], and so has [`Method::solve`].
+    /// Whether it may be chosen for a graph with offsets, and so has [`Method::solve`].
     const TAKES_OFFSETS: bool = false;
     /// Whether its table starts with the block's weights, in padded rows.
     const HOLDS_MATRIX: bool = false;

@@ -4,7 +4,7 @@
 //! point. Given only edge offsets, the start comes from [`coarsen`], and may be any distance off.
 
 use super::dense::{has_scattered_variance, sort, take_order};
-use super::method::{Choice, Method, Shape, Start, Survey, Task, mixed, mixed_length, mixed_mut};
+use super::method::{Method, Shape, Start, Survey, Task, mixed, mixed_length, mixed_mut};
 use crate::flow::coarsen;
 use crate::flow::{Unbounded, approach, minimise, own_pull, sparse};
 use crate::graph::{Adjacency, Block, Network, along, index_length, lightest, write_index};
@@ -41,9 +41,8 @@ pub(crate) fn read_table<T: Real>(table: &[T], shape: Shape) -> (Network<'_, T>,
 impl<T: Real> Method<T> for Sparse {
     const TAKES_OFFSETS: bool = true;
 
-    fn fits(_: &Block<'_, impl Adjacency<T>>, Survey { shape, choice, .. }: Survey<T>) -> bool {
-        choice == Choice::Offsets
-            || shape.dimension >= MIN_DIMENSION && PAIRS_PER_EDGE * shape.edges < shape.pairs()
+    fn fits(_: &Block<'_, impl Adjacency<T>>, Survey { shape, has_offsets, .. }: Survey<T>) -> bool {
+        has_offsets || shape.dimension >= MIN_DIMENSION && PAIRS_PER_EDGE * shape.edges < shape.pairs()
     }
 
     fn table_length(shape: Shape) -> usize {
@@ -127,15 +126,8 @@ fn add_moves<T: Real>(
             (steepness, order) = (T::of(SWEEP_STEEPNESS), sorted);
         }
     }
-    minimise(
-        network,
-        |_, from, to| p[from] - p[to],
-        |_, mismatch| steepness * mismatch,
-        order,
-        values,
-        Unbounded,
-        scratch,
-    );
+    let first_flow = |_, mismatch| steepness * mismatch;
+    minimise(network, |_, from, to| p[from] - p[to], first_flow, order, values, Unbounded, scratch);
     for (coordinate, &value) in coordinates.iter_mut().zip(&*values) {
         *coordinate += value - values[root];
     }

@@ -154,9 +154,15 @@ impl<T: Real> Method<T> for Sphere {
         let registers =
             if const { 3 * T::LANES >= MAX_DIMENSION } { 3 } else { residual.len().div_ceil(T::LANES) };
         let found = match registers {
-            ..=3 => dispatch!(simd, |isa| search::<T, _, 3>(isa, rows, order, residual, coordinates, spare)),
-            4 => dispatch!(simd, |isa| search::<T, _, 4>(isa, rows, order, residual, coordinates, spare)),
-            _ => dispatch!(simd, |isa| search::<T, _, 5>(isa, rows, order, residual, coordinates, spare)),
+            ..=3 => {
+                dispatch!(simd, |isa| search::<T, _, 3>(isa, rows, order, residual, coordinates, spare), else false)
+            }
+            4 => {
+                dispatch!(simd, |isa| search::<T, _, 4>(isa, rows, order, residual, coordinates, spare), else false)
+            }
+            _ => {
+                dispatch!(simd, |isa| search::<T, _, 5>(isa, rows, order, residual, coordinates, spare), else false)
+            }
         };
         if !found {
             Dense::improve(task, residual, coordinates, scratch);

@@ -63,13 +63,17 @@ impl<T: Real> Method<T> for Subsets {
         });
     }
 
-    fn improve(task: Task<'_, T>, residual: &[T], coordinates: &mut [T], _: Scratch<'_>) {
+    fn improve(task: Task<'_, T>, residual: &[T], coordinates: &mut [T], _scratch: Scratch<'_>) {
         dispatch!(task.simd, |isa| match residual.len() {
             5 => descend::<T, _, 5>(isa, task.table, residual, coordinates),
             6 => descend::<T, _, 6>(isa, task.table, residual, coordinates),
             7 => descend::<T, _, 7>(isa, task.table, residual, coordinates),
             8 => descend::<T, _, 8>(isa, task.table, residual, coordinates),
             _ => descend::<T, _, MAX_DIMENSION>(isa, task.table, residual, coordinates),
+        }, else {
+            let p = &mut [T::ZERO; WIDTH][..residual.len()];
+            p.copy_from_slice(residual);
+            Self::refine(task, p, coordinates, _scratch);
         });
     }
 

@@ -1,7 +1,6 @@
 //! Any of the generators.
 
 use super::{Cosets, Explicit, Generator, Incidence, Job, ReducedBasis, Simplex, View};
-
 use crate::error::Result;
 use crate::graph::{Edges, Network};
 use crate::memory::Scratch;

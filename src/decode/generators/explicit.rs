@@ -34,11 +34,11 @@ impl<T: Real> Generator<T> for Explicit<'_, T> {
 
     #[inline(always)]
     fn view<I: Isa>(&self, isa: I, target: &[T], view: &mut [T]) {
-        self.dual.multiply::<1, I>(isa, target, view);
+        self.dual.multiply(isa, target, view);
     }
 
     fn point(&self, simd: Simd, values: &[T], point: &mut [T]) -> T {
-        dispatch!(simd, |isa| self.basis.multiply::<1, _>(isa, values, point));
+        dispatch!(simd, |isa| self.basis.multiply(isa, values, point));
         self.longest * values[..self.basis.rows()].iter().fold(T::ZERO, |sum, value| sum + value.abs())
     }
 

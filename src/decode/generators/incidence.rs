@@ -3,8 +3,6 @@
 //! Targets are viewed as the differences that they ask of the edges, which needs no inverse. A view or a
 //! point takes O(m).
 
-use alloc::vec::Vec;
-
 use super::generator::{Generator, Job, View};
 use crate::decode::engines::method::{Choice, Shape};
 use crate::decode::engines::{Engine, planar, sparse};
@@ -42,7 +40,7 @@ impl<T: Real> Incidence<T> {
             let bytes = sparse::matching_bytes::<T>(shape);
             Plan::without_table(Engine::SparseFlow, shape.dimension, bytes, &mut Memory::Heap)?
         } else {
-            Plan::new(&network, blocks, Choice::Offsets, &mut Memory::Heap)?
+            Plan::new(&network, blocks, Choice::Any, &mut Memory::Heap)?
         };
         let mut embeddings = Vec::new();
         plan.choose_planar(|table, shape| {
@@ -61,13 +59,8 @@ impl<T: Real> Incidence<T> {
     fn match_offsets(&self, mut job: Job<'_, T>, offsets: &[T], coordinates: &mut [T]) {
         let mut embeddings = self.embeddings.iter();
         if self.is_whole {
-            return planar::match_offsets(
-                embeddings.next(),
-                self.lists.network(),
-                &offsets[..self.lengths.len()],
-                coordinates,
-                job.scratch,
-            );
+            let (network, offsets) = (self.lists.network(), &offsets[..self.lengths.len()]);
+            return planar::match_offsets(embeddings.next(), network, offsets, coordinates, job.scratch);
         }
         for &[coordinate, label] in &self.bridges {
             coordinates[coordinate as usize] = along(offsets, label).nearest();

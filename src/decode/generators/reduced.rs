@@ -3,8 +3,6 @@
 //! A target is viewed as its centres, in units of the Gram-Schmidt vectors. Each part is then searched, or handed
 //! to a decoder of its own if it is of the first kind. A view or a point takes O(n m).
 
-use alloc::boxed::Box;
-use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::generator::{Generator, Job, NO_GRAPH, View};
@@ -128,7 +126,7 @@ impl<T: Real> ReducedBasis<T> {
             return false;
         }
         for (group, products) in values.chunks_exact(GROUP * n).zip(buffer.chunks_exact_mut(GROUP * width)) {
-            self.quick_change.multiply::<GROUP, _>(isa, group, products);
+            self.quick_change.multiply_many::<GROUP, _>(isa, group, products);
         }
         // Without padding, all rows are one.
         let (length, stride) = if n == width { (values.len(), values.len()) } else { (n, width) };
@@ -174,11 +172,11 @@ impl<T: Real> Generator<T> for ReducedBasis<T> {
 
     #[inline(always)]
     fn view<I: Isa>(&self, isa: I, target: &[T], view: &mut [T]) {
-        self.projector.multiply::<1, I>(isa, target, view);
+        self.projector.multiply(isa, target, view);
     }
 
     fn point(&self, simd: Simd, values: &[T], point: &mut [T]) -> T {
-        dispatch!(simd, |isa| self.basis.multiply::<1, _>(isa, values, point));
+        dispatch!(simd, |isa| self.basis.multiply(isa, values, point));
         T::of(self.scales.longest)
             * values[..self.basis.rows()].iter().fold(T::ZERO, |sum, value| sum + value.abs())
     }
@@ -210,7 +208,7 @@ impl<T: Real> Generator<T> for ReducedBasis<T> {
             if !values.iter().fold(true, |all, value| all & value.within(self.quick_limit)) {
                 return self.change.apply(values, coefficients, scratch);
             }
-            self.quick_change.multiply::<1, _>(isa, values, buffer);
+            self.quick_change.multiply(isa, values, buffer);
             Change::None.apply(buffer, coefficients, scratch)
         })
     }

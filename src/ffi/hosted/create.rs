@@ -1,7 +1,5 @@
 //! Constructors that allocate.
 
-use alloc::boxed::Box;
-
 use crate::error::Result;
 use crate::ffi::handle::Kind;
 use crate::ffi::{In, Out, handle, size_t, vfk_lattice, vfk_status};
@@ -80,10 +78,7 @@ pub extern "C" fn vfk_create_from_graph(
 ) -> vfk_status {
     create(out, || {
         check_graph_shape(vertices, edges)?;
-        Lattice::from_graph(
-            vertices,
-            ends.required("ends", 2 * edges)?.as_chunks().0,
-            weights.required("weights", edges)?,
-        )
+        let ends = ends.required("ends", 2 * edges)?.as_chunks().0;
+        Lattice::from_graph(vertices, ends, weights.required("weights", edges)?)
     })
 }

@@ -1,6 +1,5 @@
 //! What an operating system adds to every call: lattices on the heap, caught panics and a message for each thread.
 
-use alloc::boxed::Box;
 use core::cell::{Cell, RefCell};
 use core::ffi::c_char;
 use core::sync::atomic::{AtomicBool, Ordering};

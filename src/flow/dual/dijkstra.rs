@@ -78,7 +78,7 @@ pub(super) fn search<D: Dual>(
                     }
                 } else if distance < end.0 {
                     if queue.is_full() {
-                        queue.compact(|arc| Some(dual.head(arc)).filter(|&head| !dual.is_marked(head)));
+                        queue.compact(&|arc| Some(dual.head(arc)).filter(|&head| !dual.is_marked(head)));
                     }
                     if is_free {
                         settle(dual, potentials, &mut queue, head, arc, sign * radius);

@@ -70,16 +70,19 @@ impl<'a> Queue<'a> {
 
     /// Keeps only the nearest arc to each face that `open_head` names.
     #[cold]
-    pub fn compact(&mut self, open_head: impl Fn(u32) -> Option<usize>) {
+    pub fn compact(&mut self, open_head: &dyn Fn(u32) -> Option<usize>) {
         let (heap, mut kept, mut previous) = (self.heap(), 0, None);
-        heap.sort_unstable_by_key(|entry| (open_head(entry.arc), entry.distance));
+        let sort = |entries: &mut [Entry], head: &dyn Fn(u32) -> Option<usize>| {
+            entries.sort_unstable_by_key(|entry| (head(entry.arc), entry.distance))
+        };
+        sort(heap, open_head);
         for index in 0..heap.len() {
             let head = open_head(heap[index].arc);
             heap[kept] = heap[index];
             kept += usize::from(head != previous);
             previous = head;
         }
-        heap[..kept].sort_unstable_by_key(|entry| entry.distance);
+        sort(&mut heap[..kept], &|_| None);
         self.waiting = kept;
     }
 }

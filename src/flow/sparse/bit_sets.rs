@@ -62,7 +62,7 @@ pub(super) fn clear<T: Real, G: Topology<T>, B: VertexBounds<T>>(
     dispatch!(Simd::detect(), |_isa| match words_for(order.len()) {
         ..=2 => run::<T, G, B, 2>(flow, order, scratch),
         _ => run::<T, G, B, 3>(flow, order, scratch),
-    })
+    }, else super::push_relabel::clear::<true, T, G, B>(flow, scratch))
 }
 
 #[inline(always)]
@@ -78,14 +78,9 @@ fn run<T: Real, G: Topology<T>, B, const WORDS: usize>(
         insert_if(&mut neighbours[to], from, true);
     }
     let layout = Lists { network, neighbours, weight: core::marker::PhantomData };
-    let mut flow = Flow::<T, _, BitSets<'_, WORDS>, _>::on(
-        layout,
-        [state.rooms, state.excess],
-        vertices,
-        state.values,
-        Unbounded,
-        &mut scratch.rest(),
-    );
+    let (arrays, scratch) = ([&mut *state.rooms, &mut *state.excess], &mut scratch.rest());
+    let mut flow: Flow<T, _, BitSets<'_, WORDS>, _> =
+        Flow::on(layout, arrays, vertices, state.values, Unbounded, scratch);
     flow.index.open.fill(0);
     for ((from, to, _), &[forward, backward]) in network.all_edges().zip(flow.rooms.as_chunks().0) {
         Index::<T>::open_if(&mut flow.index, from, to, forward > T::ZERO);

@@ -45,8 +45,9 @@ const FLOOR_ROUNDINGS: f64 = 64.0;
 /// A pull of over this many times a weight comes from a target far outside the span. Its rounding raises the floor.
 const HARD_PULL: f64 = 16.0;
 
-/// A pass is off by at most this many roundings of the sum of its excesses.
+/// A pass is off by at most so many roundings of the sum of its excesses, and so many floors if it leaves edges out.
 const ERROR_ROUNDINGS: f64 = 4.0;
+const ERROR_FLOORS: f64 = 8.0;
 
 /// Whatever the rounding, a pass keeps the edges down to this fraction of the heaviest that has work to do.
 const LEAST_BAND: f64 = 1e-3;
@@ -96,7 +97,8 @@ pub(crate) fn minimise<T: Real, G: Topology<T>, B: VertexBounds<T>>(
             return;
         }
         // From a far start the errors may matter. The next pass starts with no more than the distance now.
-        let least_sure = T::of(ERROR_ROUNDINGS) * T::EPSILON / T::ERROR_BUDGET * demand.total;
+        let left_out = if flow.is_split { T::of(ERROR_FLOORS) * floor } else { T::ZERO };
+        let least_sure = (T::of(ERROR_ROUNDINGS) * T::EPSILON * demand.total + left_out) / T::ERROR_BUDGET;
         if T::of(4.0) * least_sure > network.least_weight()
             && !is_farther(&flow, &offset, ceiling, least_sure)
         {
@@ -153,15 +155,9 @@ pub(crate) fn certify<'a, T: Real>(
     mut scratch: Scratch<'a>,
 ) -> Flow<'a, T> {
     let [rooms, excess] = take_state(values.len(), network.all_edges().len(), &mut scratch);
-    let mut flow = SparseFlow {
-        network,
-        rooms,
-        excess,
-        values,
-        bounds: Unbounded,
-        rounding_excess: T::ZERO,
-        is_split: false,
-    };
+    let bounds = Unbounded;
+    let mut flow =
+        SparseFlow { network, rooms, excess, values, bounds, rounding_excess: T::ZERO, is_split: false };
     pass(&mut flow, &offset, &own_pull, &[], T::INFINITY, scratch);
     Flow(rooms)
 }

@@ -59,12 +59,8 @@ pub(super) fn clear<const UP: bool, T: Real, G: Topology<T>, B: VertexBounds<T>>
 ) {
     let vertices = flow.values.len();
     let Arrays { mut order, mut next, heights, listed } = Arrays::take(vertices, &mut scratch);
-    let mut solver = PushRelabel::<UP, T, G, B> {
-        flow,
-        heights,
-        listed,
-        steps_left: vertices.saturating_mul(most_steps(vertices)),
-    };
+    let steps_left = vertices.saturating_mul(most_steps(vertices));
+    let mut solver = PushRelabel::<UP, T, G, B> { flow, heights, listed, steps_left };
     while let Some(mut count) = solver.global_relabel(order) {
         order[..count].reverse();
         solver.listed.fill(1);

@@ -1,7 +1,5 @@
 //! The faces of a graph that is drawn without crossings.
 
-use alloc::vec::Vec;
-
 use super::left_right::Search;
 use crate::error::Result;
 use crate::graph::{Adjacency, Network};

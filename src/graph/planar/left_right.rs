@@ -4,8 +4,6 @@
 //! back edge can be put left or right of the tree, so that none cross. Those that are still open lie on a stack, in
 //! pairs of groups that must take opposite sides. Each edge ends up with a side relative to one other edge.
 
-use alloc::vec::Vec;
-
 use crate::error::Result;
 use crate::graph::{Adjacency, Network};
 use crate::memory::{collect, push, zeros};

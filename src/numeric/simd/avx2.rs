@@ -6,22 +6,14 @@ use core::ops::{Add, Div, Mul, Neg, Sub};
 use bytemuck::cast;
 use pulp::x86::V3;
 
-use super::vector::{Isa, Lane, Vector};
-
-/// Runs `kernel` with the instructions enabled. The `FnOnce` bound matters: a closure that could be
-/// called twice is reached through a shim, which may stay out of line and without the instructions.
-#[inline(always)]
-pub(crate) fn run<R>(isa: V3, kernel: impl FnOnce(V3) -> R) -> R {
-    isa.vectorize(
-        #[inline(always)]
-        move || kernel(isa),
-    )
-}
+use super::vector::{Isa, Lane, Vector, plain_lanes};
 
 impl Isa for V3 {
     type F64 = F64x4;
     type F32 = F32x8;
 
+    /// The `FnOnce` bound matters: a closure that could be called twice is reached through a shim, which may stay out
+    /// of line and without the instructions.
     #[inline(always)]
     fn enable<R>(self, kernel: impl FnOnce() -> R) -> R {
         self.vectorize(kernel)
@@ -63,18 +55,8 @@ macro_rules! vector {
             /// For each 32 bits.
             type Sources = [u32; 8];
 
-            #[inline(always)]
-            fn isa(self) -> V3 {
-                self.0
-            }
-            #[inline(always)]
-            fn constant(self, value: f64) -> Self {
-                Self::splat(self.0, value as $t)
-            }
-            #[inline(always)]
-            fn lane(&self, lane: usize) -> $t {
-                bytemuck::cast_ref::<_, [$t; <$t>::LANES]>(&self.1)[lane]
-            }
+            plain_lanes!($t);
+
             #[inline(always)]
             fn nearest(self) -> Self {
                 Self(self.0, self.0.avx.$round::<_MM_FROUND_NO_EXC>(self.1))
@@ -92,22 +74,6 @@ macro_rules! vector {
             #[inline(always)]
             fn permute(self, sources: [u32; 8]) -> Self {
                 Self(self.0, cast(self.0.avx2._mm256_permutevar8x32_ps(cast(self.1), cast(sources))))
-            }
-            #[inline(always)]
-            fn splat(isa: V3, value: $t) -> Self {
-                Self(isa, cast([value; <$t>::LANES]))
-            }
-            #[inline(always)]
-            fn load(isa: V3, values: &[$t]) -> Self {
-                Self(isa, bytemuck::pod_read_unaligned(bytemuck::cast_slice(&values[..<$t>::LANES])))
-            }
-            #[inline(always)]
-            fn from_fn(isa: V3, lane: impl FnMut(usize) -> $t) -> Self {
-                Self(isa, cast::<[$t; <$t>::LANES], _>(core::array::from_fn(lane)))
-            }
-            #[inline(always)]
-            fn store(self, values: &mut [$t]) {
-                values[..<$t>::LANES].copy_from_slice(&cast::<_, [$t; <$t>::LANES]>(self.1));
             }
             #[inline(always)]
             fn mul_add(self, factor: Self, addend: Self) -> Self {

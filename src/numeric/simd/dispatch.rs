@@ -6,7 +6,7 @@
 /// The instruction set that a lattice decodes with.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Simd {
-    #[cfg(all(hosted, target_arch = "x86_64"))]
+    #[cfg(avx2)]
     Avx2(pulp::x86::V3),
     #[cfg(neon)]
     Neon(pulp::aarch64::Neon),
@@ -16,7 +16,7 @@ pub(crate) enum Simd {
 impl Simd {
     /// The best that this processor has.
     pub fn detect() -> Self {
-        #[cfg(all(hosted, target_arch = "x86_64"))]
+        #[cfg(avx2)]
         if let Some(isa) = pulp::x86::V3::try_new() {
             return Self::Avx2(isa);
         }
@@ -29,27 +29,40 @@ impl Simd {
 }
 
 /// Evaluates `$kernel` with `$isa` bound to the [`Isa`] of `$simd`, and its instructions enabled.
+///
+/// Few x86-64 processors lack AVX2, and portable copies of the most specialised kernels would be a sixth of the
+/// library. So such a kernel names, after `else`, the general path that those processors take.
 macro_rules! dispatch {
+    ($simd:expr, |$isa:ident| $kernel:expr, else $general:expr) => {
+        match $simd {
+            #[cfg(avx2)]
+            $crate::numeric::Simd::Avx2(token) => $crate::numeric::enabled!(token, {
+                let $isa = token;
+                $kernel
+            }),
+            #[cfg(avx2)]
+            $crate::numeric::Simd::Portable => $general,
+            #[cfg(not(avx2))]
+            simd => $crate::numeric::dispatch!(simd, |$isa| $kernel),
+        }
+    };
     ($simd:expr, |$isa:ident| $kernel:expr) => {
         match $simd {
-            #[cfg(all(hosted, target_arch = "x86_64"))]
-            $crate::numeric::simd::dispatch::Simd::Avx2(token) => $crate::numeric::simd::avx2::run(
-                token,
-                #[inline(always)]
-                |$isa| $kernel,
-            ),
+            #[cfg(avx2)]
+            $crate::numeric::Simd::Avx2(token) => $crate::numeric::enabled!(token, {
+                let $isa = token;
+                $kernel
+            }),
             #[cfg(neon)]
-            $crate::numeric::simd::dispatch::Simd::Neon(token) => $crate::numeric::simd::neon::run(
+            $crate::numeric::Simd::Neon(token) => $crate::numeric::simd::neon::run(
                 token,
                 #[inline(always)]
                 |$isa| $kernel,
             ),
-            $crate::numeric::simd::dispatch::Simd::Portable => {
-                $crate::numeric::simd::portable::Portable::run(
-                    #[inline(always)]
-                    |$isa| $kernel,
-                )
-            }
+            $crate::numeric::Simd::Portable => $crate::numeric::Portable::run(
+                #[inline(always)]
+                |$isa| $kernel,
+            ),
         }
     };
 }

@@ -1,6 +1,6 @@
 //! Vector registers: one trait, an implementation for each instruction set, and the choice among them.
 
-#[cfg(all(hosted, target_arch = "x86_64"))]
+#[cfg(avx2)]
 pub(crate) mod avx2;
 pub(crate) mod complex;
 pub(crate) mod dispatch;

@@ -8,7 +8,7 @@ use core::ops::{Add, Div, Mul, Neg, Sub};
 use bytemuck::cast;
 use pulp::aarch64::Neon;
 
-use super::vector::{Isa, Lane, Vector};
+use super::vector::{Isa, Lane, Vector, plain_lanes};
 
 /// Every function of the target has the instructions. This keeps a kernel's frame out of its caller's.
 #[inline(never)]
@@ -19,11 +19,6 @@ pub(crate) fn run<R>(isa: Neon, kernel: impl FnOnce(Neon) -> R) -> R {
 impl Isa for Neon {
     type F64 = F64x4;
     type F32 = F32x8;
-
-    #[inline(always)]
-    fn enable<R>(self, kernel: impl FnOnce() -> R) -> R {
-        kernel()
-    }
 }
 
 /// An intrinsic on the low halves of its arguments, and on their high halves.
@@ -68,18 +63,8 @@ macro_rules! vector {
             /// For each byte.
             type Sources = [uint8x16_t; 2];
 
-            #[inline(always)]
-            fn isa(self) -> Neon {
-                self.0
-            }
-            #[inline(always)]
-            fn constant(self, value: f64) -> Self {
-                Self::splat(self.0, value as $t)
-            }
-            #[inline(always)]
-            fn lane(&self, lane: usize) -> $t {
-                bytemuck::cast_ref::<_, [$t; <$t>::LANES]>(&self.1)[lane]
-            }
+            plain_lanes!($t);
+
             #[inline(always)]
             fn nearest(self) -> Self {
                 Self(self.0, halves!(self.0, $round(self.1)))
@@ -104,22 +89,6 @@ macro_rules! vector {
             fn any_less(self, other: Self) -> bool {
                 let [low, high] = cast(halves!(self.0, $less(self.1, other.1)));
                 self.0.neon.vmaxvq_u32(self.0.neon.vorrq_u32(low, high)) != 0
-            }
-            #[inline(always)]
-            fn splat(isa: Neon, value: $t) -> Self {
-                Self(isa, cast([value; <$t>::LANES]))
-            }
-            #[inline(always)]
-            fn load(isa: Neon, values: &[$t]) -> Self {
-                Self(isa, bytemuck::pod_read_unaligned(bytemuck::cast_slice(&values[..<$t>::LANES])))
-            }
-            #[inline(always)]
-            fn from_fn(isa: Neon, lane: impl FnMut(usize) -> $t) -> Self {
-                Self(isa, cast::<[$t; <$t>::LANES], _>(core::array::from_fn(lane)))
-            }
-            #[inline(always)]
-            fn store(self, values: &mut [$t]) {
-                values[..<$t>::LANES].copy_from_slice(&cast::<_, [$t; <$t>::LANES]>(self.1));
             }
             #[inline(always)]
             fn mul_add(self, factor: Self, addend: Self) -> Self {

@@ -23,11 +23,6 @@ impl Isa for Portable {
     const IS_NATIVE: bool = false;
     type F64 = Array<f64, { f64::LANES }>;
     type F32 = Array<f32, { f32::LANES }>;
-
-    #[inline(always)]
-    fn enable<R>(self, kernel: impl FnOnce() -> R) -> R {
-        kernel()
-    }
 }
 
 #[derive(Clone, Copy)]

@@ -34,7 +34,10 @@ pub trait Isa: Copy {
     const IS_NATIVE: bool = true;
 
     /// Runs `kernel` with the instructions enabled. A function that is not inlined needs this for its body.
-    fn enable<R>(self, kernel: impl FnOnce() -> R) -> R;
+    #[inline(always)]
+    fn enable<R>(self, kernel: impl FnOnce() -> R) -> R {
+        kernel()
+    }
 
     #[inline(always)]
     fn splat<T: Lane>(self, value: T) -> T::Vector<Self> {
@@ -109,3 +112,40 @@ pub trait Vector:
         (self.if_less(other, second, first), self.if_less(other, first, second))
     }
 }
+
+/// The methods of a [`Vector`] that take no intrinsic, for a tuple of an [`Isa`] and the bits of the lanes.
+#[cfg(any(avx2, neon))]
+macro_rules! plain_lanes {
+    ($t:ty) => {
+        #[inline(always)]
+        fn isa(self) -> Self::Isa {
+            self.0
+        }
+        #[inline(always)]
+        fn constant(self, value: f64) -> Self {
+            Self::splat(self.0, value as $t)
+        }
+        #[inline(always)]
+        fn lane(&self, lane: usize) -> $t {
+            bytemuck::cast_ref::<_, [$t; <$t>::LANES]>(&self.1)[lane]
+        }
+        #[inline(always)]
+        fn splat(isa: Self::Isa, value: $t) -> Self {
+            Self(isa, bytemuck::cast([value; <$t>::LANES]))
+        }
+        #[inline(always)]
+        fn load(isa: Self::Isa, values: &[$t]) -> Self {
+            Self(isa, bytemuck::pod_read_unaligned(bytemuck::cast_slice(&values[..<$t>::LANES])))
+        }
+        #[inline(always)]
+        fn from_fn(isa: Self::Isa, lane: impl FnMut(usize) -> $t) -> Self {
+            Self(isa, bytemuck::cast::<[$t; <$t>::LANES], _>(core::array::from_fn(lane)))
+        }
+        #[inline(always)]
+        fn store(self, values: &mut [$t]) {
+            values[..<$t>::LANES].copy_from_slice(&bytemuck::cast::<_, [$t; <$t>::LANES]>(self.1));
+        }
+    };
+}
+#[cfg(any(avx2, neon))]
+pub(super) use plain_lanes;

@@ -26,6 +26,9 @@ use crate::support::random::Random;
 
 const SHORT_RUN: u64 = 2600;
 
+/// Later cases that reach a rare path. The short run adds them.
+const RARE: [u64; 3] = [9106, 10_133, 10_503];
+
 /// The decades that lengths span. Weights span twice as many, so the first kind is promised up to 4.5, or 1.5 in `f32`.
 const DECADES: [f64; 12] = [0.5, 1.5, 3.0, 4.0, 4.5, 6.0, 7.0, 9.0, 11.0, 13.0, 16.0, 30.0];
 
@@ -108,6 +111,13 @@ impl Case<'_> {
         let Some(truth) = Truth::new(rounded) else { return };
         let superbasis: Vec<_> = completed(&truth.basis).iter().map(|&entry| T::of(entry)).collect();
         self.set_precision::<T>();
+        // A random basis is now and then nearly singular.
+        self.tally.is_mild &= truth
+            .judge
+            .change
+            .iter()
+            .flatten()
+            .all(|entry| entry.bits() <= if T::DIGITS > 10.0 { 35 } else { 3 });
         for (name, create) in names.into_iter().zip([T::place, T::place_general]) {
             if let Some(lattice) = self.create(name, create(&superbasis, n, m)) {
                 self.trial(&lattice, &truth, true).decode::<T>();
@@ -203,6 +213,9 @@ fn every_call_is_exact_or_gives_a_true_reason() {
         .take_while(|_| start.elapsed().as_secs() < seconds)
         .map(|number| run_case(number, &mut tally))
         .count();
+    if setting("VFK_CASE").is_none() {
+        RARE.into_iter().for_each(|number| run_case(number, &mut tally));
+    }
 
     println!("{count} cases; the worst misses, as fractions of the promise: {:?}", tally.worst);
     tally
