@@ -1,15 +1,15 @@
 function [bits, llrs, proved] = detect(H, Y, bitsPerSymbol, noiseVariance, varargin)
-%DETECT Exact MIMO detection, with a channel for each target.
-%   BITS = vfk.detect(H, Y, BITSPERSYMBOL) returns the maximum-likelihood bits, with a column for each target.
+%DETECT Exact MIMO detection, with a channel for each column of Y.
+%   BITS = vfk.detect(H, Y, BITSPERSYMBOL) returns the maximum-likelihood bits, with a column for each column of Y.
 %   H is receive-by-transmit-by-count and Y is receive-by-count. BITSPERSYMBOL is 1, 2, 4, 6, 8 or 10: one
 %   number, or one for each stream. The symbols are those of vfk.modulate. If H or Y is single, so is the work.
 %
 %   [BITS, LLRS] = vfk.detect(H, Y, BITSPERSYMBOL, NOISEVARIANCE) adds the max-log LLRs, which are positive
-%   for 0. NOISEVARIANCE is that of a complex sample: one number, one for each target, or [] for no LLRs.
+%   for 0. NOISEVARIANCE is that of a complex sample: one number, one for each column of Y, or [] for no LLRs.
 %
 %   Options follow NOISEVARIANCE, as names and values:
 %     'LlrLimit'   Clips the LLRs, which saves time. The default is Inf.
-%     'NodeLimit'  Bounds the search for each target: 0 is the default of 1e8, and Inf no limit. Reaching it
+%     'NodeLimit'  Bounds the search for each column of Y: 0 is the default of 1e8, and Inf no limit. Reaching it
 %                  is the error vfk:notProved, unless you ask for [BITS, LLRS, PROVED].
 %     'Threads'    The default, 0, is one for each core.
     vfk.internal.need(nargin, 3 + (nargout > 1));

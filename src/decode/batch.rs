@@ -133,7 +133,7 @@ self.emit(target, integers, outputs, work.residual, work.engine.rest())
         let mut groups = targets.chunks_exact(GROUP * m);
         dispatch!(self.simd, |isa| {
             for group in &mut groups {
-                viewer.multiply_many::<GROUP, _>(isa, group, views);
+                viewer.multiply_strips::<GROUP, _>(isa, group, views);
                 for index in 0..GROUP {
                     let view = &mut views[index * padded::<T>(n)..][..padded::<T>(n)];
                     let (target, outputs) = (&group[index * m..][..m], &mut outputs.split_off(1, n, m));
@@ -141,7 +141,7 @@ self.emit(target, integers, outputs, work.residual, work.engine.rest())
                 }
             }
             Ok(groups.remainder())
-        })
+        }, else Ok(targets))
     }
 }
 

@@ -161,7 +161,7 @@ impl<T: Real> Decoder<'_, T> {
         if !weights.is_empty() {
             weights.fill(T::ZERO);
             self.generator
-                .for_each_edge(|i, j, weight| matrix::set_weight(weights, self.n + 1, i, j, weight));
+                .for_each_edge(&mut |i, j, weight| matrix::set_weight(weights, self.n + 1, i, j, weight));
         }
     }
 

@@ -81,7 +81,7 @@ impl Decoder<'_, f64> {
         }
         let mut mismatches = with_capacity(self.generator.edge_count())?;
         let mut outside_sq = distance_sq;
-        self.generator.for_each_edge(|i, j, c| {
+        self.generator.for_each_edge(&mut |i, j, c| {
             let [p_i, p_j] = self.blocks.ends(self.n, [i, j]).map(|end| end.map_or(0.0, |k| view[k]));
             mismatches.push(p_i - p_j);
             outside_sq -= c * (p_i - p_j) * (p_i - p_j);
@@ -130,7 +130,7 @@ impl Decoder<'_, f64> {
     /// Checks that the flow fits, and that it balances in each block at that block's own scale.
     fn check_balance(&self, mismatches: &[f64], outside: f64, flow: &[f64]) -> Result<()> {
         let (mut balances, mut edge, mut outcome) = (zeros::<Balance>(self.n)?, 0, Ok(()));
-        self.generator.for_each_edge(|i, j, c| {
+        self.generator.for_each_edge(&mut |i, j, c| {
             let (r, f) = (mismatches[edge], flow[edge]);
             if f.abs() > c * (1.0 + ROUNDING) {
                 outcome = outcome.and(Err(Error::OverCapacity { edge, flow: f, capacity: c }));

@@ -149,7 +149,7 @@ impl<T: Real> Decoder<'_, T> {
     ) -> Result<()> {
         let (distance, allowed) = (distance_sq.sqrt(), T::of(ALLOWED) * T::ERROR_BUDGET);
         let (mut lightest, mut total) = (T::INFINITY, T::ZERO);
-        self.generator.for_each_edge(|_, _, weight| {
+        self.generator.for_each_edge(&mut |_, _, weight| {
             lightest = lightest.lesser(weight);
             total += weight;
         });
@@ -178,7 +178,7 @@ impl<T: Real> Decoder<'_, T> {
         correct(work, T::ONE + margin).map_err(|_| UNSURE)?;
         // A step along light edges may be too short to matter.
         let mut step_sq = T::ZERO;
-        self.generator.for_each_edge(|i, j, weight| {
+        self.generator.for_each_edge(&mut |i, j, weight| {
             step_sq += weight * (work.vertices[i] - work.vertices[j]) * (work.vertices[i] - work.vertices[j]);
         });
         work.vertices.copy_from_slice(work.origin);

@@ -79,6 +79,7 @@ impl<'a, T: Real> Decoder<'a, T> {
     }
 
     /// Fills the padded `residual` with the target minus the point, to the precision of the result.
+    #[cfg_attr(hosted, inline(never))]
     pub fn residual(&self, target: &[T], values: &[T], residual: &mut [T]) {
         copy_padded(target, residual);
         self.generator.subtract(self.simd, values, residual);

@@ -129,10 +129,8 @@ impl<'a, T: Real> PlacedGeneral<'a, T> {
             let change = &change[k * n..][..n];
             self.change[depth * n..][..n].copy_from_slice(change);
 
-            let terms = change
-                .iter()
-                .zip(basis.chunks(m))
-                .fold(T::ZERO, |sum, (times, vector)| sum + times.abs() * length(vector));
+            let terms = change.iter().zip(basis.chunks(m));
+            let terms = terms.fold(T::ZERO, |sum, (times, vector)| sum + times.abs() * length(vector));
             cancellation = cancellation.greater(terms / height_sq(k).sqrt());
             let mu = &triangle[row(k)];
             let length_sq = (0..k).fold(height_sq(k), |sum, j| sum + mu[j] * mu[j] * height_sq(j));

@@ -74,7 +74,7 @@ impl Decoder<'_, f64> {
         let (source, sink, size) = (p.len(), p.len() + 1, p.len() + 2);
         let mut capacity = Array2::from_shape_vec((size, size), zeros(size * size)?).expect("a square");
         let mut s = zeros::<f64>(p.len())?;
-        self.generator.for_each_edge(|i, j, c| {
+        self.generator.for_each_edge(&mut |i, j, c| {
             (capacity[(i, j)], capacity[(j, i)]) = (c, c);
             s[i] -= 2.0 * c * (p[i] - p[j]);
             s[j] += 2.0 * c * (p[i] - p[j]);
@@ -87,7 +87,7 @@ impl Decoder<'_, f64> {
 
     fn helps(&self, subset: &[bool], p: &[f64]) -> bool {
         let (mut gain, mut size) = (0.0, 0.0);
-        self.generator.for_each_edge(|i, j, c| {
+        self.generator.for_each_edge(&mut |i, j, c| {
             let crossing = f64::from(subset[i]) - f64::from(subset[j]);
             let (pull, cut) = (2.0 * c * crossing * (p[i] - p[j]), c * crossing.abs());
             (gain, size) = (gain + (pull - cut), size + pull.abs() + cut);

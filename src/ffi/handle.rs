@@ -2,7 +2,7 @@
 
 use super::platform::{Heap, Supported};
 use super::{Out, guard, platform, vfk_status};
-use crate::decode::Placed;
+use crate::decode::{Decoder, Placed};
 use crate::error::{Error, Result};
 
 /// A lattice. It is immutable, and any number of threads may use it at once.
@@ -114,10 +114,8 @@ pub extern "C" fn vfk_deviation(lattice: Option<&vfk_lattice>, deviation: Out<f6
     guard(|| {
         let value = match &lattice.ok_or(NULL)?.0 {
             Kind::Heap(lattice) => lattice.deviation(),
-            Kind::Double(placed) => placed.decoder().map_or(0.0, |decoder| decoder.reported_deviation()),
-            Kind::Single(placed) => {
-                placed.decoder().map_or(0.0, |decoder| decoder.reported_deviation().into())
-            }
+            Kind::Double(placed) => placed.decoder().map_or(0.0, Decoder::reported_deviation),
+            Kind::Single(placed) => placed.decoder().map_or(0.0, Decoder::reported_deviation).into(),
         };
         deviation.required("deviation")?.write(value);
         Ok(())

@@ -51,11 +51,8 @@ fn check_and_decode<T: Placeable>(
     let [coefficients, point, distance, input] = results.spans(target, 1, n);
     let [lower, upper] =
         bounds.map_or([Span::NONE; 2], |bounds| [Span::of(bounds.lower), Span::of(bounds.upper)]);
-    if bounds.is_some()
-        && [coefficients, point, distance]
-            .iter()
-            .any(|output| output.overlaps(lower) || output.overlaps(upper))
-    {
+    let meets_bounds = |output: &Span| output.overlaps(lower) || output.overlaps(upper);
+    if bounds.is_some() && [coefficients, point, distance].iter().any(meets_bounds) {
         return Err(OVERLAP);
     }
     let workspace = match workspace {

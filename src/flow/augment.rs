@@ -130,6 +130,7 @@ impl<'a, T: Real, B: VertexBounds<T>, X: Index<'a, T>, L: Layout> Flow<'a, T, B,
         Self { layout, rooms, excess, values, bounds, direction: T::ONE, index, queue, parent }
     }
 
+    #[inline(always)]
     fn room(&self, tail: usize, head: usize) -> T {
         self.rooms[self.layout.arcs(tail, head)[0]]
     }
@@ -254,6 +255,7 @@ impl<'a, T: Real, B: VertexBounds<T>, X: Index<'a, T>, L: Layout> Flow<'a, T, B,
         left
     }
 
+    #[inline(always)]
     fn push(&mut self, tail: usize, head: usize, amount: T) {
         let [forward, backward] = self.layout.arcs(tail, head);
         self.rooms[forward] -= amount;
@@ -266,7 +268,9 @@ impl<'a, T: Real, B: VertexBounds<T>, X: Index<'a, T>, L: Layout> Flow<'a, T, B,
     #[cfg_attr(hosted, inline(always))]
     #[cfg_attr(not(hosted), inline(never))]
     pub(super) fn step(&mut self, count: usize) {
-        self.index.close_cut(self.queue, count);
+        if !L::VISITS_INSIDE {
+            self.index.close_cut(self.queue, count);
+        }
         let (inside, outside) = self.queue.split_at(count);
 
         for i in inside.iter().map(|&vertex| vertex as usize) {
@@ -280,6 +284,9 @@ impl<'a, T: Real, B: VertexBounds<T>, X: Index<'a, T>, L: Layout> Flow<'a, T, B,
                     if !L::VISITS_INSIDE || !self.index.is_in_tree(j) {
                         self.rooms[forward] = core::mem::replace(&mut self.rooms[backward], T::ZERO);
                         self.index.open_if(i, j, self.rooms[forward] > T::ZERO);
+                        if L::VISITS_INSIDE {
+                            self.index.close_if(j, i, true);
+                        }
                     }
                 },
             );

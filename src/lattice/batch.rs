@@ -48,21 +48,20 @@ pub(super) fn decode<'b, T: Real>(
     batch.outputs.check(batch.count(), n, m)?;
     let has_given_up = AtomicBool::new(false);
     let verdict = || if has_given_up.load(Ordering::Relaxed) { Err(Error::NotProved) } else { Ok(()) };
-    let run =
-        |targets: Targets<'_, T>| {
-            let is_small = targets.entries.len().saturating_mul(n) < SMALL_BATCH
-                && decoder.plan.engine() != Engine::Search;
-            let threads = if is_small { 1 } else { threads };
-            for_each_chunk(targets, threads, pool, decoder.batch_workspace_bytes(), |piece, scratch| {
-                match decoder.decode_many(typed.small.as_ref(), piece.entries, piece.outputs, scratch) {
-                    Err(Error::NotProved) => {
-                        has_given_up.store(true, Ordering::Relaxed);
-                        Ok(())
-                    }
-                    other => other,
+    let run = |targets: Targets<'_, T>| {
+        let is_small =
+            targets.entries.len().saturating_mul(n) < SMALL_BATCH && decoder.plan.engine() != Engine::Search;
+        let threads = if is_small { 1 } else { threads };
+        for_each_chunk(targets, threads, pool, decoder.batch_workspace_bytes(), &|piece, scratch| {
+            match decoder.decode_many(typed.small.as_ref(), piece.entries, piece.outputs, scratch) {
+                Err(Error::NotProved) => {
+                    has_given_up.store(true, Ordering::Relaxed);
+                    Ok(())
                 }
-            })
-        };
+                other => other,
+            }
+        })
+    };
     let is_risky = |entries: &[T]| !all_below(decoder.simd, entries, typed.safe);
     if !is_risky(entries) {
         return run(batch).and_then(|()| verdict());

@@ -264,10 +264,7 @@ impl Lattice {
 impl core::fmt::Debug for Lattice {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
         let (n, m, engine) = (self.dimension(), self.ambient_dimension(), self.engine());
-        f.debug_struct("Lattice")
-            .field("n", &n)
-            .field("m", &m)
-            .field("engine", &engine)
-            .finish_non_exhaustive()
+        let mut fields = f.debug_struct("Lattice");
+        fields.field("n", &n).field("m", &m).field("engine", &engine).finish_non_exhaustive()
     }
 }

@@ -135,7 +135,7 @@ impl Problem<'_> {
         if let AnyGenerator::Explicit(explicit) = &mut decoder.generator {
             explicit.change = change;
             if is_rounded {
-                explicit.low = Some(Matrix::from_fn(n, m, heap, |i, axis| basis.low[i * m + axis])?);
+                explicit.low = Some(Matrix::from_fn(n, m, heap, &|i, axis| basis.low[i * m + axis])?);
             }
         }
         Ok((decoder, noise))

@@ -70,12 +70,9 @@ impl Lattice {
             &AnyGenerator::Simplex(Simplex { vertices, weight, .. }) => {
                 n as f64 * (weight * vertices as f64).ln() - (vertices as f64).ln()
             }
-            AnyGenerator::Search(generator) => generator
-                .parts
-                .iter()
-                .flat_map(|part| &*part.factors.heights_sq)
-                .map(|height_sq| height_sq.ln())
-                .sum(),
+            AnyGenerator::Search(basis) => {
+                basis.parts.iter().flat_map(|part| &*part.factors.heights_sq).map(|square| square.ln()).sum()
+            }
             AnyGenerator::Cosets(generator) => 2.0 * generator.log_volume(),
         };
         Ok(log_determinant / 2.0)
@@ -163,10 +160,9 @@ impl Lattice {
             fractions[..decoder.n].fill_with(|| random.unit());
             if let AnyGenerator::Simplex(Simplex { scale, .. }) = decoder.generator {
                 let centre = fractions.iter().sum::<f64>() / m as f64;
-                target
-                    .iter_mut()
-                    .zip(&fractions)
-                    .for_each(|(entry, fraction)| *entry = scale * (fraction - centre));
+                for (entry, fraction) in target.iter_mut().zip(&fractions) {
+                    *entry = scale * (fraction - centre);
+                }
             } else {
                 decoder.generator.point(decoder.simd, &fractions, &mut target);
             }

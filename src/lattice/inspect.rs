@@ -59,7 +59,7 @@ impl Lattice {
         self.check_superbasis()?;
         check_shape(n, n)?;
         let mut q = rows(zeros::<f64>((n + 1) * (n + 1))?, n + 1);
-        self.decoder().generator.for_each_edge(|i, j, weight| {
+        self.decoder().generator.for_each_edge(&mut |i, j, weight| {
             for (a, b) in [(i, j), (j, i)] {
                 q[(a, a)] += weight;
                 q[(a, b)] -= weight;
@@ -78,7 +78,9 @@ impl Lattice {
         let graph = &self.decoder().generator;
         graph.check_listable()?;
         let mut edges = with_capacity(graph.edge_count())?;
-        graph.for_each_edge(|i, j, weight| edges.push(SellingEdge { ends: [i as u32, j as u32], weight }));
+        graph.for_each_edge(&mut |i, j, weight| {
+            edges.push(SellingEdge { ends: [i as u32, j as u32], weight })
+        });
         Ok(edges)
     }
 }

@@ -110,10 +110,8 @@ fn by_decorrelation(
     let margin = Some(SAFETY * plain.error).filter(|&margin| margin > f64::ERROR_BUDGET).unwrap_or(0.0);
     let found = search(&plain.factored, &collect(plain.estimate().rev())?, covariance, k, margin, nodes)?;
     let Points { costs, next_cost, .. } = &found.value;
-    let has_near_tie = costs
-        .iter()
-        .zip(costs.iter().chain([next_cost]).skip(1))
-        .any(|(cost, next)| next - cost < margin * cost);
+    let nexts = costs.iter().chain([next_cost]).skip(1);
+    let has_near_tie = costs.iter().zip(nexts).any(|(cost, next)| next - cost < margin * cost);
     if has_near_tie && margin > 0.0 && found.is_proved {
         return Ok(None);
     }

@@ -35,10 +35,10 @@ pub(super) fn decoder(
         parts.push(Part { factors, range, cuts: cuts.map(boxed).transpose()? });
     }
     let matrices = [
-        Matrix::from_fn(n, m, heap, |i, axis| vectors.high[i * m + axis])?,
-        Matrix::from_fn(n, m, heap, |i, axis| vectors.low[i * m + axis])?,
-        Matrix::from_fn(m, n, heap, |axis, k| orthogonal[k * m + axis] / factored.heights_sq[k])?,
-        Matrix::from_fn(n, n, heap, |i, j| steps.forward_row(i)[j])?,
+        Matrix::from_fn(n, m, heap, &|i, axis| vectors.high[i * m + axis])?,
+        Matrix::from_fn(n, m, heap, &|i, axis| vectors.low[i * m + axis])?,
+        Matrix::from_fn(m, n, heap, &|axis, k| orthogonal[k * m + axis] / factored.heights_sq[k])?,
+        Matrix::from_fn(n, n, heap, &|i, j| steps.forward_row(i)[j])?,
     ];
     let (generator, plan) = assemble(matrices, steps.to_change()?, scales, parts, limit)?;
     Ok(Decoder::single([n, m], simd, AnyGenerator::Search(generator), plan))
@@ -56,10 +56,10 @@ pub(super) fn to_single_precision(
         parts.push(Part { range: range.clone(), factors: factors.to_single_precision()?, cuts });
     }
     let matrices = [
-        Matrix::from_fn(n, m, heap, |i, axis| wide.basis.get(i, axis) as f32)?,
-        Matrix::from_fn(n, m, heap, |i, axis| lost(wide.basis.get(i, axis)))?,
-        Matrix::from_fn(m, n, heap, |axis, k| wide.projector.get(axis, k) as f32)?,
-        Matrix::from_fn(n, n, heap, |i, j| wide.quick_change.get(i, j) as f32)?,
+        Matrix::from_fn(n, m, heap, &|i, axis| wide.basis.get(i, axis) as f32)?,
+        Matrix::from_fn(n, m, heap, &|i, axis| lost(wide.basis.get(i, axis)))?,
+        Matrix::from_fn(m, n, heap, &|axis, k| wide.projector.get(axis, k) as f32)?,
+        Matrix::from_fn(n, n, heap, &|i, j| wide.quick_change.get(i, j) as f32)?,
     ];
     assemble(matrices, wide.change.copy_to(heap)?, wide.scales, parts, wide.limit)
 }

@@ -64,7 +64,7 @@ fn shortest_of_parts(basis: &ReducedBasis<f64>) -> Result<Best<Vec<f64>>> {
             integers = shortest(decoder)?.value;
             decoder
                 .generator
-                .for_each_edge(|i, j, weight| norm_sq += weight * (integers[i] - integers[j]).abs());
+                .for_each_edge(&mut |i, j, weight| norm_sq += weight * (integers[i] - integers[j]).abs());
         } else {
             integers[0] = 1.0;
             let mut goal = Closest::shorter_than(least.min(part.factors.heights_sq[0]), &mut integers);

@@ -82,13 +82,13 @@ fn explicit_to_single(explicit: &Explicit<'_, f64>, blocks: &Blocks<'_>) -> Resu
     let uncertainty =
         wide.uncertainty + uncertainty(conditioning, &graph, blocks, 0.0, |k| dual_length(k) as f32);
     Ok(Explicit {
-        basis: Matrix::from_fn(n, m, heap, |i, axis| wide.basis.get(i, axis) as f32)?,
-        dual: Matrix::from_fn(m, n, heap, |axis, k| wide.dual.get(axis, k) as f32)?,
+        basis: Matrix::from_fn(n, m, heap, &|i, axis| wide.basis.get(i, axis) as f32)?,
+        dual: Matrix::from_fn(m, n, heap, &|axis, k| wide.dual.get(axis, k) as f32)?,
         uncertainty,
         graph,
         longest: wide.longest as f32,
         near: near_limit(amplification as f32).max(1.0),
-        low: Some(Matrix::from_fn(n, m, heap, |i, axis| lost(wide.basis.get(i, axis)))?),
+        low: Some(Matrix::from_fn(n, m, heap, &|i, axis| lost(wide.basis.get(i, axis)))?),
         change: wide.change.copy_to(heap)?,
     })
 }

@@ -9,11 +9,17 @@ use crate::error::Result;
 pub(crate) fn flat<T: Copy, D: Dimension>(array: ArrayView<'_, T, D>) -> Result<std::borrow::Cow<'_, [T]>> {
     match array.to_slice() {
         Some(entries) => Ok(entries.into()),
-        None => Ok(collect(array.iter().copied())?.into()),
+        None => Ok(gather(array)?.into()),
     }
 }
 
+#[cold]
+fn gather<T: Copy, D: Dimension>(array: ArrayView<'_, T, D>) -> Result<Vec<T>> {
+    collect(array.iter().copied())
+}
+
 /// `entries` as rows of `width`, which is positive and divides their number.
+#[inline(never)]
 pub(crate) fn rows<T>(entries: Vec<T>, width: usize) -> Array2<T> {
     Array2::from_shape_vec((entries.len() / width, width), entries).expect("whole rows")
 }

@@ -64,6 +64,7 @@ pub(crate) enum Buffer<'a, T> {
 
 #[cfg(hosted)]
 impl<T: Pod> Buffer<'_, T> {
+    #[inline(never)]
     fn zeroed(len: usize) -> Result<Self> {
         if len == 0 {
             return Ok(Self::default());

@@ -102,7 +102,7 @@ impl Detector {
         }
         self.configuration.check(&elements)?;
         let all_proved = AtomicBool::new(true);
-        for_each_chunk(elements, threads, &self.pool, bytes.max(ALIGN), |mut piece, scratch| {
+        for_each_chunk(elements, threads, &self.pool, bytes.max(ALIGN), &|mut piece, scratch| {
             all_proved.fetch_and(self.configuration.detect(&mut piece, scratch), Ordering::Relaxed);
             Ok(())
         })?;

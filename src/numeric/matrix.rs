@@ -27,11 +27,12 @@ impl<'a, T: Real> Matrix<'a, T> {
         Ok(Self { rows, width, entries: memory.take(rows * width)? })
     }
 
+    #[inline(never)]
     pub fn from_fn(
         rows: usize,
         columns: usize,
         memory: &mut Memory<'a>,
-        entry: impl Fn(usize, usize) -> T,
+        entry: &dyn Fn(usize, usize) -> T,
     ) -> Result<Self> {
         let mut matrix = Self::zeroed(rows, columns, memory)?;
         matrix.fill(columns, entry);
@@ -87,7 +88,7 @@ impl<'a, T: Real> Matrix<'a, T> {
     }
 
     #[inline(always)]
-    fn multiply_strips<const G: usize, I: Isa>(&self, isa: I, vectors: &[T], products: &mut [T]) {
+    pub fn multiply_strips<const G: usize, I: Isa>(&self, isa: I, vectors: &[T], products: &mut [T]) {
         let (mut entries, mut first) = (&*self.entries, 0);
         while first < self.width {
             let registers = ((self.width - first) / T::LANES).min(STRIP);

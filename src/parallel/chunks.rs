@@ -28,13 +28,12 @@ pub(crate) trait Chunk: Send {
 /// Calls `work` on chunks that make up the `batch`, on at most `threads` threads (0: one for each core), each
 /// with a workspace of `bytes`. An error numbers targets within its chunk; the one returned is the earliest
 /// chunk's, numbered within the batch.
-#[inline(never)]
 pub(crate) fn for_each_chunk<P: Chunk>(
     mut batch: P,
     threads: usize,
     pool: &Pool,
     bytes: usize,
-    work: impl Fn(P, Scratch<'_>) -> Result<()> + Sync,
+    work: &(dyn Fn(P, Scratch<'_>) -> Result<()> + Sync),
 ) -> Result<()> {
     let count = batch.count();
     let most = if count < 3 { 1 } else { threads::allowed(threads) };

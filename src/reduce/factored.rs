@@ -126,6 +126,7 @@ impl Factored {
     }
 
     /// Whether vector `k`, once size-reduced, should change places with the one before it.
+    #[inline(always)]
     fn fails_lovasz(&self, k: usize, delta: f64) -> bool {
         let mu = self.mu[k * self.stride() + k - 1];
         let mu = mu - mu.nearest();
@@ -224,10 +225,8 @@ impl Factored {
         self.heights_sq[k - 1] = lowered;
         self.heights_sq[k] = own * growth;
         let mut largest = isa.splat(0.0_f64);
-        for (first, second) in first[..padded::<f64>(k - 1)]
-            .chunks_exact_mut(f64::LANES)
-            .zip(second.chunks_exact_mut(f64::LANES))
-        {
+        let registers = first[..padded::<f64>(k - 1)].chunks_exact_mut(f64::LANES);
+        for (first, second) in registers.zip(second.chunks_exact_mut(f64::LANES)) {
             let rising = isa.load(first);
             let sinking = isa.splat(-times).mul_add(rising, isa.load(second));
             sinking.store(first);

@@ -89,13 +89,8 @@ impl Rows {
     /// How much the rounding of the caller's vectors, which had these lengths, has grown in the present ones.
     pub fn amplification(&self, lengths: &[f64]) -> f64 {
         let growth = |i: usize| {
-            let terms: f64 = self
-                .steps
-                .forward_row(i)
-                .iter()
-                .zip(lengths)
-                .map(|(times, length)| times.abs() * length)
-                .sum();
+            let row = self.steps.forward_row(i);
+            let terms: f64 = row.iter().zip(lengths).map(|(times, length)| times.abs() * length).sum();
             terms / self.product(i, i).sqrt()
         };
         (0..=self.n).map(growth).fold(1.0, f64::max)

@@ -31,10 +31,8 @@ const MOST_EFFORT: usize = 1_000_000_000;
 /// Reduces the basis further, within a fixed effort. Returns the steps, unless they cannot be trusted.
 pub(crate) fn reduce(simd: Simd, mut basis: Factored) -> Result<Option<Steps>> {
     let (n, mut steps) = (basis.n, Steps::new(basis.n)?);
-    let mut effort = EFFORT_PER_CUBE
-        .saturating_mul(n * n * n)
-        .saturating_mul(1 + n.saturating_sub(32) / 4)
-        .min(MOST_EFFORT);
+    let growth = 1 + n.saturating_sub(32) / 4;
+    let mut effort = EFFORT_PER_CUBE.saturating_mul(n * n * n).saturating_mul(growth).min(MOST_EFFORT);
     let mut bytes = zeros(ALIGN + depth_first::scratch_bytes::<f64>(LARGEST_BLOCK))?;
     for size in (BLOCK_STEP..=LARGEST_BLOCK.min(n + BLOCK_STEP - 1)).step_by(BLOCK_STEP) {
         for _ in 0..MAX_TOURS {

@@ -194,10 +194,8 @@ impl<T: Real> Spheres<T> {
         if top >= CAUTIOUS_LAYERS {
             // The tree grows as the root of the count of points, so these cost a sixteenth of the likeliest, or less.
             let exponents = (2..MAX_SPHERES / 4).map(|doublings| -(1 << doublings));
-            spheres.exponent = exponents
-                .take_while(|&exponent| spheres.at(exponent) > factors.heights_sq[top])
-                .last()
-                .unwrap_or(0);
+            let is_wide = |&exponent: &_| spheres.at(exponent) > factors.heights_sq[top];
+            spheres.exponent = exponents.take_while(is_wide).last().unwrap_or(0);
         }
         spheres
     }

@@ -133,12 +133,8 @@ impl<'a> Faces<'a> {
         let steps = |(index, side): (usize, Side)| {
             SENSES[index] * (side.offset().nearest() + f64::from(self.changes[side.start][1 - index % 2]))
         };
-        self.sides(face)
-            .into_iter()
-            .enumerate()
-            .filter(|(_, side)| side.weight() > 0.0)
-            .map(steps)
-            .sum::<f64>() as i64
+        let sides = self.sides(face).into_iter().enumerate();
+        sides.filter(|(_, side)| side.weight() > 0.0).map(steps).sum::<f64>() as i64
     }
 
     /// Lets each face absorb that has a masked corner, and counts the residue of those across a periodic seam.

@@ -11,10 +11,8 @@ use crate::parallel::{Progress, STRETCH};
 pub(super) const MAX_RANK: usize = 4;
 
 pub(crate) fn check_rank(rank: usize) -> Result<()> {
-    (1..=MAX_RANK)
-        .contains(&rank)
-        .then_some(())
-        .ok_or(Error::InvalidArgument("the rank must be 1, 2, 3 or 4"))
+    let error = Error::InvalidArgument("the rank must be 1, 2, 3 or 4");
+    (1..=MAX_RANK).contains(&rank).then_some(()).ok_or(error)
 }
 
 pub(super) fn stretches(samples: Range<usize>) -> impl Iterator<Item = Range<usize>> {
@@ -64,7 +62,7 @@ impl Grid {
         check_limit("the number of samples", count, MAX_IMAGE_SAMPLES)?;
         let mut axes = [Axis { length: 1, stride: count, is_periodic: false }; MAX_RANK];
         let (mut rank, mut stride) = (0, 1);
-        for (index, &length) in shape.iter().enumerate().rev().filter(|&(_, &length)| length > 1 && count > 0)
+        for (index, &length) in shape.iter().enumerate().rev().filter(|(_, length)| **length > 1 && count > 0)
         {
             axes[rank] = Axis { length, stride, is_periodic: periodic_axes >> index & 1 == 1 };
             (rank, stride) = (rank + 1, stride * length);

@@ -66,10 +66,8 @@ impl Pyramid {
     pub fn set_rates(&mut self, total: f32) {
         let fraction = total / self.0.len() as f32;
         for tier in &mut self.0 {
-            tier.rates
-                .iter_mut()
-                .filter(|border| **border > 0.0)
-                .for_each(|border| *border = fraction / *border);
+            let borders = tier.rates.iter_mut().filter(|border| **border > 0.0);
+            borders.for_each(|border| *border = fraction / *border);
         }
     }
 

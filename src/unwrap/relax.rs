@@ -115,10 +115,8 @@ impl Relaxation {
                 }
             }
         }
-        all.rates
-            .iter_mut()
-            .filter(|degree| **degree > 0.0)
-            .for_each(|degree| *degree = (1.0 - PYRAMID_FRACTION) * RATE / *degree);
+        let degrees = all.rates.iter_mut().filter(|degree| **degree > 0.0);
+        degrees.for_each(|degree| *degree = (1.0 - PYRAMID_FRACTION) * RATE / *degree);
         all.pyramid.set_rates(PYRAMID_FRACTION * RATE);
         Ok(all)
     }
@@ -213,10 +211,8 @@ impl Relaxation {
                             *force -= flow;
                         }
                         let early = bundle.stride.saturating_sub(first).min(forces.len());
-                        for (force, flow) in forces[early..]
-                            .iter_mut()
-                            .zip(bundle.flows(slopes, first.saturating_sub(bundle.stride)..))
-                        {
+                        let inflows = bundle.flows(slopes, first.saturating_sub(bundle.stride)..);
+                        for (force, flow) in forces[early..].iter_mut().zip(inflows) {
                             *force += flow;
                         }
                     }
@@ -240,10 +236,8 @@ impl Relaxation {
                     turns.chunks_mut(PIECE).zip(ahead.chunks_mut(PIECE)).enumerate()
                 {
                     let first = chunk * CHUNK + piece * PIECE;
-                    moves
-                        .iter_mut()
-                        .zip(&cells[first / CELL..])
-                        .for_each(|(moves, &cell)| *moves = [cell; CELL]);
+                    let cells = &cells[first / CELL..];
+                    moves.iter_mut().zip(cells).for_each(|(moves, &cell)| *moves = [cell; CELL]);
                     for ((turns, ahead), (shared, rate)) in
                         turns.iter_mut().zip(ahead).zip(moves.as_flattened().iter().zip(&rates[first..]))
                     {

@@ -53,7 +53,7 @@ fn bases_are_reduced_in_place_in_both_precisions() {
     fn check<T: Real>(bits: i32) {
         for (n, basis) in bases(bits) {
             let heap = &mut Memory::Heap;
-            let given = Matrix::from_fn(n, n + 1, heap, |i, axis| T::of(basis[i * (n + 1) + axis])).unwrap();
+            let given = Matrix::from_fn(n, n + 1, heap, &|i, axis| T::of(basis[i * (n + 1) + axis])).unwrap();
             let mut reduction = Reduction::take(n, n + 1, heap).unwrap();
             reduction.reduce(Simd::detect(), &given).unwrap();
             assert!(is_lll_reduced(&reduction.vectors, n), "n = {n} in {} precision", T::NAME);

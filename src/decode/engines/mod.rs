@@ -9,7 +9,6 @@ pub(crate) mod lanes;
 pub(crate) mod method;
 #[cfg(hosted)]
 pub(crate) mod planar;
-mod rounding;
 #[cfg(not(hosted))]
 pub(crate) mod scalar;
 mod simplex;
@@ -26,8 +25,6 @@ pub(crate) use scalar as matrix;
 // A block gets the first that fits it. The numbers are released, and never change.
 dispatch::engines! {
     for blocks {
-        /// A bridge, as in Z^n: one rounding.
-        Rounding = 0, c"rounding", rounding::Rounding;
         /// Dimension 2 to 4: every subset is tried, with one target in each vector lane.
         Lanes = 3, c"lanes", lanes::Lanes;
         /// A cycle, as in A_n: O(n log n).
@@ -43,8 +40,10 @@ dispatch::engines! {
         /// Any block, as a matrix: one flow, kept from cut to cut.
         DenseFlow = 1, c"dense flow", matrix::Dense;
     }
-    // A generator decodes with these itself. The first two are for lattices with no Selling graph.
+    // These have no `Method`: every decode starts by rounding, and a generator runs the others itself.
     for generators {
+        /// A bridge, as in Z^n: one rounding.
+        Rounding = 0, c"rounding";
         /// Any lattice: enumeration in a reduced basis, in exponential time.
         Search = 8, c"search";
         /// D_n, its dual and E8: rounding in each coset, in O(n).

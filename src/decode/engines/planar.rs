@@ -28,10 +28,8 @@ pub(crate) fn match_offsets<T: Real>(
     coordinates: &mut [T],
     mut scratch: Scratch<'_>,
 ) {
-    if faces
-        .and_then(|faces| planar::match_offsets(faces, network, offsets, coordinates, scratch.rest()))
-        .is_none()
-    {
+    let by_faces = |faces| planar::match_offsets(faces, network, offsets, coordinates, scratch.rest());
+    if faces.and_then(by_faces).is_none() {
         sparse::match_offsets(network, offsets, coordinates, scratch);
     }
 }

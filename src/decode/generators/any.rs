@@ -54,7 +54,7 @@ impl<'a, T: Real> AnyGenerator<'a, T> {
     pub fn to_edges(&self, vertices: usize) -> Result<Edges<T>> {
         self.check_listable()?;
         let mut edges = Edges::with_capacity(vertices, self.edge_count())?;
-        self.for_each_edge(|i, j, weight| edges.push(i, j, weight));
+        self.for_each_edge(&mut |i, j, weight| edges.push(i, j, weight));
         Ok(edges)
     }
 }
@@ -83,7 +83,7 @@ impl<T: Real> Generator<T> for AnyGenerator<'_, T> {
         fn point(simd: Simd, values: &[T], point: &mut [T]) -> T;
 
         fn subtract(simd: Simd, values: &[T], residual: &mut [T]);
-        fn for_each_edge(visit: impl FnMut(usize, usize, T));
+        fn for_each_edge(visit: &mut dyn FnMut(usize, usize, T));
         fn edge_count() -> usize;
         fn check_listable() -> Result<()>;
         fn change() -> &Change<'static>;

@@ -48,7 +48,8 @@ impl<T: Real> Generator<T> for Explicit<'_, T> {
         self.low.iter().for_each(|low| low.subtract_accurately(simd, values, residual));
     }
 
-    fn for_each_edge(&self, visit: impl FnMut(usize, usize, T)) {
+    #[inline(never)]
+    fn for_each_edge(&self, visit: &mut dyn FnMut(usize, usize, T)) {
         self.graph.for_each_edge(visit);
     }
 

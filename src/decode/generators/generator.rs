@@ -32,7 +32,7 @@ pub(crate) trait Generator<T: Real> {
     fn subtract(&self, simd: Simd, values: &[T], residual: &mut [T]);
 
     /// Calls `visit(i, j, c_ij)` for each edge, in the order that numbers them.
-    fn for_each_edge(&self, _visit: impl FnMut(usize, usize, T)) {}
+    fn for_each_edge(&self, _visit: &mut dyn FnMut(usize, usize, T)) {}
 
     /// Saturates for a complete graph too large to list.
     fn edge_count(&self) -> usize {

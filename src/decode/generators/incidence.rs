@@ -108,7 +108,8 @@ impl<T: Real> Generator<T> for Incidence<T> {
         }
     }
 
-    fn for_each_edge(&self, mut visit: impl FnMut(usize, usize, T)) {
+    #[inline(never)]
+    fn for_each_edge(&self, visit: &mut dyn FnMut(usize, usize, T)) {
         for (i, j, weight) in self.lists.edges.iter() {
             visit(i, j, weight);
         }

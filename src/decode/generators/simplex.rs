@@ -53,7 +53,8 @@ impl<T: Real> Generator<T> for Simplex<T> {
         }
     }
 
-    fn for_each_edge(&self, mut visit: impl FnMut(usize, usize, T)) {
+    #[inline(never)]
+    fn for_each_edge(&self, visit: &mut dyn FnMut(usize, usize, T)) {
         for j in 0..self.vertices {
             for i in 0..j {
                 visit(i, j, self.weight);

@@ -85,13 +85,8 @@ fn set_aside_parts<const UP: bool, T: Real, G: Topology<T>, B: VertexBounds<T>>(
     let is_joined = |&&[_, label]: &&[u32; 2]| flow.room::<UP>(label) + flow.room::<UP>(label ^ 1) > T::ZERO;
     for vertex in 0..heights.len() {
         if heights[vertex] == UNREACHED {
-            if network
-                .arcs_from(vertex)
-                .as_ref()
-                .iter()
-                .filter(is_joined)
-                .any(|&[head, _]| heights[head as usize] < UNREACHED)
-            {
+            let arcs = network.arcs_from(vertex);
+            if arcs.as_ref().iter().filter(is_joined).any(|&[head, _]| heights[head as usize] < UNREACHED) {
                 stack[waiting] = vertex as u32;
                 waiting += 1;
             } else {

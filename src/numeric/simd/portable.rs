@@ -47,7 +47,6 @@ macro_rules! operator {
     ($($name:ident $method:ident),*) => {$(
         impl<T: Real, const N: usize> $name for Array<T, N> {
             type Output = Self;
-            #[inline(always)]
             fn $method(self, other: Self) -> Self {
                 self.zip(other, T::$method)
             }
@@ -58,7 +57,6 @@ operator!(Add add, Sub sub, Mul mul, Div div);
 
 impl<T: Real, const N: usize> Neg for Array<T, N> {
     type Output = Self;
-    #[inline(always)]
     fn neg(self) -> Self {
         self.zip(self, |lane, _| -lane)
     }
@@ -69,19 +67,15 @@ impl<T: Real, const N: usize> Vector for Array<T, N> {
     type Isa = Portable;
     type Sources = [usize; N];
 
-    #[inline(always)]
     fn isa(self) -> Portable {
         Portable
     }
-    #[inline(always)]
     fn constant(self, value: f64) -> Self {
         Self([T::of(value); N])
     }
-    #[inline(always)]
     fn lane(&self, lane: usize) -> T {
         self.0[lane]
     }
-    #[inline(always)]
     fn nearest(self) -> Self {
         self.zip(self, |lane, _| lane.nearest())
     }
@@ -93,7 +87,6 @@ impl<T: Real, const N: usize> Vector for Array<T, N> {
         }
         both
     }
-    #[inline(always)]
     fn sources(_: Portable, source: impl Fn(usize) -> usize) -> [usize; N] {
         core::array::from_fn(source)
     }
@@ -101,11 +94,9 @@ impl<T: Real, const N: usize> Vector for Array<T, N> {
     fn permute(self, sources: [usize; N]) -> Self {
         Self(core::array::from_fn(|lane| self.0[sources[lane] % N]))
     }
-    #[inline(always)]
     fn splat(_: Portable, value: T) -> Self {
         Self([value; N])
     }
-    #[inline(always)]
     fn load(_: Portable, values: &[T]) -> Self {
         Self(*values.first_chunk().expect("a whole register"))
     }
@@ -113,11 +104,9 @@ impl<T: Real, const N: usize> Vector for Array<T, N> {
     fn from_fn(_: Portable, lane: impl FnMut(usize) -> T) -> Self {
         Self(from_fn(lane))
     }
-    #[inline(always)]
     fn store(self, values: &mut [T]) {
         values[..N].copy_from_slice(&self.0);
     }
-    #[inline(always)]
     fn mul_add(self, factor: Self, addend: Self) -> Self {
         self * factor + addend
     }
@@ -125,15 +114,12 @@ impl<T: Real, const N: usize> Vector for Array<T, N> {
     fn product_error(self, factor: Self, product: Self) -> Self {
         Self(from_fn(|k| product_error(self.0[k], factor.0[k], product.0[k])))
     }
-    #[inline(always)]
     fn min(self, other: Self) -> Self {
         self.zip(other, T::lesser)
     }
-    #[inline(always)]
     fn max(self, other: Self) -> Self {
         self.zip(other, T::greater)
     }
-    #[inline(always)]
     fn abs(self) -> Self {
         self.zip(self, |lane, _| lane.abs())
     }
@@ -145,11 +131,9 @@ impl<T: Real, const N: usize> Vector for Array<T, N> {
     fn if_less(self, other: Self, then: Self, otherwise: Self) -> Self {
         Self(from_fn(|k| if self.0[k] < other.0[k] { then.0[k] } else { otherwise.0[k] }))
     }
-    #[inline(always)]
     fn sum(self) -> T {
         self.reduce(T::add)
     }
-    #[inline(always)]
     fn largest(self) -> T {
         self.reduce(T::greater)
     }
