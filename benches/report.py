@@ -118,7 +118,10 @@ def write_detector(table: dict[str, Times]) -> None:
 
 
 def write_headline(
-    lattices: Results, detector: dict[str, Times], ambiguities: dict[str, tuple[float, float]], graphs: Results
+    lattices: Results,
+    detector: dict[str, Times],
+    ambiguities: dict[str, tuple[float, float]],
+    graphs: Results,
 ) -> None:
     def line(task: str, ours: float, peer: str, theirs: float, unit: str = "µs") -> str:
         return row(task, f"{number(ours)} {unit}", peer, number(theirs / ours))

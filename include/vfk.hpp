@@ -228,12 +228,13 @@ class lattice {
         const int64_t *least = lower.if_given(n, "lower"), *most = upper.if_given(n, "upper");
         double in_box = 1;
         for (size_t i = 0; least && most && i < n; i++)
-            in_box *= static_cast<double>(static_cast<uint64_t>(most[i]) - static_cast<uint64_t>(least[i])) + 1;
+            in_box *=
+                static_cast<double>(static_cast<uint64_t>(most[i]) - static_cast<uint64_t>(least[i])) + 1;
         if (least && most && in_box < static_cast<double>(k)) k = static_cast<size_t>(in_box);
         std::vector<int64_t> coefficients(detail::times(k, n));
         std::vector<double> distances_sq(k);
-        detail::check(vfk_decode_list(get(), in_space(target, "target"), k, least, most, coefficients.data(), distances_sq.data(),
-                                      &k));
+        detail::check(vfk_decode_list(get(), in_space(target, "target"), k, least, most, coefficients.data(),
+                                      distances_sq.data(), &k));
         std::vector<closest<>> list;
         for (const int64_t *u = coefficients.data(); list.size() < k; u += n)
             list.push_back({{u, u + n}, point({u, n}), distances_sq[list.size()]});

@@ -72,6 +72,7 @@ impl<'a, T: Real> Decoder<'a, T> {
         self.generator.kind_of_view() == View::Coordinates
     }
 
+    #[inline]
     pub fn work<'w>(&self, mut scratch: Scratch<'w>) -> Work<'w, T> {
         let [view, coordinates, vertices, origin, residual] =
             take_work(self.n, self.m, self.view_length(), &mut scratch);

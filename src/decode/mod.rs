@@ -22,10 +22,7 @@ pub(crate) use conditioning::uncertainty;
 pub(crate) use decoder::{Decoder, Work};
 pub use engines::Engine;
 pub(crate) use engines::method::{Choice, Shape};
-pub(crate) use generators::reduced::{Part, Scales};
-pub(crate) use generators::{
-    AnyGenerator, Cosets, Explicit, Generator, Incidence, NO_GRAPH, ReducedBasis, Simplex, View, near_limit,
-};
+pub(crate) use generators::{AnyGenerator, Explicit, Generator, NO_GRAPH, View, near_limit};
 pub use outputs::Outputs;
 pub(crate) use placed::Placed;
 pub(crate) use placed_general::PlacedGeneral;
@@ -39,6 +36,7 @@ cfg_if::cfg_if! {
         mod reference;
         pub(crate) mod small;
 
+        pub(crate) use generators::{Cosets, Incidence, ReducedBasis, Simplex, reduced::{Part, Scales}};
         pub(crate) use small::Small;
     } else {
         mod low_dimension;

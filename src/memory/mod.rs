@@ -17,9 +17,8 @@ cfg_if::cfg_if! {
         mod heap;
         mod once;
 
-        pub(crate) use once::Once;
-        pub(crate) use heap::*;
-
         pub(crate) use arrays::{flat, rows};
+        pub(crate) use heap::*;
+        pub(crate) use once::Once;
     }
 }

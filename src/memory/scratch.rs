@@ -44,6 +44,7 @@ impl<'a> Scratch<'a> {
 
     /// Like [`Scratch::new`], with no more than the worst alignment would leave of `needed` bytes. A size
     /// that is too small then fails in every test, and not only at some addresses.
+    #[inline]
     pub fn exactly(bytes: &'a mut [u8], needed: usize) -> Self {
         Self(&mut Self::new(bytes).0[..needed - ALIGN])
     }
@@ -61,6 +62,7 @@ impl<'a> Scratch<'a> {
 }
 
 impl<'a> Source<'a> for Scratch<'a> {
+    #[inline]
     fn take<T: Pod>(&mut self, len: usize) -> &'a mut [T] {
         let (head, rest) = core::mem::take(&mut self.0).split_at_mut(bytes_for::<T>(len));
         self.0 = rest;

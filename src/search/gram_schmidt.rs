@@ -63,6 +63,7 @@ impl<T: Real> GramSchmidt<T> {
         Ok(factors)
     }
 
+    #[inline]
     pub fn row(&self, layer: usize) -> &[T] {
         &self.mu[layer * padded::<T>(self.n)..][..padded::<T>(layer + 1)]
     }

@@ -30,7 +30,7 @@ cfg_if::cfg_if! {
         mod frontier;
         pub(crate) mod goals;
         pub(crate) mod gram_schmidt;
-pub(crate) mod k_best;
+        pub(crate) mod k_best;
 
         pub(crate) use batch::BATCH_SIZE;
         pub(crate) use bounded::{Label, Problem, SortedFactors};

@@ -51,7 +51,7 @@ static void in_callers_memory(void) {
         for (int bit = 0; bit < BITS; bit++)
             EXPECT((llrs[t][bit] < 0) == sent[t][bit] && is_close(llrs_f32[t][bit], llrs[t][bit], 1e-3));
 
-    #ifndef FIRMWARE
+#ifndef FIRMWARE
     /* Without one, any number of streams works on the stack. */
     for (size_t streams = 3; streams <= 16; streams++) {
         static double identity[16 * 16][2], received[16][2];

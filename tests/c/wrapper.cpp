@@ -23,9 +23,10 @@ static void detection() {
     std::vector<uint8_t> bits(hasty.bits_per_target()), proved{7};
     Reals llrs(12);
     EXPECT(!hasty.detect(h, y, Reals{1}, bits, llrs, proved) && proved[0] == 0);
-    EXPECT(vfk::detector(1, {4, 4, 4}).detect(h, y, {}, bits) );
+    EXPECT(vfk::detector(1, {4, 4, 4}).detect(h, y, {}, bits));
     // 3GPP's 16-QAM symbols for 0000, 1011 and 0110, in units of 1 / sqrt(10).
-    const auto symbols = vfk::detector(1, {4, 4, 4}).modulate(std::vector<uint8_t>{0, 0, 0, 0, 1, 0, 1, 1, 0, 1, 1, 0});
+    const auto symbols =
+        vfk::detector(1, {4, 4, 4}).modulate(std::vector<uint8_t>{0, 0, 0, 0, 1, 0, 1, 1, 0, 1, 1, 0});
     const std::complex<double> expected[] = {{1, 1}, {-3, 3}, {3, -1}};
     EXPECT(symbols.size() == 3);
     for (size_t i = 0; i < 3; i++) EXPECT(std::abs(symbols[i] * std::sqrt(10.0) - expected[i]) < 1e-12);

@@ -27,9 +27,11 @@ impl<T, G: Topology<T>, const WORDS: usize> Layout for Lists<'_, T, G, WORDS> {
 
     #[inline(always)]
     fn arcs(&self, tail: usize, head: usize) -> [usize; 2] {
-        let below = |word: usize| ((1_u128 << head.saturating_sub(64 * word).min(64)) - 1) as u64;
-        let place: u32 =
-            (0..WORDS).map(|word| (self.neighbours[tail][word] & below(word)).count_ones()).sum();
+        let (neighbours, mut place) = (&self.neighbours[tail], 0);
+        for word in 0..WORDS - 1 {
+            place += u32::from(word < head / 64) * neighbours[word].count_ones();
+        }
+        place += (neighbours[(head / 64).min(WORDS - 1)] & ((1 << (head % 64)) - 1)).count_ones();
         let label = self.network.arcs_from(tail).as_ref()[place as usize][1] as usize;
         [label, label ^ 1]
     }
