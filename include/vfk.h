@@ -488,10 +488,10 @@ vfk_status vfk_decode_list(const vfk_lattice *lattice,
                            size_t *found);
 
 /**
- * The exact max-log LLR (log-likelihood ratio) of each bit of Gray-labelled PAM: `(d1 - d0) / (2 noise_variance)`,
+ * The exact max-log LLR of each bit of Gray-labelled PAM: `(d1 - d0) / (2 noise_variance)`,
  * where d0 and d1 are the least squared distances with that bit 0 and 1. A positive LLR favours 0.
  *
- * Coefficient i has `upper[i] - lower[i] + 1` levels: 2^b for b from 0 to 16. Simd l, counted from
+ * Coefficient i has `upper[i] - lower[i] + 1` levels: 2^b for b from 0 to 16. Level l, counted from
  * `lower[i]`, has the label `l ^ (l >> 1)`. `llrs` gets b LLRs for each coefficient in turn, the most
  * significant bit first. `noise_variance` is that of one real entry of the target.
  */

@@ -7,7 +7,7 @@ pub type Result<T> = core::result::Result<T, Error>;
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 // With a tag of one byte, every `?` would copy its result in odd pieces.
-#[repr(usize)]
+#[cfg_attr(hosted, repr(usize))]
 #[allow(missing_docs, reason = "each message documents its variant and fields")]
 pub enum Error {
     #[error("{0} is NULL")]

@@ -12,14 +12,11 @@
 use super::{Decoder, Generator, Work};
 use crate::error::{Error, Result};
 use crate::graph::{Block, Blocks, Conditioning, Triangle};
-use crate::numeric::{Real, Simd, add, dot};
+use crate::numeric::{Real, Simd, add, dot, largest_magnitude};
 use crate::reduce::{Change, blame_range, rounding};
 
 /// Up to this many error budgets, an uncertainty needs no check. It was set with `make soak`, which prints the worst miss.
-const HARMLESS: f64 = 2.0;
-
-/// A checked answer may be off by this many, which is half the promised accuracy.
-const ALLOWED: f64 = 4.0;
+const HARMLESS: f64 = 4.0;
 
 /// Each refinement multiplies the error by the uncertainty.
 const MAX_REFINEMENTS: usize = 4;
@@ -147,7 +144,7 @@ impl<T: Real> Decoder<'_, T> {
         work: &mut Work<'_, T>,
         correct: &mut dyn FnMut(&mut Work<'_, T>, T) -> Result<T>,
     ) -> Result<()> {
-        let (distance, allowed) = (distance_sq.sqrt(), T::of(ALLOWED) * T::ERROR_BUDGET);
+        let (distance, allowed) = (distance_sq.sqrt(), T::of(HARMLESS) * T::ERROR_BUDGET);
         let (mut lightest, mut total) = (T::INFINITY, T::ZERO);
         self.generator.for_each_edge(&mut |_, _, weight| {
             lightest = lightest.lesser(weight);
@@ -159,15 +156,17 @@ impl<T: Real> Decoder<'_, T> {
             // Even twice the precision has lost the residual.
             return Err(UNSURE);
         }
-        // The graph is off by the rounding `e` of the longest vectors. That costs `e |r|`, and `δ² |r|²` for all the steps
-        // along light edges that it hides. If both are small, only the refined view's own error is left.
+        // The graph is off by the rounding `e` of the longest vectors. That costs `e |r|` for each step that bounds keep the
+        // point from the target, and `δ² |r|²` for all the steps along light edges that it hides. If both are small, only
+        // the refined view's own error is left.
+        let steps = largest_magnitude(&work.view[..self.n]).greater(T::ONE);
         let mut uncertainty = self.generator.uncertainty();
         if uncertainty * uncertainty <= T::of(HARMLESS) * allowed
-            && rounding::<T>() * total.sqrt() <= allowed * distance
+            && rounding::<T>() * total.sqrt() * steps <= allowed * distance
         {
             uncertainty *= (missed / distance).lesser(T::ONE);
         }
-        if uncertainty <= T::of(HARMLESS) * T::ERROR_BUDGET || distance == T::ZERO {
+        if uncertainty <= allowed || distance == T::ZERO {
             return Ok(());
         }
         let margin = uncertainty

@@ -90,6 +90,7 @@ impl<'a, T: Real> Index<'a, T> for Lists<'a> {
         self.count > 0
     }
 
+    #[inline(always)]
     fn leads_to_sink(&self, rooms: &[T], _: usize) -> bool {
         self.sinks[..self.count].iter().any(|&sink| rooms[sink as usize] > T::ZERO)
     }
@@ -98,6 +99,7 @@ impl<'a, T: Real> Index<'a, T> for Lists<'a> {
         self.count
     }
 
+    #[inline(always)]
     fn next_sink(&self, rooms: &[T], _: usize, place: &mut usize) -> Option<usize> {
         *place = self.sinks[..*place].iter().rposition(|&sink| rooms[sink as usize] > T::ZERO)?;
         Some(self.sinks[*place] as usize)
@@ -118,6 +120,7 @@ impl<'a, T: Real> Index<'a, T> for Lists<'a> {
         count
     }
 
+    #[inline(always)]
     fn next_head(&self, rooms: &[T], _: usize, queue: &[u32], place: &mut usize) -> Option<usize> {
         *place += 1 + queue[*place..].iter().position(|&head| rooms[head as usize] > T::ZERO)?;
         Some(queue[*place - 1] as usize)

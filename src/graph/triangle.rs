@@ -72,6 +72,7 @@ impl<T: Real> Adjacency<T> for Triangle<'_, T> {
         0..self.vertices
     }
 
+    #[inline(always)]
     fn arc(&self, vertex: usize, head: usize) -> Option<Arc<T>> {
         let weight = if head == vertex { T::ZERO } else { self[(vertex, head)] };
         let label = 2 * position(vertex, head) as u32 + u32::from(vertex > head);

@@ -98,6 +98,7 @@ macro_rules! nest {
 
 /// Writes the `misses` of the closest point to at most [`NESTED`] `reals`. Returns false if the `nodes` ran out, and
 /// they are only the best that was found. If the length is a constant, only so many depths are compiled.
+#[inline(always)]
 pub(crate) fn nested_inline<T: Real>(factor: &[T], reals: &[T], misses: &mut [T], nodes: i64) -> bool {
     let best = &mut misses[..reals.len()];
     let nest = &mut Nest { factor, reals, misses: [T::ZERO; NESTED], best, radius_sq: T::INFINITY, nodes };

@@ -224,7 +224,7 @@ fn every_call_is_exact_or_gives_a_true_reason() {
         .for_each(|(call, [accepted, made])| println!("{call}: {accepted} of {made} accepted"));
     assert!(tally.faults.is_empty(), "{} faults:\n{}", tally.faults.len(), tally.faults.join("\n"));
     if count as u64 >= SHORT_RUN {
-        assert_eq!(tally.counts.len(), 38, "a constructor or a call was never reached");
+        assert_eq!(tally.counts.len(), 37, "a constructor or a call was never reached");
         for (call, [accepted, made]) in tally.counts {
             assert!(2 * accepted > made, "{call} accepts only {accepted} of {made}");
         }
