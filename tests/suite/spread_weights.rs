@@ -67,12 +67,14 @@ fn light_cuts_of_a_graph_are_right_at_their_own_scale() {
 #[test]
 fn every_engine_ends_and_stays_within_its_accuracy() {
     let random = &mut Random(2);
+    let mut refusals = 0;
     for (n, decades) in
         [3, 8, 16, 30, 70].into_iter().flat_map(|n| [12.0, 18.0, 24.0].map(|decades| (n, decades)))
     {
-        // Over 24 decades, the rounding of the vectors alone changes the least distance by more than the accuracy.
-        let assert_exact_or_refused = |outcome: vfk::Result<vfk::Closest>, least| match outcome {
-            Err(vfk::Error::Imprecise { .. }) if decades == 24.0 => {}
+        // Over 24 decades, the rounding of the vectors alone changes the least distance by more than the accuracy. Over 18
+        // it may, in one lattice of the ten.
+        let mut assert_exact_or_refused = |outcome: vfk::Result<vfk::Closest>, least| match outcome {
+            Err(vfk::Error::Imprecise { .. }) if decades > 12.0 => refusals += usize::from(decades < 24.0),
             outcome => assert_close(outcome.unwrap().distance_sq, least, 1e-9),
         };
         let scattered = Graph::new(FAMILIES[random.below(6)], n, decades, random);
@@ -95,6 +97,7 @@ fn every_engine_ends_and_stays_within_its_accuracy() {
             }
         }
     }
+    assert!(refusals <= 10, "{refusals} of 100 decodes over 18 decades are refused");
 }
 
 #[test]
