@@ -448,7 +448,7 @@ inline std::vector<double> unwrap_phase(reals wrapped, const std::vector<size_t>
 struct unwrap_options {
     uint32_t periodic_axes = 0;
     size_t threads = 0;
-    /// Is told the share that is done, and stops the call by returning false. It may throw.
+    /// Is told the fraction that is done, and stops the call by returning false. It may throw.
     std::function<bool(double)> progress;
 };
 

@@ -21,7 +21,7 @@ const HARMLESS: f64 = 4.0;
 /// Each refinement multiplies the error by the uncertainty.
 const MAX_REFINEMENTS: usize = 4;
 
-const UNSURE: Error = Error::Imprecise {
+pub(super) const UNSURE: Error = Error::Imprecise {
     index: 0,
     reason: "the weights span too many decades for minimum cuts to be sure of it; vfk_create_general searches instead",
 };
@@ -161,7 +161,7 @@ impl<T: Real> Decoder<'_, T> {
         // the refined view's own error is left.
         let steps = largest_magnitude(&work.view[..self.n]).greater(T::ONE);
         let mut uncertainty = self.generator.uncertainty();
-        if uncertainty * uncertainty <= T::of(HARMLESS) * allowed
+        if uncertainty * uncertainty <= allowed
             && rounding::<T>() * total.sqrt() * steps <= allowed * distance
         {
             uncertainty *= (missed / distance).lesser(T::ONE);
@@ -174,7 +174,7 @@ impl<T: Real> Decoder<'_, T> {
         if margin > T::HALF {
             return Err(UNSURE);
         }
-        correct(work, T::ONE + margin).map_err(|_| UNSURE)?;
+        correct(work, T::ONE + margin)?;
         // A step along light edges may be too short to matter.
         let mut step_sq = T::ZERO;
         self.generator.for_each_edge(&mut |i, j, weight| {

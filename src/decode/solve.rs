@@ -1,5 +1,6 @@
 //! The steps of a decode: subtract a point near a far target, round, run each block's engine, assemble, and refine.
 
+use super::conditioning::UNSURE;
 use super::engines::method::FREE_RANGE;
 use super::generators::Job;
 use super::{Decoder, Generator, Outputs, View, Work};
@@ -164,8 +165,7 @@ impl<T: Real> Decoder<'_, T> {
             work.origin.copy_from_slice(work.vertices);
             let missed = if self.is_uncertain() { self.refine_view(target, work) } else { T::ZERO };
             work.view.iter_mut().for_each(|entry| *entry *= stretch);
-            check_exact(work.view)?;
-            find_moves(work).map(|()| missed)
+            check_exact(work.view).and_then(|()| find_moves(work)).map(|()| missed).map_err(|_| UNSURE)
         };
         let mut missed = T::ZERO;
         let mut before = T::INFINITY;

@@ -1,8 +1,7 @@
 //! A basis as its Gram-Schmidt factors, and LLL on those alone.
 //!
-//! It is kept beside [`super::lll`] for speed: a step costs O(n) and touches no vector, and the `gnss` rows of the
-//! benchmark are mostly this loop. But rounding builds up, so it suits a basis of moderate skew, and the factors are
-//! taken afresh from the vectors in the end.
+//! It is kept beside [`super::lll`] because a step costs O(n) and touches no vector, and a covariance has none. But
+//! rounding builds up, so it suits a basis of moderate skew, and the factors are taken afresh from the vectors in the end.
 
 use super::DELTA;
 use super::steps::{Steps, add_row};

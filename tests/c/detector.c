@@ -90,7 +90,8 @@ static void on_the_heap(void) {
     FAILS(vfk_detect(detector, INPUTS, SIZE_MAX / 8, NULL, NULL, NULL, 1), VFK_TOO_LARGE, "count");
     FAILS(vfk_detect(detector, INPUTS, 1, NULL, variances, NULL, 1), VFK_INVALID_ARGUMENT, "overlaps");
     variances[18] = 0;
-    FAILS(vfk_detect(detector, INPUTS, COUNT, NULL, again[0], NULL, 1), VFK_INVALID_ARGUMENT, "target 18");
+    FAILS(vfk_detect(detector, INPUTS, COUNT, NULL, again[0], NULL, 1), VFK_INVALID_ARGUMENT,
+          "resource element 18");
     TRY(vfk_detect(detector, INPUTS, COUNT, bits[0], NULL, NULL, 1));
     vfk_detector_free(detector);
 

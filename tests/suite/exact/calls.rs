@@ -288,7 +288,9 @@ impl Trial<'_> {
         let outcome = c::voronoi_decode(handle, ratio, offset, received.as_ptr(), back.as_mut_ptr());
         if self
             .tally
-            .accept("voronoi_decode", outcome, |status| status == TOO_FAR && (ratio > 16 || dither.is_far))
+            .accept("voronoi_decode", outcome, |status| {
+                matches!(status, TOO_FAR | UNSUPPORTED) && (ratio > 16 || dither.is_far)
+            })
             .is_some()
         {
             let is_right =
