@@ -63,9 +63,8 @@ set(archives "")
 set(shared_libraries "")
 foreach(target IN LISTS rust_targets)
   set(built "${VFK_CARGO_TARGET_DIR}/${target}/release")
-  # Leaving out the rlib lets it optimise across crates. That joins the units again, so they can start on several cores.
-  vfk_cargo_command(cargo ${target} std,panic_unwind --release --crate-type cdylib,staticlib
-    --config profile.release.codegen-units=16 ${runtime} -- ${rustc_flags})
+  # Leaving out the rlib lets it optimise across crates.
+  vfk_cargo_command(cargo ${target} std,panic_unwind --release --crate-type cdylib,staticlib ${runtime} -- ${rustc_flags})
   vfk_archive_command(archive ${target} "${built}/${VFK_STATIC_NAME}" "${PROJECT_BINARY_DIR}/${target}.a")
   list(APPEND commands COMMAND ${cargo} COMMAND ${archive})
   list(APPEND archives "${PROJECT_BINARY_DIR}/${target}.a")
