@@ -122,11 +122,13 @@ pub(crate) fn check_length(what: &'static str, found: usize, expected: usize) ->
 }
 
 /// Fails unless a buffer has the `needed` bytes.
+#[inline(always)]
 pub(crate) fn check_bytes(what: &'static str, found: usize, needed: usize) -> Result<()> {
     if found >= needed { Ok(()) } else { Err(Error::BufferTooSmall { what, found, needed }) }
 }
 
 /// Fails unless `size <= limit`.
+#[inline(always)]
 pub(crate) fn check_limit(what: &'static str, size: usize, limit: usize) -> Result<()> {
     if size <= limit { Ok(()) } else { Err(Error::TooLarge { what, size, limit }) }
 }

@@ -79,44 +79,52 @@ impl<T: Real> Decoder<'_, T> {
         let (n, m, width) = (self.n, self.m, padded::<T>(self.n));
         let (views, integers) = views.split_at_mut(BATCH_SIZE * width);
         let mut batches = targets.chunks_exact(BATCH_SIZE * m);
-        dispatch!(self.simd, |isa| {
-            for targets in &mut batches {
-                for (group, views) in
-                    targets.chunks_exact(GROUP * m).zip(views.chunks_exact_mut(GROUP * width))
-                {
-                    generator.projector.multiply_many::<GROUP, _>(isa, group, views);
-                }
-                let mut near = 0;
-                for (index, view) in views.chunks_exact(width).enumerate() {
-                    near |= u32::from(all_near(isa, view, generator.near)) << index;
-                }
-                let settled =
-                    batch::closest(isa, factors, views, near, integers, generator.nodes, work.engine.rest());
-                let (integers, mut outputs) =
-                    (&integers[..BATCH_SIZE * n], outputs.split_off(BATCH_SIZE, n, m));
-                // The commonest batch wants only coefficients. Those that are not settled are then written again.
-                let is_written = match &mut outputs {
-                    Outputs { coefficients: Some(all), points: None, distances_sq: None } => {
-                        generator.convert_groups(isa, integers, views, all)
+        dispatch!(
+            self.simd,
+            |isa| {
+                for targets in &mut batches {
+                    for (group, views) in
+                        targets.chunks_exact(GROUP * m).zip(views.chunks_exact_mut(GROUP * width))
+                    {
+                        generator.projector.multiply_many::<GROUP, _>(isa, group, views);
                     }
-                    _ => false,
-                };
-                let (first, left) = (progress.done, if is_written { !settled } else { u32::MAX });
-                for index in members(0, (left % (1 << BATCH_SIZE)).into()) {
-                    outputs.split_off(first + index - progress.done, n, m);
-                    progress.done = first + index;
-                    let (target, outputs) = (&targets[index * m..][..m], &mut outputs.split_off(1, n, m));
-                    progress.note(if settled >> index & 1 == 0 {
-                        self.decode_in(target, false, outputs, work)
-                    } else {
-                        let integers = &integers[index * n..][..n];
-self.emit(target, integers, outputs, work.residual, work.engine.rest())
-                    })?;
+                    let mut near = 0;
+                    for (index, view) in views.chunks_exact(width).enumerate() {
+                        near |= u32::from(all_near(isa, view, generator.near)) << index;
+                    }
+                    let settled = batch::closest(
+                        isa,
+                        factors,
+                        views,
+                        near,
+                        integers,
+                        generator.nodes,
+                        work.engine.rest(),
+                    );
+                    let (integers, mut outputs) =
+                        (&integers[..BATCH_SIZE * n], outputs.split_off(BATCH_SIZE, n, m));
+                    // The commonest batch wants only coefficients. Those that are not settled are then written again.
+                    let is_written = outputs
+                        .only_coefficients()
+                        .is_some_and(|all| generator.convert_groups(isa, integers, views, all));
+                    let (first, left) = (progress.done, if is_written { !settled } else { u32::MAX });
+                    for index in members(0, (left % (1 << BATCH_SIZE)).into()) {
+                        outputs.split_off(first + index - progress.done, n, m);
+                        progress.done = first + index;
+                        let (target, outputs) = (&targets[index * m..][..m], &mut outputs.split_off(1, n, m));
+                        progress.note(if settled >> index & 1 == 0 {
+                            self.decode_in(target, false, outputs, work)
+                        } else {
+                            let integers = &integers[index * n..][..n];
+                            self.emit(target, integers, outputs, work.residual, work.engine.rest())
+                        })?;
+                    }
+                    progress.done = first + BATCH_SIZE;
                 }
-                progress.done = first + BATCH_SIZE;
-            }
-            Ok(batches.remainder())
-        }, else Ok(targets))
+                Ok(batches.remainder())
+            },
+            otherwise = Ok(targets)
+        )
     }
 
     /// Reads the `viewer` once for each group of targets. Returns the targets left over.
@@ -131,17 +139,21 @@ self.emit(target, integers, outputs, work.residual, work.engine.rest())
     ) -> Result<&'t [T]> {
         let (n, m) = (self.n, self.m);
         let mut groups = targets.chunks_exact(GROUP * m);
-        dispatch!(self.simd, |isa| {
-            for group in &mut groups {
-                viewer.multiply_strips::<GROUP, _>(isa, group, views);
-                for index in 0..GROUP {
-                    let view = &mut views[index * padded::<T>(n)..][..padded::<T>(n)];
-                    let (target, outputs) = (&group[index * m..][..m], &mut outputs.split_off(1, n, m));
-                    progress.note(self.decode_in(target, true, outputs, &mut work.with_view(view)))?;
+        dispatch!(
+            self.simd,
+            |isa| {
+                for group in &mut groups {
+                    viewer.multiply_strips::<GROUP, _>(isa, group, views);
+                    for index in 0..GROUP {
+                        let view = &mut views[index * padded::<T>(n)..][..padded::<T>(n)];
+                        let (target, outputs) = (&group[index * m..][..m], &mut outputs.split_off(1, n, m));
+                        progress.note(self.decode_in(target, true, outputs, &mut work.with_view(view)))?;
+                    }
                 }
-            }
-            Ok(groups.remainder())
-        }, else Ok(targets))
+                Ok(groups.remainder())
+            },
+            otherwise = Ok(targets)
+        )
     }
 }
 

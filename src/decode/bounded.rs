@@ -114,7 +114,8 @@ impl<T: Real> Decoder<'_, T> {
         self.view_from_origin(target, work)?;
         self.move_within(Start::Rounded, ranges, work)?;
         add(&mut work.vertices[..self.n], work.origin);
-        self.refine(target, work, &mut |work| self.move_within(Start::Close, ranges, work))
+        self.refine(target, work, &mut |work| self.move_within(Start::Close, ranges, work))?;
+        if self.may_refuse() { self.check_far_bounds(work) } else { Ok(()) }
     }
 
     /// Sets `work.vertices` to the moves from `work.origin`, which the target has been viewed from.
@@ -146,9 +147,7 @@ impl<T: Real> Decoder<'_, T> {
 
         if greatest - least > T::of(FREE_RANGE) {
             self.list_weights(descent.weights);
-            let distance =
-                if start == Start::Rounded { greatest.greater(-least).lesser(widest) } else { T::ONE };
-            for size in step_sizes(distance) {
+            for size in step_sizes(greatest.greater(-least).lesser(widest)) {
                 descent.prepare(size, values, bounds_of);
                 self.descend(start, size, work.view, values, &mut descent, scratch.rest());
             }
@@ -193,6 +192,7 @@ impl<T: Real> Decoder<'_, T> {
 
 impl<T: Real> Descent<'_, T> {
     /// Poses the problem of steps of `size` from `values`.
+    #[inline]
     fn prepare(&mut self, size: T, values: &[T], bounds_of: impl Fn(usize) -> [T; 2]) {
         let inverse = T::ONE / size;
         self.p[values.len()..].fill(T::ZERO);

@@ -33,7 +33,7 @@ fn degree<T: Real>(block: &Block<'_, Triangle<'_, T>>, member: usize) -> T {
 }
 
 /// How far the `rows` of the coordinates are from the graph: the greatest cosine between two blocks, or relative
-/// error in a squared length.
+/// error in a squared length. It is measured, not estimated, so it is scaled up to have no [`HARMLESS`] allowance.
 pub(super) fn mismatch<T: Real>(simd: Simd, graph: &Triangle<'_, T>, blocks: &Blocks<'_>, rows: &[T]) -> T {
     let m = rows.len() / blocks.dimension();
     let product = |i: usize, j: usize| dot(simd, &rows[i * m..][..m], &rows[j * m..][..m]);
@@ -47,7 +47,7 @@ pub(super) fn mismatch<T: Real>(simd: Simd, graph: &Triangle<'_, T>, blocks: &Bl
             }
         }
     }
-    worst
+    T::of(HARMLESS) * worst
 }
 
 /// The uncertainty, if each coordinate's vector has this relative `error`. `dual_length` is that of its dual vector.
@@ -76,6 +76,24 @@ impl<T: Real> Decoder<'_, T> {
     /// Whether an answer needs [`Decoder::check_margin`].
     pub fn is_uncertain(&self) -> bool {
         self.generator.uncertainty() > T::of(HARMLESS) * T::ERROR_BUDGET
+    }
+
+    /// Whether the weights span more than the range within which no target is refused.
+    pub fn may_refuse(&self) -> bool {
+        self.generator.uncertainty() > T::of(1.5) * T::EPSILON
+    }
+
+    /// Fails if bounds hold the answer so many steps from the target, along a light edge, that the rounding of the
+    /// coordinates shows on a heavy one. `work` is as [`Decoder::refine`] left it.
+    pub(super) fn check_far_bounds(&self, work: &Work<'_, T>) -> Result<()> {
+        let distance_sq = dot(self.simd, &work.residual[..self.m], &work.residual[..self.m]);
+        // A heavier edge than this is not near a tie.
+        let mut heaviest = T::ZERO;
+        self.generator.for_each_edge(&mut |_, _, weight| {
+            heaviest = weight.lesser(T::of(4.0) * distance_sq).greater(heaviest);
+        });
+        let error = T::TWO * T::EPSILON * largest_magnitude(&work.view[..self.n]) * heaviest;
+        if error > T::of(HARMLESS) * T::ERROR_BUDGET * distance_sq { Err(UNSURE) } else { Ok(()) }
     }
 
     /// Keeps [`Error::TooFar`] for a target whose coefficients are too large in the caller's own basis.

@@ -27,6 +27,7 @@ impl<'a, T> Outputs<'a, T> {
         Self { coefficients: Some(coefficients), points: Some(points), distances_sq: Some(distances_sq) }
     }
 
+    #[inline]
     pub(crate) fn check(&self, count: usize, n: usize, m: usize) -> Result<()> {
         let check = |what, found: Option<usize>, each: usize| {
             found.map_or(Ok(()), |found| check_length(what, found, count.saturating_mul(each)))
@@ -37,6 +38,7 @@ impl<'a, T> Outputs<'a, T> {
     }
 
     /// The coefficients, if nothing else is wanted.
+    #[inline(always)]
     pub(crate) fn only_coefficients(&mut self) -> Option<&mut [i64]> {
         if self.points.is_none() && self.distances_sq.is_none() {
             self.coefficients.as_deref_mut()

@@ -53,6 +53,7 @@ impl<T: Real> Placed<T> {
     }
 
     /// The decoder of a lattice of the first kind.
+    #[inline(always)]
     pub fn decoder(&self) -> Result<&Decoder<'static, T>> {
         match &self.body {
             Body::Cuts(decoder) => Ok(decoder),
@@ -61,6 +62,7 @@ impl<T: Real> Placed<T> {
     }
 
     /// Decodes one target, in a `workspace` that is large enough.
+    #[inline(always)]
     pub fn decode(&self, target: &[T], outputs: &mut Outputs<'_, T>, workspace: &mut [u8]) -> Result<()> {
         (self.decode_fn)(self, target, outputs, workspace)
     }

@@ -116,6 +116,7 @@ impl<'a, T: Real> Plan<'a, T> {
         self.steps.first().is_some_and(whole).then_some(&self.tables)
     }
 
+    #[inline]
     fn task(&self, simd: Simd, step: &Step) -> Task<'_, T> {
         Task { simd, shape: step.shape(), table: &self.tables[step.table..] }
     }
@@ -153,6 +154,7 @@ impl<'a, T: Real> Plan<'a, T> {
     }
 
     /// The engine of each block that takes more than rounding, its task, and its coordinates.
+    #[inline]
     pub fn tasks(&self, simd: Simd) -> impl Iterator<Item = (Engine, Task<'_, T>, Range<usize>)> {
         self.steps.iter().map(move |step| (step.engine(), self.task(simd, step), step.range()))
     }

@@ -45,9 +45,9 @@ impl<T: Real> Small<T> {
     pub fn decode(&self, target: &[T], coefficients: &mut [i64]) -> bool {
         match coefficients.len() {
             _ if !self.is_direct => false,
-            2 => dispatch!(self.simd, |isa| self.alone::<_, 2>(isa, target, coefficients), else false),
-            3 => dispatch!(self.simd, |isa| self.alone::<_, 3>(isa, target, coefficients), else false),
-            _ => dispatch!(self.simd, |isa| self.alone::<_, 4>(isa, target, coefficients), else false),
+            2 => dispatch!(self.simd, |isa| self.alone::<_, 2>(isa, target, coefficients), otherwise = false),
+            3 => dispatch!(self.simd, |isa| self.alone::<_, 3>(isa, target, coefficients), otherwise = false),
+            _ => dispatch!(self.simd, |isa| self.alone::<_, 4>(isa, target, coefficients), otherwise = false),
         }
     }
 
@@ -86,13 +86,19 @@ impl<T: Real> Small<T> {
     /// The commonest batch, in a tight loop: `m = n`, and only coefficients. Returns how many targets it did.
     fn square_batch<const N: usize>(&self, targets: &[T], coefficients: &mut [i64]) -> usize {
         let (size, mut done) = (T::LANES * N, 0);
-        dispatch!(self.simd, |isa| {
-            for (group, coefficients) in targets.chunks_exact(size).zip(coefficients.chunks_exact_mut(size)) {
-                let Some(columns) = self.together::<_, N>(isa, group, N) else { break };
-                (0..T::LANES * N).for_each(|k| coefficients[k] = columns[k % N][k / N].to_integer());
-                done += T::LANES;
-            }
-        }, else ());
+        dispatch!(
+            self.simd,
+            |isa| {
+                for (group, coefficients) in
+                    targets.chunks_exact(size).zip(coefficients.chunks_exact_mut(size))
+                {
+                    let Some(columns) = self.together::<_, N>(isa, group, N) else { break };
+                    (0..T::LANES * N).for_each(|k| coefficients[k] = columns[k % N][k / N].to_integer());
+                    done += T::LANES;
+                }
+            },
+            otherwise = ()
+        );
         done
     }
 }
@@ -117,7 +123,7 @@ impl<T: Real> Decoder<'_, T> {
         for group in &mut groups {
             let mut outputs = outputs.split_off(T::LANES, N, m);
             let columns: Option<[_; N]> =
-                dispatch!(self.simd, |isa| small.together::<_, N>(isa, group, m), else None);
+                dispatch!(self.simd, |isa| small.together::<_, N>(isa, group, m), otherwise = None);
             for (lane, target) in group.chunks_exact(m).enumerate() {
                 let outputs = &mut outputs.split_off(1, N, m);
                 match columns.as_ref().map(|columns| columns.each_ref().map(|column| column[lane])) {

@@ -20,11 +20,15 @@ const MAX_REFINING_PASSES: usize = 4;
 impl<T: Real> Decoder<'_, T> {
     /// Decodes one target. On any failure but [`Error::NotProved`] the outputs are untouched.
     pub fn decode(&self, target: &[T], outputs: &mut Outputs<'_, T>, scratch: Scratch<'_>) -> Result<()> {
-        dispatch!(self.simd, |isa| {
-            let mut work = self.work(scratch);
-            self.generator.view(isa, target, work.view);
-            self.finish(isa, target, outputs, &mut work)
-        }, else self.decode_in(target, false, outputs, &mut self.work(scratch)))
+        dispatch!(
+            self.simd,
+            |isa| {
+                let mut work = self.work(scratch);
+                self.generator.view(isa, target, work.view);
+                self.finish(isa, target, outputs, &mut work)
+            },
+            otherwise = self.decode_in(target, false, outputs, &mut self.work(scratch))
+        )
     }
 
     /// The same in arrays that are carved already. If it `has_view`, then `work.view` is filled too. A lone
@@ -81,6 +85,7 @@ impl<T: Real> Decoder<'_, T> {
         Job { simd: self.simd, plan: &self.plan, scratch, nodes }
     }
 
+    #[inline]
     fn is_ill_conditioned(&self) -> bool {
         self.generator.uncertainty() > T::ZERO
     }
@@ -185,6 +190,10 @@ impl<T: Real> Decoder<'_, T> {
         }
         if self.is_uncertain() {
             self.check_margin(measure(work)?, missed, work, &mut correct)?;
+        }
+        #[cfg(hosted)]
+        if self.may_refuse() && self.generator.loses_point(work.vertices, before.sqrt()) {
+            return Err(UNSURE);
         }
         check_exact(&work.vertices[..n])
     }

@@ -38,6 +38,7 @@ pub(crate) trait Layout {
     }
 
     /// Where a matrix has the row of `tail`.
+    #[inline]
     fn row(&self, _tail: usize) -> usize {
         0
     }
@@ -51,6 +52,7 @@ impl Layout for Stride {
         [self.row(tail) + head, self.row(head) + tail]
     }
 
+    #[inline]
     fn row(&self, tail: usize) -> usize {
         tail * self.0
     }
@@ -135,10 +137,12 @@ impl<'a, T: Real, B: VertexBounds<T>, X: Index<'a, T>, L: Layout> Flow<'a, T, B,
         self.rooms[self.layout.arcs(tail, head)[0]]
     }
 
+    #[inline]
     fn row(&self, tail: usize) -> &[T] {
         &self.rooms[self.layout.row(tail)..]
     }
 
+    #[inline]
     fn is_at_bound(&self, vertex: usize) -> bool {
         B::BOUNDED && self.bounds.bars(vertex, self.values[vertex], self.direction)
     }

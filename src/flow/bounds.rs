@@ -18,6 +18,7 @@ pub(crate) struct Unbounded;
 impl<T> VertexBounds<T> for Unbounded {
     const BOUNDED: bool = false;
 
+    #[inline]
     fn bars(self, _: usize, _: T, _: T) -> bool {
         false
     }
@@ -27,6 +28,7 @@ impl<T> VertexBounds<T> for Unbounded {
 impl<T: Real> VertexBounds<T> for &[[T; 2]] {
     const BOUNDED: bool = true;
 
+    #[inline]
     fn bars(self, vertex: usize, value: T, direction: T) -> bool {
         value == self[vertex][usize::from(direction > T::ZERO)]
     }

@@ -88,6 +88,7 @@ pub(crate) struct BitSets<'a, const WORDS: usize> {
 }
 
 impl<const WORDS: usize> BitSets<'_, WORDS> {
+    #[inline]
     fn words(&self) -> usize {
         if WORDS == 0 { self.sinks.len() } else { WORDS }
     }
@@ -123,39 +124,48 @@ impl<'a, T: Real, const WORDS: usize> Index<'a, T> for BitSets<'a, WORDS> {
         Self { open, sinks, seen }
     }
 
+    #[inline]
     fn close_if(&mut self, tail: usize, head: usize, condition: bool) {
         remove_if(self.open, 64 * tail * self.words() + head, condition);
     }
 
+    #[inline]
     fn open_if(&mut self, tail: usize, head: usize, condition: bool) {
         insert_if(self.open, 64 * tail * self.words() + head, condition);
     }
 
+    #[inline]
     fn clear_sinks(&mut self) {
         self.sinks.fill(0);
     }
 
+    #[inline]
     fn add_sink_if(&mut self, vertex: usize, condition: bool) {
         insert_if(self.sinks, vertex, condition);
     }
 
+    #[inline]
     fn has_sinks(&self) -> bool {
         self.sinks.iter().any(|&word| word != 0)
     }
 
+    #[inline]
     fn leads_to_sink(&self, _: &[T], tail: usize) -> bool {
         let open = &self.open[tail * self.words()..][..self.words()];
         open.iter().zip(&self.sinks[..self.words()]).fold(0, |any, (open, sinks)| any | open & sinks) != 0
     }
 
+    #[inline]
     fn first_sink(&self, tail: usize) -> Self::Cursor {
         (0, self.open[tail * self.words()] & self.sinks[0])
     }
 
+    #[inline]
     fn next_sink(&self, _: &[T], tail: usize, cursor: &mut Self::Cursor) -> Option<usize> {
         self.next(tail, cursor, |word| self.sinks[word])
     }
 
+    #[inline]
     fn remove_sink_if(&mut self, sink: usize, _: &Self::Cursor, condition: bool) {
         remove_if(self.sinks, sink, condition);
     }
@@ -164,20 +174,24 @@ impl<'a, T: Real, const WORDS: usize> Index<'a, T> for BitSets<'a, WORDS> {
         contains(self.seen, vertex)
     }
 
+    #[inline]
     fn start_tree(&mut self, queue: &mut [u32], source: usize) {
         self.seen.fill(0);
         insert_if(self.seen, source, true);
         queue[0] = source as u32;
     }
 
+    #[inline]
     fn first_head(&self, tail: usize, _: usize) -> Self::Cursor {
         (0, self.open[tail * self.words()] & !self.seen[0])
     }
 
+    #[inline]
     fn next_head(&self, _: &[T], tail: usize, _: &[u32], cursor: &mut Self::Cursor) -> Option<usize> {
         self.next(tail, cursor, |word| !self.seen[word])
     }
 
+    #[inline]
     fn enqueue(&mut self, queue: &mut [u32], count: usize, head: usize, _: &Self::Cursor) {
         insert_if(self.seen, head, true);
         queue[count] = head as u32;

@@ -143,6 +143,7 @@ impl<'a, T: Real> Flow<'a, T> {
     }
 
     /// What sending a unit along an arc costs for each of its steps, unless the edge is rigid.
+    #[inline]
     fn cost(&self, arc: u32, sign: f64) -> Option<f64> {
         let (weight, offset) = (self.network.weights[arc as usize / 2].to_f64(), along(self.offsets, arc));
         let rest = (offset - offset.nearest()).to_f64() - along(self.changes, arc).to_f64();
@@ -150,6 +151,7 @@ impl<'a, T: Real> Flow<'a, T> {
     }
 
     /// Moves residue along an arc.
+    #[inline]
     fn shift(&mut self, arc: u32, amount: i64) {
         self.changes[arc as usize / 2] -=
             T::of((if arc.is_multiple_of(2) { amount } else { -amount }) as f64);
@@ -163,6 +165,7 @@ impl<T: Real> Dual for Flow<'_, T> {
         self.residues[face]
     }
 
+    #[inline]
     fn absorbs(&self, face: usize) -> bool {
         (face == self.embedding.ground) | (self.embedding.border(face).len() > self.widest)
     }

@@ -106,6 +106,7 @@ impl<'a> Blocks<'a> {
     }
 
     /// The member whose coordinate this is, and its root.
+    #[inline]
     pub fn link(&self, coordinate: usize) -> (usize, usize) {
         let [member, root] = self.links[coordinate];
         (member as usize, root as usize)

@@ -40,6 +40,7 @@ pub(crate) fn lightest<T: Real>(weights: &[T]) -> T {
 }
 
 /// The offset of the arc with this label: its edge's, negated if the arc runs against the edge.
+#[inline]
 pub(crate) fn along<T: Real>(offsets: &[T], label: u32) -> T {
     offsets[label as usize / 2] * [T::ONE, -T::ONE][label as usize % 2]
 }
@@ -56,6 +57,7 @@ impl<'a, T: Real> Network<'a, T> {
     }
 
     /// The head and the label of each arc out of `vertex`.
+    #[inline]
     pub fn out_of(&self, vertex: usize) -> &'a [[u32; 2]] {
         &self.arcs[self.slots(vertex)]
     }

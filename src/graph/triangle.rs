@@ -16,6 +16,7 @@ pub(crate) const fn pairs(vertices: usize) -> usize {
     vertices * vertices.saturating_sub(1) / 2
 }
 
+#[inline]
 pub(crate) fn position(i: usize, j: usize) -> usize {
     pairs(i.max(j)) + i.min(j)
 }
@@ -52,12 +53,14 @@ impl<'a, T: Real> Triangle<'a, T> {
 impl<T> Index<(usize, usize)> for Triangle<'_, T> {
     type Output = T;
 
+    #[inline]
     fn index(&self, (i, j): (usize, usize)) -> &T {
         &self.weights[position(i, j)]
     }
 }
 
 impl<T> IndexMut<(usize, usize)> for Triangle<'_, T> {
+    #[inline]
     fn index_mut(&mut self, (i, j): (usize, usize)) -> &mut T {
         &mut self.weights[position(i, j)]
     }

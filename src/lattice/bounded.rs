@@ -69,7 +69,11 @@ impl Lattice {
     ) -> Result<()> {
         let decoder = self.for_bounds().checked(target, &outputs)?;
         self.check_bounds(bounds)?;
-        let scratch = Scratch::checked("the workspace", workspace, self.bounded_workspace_size::<T>()?)?;
+        let needed = self.bounded_workspace_size::<T>()?;
+        if workspace.len() < needed && !core::ptr::eq(self, self.for_bounds()) {
+            return self.for_bounds().decode_bounded_with_workspace(target, bounds, outputs, workspace);
+        }
+        let scratch = Scratch::checked("the workspace", workspace, needed)?;
         match self.bounded_search()? {
             Some(search) => search.decode(target, bounds, &mut outputs, scratch),
             None => decoder.decode_bounded(target, bounds, &mut outputs, scratch),

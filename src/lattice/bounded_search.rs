@@ -110,17 +110,15 @@ impl<'l> BoundedSearch<'l> {
     /// tell a point of this `cost` from its neighbours.
     pub fn unsort(self, integers: &[f64], cost: f64, coefficients: &mut [i64]) -> Result<()> {
         check_exact(integers)?;
-        if let AnyGenerator::Search(reduced) = &self.lattice.decoder().generator {
-            let terms =
-                self.factors.longest * integers.iter().map(|integer| integer.abs() + 1.0).sum::<f64>();
-            if f64::EPSILON * f64::EPSILON * terms
-                > f64::ERROR_BUDGET * cost.sqrt().max(0.5 / reduced.scales.sharpest)
-            {
-                return Err(Error::Imprecise {
-                    index: 0,
-                    reason: "the basis is too skewed or uneven for a search within bounds",
-                });
-            }
+        let terms = self.factors.longest * integers.iter().map(|integer| integer.abs() + 1.0).sum::<f64>();
+        // The least length that is known to the promised accuracy. No vector is shorter than 1 over the longest dual one.
+        let resolved = f64::EPSILON * f64::EPSILON * terms / f64::ERROR_BUDGET;
+        if resolved > cost.sqrt()
+            && let Some(dual) = self.lattice.decoder().generator.viewer()
+            && resolved * largest_magnitude(dual.entries()) * (dual.rows() as f64).sqrt() > 0.5
+        {
+            let reason = "the basis is too skewed or uneven for a search within bounds";
+            return Err(Error::Imprecise { index: 0, reason });
         }
         for (&index, integer) in self.factors.order.iter().zip(integers) {
             coefficients[index] = integer.to_integer();

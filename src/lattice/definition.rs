@@ -13,6 +13,9 @@ use crate::parallel::Pool;
 use crate::reduce::{Change, Precise};
 use crate::search::{Best, NodeLimit, SortedFactors};
 
+/// Up to this dimension a basis that is obtuse only within the tolerance takes bounds by a search, which is exact.
+const MAX_SEARCHED_FOR_BOUNDS: usize = 12;
+
 /// A lattice of dimension `n` in a space of dimension `m`.
 ///
 /// It is immutable, and any number of threads may decode with it at once. Matrices hold one vector in
@@ -20,7 +23,7 @@ use crate::search::{Best, NodeLimit, SortedFactors};
 pub struct Lattice {
     precisions: Precisions,
     /// If the basis is obtuse only within the tolerance, and was reduced to an exact superbasis: the basis as it
-    /// is. Only that takes bounds, and it may need less workspace.
+    /// is. Only that takes bounds by minimum cuts, and it may need less workspace.
     unreduced: Option<Box<[Lattice; 1]>>,
     /// If it came from a constructor that allows searches, and needs any.
     pub(super) extras: Option<Extras>,
@@ -70,7 +73,9 @@ impl Lattice {
 
     pub(super) fn from_choice(Choice { decoder, unreduced }: Choice) -> Result<Self> {
         let unreduced = unreduced.map(|decoder| boxed(Self::from_decoder(decoder)?)).transpose()?;
-        Ok(Self { unreduced, ..Self::from_decoder(decoder)? })
+        let is_searched = unreduced.is_some() && decoder.n <= MAX_SEARCHED_FOR_BOUNDS;
+        let extras = is_searched.then(|| Extras::new(NodeLimit(u64::MAX)));
+        Ok(Self { unreduced, extras, ..Self::from_decoder(decoder)? })
     }
 
     /// The lattice that serves calls with bounds.
@@ -119,7 +124,8 @@ impl Lattice {
     /// If the weights span so many decades that rounding alone passes the promised accuracy, it is that error. A
     /// target that is too near a tie for such a lattice is refused.
     pub fn deviation(&self) -> f64 {
-        self.decoder().reported_deviation()
+        let for_bounds = if self.extras.is_some() { self } else { self.for_bounds() };
+        self.decoder().reported_deviation().max(for_bounds.decoder().reported_deviation())
     }
 
     /// The closest point to `target`, computed in the target's precision.

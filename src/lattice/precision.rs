@@ -52,7 +52,7 @@ impl<T: Real> Typed<T> {
 /// An entry of size `y` gives a view of size `gain y`. The closest point is within `n` of the view in
 /// each coordinate, and a vertex sums at most `n` coordinates, or offsets along a path of `n` edges.
 fn safe_magnitude<T: Real>(decoder: &Decoder<'_, T>) -> T {
-    if decoder.is_uncertain()
+    if decoder.may_refuse()
         || matches!(&decoder.generator, AnyGenerator::Search(basis) if basis.has_uncertain_part())
     {
         return T::ZERO;

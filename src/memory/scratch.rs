@@ -37,6 +37,7 @@ pub(crate) struct Scratch<'a>(&'a mut [u8]);
 
 impl<'a> Scratch<'a> {
     /// Skips up to `ALIGN - 1` bytes, which every size that a caller is told includes.
+    #[inline]
     pub fn new(bytes: &'a mut [u8]) -> Self {
         let skip = (bytes.as_ptr().addr().wrapping_neg() % ALIGN).min(bytes.len());
         Self(&mut bytes[skip..])
@@ -50,6 +51,7 @@ impl<'a> Scratch<'a> {
     }
 
     /// Like [`Scratch::exactly`], for bytes whose number the caller chose.
+    #[inline]
     pub fn checked(what: &'static str, bytes: &'a mut [u8], needed: usize) -> Result<Self> {
         check_bytes(what, bytes.len(), needed)?;
         Ok(Self::exactly(bytes, needed))

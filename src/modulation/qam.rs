@@ -19,12 +19,14 @@ impl ByBits {
         Self(doubles, [a as f32, b as f32, c as f32, d as f32, e as f32, f as f32])
     }
 
+    #[inline]
     fn at<T: Real>(&self, bits: usize) -> T {
         either(self.0[bits], self.1[bits])
     }
 }
 
 /// Whichever has the precision `T`.
+#[inline]
 pub(crate) fn either<T: Real>(double: f64, single: f32) -> T {
     bytemuck::try_cast(single).unwrap_or(T::of(double))
 }
@@ -80,6 +82,7 @@ impl Qam {
     }
 
     /// The largest real and imaginary part, in steps.
+    #[inline]
     pub fn halves<T: Real>(self) -> [T; 2] {
         let [re, im] = self.axis_bits();
         [HALVES.at(re), HALVES.at(im)]

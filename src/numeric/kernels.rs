@@ -4,6 +4,7 @@ use super::{DoubleDouble, Isa, Real, Simd, Vector, dispatch, two_sum};
 use crate::error::{Error, Result};
 
 /// The inner product of two slices of one length.
+#[inline]
 pub(crate) fn dot<T: Real>(simd: Simd, a: &[T], b: &[T]) -> T {
     dispatch!(simd, |isa| dot_on(isa, a, b))
 }
@@ -36,6 +37,7 @@ pub(crate) fn add<T: Real>(to: &mut [T], from: &[T]) {
 }
 
 /// `to += factor * from`.
+#[inline]
 pub(crate) fn add_scaled<T: Real>(simd: Simd, to: &mut [T], factor: T, from: &[T]) {
     if factor != T::ZERO {
         dispatch!(simd, |_isa| to.iter_mut().zip(from).for_each(|(to, &from)| *to += factor * from));
@@ -95,11 +97,13 @@ pub(crate) fn add_multiple(
 }
 
 /// Whether every magnitude is below `limit`, which NaN is not.
+#[inline]
 pub(crate) fn all_below<T: Real>(simd: Simd, values: &[T], limit: T) -> bool {
     dispatch!(simd, |_isa| values.iter().fold(true, |all, value| all & (value.abs() < limit)))
 }
 
 /// The greatest magnitude, leaving NaN aside.
+#[inline]
 pub(crate) fn largest_magnitude<T: Real>(values: &[T]) -> T {
     values.iter().fold(T::ZERO, |largest, value| value.abs().greater(largest))
 }
@@ -118,6 +122,7 @@ pub(crate) fn check_finite<T: Real>(what: &'static str, rows: &[T], width: usize
 }
 
 /// Fails unless every value is small enough for exact arithmetic on integers.
+#[inline]
 pub(crate) fn check_exact<T: Real>(values: &[T]) -> Result<()> {
     let exact = values.iter().fold(true, |exact, value| exact & value.within(T::COEFFICIENT_LIMIT));
     if exact { Ok(()) } else { Err(Error::TooFar { index: 0 }) }

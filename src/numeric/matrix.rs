@@ -60,6 +60,7 @@ impl<'a, T: Real> Matrix<'a, T> {
         first * self.rows + row * (self.width - first).min(STRIP * T::LANES) + (column - first)
     }
 
+    #[inline]
     pub fn get(&self, row: usize, column: usize) -> T {
         self.entries[self.position(row, column)]
     }

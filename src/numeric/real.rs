@@ -80,31 +80,37 @@ pub trait Real:
     }
 
     /// The nearest integer, ties to even, for magnitudes up to 0.5 / `EPSILON`.
+    #[inline]
     fn nearest(self) -> Self {
         (self + Self::ROUNDER) - Self::ROUNDER
     }
 
     /// The largest integer not above `self`, in the range of [`Real::nearest`].
+    #[inline]
     fn below(self) -> Self {
         let nearest = self.nearest();
         if nearest > self { nearest - Self::ONE } else { nearest }
     }
 
     /// `other` unless `self` is less: one instruction, unlike IEEE `min`.
+    #[inline]
     fn lesser(self, other: Self) -> Self {
         if self < other { self } else { other }
     }
 
     /// `other` unless `self` is greater.
+    #[inline]
     fn greater(self, other: Self) -> Self {
         if self > other { self } else { other }
     }
 
     /// Whether `|self| <= limit`, which NaN is not.
+    #[inline]
     fn within(self, limit: Self) -> bool {
         self.abs() <= limit
     }
 
+    #[inline]
     fn finite(self) -> bool {
         self.abs() < Self::INFINITY
     }

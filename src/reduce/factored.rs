@@ -56,6 +56,7 @@ impl Factored {
         padded::<f64>(self.n)
     }
 
+    #[inline]
     pub fn row(&self, j: usize) -> &[f64] {
         &self.mu[j * self.stride()..][..self.stride()]
     }

@@ -18,6 +18,7 @@ pub(crate) trait Basis<T> {
 }
 
 /// Reduces `n` vectors, and leaves their factors in the `triangle`. `products` is room for `n` numbers.
+#[inline]
 pub(crate) fn reduce<T: Real>(
     simd: Simd,
     basis: &mut impl Basis<T>,

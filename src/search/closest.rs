@@ -50,6 +50,7 @@ pub(crate) fn scratch_bytes<T: Real>(factors: &GramSchmidt<T>) -> usize {
 }
 
 /// The squared radius that a search from `top` starts with, unless the Babai point is closer.
+#[inline]
 pub(super) fn first_radius<T: Real>(factors: &GramSchmidt<T>, top: usize) -> T {
     if top < GUESS_LAYERS { T::INFINITY } else { factors.starts[top][FIRST_RADIUS] }
 }
@@ -126,6 +127,7 @@ fn improve<T: Real>(
     is_proved
 }
 
+#[inline]
 fn shrink<T: Real>() -> T {
     T::ONE - T::of(TIE_FRACTION) * T::ERROR_BUDGET
 }
@@ -200,6 +202,7 @@ impl<T: Real> Spheres<T> {
         spheres
     }
 
+    #[inline]
     fn at(&self, exponent: i32) -> T {
         self.likeliest * T::of(libm::pow(self.growth.to_f64(), exponent.into()))
     }

@@ -109,6 +109,7 @@ struct Arrays<'a, C> {
 }
 
 impl<'a, C: Centre> Arrays<'a, C> {
+    #[inline]
     fn take(n: usize, source: &mut impl Source<'a>) -> Self {
         let [integers, factors] = source.parts([n; 2]);
         Self { sums: source.take(n * (n + 1)), integers, factors, states: source.take(n) }

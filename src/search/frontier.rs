@@ -317,6 +317,7 @@ pub(super) struct Leaf<'l, 'a, T: 'static> {
 
 impl<T: Real> Leaf<'_, '_, T> {
     /// How much farther the second nearest integer of the lowest layer is. That point is never listed.
+    #[inline]
     pub fn lead(&self) -> T {
         let centre = self.frontier.queues[0][CENTRE][self.index % ROOM];
         self.frontier.factors.heights_sq[0] * (T::ONE - T::TWO * (centre - centre.nearest()).abs())

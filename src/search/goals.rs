@@ -32,6 +32,7 @@ impl Goal for Closest<'_> {
         self.cost * (1.0 - self.tie)
     }
 
+    #[inline]
     fn keep(&mut self, integers: &[f64], cost: f64) {
         if !self.skips_zero || integers.iter().any(|&integer| integer != 0.0) {
             self.integers.copy_from_slice(integers);

@@ -70,6 +70,7 @@ impl<T: Real> GramSchmidt<T> {
 }
 
 impl GramSchmidt<f64> {
+    #[inline]
     pub fn tree(&self) -> Tree<'_, f64> {
         Tree { mu: &self.mu, stride: padded::<f64>(self.n), heights_sq: &self.heights_sq, is_dual: false }
     }

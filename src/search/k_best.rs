@@ -82,6 +82,7 @@ impl List {
         Ok(())
     }
 
+    #[inline]
     fn point(&self, place: usize) -> &[f64] {
         &self.points[place * self.n..][..self.n]
     }

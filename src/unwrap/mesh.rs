@@ -95,6 +95,7 @@ impl<const R: usize> Topology<f64> for &Mesh<'_, '_, R> {
         Arcs(arcs)
     }
 
+    #[inline]
     fn tail(&self, label: u32) -> usize {
         let edge = label as usize / 2;
         if label.is_multiple_of(2) { edge / R } else { self.beside(edge / R, edge % R, 1) as usize }
@@ -108,6 +109,7 @@ impl<const R: usize> Topology<f64> for &Mesh<'_, '_, R> {
         }
     }
 
+    #[inline]
     fn note(&self, excess: f64) {
         self.first_excess.set(self.first_excess.get().max(excess));
         self.progress.borrow_mut().note(1e3, 1e3 * excess / self.first_excess.get());

@@ -111,6 +111,7 @@ pub(crate) fn descent_bytes<T: Real>(vertices: usize) -> usize {
 }
 
 /// Sets `values`, which are 0, to the integers within `bounds` that are closest to the padded residual `p`.
+#[inline]
 pub(crate) fn descend<T: Real, B: VertexBounds<T>>(
     simd: Simd,
     weights: &[T],
@@ -124,11 +125,17 @@ pub(crate) fn descend<T: Real, B: VertexBounds<T>>(
         dispatch!(simd, |isa| run::<T, _, B, 0>(isa, weights, start, p, values, bounds, scratch))
     };
     match values.len() {
-        ..=64 => dispatch!(simd, |isa| run::<T, _, B, 1>(isa, weights, start, p, values, bounds, scratch),
-            else general(p, values, scratch)),
+        ..=64 => dispatch!(
+            simd,
+            |isa| run::<T, _, B, 1>(isa, weights, start, p, values, bounds, scratch),
+            otherwise = general(p, values, scratch)
+        ),
         65..=128 if !B::BOUNDED => {
-            dispatch!(simd, |isa| run::<T, _, B, 2>(isa, weights, start, p, values, bounds, scratch),
-            else general(p, values, scratch))
+            dispatch!(
+                simd,
+                |isa| run::<T, _, B, 2>(isa, weights, start, p, values, bounds, scratch),
+                otherwise = general(p, values, scratch)
+            )
         }
         _ => general(p, values, scratch),
     }
@@ -178,6 +185,7 @@ fn is_scattered<T: Real, I: Isa>(isa: I, p: &[T], vertices: usize) -> bool {
 }
 
 /// Whether a residual with this sum, and this sum of squares, is a quantiser's.
+#[inline]
 pub(super) fn has_scattered_variance<T: Real>(sum: T, squares: T, vertices: usize) -> bool {
     let count = T::from_count(vertices);
     count * squares - sum * sum > T::of(SCATTERED_VARIANCE) * count * count

@@ -130,6 +130,7 @@ pub(super) const fn mixed_length<T>(reals: usize, indices: usize) -> usize {
 }
 
 /// The two parts of such a table.
+#[inline]
 pub(super) fn mixed<T: Real>(table: &[T], reals: usize, indices: usize) -> (&[T], &[u32]) {
     let (reals, rest) = table.split_at(reals);
     (reals, &bytemuck::cast_slice(rest)[..indices])

@@ -155,13 +155,25 @@ impl<T: Real> Method<T> for Sphere {
             if const { 3 * T::LANES >= MAX_DIMENSION } { 3 } else { residual.len().div_ceil(T::LANES) };
         let found = match registers {
             ..=3 => {
-                dispatch!(simd, |isa| search::<T, _, 3>(isa, rows, order, residual, coordinates, spare), else false)
+                dispatch!(
+                    simd,
+                    |isa| search::<T, _, 3>(isa, rows, order, residual, coordinates, spare),
+                    otherwise = false
+                )
             }
             4 => {
-                dispatch!(simd, |isa| search::<T, _, 4>(isa, rows, order, residual, coordinates, spare), else false)
+                dispatch!(
+                    simd,
+                    |isa| search::<T, _, 4>(isa, rows, order, residual, coordinates, spare),
+                    otherwise = false
+                )
             }
             _ => {
-                dispatch!(simd, |isa| search::<T, _, 5>(isa, rows, order, residual, coordinates, spare), else false)
+                dispatch!(
+                    simd,
+                    |isa| search::<T, _, 5>(isa, rows, order, residual, coordinates, spare),
+                    otherwise = false
+                )
             }
         };
         if !found {

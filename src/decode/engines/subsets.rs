@@ -28,6 +28,7 @@ const fn table_size<T: Real>(dimension: usize) -> usize {
 }
 
 /// The cut of each subset, and the padded rows of `2 Q`. Twice each member's weight to the root follows them.
+#[inline]
 pub(super) fn split<T: Real>(tables: &[T], dimension: usize) -> (&[T], &[T]) {
     tables[..table_size::<T>(dimension)].split_at(padded::<T>(1 << dimension))
 }
@@ -64,17 +65,21 @@ impl<T: Real> Method<T> for Subsets {
     }
 
     fn improve(task: Task<'_, T>, residual: &[T], coordinates: &mut [T], _scratch: Scratch<'_>) {
-        dispatch!(task.simd, |isa| match residual.len() {
-            5 => descend::<T, _, 5>(isa, task.table, residual, coordinates),
-            6 => descend::<T, _, 6>(isa, task.table, residual, coordinates),
-            7 => descend::<T, _, 7>(isa, task.table, residual, coordinates),
-            8 => descend::<T, _, 8>(isa, task.table, residual, coordinates),
-            _ => descend::<T, _, MAX_DIMENSION>(isa, task.table, residual, coordinates),
-        }, else {
-            let p = &mut [T::ZERO; WIDTH][..residual.len()];
-            p.copy_from_slice(residual);
-            Self::refine(task, p, coordinates, _scratch);
-        });
+        dispatch!(
+            task.simd,
+            |isa| match residual.len() {
+                5 => descend::<T, _, 5>(isa, task.table, residual, coordinates),
+                6 => descend::<T, _, 6>(isa, task.table, residual, coordinates),
+                7 => descend::<T, _, 7>(isa, task.table, residual, coordinates),
+                8 => descend::<T, _, 8>(isa, task.table, residual, coordinates),
+                _ => descend::<T, _, MAX_DIMENSION>(isa, task.table, residual, coordinates),
+            },
+            otherwise = {
+                let p = &mut [T::ZERO; WIDTH][..residual.len()];
+                p.copy_from_slice(residual);
+                Self::refine(task, p, coordinates, _scratch);
+            }
+        );
     }
 
     /// Takes each pull from differences, so that it is small where the mismatches are.

@@ -55,6 +55,7 @@ pub(crate) struct ReducedBasis<T: 'static> {
     pub nodes: u64,
 }
 
+#[inline]
 fn take_centres<'a, T: Real>(n: usize, source: &mut impl Source<'a>) -> &'a mut [T] {
     source.take(padded::<T>(n))
 }

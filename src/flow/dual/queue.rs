@@ -47,6 +47,7 @@ impl<'a> Queue<'a> {
         self.words[self.words.len() - 1 - index] as usize
     }
 
+    #[inline]
     pub fn push(&mut self, distance: f64, arc: u32) {
         self.waiting += 1;
         let last = self.waiting - 1;

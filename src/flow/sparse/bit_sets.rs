@@ -61,10 +61,14 @@ pub(super) fn clear<T: Real, G: Topology<T>, B: VertexBounds<T>>(
     order: &[u32],
     scratch: Scratch<'_>,
 ) {
-    dispatch!(Simd::detect(), |_isa| match words_for(order.len()) {
-        ..=2 => run::<T, G, B, 2>(flow, order, scratch),
-        _ => run::<T, G, B, 3>(flow, order, scratch),
-    }, else super::push_relabel::clear::<true, T, G, B>(flow, scratch))
+    dispatch!(
+        Simd::detect(),
+        |_isa| match words_for(order.len()) {
+            ..=2 => run::<T, G, B, 2>(flow, order, scratch),
+            _ => run::<T, G, B, 3>(flow, order, scratch),
+        },
+        otherwise = super::push_relabel::clear::<true, T, G, B>(flow, scratch)
+    )
 }
 
 #[inline(always)]

@@ -252,6 +252,7 @@ fn is_farther<T: Real, G: Topology<T>, B: VertexBounds<T>>(
 pub(crate) struct Flow<'a, T>(&'a [T]);
 
 impl<T: Real> Flow<'_, T> {
+    #[inline]
     pub fn along(&self, edge: usize) -> T {
         (self.0[2 * edge + 1] - self.0[2 * edge]) * T::HALF
     }

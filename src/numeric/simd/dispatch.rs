@@ -31,9 +31,9 @@ impl Simd {
 /// Evaluates `$kernel` with `$isa` bound to the [`Isa`] of `$simd`, and its instructions enabled.
 ///
 /// Few x86-64 processors lack AVX2, and portable copies of the most specialised kernels would be a sixth of the
-/// library. So such a kernel names, after `else`, the general path that those processors take.
+/// library. So such a kernel names, as `otherwise`, the general path that those processors take.
 macro_rules! dispatch {
-    ($simd:expr, |$isa:ident| $kernel:expr, else $general:expr) => {
+    ($simd:expr, |$isa:ident| $kernel:expr, otherwise = $general:expr) => {
         match $simd {
             #[cfg(avx2)]
             $crate::numeric::Simd::Avx2(token) => $crate::numeric::enabled!(token, {

@@ -70,12 +70,14 @@ impl<T: Real, const N: usize> Vector for Array<T, N> {
     fn isa(self) -> Portable {
         Portable
     }
+    #[inline]
     fn constant(self, value: f64) -> Self {
         Self([T::of(value); N])
     }
     fn lane(&self, lane: usize) -> T {
         self.0[lane]
     }
+    #[inline]
     fn nearest(self) -> Self {
         self.zip(self, |lane, _| lane.nearest())
     }
@@ -97,6 +99,7 @@ impl<T: Real, const N: usize> Vector for Array<T, N> {
     fn splat(_: Portable, value: T) -> Self {
         Self([value; N])
     }
+    #[inline]
     fn load(_: Portable, values: &[T]) -> Self {
         Self(*values.first_chunk().expect("a whole register"))
     }
@@ -104,9 +107,11 @@ impl<T: Real, const N: usize> Vector for Array<T, N> {
     fn from_fn(_: Portable, lane: impl FnMut(usize) -> T) -> Self {
         Self(from_fn(lane))
     }
+    #[inline]
     fn store(self, values: &mut [T]) {
         values[..N].copy_from_slice(&self.0);
     }
+    #[inline]
     fn mul_add(self, factor: Self, addend: Self) -> Self {
         self * factor + addend
     }
@@ -114,12 +119,15 @@ impl<T: Real, const N: usize> Vector for Array<T, N> {
     fn product_error(self, factor: Self, product: Self) -> Self {
         Self(from_fn(|k| product_error(self.0[k], factor.0[k], product.0[k])))
     }
+    #[inline]
     fn min(self, other: Self) -> Self {
         self.zip(other, T::lesser)
     }
+    #[inline]
     fn max(self, other: Self) -> Self {
         self.zip(other, T::greater)
     }
+    #[inline]
     fn abs(self) -> Self {
         self.zip(self, |lane, _| lane.abs())
     }

@@ -55,6 +55,8 @@ impl Trial<'_> {
         let mut wide: Vec<f64> =
             self.truth.near_facet(T::DIGITS, self.random).iter().map(|&entry| T::of(entry).into()).collect();
         self.truth.coarsen(&mut wide);
+        self.tally.note(0, || format!("basis {:?}", self.truth.basis.as_slice().unwrap_or_default()));
+        self.tally.note(1, || format!("target {wide:?}"));
         let exact = self.truth.target(&[&wide]);
         let best = self.truth.judge.closest(&exact, 2);
         let largest = best[0].1.iter().map(|value| value.abs().to_f64().unwrap()).fold(0.0, f64::max);
@@ -85,6 +87,7 @@ impl Trial<'_> {
         };
         let mut points: Vec<_> = (0..1 << free.len()).map(corner).collect();
         let upper = points.last()?.1.clone();
+        self.tally.note(2, || format!("bounds {lower:?} to {upper:?}"));
         points.sort_by(|a, b| a.0.total_cmp(&b.0));
         Some(Cube { lower, upper, points })
     }

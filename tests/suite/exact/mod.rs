@@ -2,7 +2,7 @@
 //!
 //! A call must be exact or give a true reason. It may refuse for want of precision only in an ill-conditioned case, and
 //! most calls of each kind must be accepted. `make soak` runs further cases for as long as it is asked, and
-//! `VFK_CASE=number` runs one alone.
+//! `VFK_CASE=number` runs one alone, and shows the input of each fault.
 
 mod c;
 mod calls;
@@ -27,7 +27,20 @@ use crate::support::random::Random;
 const SHORT_RUN: u64 = 2600;
 
 /// Later cases that reach a rare path. The short run adds them.
-const RARE: [u64; 3] = [9106, 10_133, 10_503];
+const RARE: [u64; 12] = [
+    9106,
+    10_133,
+    10_503,
+    1_011_099,
+    1_014_103,
+    1_015_174,
+    1_019_380,
+    1_021_874,
+    1_798_133_551_610,
+    1_798_133_573_142,
+    1_798_133_579_069,
+    1_798_133_587_631,
+];
 
 /// The decades that lengths span. Weights span twice as many, so the first kind is promised up to 4.5, or 1.5 in `f32`.
 const DECADES: [f64; 12] = [0.5, 1.5, 3.0, 4.0, 4.5, 6.0, 7.0, 9.0, 11.0, 13.0, 16.0, 30.0];
@@ -95,6 +108,8 @@ impl Case<'_> {
             Truth::new(basis).unwrap()
         });
         let truth = truth.or(own.as_ref()).unwrap();
+        // A random basis now and then spans far more than it was drawn to.
+        self.tally.is_mild &= truth.decades() <= 6.0;
         let mut trial = self.trial(&lattice, truth, false);
         trial.decode::<f64>();
         trial.query();
@@ -205,7 +220,10 @@ fn every_call_is_exact_or_gives_a_true_reason() {
     let (mut tally, start) = (Tally::default(), Instant::now());
     let cases = match (setting("VFK_CASE"), setting("VFK_SOAK_SECONDS")) {
         (Some(first), Some(_)) => first..u64::MAX,
-        (Some(only), None) => only..only + 1,
+        (Some(only), None) => {
+            tally.input = Some(Default::default());
+            only..only + 1
+        }
         (None, _) => 0..SHORT_RUN,
     };
     let seconds = setting("VFK_SOAK_SECONDS").unwrap_or(u64::MAX);

@@ -15,6 +15,8 @@ pub struct Tally {
     /// Names the case, so that a fault can be found again.
     pub case: String,
     pub constructor: &'static str,
+    /// The basis, target and bounds of the call, if a fault is to show them.
+    pub input: Option<[String; 3]>,
     /// Whether the case is so well conditioned that nothing may be refused for want of precision.
     pub is_mild: bool,
     /// How many calls of each name were accepted, and how many made.
@@ -25,9 +27,17 @@ pub struct Tally {
 }
 
 impl Tally {
+    /// Keeps one line of the input.
+    pub fn note(&mut self, line: usize, text: impl FnOnce() -> String) {
+        if let Some(input) = &mut self.input {
+            input[line] = text();
+        }
+    }
+
     pub fn expect(&mut self, holds: bool, fault: impl FnOnce() -> String) {
         if !holds {
-            self.faults.push(format!("{}, {}: {}", self.case, self.constructor, fault()));
+            let input: String = self.input.iter().flatten().map(|line| format!("\n  {line}")).collect();
+            self.faults.push(format!("{}, {}: {}{input}", self.case, self.constructor, fault()));
         }
     }
 

@@ -53,6 +53,12 @@ impl Truth {
         (0..self.basis.ncols()).map(|axis| quotient(&entry(axis), &1.into(), self.unit)).collect()
     }
 
+    /// The decades that the lengths of a reduced basis span.
+    pub fn decades(&self) -> f64 {
+        let logs = self.judge.change.iter().map(|row| libm::log10(self.point(row).pow2().sum()) / 2.0);
+        logs.clone().fold(f64::MIN, f64::max) - logs.fold(f64::MAX, f64::min)
+    }
+
     /// A target close to a facet of some scale, near the origin or far from it. `digits` is about the precision.
     pub fn near_facet(&self, digits: f64, random: &mut Random) -> Vec<f64> {
         let (n, m) = self.basis.dim();
