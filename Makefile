@@ -138,6 +138,7 @@ bench-test: bench-programs
 	    gauss:22:uniform gauss-bkz:12:channel >/dev/null
 	build/bench/ambiguities 1 8 20 >/dev/null
 	build/bench/detector 1 200 2:6:soft 4:4:soft 8:2:hard >/dev/null
+	build/bench/slot 1 2:6:0:20 4:4:0.6:18 >/dev/null
 	build/bench/graphs 1 image:64:lake grid:48:noisy volume:24:scan >/dev/null
 
 ## Measure the library beside its peers, and rewrite the figures in docs/ and the README. It takes about six minutes, and 6 GB.

@@ -13,6 +13,7 @@ GRAPHS := $(call rows,image,256 1024,clean noisy) $(call rows,image,512,vortex l
 # Each has a run of its own, so that its memory can be measured.
 LARGE := lone-image:10000:noisy lone-image:2048:white lone-volume:256:scan
 LINKS := 2:4:hard $(call rows,2,4 6 8,soft) $(call rows,4,4 6,hard) $(call rows,4,2 4 6,soft) 8:4:hard 8:2:soft
+SLOTS := 2:2:0:7 2:4:0:14.5 2:6:0:20.5 2:8:0:26 2:6:0.6:23 4:2:0:7 4:4:0:15 4:6:0:21.5 4:8:0:27.5 4:4:0.6:18.5 4:6:0.6:25
 
 # The peers get this machine's instructions. vfk is linked as shipped, and chooses its own at run time.
 FLAGS := -Wall -Wextra -Werror -I../include
@@ -21,7 +22,7 @@ LINK := -L$(LIBRARY) -Wl,-rpath,'$$ORIGIN/../host/lib' -lvfk
 PYTHON := ../build/python/bin/python
 
 .PHONY: programs measure report
-programs: $(OUT)/peers $(OUT)/ambiguities $(OUT)/detector $(OUT)/graphs $(OUT)/tasks $(OUT)/batch_from_c.mex
+programs: $(OUT)/peers $(OUT)/ambiguities $(OUT)/detector $(OUT)/slot $(OUT)/graphs $(OUT)/tasks $(OUT)/batch_from_c.mex
 
 $(OUT)/%: %.cpp $(wildcard *.hpp peers/*.hpp ../include/*)
 	@mkdir -p $(OUT)
@@ -31,6 +32,7 @@ $(OUT)/%: %.cpp $(wildcard *.hpp peers/*.hpp ../include/*)
 $(OUT)/ambiguities: LINK += -lRTKLib -Wl,--allow-shlib-undefined
 
 $(OUT)/detector: CXXFLAGS += -fcx-limited-range
+$(OUT)/slot: CXXFLAGS += -fcx-limited-range -fno-trapping-math
 $(OUT)/detector: LINK += -litpp
 
 $(OUT)/batch_from_c.mex: batch_from_c.c
@@ -41,12 +43,14 @@ measure: programs
 	$(OUT)/peers $(SEED) $(ROWS) >$(OUT)/peers.csv
 	$(OUT)/ambiguities $(SEED) 8 12 24 40 >$(OUT)/ambiguities.csv
 	$(OUT)/detector $(SEED) 10000 $(LINKS) >$(OUT)/detector.csv
+	$(OUT)/slot $(SEED) $(SLOTS) >$(OUT)/slot.csv
 	$(OUT)/graphs $(SEED) $(GRAPHS) >$(OUT)/graphs.csv
 	set -e; for row in $(LARGE); do $(OUT)/graphs $(SEED) $$row; done >$(OUT)/large.csv
 	$(OUT)/tasks >$(OUT)/tasks.md
 	octave-cli --norc --no-history --quiet --path ../matlab --path $(OUT) mex_cost.m >>$(OUT)/tasks.md
 	../build/host/c_examples/error_rate 200000 >$(OUT)/error_rate.csv
 	../build/host/c_examples/mimo_rate 200000 >$(OUT)/mimo_rate.csv
+	../build/host/c_examples/coded_rate 5000 >$(OUT)/coded_rate.csv
 
 report:
 	$(PYTHON) report.py $(OUT)

@@ -15,6 +15,9 @@ Times = dict[str, float]
 Results = dict[tuple[str, int, str], Times]
 
 PEERS = {"graph_cut": "graph cuts", "sphere": "sphere decoder", "fplll": "fplll"}
+RECEIVERS = ["linear", "layered", "fixed", "exact"]
+# 3,276 subcarriers and 12 data symbols every 0.5 ms.
+CARRIER_ELEMENTS_PER_NANOSECOND = 3276 * 12 / 500_000
 GROWTH = [
     ("dense", "uniform"),
     ("dense", "channel"),
@@ -117,9 +120,31 @@ def write_detector(table: dict[str, Times]) -> None:
     fill("performance.md", "detector", rows)
 
 
+def read_slots(path: Path) -> dict[str, Times]:
+    with path.open() as lines:
+        table = [{name: float(cell) for name, cell in line.items()} for line in csv.DictReader(lines)]
+
+    def label(t: Times) -> str:
+        link = f"{t['antennas']:.0f} x {t['antennas']:.0f}, {2 ** t['width']:.0f}-QAM"
+        return link + (", correlated" if t["correlation"] else "")
+
+    return {label(t): t for t in table}
+
+
+def write_slots(table: dict[str, Times]) -> None:
+    times, rates = [], []
+    for label, t in table.items():
+        gains = [t["layered"] / t["fixed"], t["layered"] / t["exact"]]
+        cores = [t[name] * CARRIER_ELEMENTS_PER_NANOSECOND for name in ("linear", "fixed", "exact")]
+        times.append(row(label, *map(number, [t[name] for name in RECEIVERS] + gains + cores)))
+        rates.append(row(label, f"{t['snr_db']:g}", *(f"{t[f'{name}_rate']:.3f}" for name in RECEIVERS)))
+    fill("performance.md", "slot times", times)
+    fill("performance.md", "slot rates", rates)
+
+
 def write_headline(
     lattices: Results,
-    detector: dict[str, Times],
+    slots: dict[str, Times],
     ambiguities: dict[str, tuple[float, float]],
     graphs: Results,
 ) -> None:
@@ -131,12 +156,15 @@ def write_headline(
         fastest = min(PEERS, key=lambda name: t[name])
         return line(f"{task}, n = {size}", t["single"], PEERS[fastest], t[fastest])
 
-    llrs, (rtklib, ours) = detector["2 x 2, 16-QAM, soft"], ambiguities["24"]
+    rtklib, ours = ambiguities["24"]
+    two, four = slots["2 x 2, 256-QAM"], slots["4 x 4, 64-QAM"]
     image = graphs["image", 1024, "noisy"]
     rows = [
         lattice("A dense lattice of the first kind", "dense", 128),
         lattice("A Gaussian lattice", "gauss", 32),
-        line("Exact LLRs for 2 x 2 16-QAM, in a batch", llrs["batch"], "sphere decoder", llrs["sphere"]),
+        line("Exact LLRs, 2 x 2 256-QAM", two["exact"], "layered detector", two["layered"], "ns"),
+        line("Fixed-time LLRs, 4 x 4 64-QAM", four["fixed"], "layered detector", four["layered"], "ns"),
+        line("The same", four["fixed"], "linear MMSE", four["linear"], "ns"),
         line("Integer least squares, n = 24", ours, "RTKLIB", rtklib),
         line("A noisy 1024 x 1024 image", image["vfk"], "minimum-cost flow", image["peer"], "ms"),
     ]
@@ -180,15 +208,16 @@ def main(directory: Path) -> None:
     write_tables(results)
     ambiguities = read_ambiguities(directory / "ambiguities.csv")
     graphs = read_results(directory / "graphs.csv", "kind")
-    detector = read_detector(directory / "detector.csv")
+    slots = read_slots(directory / "slot.csv")
     write_ambiguities(ambiguities)
     write_graphs(graphs, read_results(directory / "large.csv", "kind"))
-    write_detector(detector)
-    write_headline(results, detector, ambiguities, graphs)
+    write_detector(read_detector(directory / "detector.csv"))
+    write_slots(slots)
+    write_headline(results, slots, ambiguities, graphs)
     fill("performance.md", "tasks", (directory / "tasks.md").read_text().splitlines())
     plot_times(results)
-    plot_error_rates(directory / "error_rate.csv")
-    plot_error_rates(directory / "mimo_rate.csv")
+    for name in ("error_rate", "mimo_rate", "coded_rate"):
+        plot_error_rates(directory / f"{name}.csv")
 
 
 if __name__ == "__main__":

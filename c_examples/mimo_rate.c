@@ -2,41 +2,13 @@
  *
  * A word is one symbol of each stream, through a channel of its own. The signal-to-noise ratio is that at
  * each antenna. simulation.h says how to run it. */
-#include <complex.h>
-
+#include "mimo.h"
 #include "simulation.h"
 
-enum { N = 4, WIDTH = 4, BITS = N * WIDTH, SEARCHES = 3 };
+enum { WIDTH = 4, BITS = N * WIDTH, SEARCHES = 3 };
 static const uint32_t WIDTHS[N] = {WIDTH, WIDTH, WIDTH, WIDTH};
 static const uint64_t NODE_LIMITS[SEARCHES] = {UINT64_MAX, 16, 4};
 static vfk_detector *detectors[SEARCHES], *slicer;
-
-static double complex random_gaussian(uint64_t *seed) {
-    const double re = random_normal(seed);
-    return (re + random_normal(seed) * I) * sqrt(0.5);
-}
-
-/* Filters with inverse(H'H + variance I) H', and slices each stream alone, with the gain that it has then. */
-static void detect_linearly(double complex h[N][N], const double complex *y, double variance, uint8_t *bits) {
-    double complex rows[N][2 * N + 1] = {{0}}, gains[N], filtered[N];
-    for (int i = 0; i < N; i++) {
-        rows[i][i] = variance, rows[i][N + i] = 1;
-        for (int r = 0; r < N; r++) {
-            for (int j = 0; j < N; j++) rows[i][j] += conj(h[i][r]) * h[j][r];
-            rows[i][2 * N] += conj(h[i][r]) * y[r];
-        }
-    }
-    for (int pivot = 0; pivot < N; pivot++)
-        for (int i = 0; i < N; i++) {
-            const double complex factor = i == pivot ? 0 : rows[i][pivot] / creal(rows[pivot][pivot]);
-            for (int j = 0; j <= 2 * N; j++) rows[i][j] -= factor * rows[pivot][j];
-        }
-    for (int i = 0; i < N; i++) {
-        gains[i] = 1 - variance * creal(rows[i][N + i]) / creal(rows[i][i]);
-        filtered[i] = rows[i][2 * N] / creal(rows[i][i]);
-    }
-    TRY(vfk_detect(slicer, (double *)gains, (double *)filtered, NULL, N, bits, NULL, NULL, 1));
-}
 
 static void send_word(double signal_to_noise, uint64_t seed, long *errors) {
     const double variance = N / signal_to_noise;
@@ -54,7 +26,9 @@ static void send_word(double signal_to_noise, uint64_t seed, long *errors) {
             vfk_detect(detectors[k], (double *)h, (double *)y, NULL, 1, bits[k], NULL, NULL, 1);
         EXPECT(status == VFK_OK || (k > 0 && status == VFK_NOT_PROVED));
     }
-    detect_linearly(h, y, variance, bits[SEARCHES]);
+    double complex gains[N], filtered[N];
+    filter_linearly(h, y, variance, gains, filtered);
+    TRY(vfk_detect(slicer, (double *)gains, (double *)filtered, NULL, N, bits[SEARCHES], NULL, NULL, 1));
     for (int k = 0; k <= SEARCHES; k++) errors[k] += memcmp(bits[k], sent, BITS) != 0;
 }
 

@@ -63,8 +63,9 @@ set(archives "")
 set(shared_libraries "")
 foreach(target IN LISTS rust_targets)
   set(built "${VFK_CARGO_TARGET_DIR}/${target}/release")
-  # Leaving out the rlib lets it optimise across crates.
-  vfk_cargo_command(cargo ${target} std,panic_unwind --release --crate-type cdylib,staticlib ${runtime} -- ${rustc_flags})
+  # Leaving out the rlib lets it optimise across crates. That joins the codegen units again, so there can be many.
+  vfk_cargo_command(cargo ${target} std,panic_unwind --release --crate-type cdylib,staticlib ${runtime}
+    --config profile.release.codegen-units=16 -- ${rustc_flags})
   vfk_archive_command(archive ${target} "${built}/${VFK_STATIC_NAME}" "${PROJECT_BINARY_DIR}/${target}.a")
   list(APPEND commands COMMAND ${cargo} COMMAND ${archive})
   list(APPEND archives "${PROJECT_BINARY_DIR}/${target}.a")

@@ -8,7 +8,7 @@
  *  - Any output of a decode may be NULL, and then costs nothing.
  *  - Coefficients refer to the vectors that the lattice was created from: the first n of a superbasis.
  *  - A failed create sets *out to NULL. Any other failed call leaves its outputs as they were, but for
- *    VFK_NOT_PROVED.
+ *    VFK_NOT_PROVED and VFK_ERASED.
  *  - No call prints or throws, and bad input is a status.
  *  - The answers are the same under any rounding mode, flushing to zero or traps. A call sets the defaults for
  *    itself, and the caller's again for a callback and on return.
@@ -90,10 +90,15 @@ typedef int32_t vfk_status;
 /** A bug in vfk was caught. The outputs may be partly written. */
 #define VFK_INTERNAL_ERROR 23
 /**
- * A search reached its limit, or a call was stopped. Unlike any other status, it leaves the best answer found
- * in the outputs. The lattices of the first kind's own constructors never give it.
+ * A search reached its limit, or a call was stopped. It leaves the best answer found in the outputs.
+ * The lattices of the first kind's own constructors never give it.
  */
 #define VFK_NOT_PROVED 24
+/**
+ * Some resource elements had unusable input. Their outputs are 0, and all others are written. The last error names
+ * the first. It outranks VFK_NOT_PROVED.
+ */
+#define VFK_ERASED 25
 /** What a status means, as static text. Never NULL, whatever the value. */
 const char *vfk_status_message(vfk_status status);
 
@@ -705,6 +710,134 @@ vfk_status vfk_modulate(const vfk_detector *detector,
 
 /** `vfk_modulate` in single precision. */
 vfk_status vfk_modulate_f32(const vfk_detector *detector, const uint8_t *bits, size_t count, float *symbols);
+
+/* ---- MIMO detection on a resource grid ----------------------------------------------------------------- */
+
+/** `double` */
+#define VFK_TYPE_F64 1
+/** `float` */
+#define VFK_TYPE_F32 2
+/** bfloat16: the upper half of a `float`. */
+#define VFK_TYPE_BF16 3
+/** `int16_t` */
+#define VFK_TYPE_I16 4
+/** `int8_t` */
+#define VFK_TYPE_I8 5
+/** `uint8_t`, which is the type of `bits` and `proved`, and of nothing else. */
+#define VFK_TYPE_U8 6
+/** Near-ML detection, in a time that does not depend on the data. It takes no search, and never gives VFK_NOT_PROVED. */
+#define VFK_FIXED_TIME 1
+/** An array where it lies, at any alignment. */
+typedef struct vfk_input {
+  /**
+   * The entry whose indices are all 0. NULL leaves the array out. A complex entry is two adjacent numbers.
+   */
+  const void *data;
+  /**
+   * A `VFK_TYPE_`.
+   */
+  int32_t type;
+  /**
+   * A value is this times what is stored. 0 means 1, and a negative one suits the other sign of LLR.
+   */
+  double scale;
+  /**
+   * In bytes, of any sign: three for the grid's axes, then one for each inner axis. A stride of 0 repeats an input.
+   * But for the streams of priors, bits and LLRs it means that each stream follows the last.
+   */
+  ptrdiff_t strides[5];
+} vfk_input;
+
+/** The same for an array that is written. No two of its entries may overlap. `bits` and `proved` ignore the scale. */
+typedef struct vfk_output {
+  void *data;
+  int32_t type;
+  double scale;
+  ptrdiff_t strides[5];
+} vfk_output;
+
+/** The arrays of a resource grid. Zero the struct, and then set what you use. */
+typedef struct vfk_grid {
+  /**
+   * `sizeof(vfk_grid)`, so that fields can be added.
+   */
+  size_t size;
+  /**
+   * Such as symbols, resource blocks, and subcarriers in a block. An axis that you do not need has length 1.
+   */
+  size_t shape[3];
+  /**
+   * Complex [stream][antenna]. It is factored once along the axes where it and the noise have a stride of 0.
+   */
+  vfk_input channels;
+  /**
+   * Complex [antenna]. The arithmetic is in double precision if this is, and otherwise in single.
+   */
+  vfk_input received;
+  /**
+   * Real [antenna]: the variance of a complex sample, or infinity to leave an antenna out. LLRs and priors need
+   * either these or covariances. Without both, the noise is white.
+   */
+  vfk_input noise_variances;
+  /**
+   * Complex [antenna][antenna]: E[n n^H], of which the Hermitian part is used.
+   */
+  vfk_input noise_covariances;
+  /**
+   * Real [stream][bit]: LLRs from the channel decoder, which are positive for 0. They may be infinite.
+   */
+  vfk_input priors;
+  /**
+   * U8 [stream][bit]: the cheapest word.
+   */
+  vfk_output bits;
+  /**
+   * [stream][bit]: extrinsic max-log LLRs. Integers are rounded, and saturate at +-127 or +-32767. This may be the
+   * array of the priors.
+   */
+  vfk_output llrs;
+  /**
+   * U8: 1 where the results are known to be exact.
+   */
+  vfk_output proved;
+  /**
+   * 0 or `VFK_FIXED_TIME`.
+   */
+  uint32_t flags;
+  /**
+   * The most threads; 0 for one on each core.
+   */
+  size_t threads;
+  /**
+   * NULL for the library's own. Given one, of any alignment and contents, the call stays on its thread, takes no
+   * lock and never allocates.
+   */
+  void *workspace;
+  size_t workspace_size;
+} vfk_grid;
+
+/**
+ * Detects every resource element of a grid, from and to arrays where they lie.
+ *
+ * A word of symbols x costs `(y - H x)^H inverse(C) (y - H x)`, plus the priors of its bits that are 1. An LLR is the
+ * least cost with that bit 1, less the least with it 0, less the bit's own prior; then the detector's limit clips it.
+ *
+ * An element with NaN, an infinite sample, or noise that is not positive definite is erased: the status is then
+ * VFK_ERASED. One that reaches the limit on nodes gives VFK_NOT_PROVED. After any other failure nothing is written.
+ *
+ * The results depend on neither the layout nor the threads. Without a workspace, a detector in the caller's memory
+ * takes up to 96 KiB of stack, and allocates what does not fit there. In firmware it has `VFK_STACK_WORKSPACE_SIZE`.
+ */
+vfk_status vfk_detect_grid(const vfk_detector *detector,
+                           const vfk_grid *grid);
+
+/**
+ * The bytes of workspace for a grid. They depend on its flags, on the type of `received`, and on whether it has
+ * covariances and priors; not on its shape. They may change from one release to the next, so always ask.
+ */
+vfk_status vfk_detect_grid_workspace_size(const vfk_detector *detector,
+                                          const vfk_grid *grid,
+                                          size_t *size);
 
 /* ---- Reading a lattice back ---------------------------------------------------------------------------- */
 

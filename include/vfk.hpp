@@ -7,6 +7,8 @@
 
 #include <vfk.h>
 
+#include <algorithm>
+#include <array>
 #include <cmath>
 #include <complex>
 #include <cstdint>
@@ -363,12 +365,90 @@ class lattice {
     std::unique_ptr<vfk_lattice, deleter> handle_;
 };
 
+/// The upper half of a float.
+struct bfloat16 {
+    uint16_t bits;
+};
+
+namespace detail {
+
+template <class T> inline constexpr int32_t type_of = 0;
+template <> inline constexpr int32_t type_of<double> = VFK_TYPE_F64;
+template <> inline constexpr int32_t type_of<float> = VFK_TYPE_F32;
+template <> inline constexpr int32_t type_of<bfloat16> = VFK_TYPE_BF16;
+template <> inline constexpr int32_t type_of<int16_t> = VFK_TYPE_I16;
+template <> inline constexpr int32_t type_of<int8_t> = VFK_TYPE_I8;
+template <> inline constexpr int32_t type_of<uint8_t> = VFK_TYPE_U8;
+template <class T> inline constexpr int32_t type_of<const T> = type_of<T>;
+template <class T> inline constexpr int32_t type_of<std::complex<T>> = type_of<T>;
+template <class T> inline constexpr int32_t type_of<std::array<T, 2>> = type_of<T>;
+
+} // namespace detail
+
+/// A strided view of a contiguous range, as a `vfk_input` or a `vfk_output`. Entries are numbers,
+/// std::complex, or std::array of two numbers. The `strides`, and the `origin` where all indices are 0, count
+/// entries of the range.
+template <class Array> class strided {
+  public:
+    strided() noexcept = default;
+    template <class Range, class T = detail::entry_t<Range>>
+    strided(Range &range, const std::array<ptrdiff_t, 5> &strides, double scale = 1, size_t origin = 0)
+        : array_{std::data(range), detail::type_of<T>, scale, {}}, bytes_(std::size(range) * sizeof(T)),
+          origin_(detail::times(origin, sizeof(T))), is_given_(true) {
+        static_assert(detail::type_of<T> != 0, "the library has no such type of number");
+        if (origin < std::size(range)) array_.data = std::data(range) + origin;
+        // A stride beyond the range is refused wherever it is used, so it need not be kept exactly.
+        const auto most = static_cast<ptrdiff_t>(std::size(range));
+        for (size_t axis = 0; axis < 5; axis++)
+            array_.strides[axis] = std::clamp(strides[axis], -most, most) * static_cast<ptrdiff_t>(sizeof(T));
+    }
+
+    /// The array, if the range holds so many `rows` at each place of the `shape`. Rows of bits have their own
+    /// `lengths`, and others one `length`. An entry has so many `parts`.
+    Array checked(const char *name, const std::array<size_t, 3> &shape, size_t rows, const uint32_t *lengths,
+                  size_t length, size_t parts) const {
+        if (!is_given_ || shape[0] == 0 || shape[1] == 0 || shape[2] == 0) return array_;
+        constexpr double SIZES[] = {0, 8, 4, 2, 2, 1, 1};
+        double first = static_cast<double>(origin_), last = first, start = 0;
+        for (size_t axis = 0; axis < 3; axis++)
+            (stride(axis) < 0 ? first : last) += stride(axis) * static_cast<double>(shape[axis] - 1);
+        last += SIZES[array_.type] * static_cast<double>(parts);
+        for (size_t row = 0; row < rows; row++) {
+            const double entries = static_cast<double>(lengths ? lengths[row] : length);
+            const double end = start + stride(4) * (entries - 1);
+            if (first + std::fmin(start, end) < 0 ||
+                last + std::fmax(start, end) > static_cast<double>(bytes_))
+                throw error(VFK_BAD_DIMENSION,
+                            std::string("the strides of ") + name + " lead outside its range");
+            start += lengths && stride(3) == 0 ? stride(4) * entries : stride(3);
+        }
+        return array_;
+    }
+
+  private:
+    double stride(size_t axis) const { return static_cast<double>(array_.strides[axis]); }
+
+    Array array_{};
+    size_t bytes_ = 0, origin_ = 0;
+    bool is_given_ = false;
+};
+
+/// The fields of a `vfk_grid`. It refers to its arrays, and does not own them.
+struct grid {
+    std::array<size_t, 3> shape{1, 1, 1};
+    strided<vfk_input> channels, received, noise_variances, noise_covariances, priors;
+    strided<vfk_output> bits, llrs, proved;
+    uint32_t flags = 0;
+    size_t threads = 1;
+    span<unsigned char> workspace;
+};
+
 /// A MIMO detector. Channels are [count][transmit][receive], and received samples [count][receive].
 class detector {
   public:
     detector(size_t receive, const std::vector<uint32_t> &bits_per_symbol, double llr_limit = INFINITY,
              uint64_t node_limit = 0)
-        : transmit_(bits_per_symbol.size()), receive_(receive) {
+        : widths_(bits_per_symbol), transmit_(bits_per_symbol.size()), receive_(receive) {
         vfk_detector *handle = nullptr;
         detail::check(
             vfk_detector_create(transmit_, receive, bits_per_symbol.data(), llr_limit, node_limit, &handle));
@@ -395,6 +475,22 @@ class detector {
         return status == VFK_OK;
     }
 
+    /// Detects a resource grid. Returns VFK_OK, VFK_NOT_PROVED or VFK_ERASED, which all leave results, and
+    /// throws any other.
+    vfk_status detect(const vfk::grid &grid) const {
+        const vfk_grid described = describe(grid);
+        const vfk_status status = vfk_detect_grid(get(), &described);
+        if (status != VFK_NOT_PROVED && status != VFK_ERASED) detail::check(status);
+        return status;
+    }
+
+    size_t workspace_size(const vfk::grid &grid) const {
+        const vfk_grid described = describe(grid);
+        size_t size = 0;
+        detail::check(vfk_detect_grid_workspace_size(get(), &described, &size));
+        return size;
+    }
+
     /// The symbols, [count][transmit], that carry whole targets' bits.
     template <class T = double> std::vector<std::complex<T>> modulate(span<const uint8_t> bits) const {
         const size_t count = bits.size() / bits_;
@@ -405,10 +501,29 @@ class detector {
     }
 
   private:
+    vfk_grid describe(const vfk::grid &grid) const {
+        const auto &shape = grid.shape;
+        return {sizeof(vfk_grid),
+                {shape[0], shape[1], shape[2]},
+                grid.channels.checked("channels", shape, transmit_, nullptr, receive_, 2),
+                grid.received.checked("received", shape, receive_, nullptr, 1, 2),
+                grid.noise_variances.checked("noise_variances", shape, receive_, nullptr, 1, 1),
+                grid.noise_covariances.checked("noise_covariances", shape, receive_, nullptr, receive_, 2),
+                grid.priors.checked("priors", shape, transmit_, widths_.data(), 0, 1),
+                grid.bits.checked("bits", shape, transmit_, widths_.data(), 0, 1),
+                grid.llrs.checked("llrs", shape, transmit_, widths_.data(), 0, 1),
+                grid.proved.checked("proved", shape, 1, nullptr, 1, 1),
+                grid.flags,
+                grid.threads,
+                grid.workspace.data(),
+                grid.workspace.size()};
+    }
+
     struct deleter {
         void operator()(vfk_detector *handle) const noexcept { vfk_detector_free(handle); }
     };
     std::unique_ptr<vfk_detector, deleter> handle_;
+    std::vector<uint32_t> widths_;
     size_t transmit_, receive_, bits_ = 0;
 };
 

@@ -33,6 +33,12 @@ Y = squeeze(sum(H .* reshape(vfk.modulate(sent, 4), 1, 2, 100), 2));
 [bits, llrs] = vfk.detect(H, Y, 4, 0.01, 'LlrLimit', 20);
 assert(isequal(bits, sent, llrs < 0));
 
+% A resource grid: each of those channels serves 14 symbols, and the first antenna is noisier.
+H = permute(H, [3 4 1 2]);
+Y = repmat(permute(Y, [2 3 1]), 1, 14);
+[bits, llrs] = vfk.detectGrid(H, Y, 4, 'NoiseCovariance', diag([0.1 0.01 0.01 0.01]), 'LlrLimit', 20);
+assert(isequal(squeeze(bits(:, 14, :)).', sent) && isequal(bits, double(llrs < 0)));
+
 % Phase unwrapping.
 [rows, columns] = ndgrid(0:30, 0:40);
 ramp = 0.4 * rows + 0.7 * columns;

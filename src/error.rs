@@ -95,6 +95,10 @@ pub enum Error {
     Unsupported(&'static str),
     #[error("the search reached its limit on nodes: the answer is the best that it found")]
     NotProved,
+    #[error("resource element {index}, at {place:?}, is the first that was erased: {cause}")]
+    Erased { index: usize, place: [u32; 3], cause: &'static &'static str },
+    #[error("{array}: {rule}")]
+    BadArray { array: &'static str, rule: &'static str },
     #[error("the call was stopped: the answer is the best that it found")]
     Stopped,
     #[error("internal error: this is a bug in vfk")]

@@ -36,12 +36,13 @@ static void check(vfk_status status) {
                                               "vfk:basisNotObtuse",
                                               "vfk:unsupported",
                                               "vfk:internal",
-                                              "vfk:notProved"};
+                                              "vfk:notProved",
+                                              "vfk:erased"};
     if (status == VFK_OK) return;
     const int has_index =
         status > VFK_TOO_LARGE && status != VFK_OUT_OF_MEMORY && strpbrk(vfk_last_error(), "0123456789");
-    mexErrMsgIdAndTxt(status <= VFK_NOT_PROVED ? IDENTIFIERS[status] : "vfk:internal", "%s%s",
-                      vfk_last_error(), has_index ? " (any index counts from 0)" : "");
+    mexErrMsgIdAndTxt(status <= VFK_ERASED ? IDENTIFIERS[status] : "vfk:internal", "%s%s", vfk_last_error(),
+                      has_index ? " (any index counts from 0)" : "");
 }
 
 /* Like `check`, for column `t` of the first argument. */

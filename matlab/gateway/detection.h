@@ -48,6 +48,15 @@ static void *typed_output(outputs out, int index, mxClassID type, size_t rows, s
     return mxGetData(out.arrays[index] = mxCreateNumericMatrix((mwSize)rows, (mwSize)columns, type, mxREAL));
 }
 
+/* It must be freed before any error is raised. */
+static vfk_detector *make_detector(streams all, size_t receive, const mxArray *llr_limit,
+                                   const mxArray *node_limit) {
+    vfk_detector *detector;
+    check(vfk_detector_create(all.transmit, receive, all.widths, number(llr_limit, "the limit on LLRs"),
+                              search_options(node_limit).node_limit, &detector));
+    return detector;
+}
+
 /* [bits, llrs, proved] = detect(H, Y, variances, bitsPerSymbol, llrLimit, nodeLimit, threads) */
 static void detect(call c) {
     const streams all = read_streams(c.in[3]);
@@ -62,9 +71,7 @@ static void detect(call c) {
     uint8_t *proved = typed_output(c.out, 2, mxUINT8_CLASS, 1, size);
     if (!variances) llrs = NULL;
 
-    vfk_detector *detector;
-    check(vfk_detector_create(all.transmit, receive, all.widths, number(c.in[4], "the limit on ratios"),
-                              search_options(c.in[5]).node_limit, &detector));
+    vfk_detector *detector = make_detector(all, receive, c.in[4], c.in[5]);
     const vfk_status status =
         type == mxSINGLE_CLASS ? vfk_detect_f32(detector, h, y, variances, size, bits, llrs, proved, threads)
                                : vfk_detect(detector, h, y, variances, size, bits, llrs, proved, threads);

@@ -4,6 +4,7 @@
  * it directly. It uses only the API that MATLAB and Octave share. A column of a matrix is one vector. */
 #include "decoding.h"
 #include "detection.h"
+#include "grid.h"
 #include "lifetime.h"
 #include "queries.h"
 #include "unwrapping.h"
@@ -21,6 +22,7 @@ static const struct {
     {"phaseWeights", phase_weights, 0, 1, 1},
     {"integerLeastSquares", integer_least_squares, 0, 4, 3},
     {"detect", detect, 0, 7, 3},
+    {"detectGrid", detect_grid, 0, 10, 3},
     {"modulate", modulate, 0, 2, 1},
     {"decode", decode, 1, 2, 4},
     {"decodeBounded", decode_bounded, 1, 3, 4},

@@ -6,7 +6,7 @@ use core::sync::atomic::{AtomicI32, Ordering};
 use super::status::{VFK_OK, status_of, vfk_status, vfk_status_message};
 use crate::decode::{Bounds, Outputs};
 use crate::error::{Error, Result};
-use crate::mimo::{Configuration, Elements};
+use crate::mimo::{Configuration, Elements, Grid};
 pub use crate::numeric::Real as Supported;
 
 /// A lattice on the heap, of which there are none.
@@ -43,6 +43,7 @@ impl HeapDetector {
     never! {
         configuration() -> &Configuration;
         detect_elements<T>(Elements<'_, T>, usize) -> Result<()>;
+        detect_grid(&Grid<'_>, usize) -> Result<()>;
     }
 }
 

@@ -14,8 +14,8 @@ use crate::numeric::Real;
 
 /// The stack that a detector in the caller's memory takes. With vector registers its tables are 4 to 8 times as large
 /// as in firmware: the first size holds four streams, and the second any number.
-const SMALL_STACK: usize = if cfg!(hosted) { 32 << 10 } else { VFK_STACK_WORKSPACE_SIZE };
-const LARGE_STACK: usize = 96 << 10;
+pub(super) const SMALL_STACK: usize = if cfg!(hosted) { 32 << 10 } else { VFK_STACK_WORKSPACE_SIZE };
+pub(super) const LARGE_STACK: usize = 96 << 10;
 
 struct Arrays<'a, T> {
     channels: In<'a, T>,

@@ -60,7 +60,7 @@ pub const VFK_DETECTOR_MEMORY_SIZE: size_t = 256;
 /// `vfk_detector_create` without an allocator. The detector lives in `memory`, of any alignment, which must stay
 /// where it is, unchanged, while the detector is in use. Such a detector starts no threads.
 ///
-/// Without a workspace, `vfk_detect` then works on the stack: in 32 KiB up to four streams, and in 96 KiB beyond.
+/// Without a workspace, `vfk_detect` then works on the stack: in 48 KiB up to four streams, and in 96 KiB beyond.
 /// Firmware takes only `VFK_STACK_WORKSPACE_SIZE`, and refuses a detector that needs more.
 #[unsafe(no_mangle)]
 pub extern "C" fn vfk_detector_create_in(

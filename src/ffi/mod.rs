@@ -47,6 +47,8 @@ cfg_if::cfg_if! {
         mod decode;
         mod detect;
         mod detector;
+        mod grid;
+        mod grid_arrays;
         mod handle;
         mod options;
         mod placed;
@@ -62,12 +64,13 @@ cfg_if::cfg_if! {
         mod hosted;
 
         use hosted::platform;
-        use libc::size_t;
+        use libc::{ptrdiff_t, size_t};
     } else {
         mod bare;
 
         use bare as platform;
         /// The `libc` crate is empty on bare metal.
         type size_t = usize;
+        type ptrdiff_t = isize;
     }
 }

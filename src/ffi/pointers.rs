@@ -68,6 +68,13 @@ impl<'a, T> In<'a, T> {
 impl<'a, T> Out<'a, T> {
     pub(super) const NULL: Self = Self(core::ptr::null_mut(), PhantomData);
 
+    /// # Safety
+    ///
+    /// The `pointer` came from C, on the header's terms.
+    pub(super) unsafe fn new(pointer: *mut T) -> Self {
+        Self(pointer, PhantomData)
+    }
+
     /// For an output that is written while inputs are still being read: it must overlap none of them.
     #[inline(always)]
     pub(super) fn optional(self, len: usize) -> Result<Option<&'a mut [T]>> {
@@ -130,11 +137,15 @@ impl<'a> Loan<'a> {
 }
 
 /// An address and a number of bytes.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) struct Span(usize, usize);
 
 impl Span {
     pub const NONE: Self = Self(0, 0);
+
+    pub fn new(address: usize, bytes: usize) -> Self {
+        Self(address, bytes)
+    }
 
     #[inline(always)]
     pub fn of<T>(array: &[T]) -> Self {

@@ -55,9 +55,12 @@ pub const VFK_BASIS_NOT_OBTUSE: vfk_status = 21;
 pub const VFK_UNSUPPORTED: vfk_status = 22;
 /// A bug in vfk was caught. The outputs may be partly written.
 pub const VFK_INTERNAL_ERROR: vfk_status = 23;
-/// A search reached its limit, or a call was stopped. Unlike any other status, it leaves the best answer found
-/// in the outputs. The lattices of the first kind's own constructors never give it.
+/// A search reached its limit, or a call was stopped. It leaves the best answer found in the outputs.
+/// The lattices of the first kind's own constructors never give it.
 pub const VFK_NOT_PROVED: vfk_status = 24;
+/// Some resource elements had unusable input. Their outputs are 0, and all others are written. The last error names
+/// the first. It outranks VFK_NOT_PROVED.
+pub const VFK_ERASED: vfk_status = 25;
 
 pub(super) fn status_of(error: &Error) -> vfk_status {
     match error {
@@ -86,6 +89,8 @@ pub(super) fn status_of(error: &Error) -> vfk_status {
         Error::BasisNotObtuse => VFK_BASIS_NOT_OBTUSE,
         Error::Unsupported(_) | Error::Imprecise { .. } => VFK_UNSUPPORTED,
         Error::NotProved | Error::Stopped => VFK_NOT_PROVED,
+        Error::Erased { .. } => VFK_ERASED,
+        Error::BadArray { .. } => VFK_INVALID_ARGUMENT,
         Error::Internal => VFK_INTERNAL_ERROR,
     }
 }
@@ -119,6 +124,7 @@ pub extern "C" fn vfk_status_message(status: vfk_status) -> *const c_char {
         VFK_UNSUPPORTED => c"the call does not apply to this lattice, or it is too ill-conditioned",
         VFK_INTERNAL_ERROR => c"internal error in vfk",
         VFK_NOT_PROVED => c"the search reached its limit or was stopped, and the answer is not proved",
+        VFK_ERASED => c"some inputs were unusable, and their outputs are 0",
         _ => c"unknown status",
     };
     message.as_ptr()

@@ -16,7 +16,7 @@ records! {
 impl<V: Vector> Zigzag<V> {
     #[inline(always)]
     pub fn start(shifted_aim: V, half: V) -> Self {
-        let value = (shifted_aim.nearest() + half.constant(0.5)).min(half).max(-half);
+        let value = (shifted_aim.nearest() + half.constant(0.5)).clamp(-half, half);
         Self { shifted_aim, low: value, value }
     }
 
@@ -74,6 +74,12 @@ records! {
 }
 
 impl<V: Vector> Axis<V> {
+    /// An axis without a multiplier.
+    #[inline(always)]
+    pub fn plain(half: V, regularisation: V) -> Self {
+        Self { half, edge: half, slope: regularisation * half, offset: half.constant(-0.5) }
+    }
+
     #[inline(always)]
     pub fn cost(&self, curvature: &Curvature<V>, centre: V, value: V) -> V {
         let error = centre - value;

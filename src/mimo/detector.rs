@@ -1,11 +1,13 @@
 //! The [`Detector`]: a configuration, with workspaces and threads.
 
 use core::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, PoisonError};
 
 use bytemuck::{cast_slice, cast_slice_mut};
 use num_complex::Complex;
 
-use super::{Configuration, Detections, Elements};
+use super::grid::Outcome;
+use super::{Configuration, Detections, Elements, Grid};
 use crate::error::{Error, Result, check_length};
 use crate::memory::ALIGN;
 use crate::numeric::{Real, Scalar};
@@ -107,6 +109,17 @@ impl Detector {
             Ok(())
         })?;
         all_proved.into_inner().then_some(()).ok_or(Error::NotProved)
+    }
+
+    pub(crate) fn detect_grid(&self, grid: &Grid<'_>, threads: usize) -> Result<()> {
+        let outcome = Mutex::new(Outcome::default());
+        for_each_chunk(grid.tiles(), threads, &self.pool, grid.workspace_bytes(), &|tiles, scratch| {
+            let own = grid.detect(tiles, scratch);
+            let mut outcome = outcome.lock().unwrap_or_else(PoisonError::into_inner);
+            *outcome = outcome.join(own);
+            Ok(())
+        })?;
+        grid.conclude(outcome.into_inner().unwrap_or_else(PoisonError::into_inner))
     }
 }
 

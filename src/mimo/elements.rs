@@ -1,4 +1,4 @@
-//! The arrays of one call, and their way into and out of the lanes.
+//! The arrays of one call of `detect`, and their way into and out of the lanes.
 
 use crate::error::{Error, Result};
 use crate::limits::MAX_STREAMS;
@@ -32,11 +32,45 @@ pub(crate) struct Shape {
     pub receive: usize,
     /// The bits of all streams.
     pub bits: usize,
+    /// The most levels on an axis.
+    pub(super) levels: usize,
     /// Whether the streams differ in bits per symbol.
-    pub(super) is_mixed: bool,
-    pub(super) qams: [Qam; MAX_STREAMS],
+    pub is_mixed: bool,
+    pub qams: [Qam; MAX_STREAMS],
     /// Where each stream's bits start.
     pub(super) first_bits: [u8; MAX_STREAMS],
+}
+
+impl Shape {
+    #[inline(always)]
+    pub(super) fn first_bit(&self, stream: usize) -> usize {
+        self.first_bits[stream].into()
+    }
+}
+
+/// Where a search puts the LLRs of a group.
+pub(super) struct Llrs<'a, T> {
+    pub entries: &'a mut [T],
+    /// The lanes that have a place there.
+    pub lanes: usize,
+    pub lane_stride: usize,
+    pub bit_stride: usize,
+}
+
+impl<T: Real> Llrs<'_, T> {
+    #[inline(always)]
+    pub fn set(&mut self, lane: usize, bit: usize, llr: T) {
+        self.entries[lane * self.lane_stride + bit * self.bit_stride] = llr;
+    }
+
+    #[inline(always)]
+    pub fn set_all<V: Vector<Scalar = T>>(&mut self, bit: usize, llrs: V) {
+        if self.lane_stride == 1 && self.lanes == V::LANES {
+            llrs.store(&mut self.entries[bit * self.bit_stride..]);
+        } else {
+            (0..self.lanes.min(V::LANES)).for_each(|lane| self.set(lane, bit, llrs.lane(lane)));
+        }
+    }
 }
 
 /// Consecutive resource elements, with their outputs.
@@ -164,7 +198,7 @@ impl<'a, T: Real> Elements<'a, T> {
     #[inline(always)]
     pub(super) fn write_bits<V: Vector<Scalar = T>>(&mut self, stream: usize, levels: Complex<V>) {
         let Some(bits) = &mut self.outputs.bits else { return };
-        let (qam, first) = (self.shape.qams[stream], usize::from(self.shape.first_bits[stream]));
+        let (qam, first) = (self.shape.qams[stream], self.shape.first_bit(stream));
         for lane in 0..self.count.min(V::LANES) {
             let levels =
                 [levels.re.lane(lane).to_integer() as usize, levels.im.lane(lane).to_integer() as usize];
@@ -172,13 +206,23 @@ impl<'a, T: Real> Elements<'a, T> {
         }
     }
 
-    /// Writes the LLR of one bit.
+    /// The place for the LLRs, if they are wanted.
     #[inline(always)]
-    pub(super) fn write_llr<V: Vector<Scalar = T>>(&mut self, bit: usize, llr: V) {
-        let Some(llrs) = &mut self.outputs.llrs else { return };
-        for lane in 0..self.count.min(V::LANES) {
-            llrs[lane * self.shape.bits + bit] = llr.lane(lane);
+    pub(super) fn take_llrs(&mut self) -> Option<Llrs<'a, T>> {
+        let entries = self.outputs.llrs.take()?;
+        Some(Llrs { entries, lanes: self.count, lane_stride: self.shape.bits, bit_stride: 1 })
+    }
+
+    /// A gain, in steps of its stream's grid. After the last stream come the received samples.
+    pub(super) fn sample(&self, lane: usize, antenna: usize, stream: usize, scale: T) -> [T; 2] {
+        let (Shape { transmit, receive, qams, .. }, element) = (self.shape, lane.min(self.count - 1));
+        if stream == *transmit {
+            return self.received[element * receive + antenna].map(|part| part * scale);
         }
+        let [re, im] =
+            self.channels[(element * transmit + stream) * receive + antenna].map(|part| part * scale);
+        let [along, across] = qams[stream].step::<T>();
+        [re * along - im * across, im * along + re * across]
     }
 
     /// Writes which resource elements are proved. `unproved` has a bit for each lane.

@@ -6,6 +6,7 @@
 //! - *Regularisation* adds `λ |x|²` to the quadratic form, as MMSE does, and `λ (half² - x²)` to the cost of each axis.
 //! - A Lagrange *multiplier* moves part of `z` into the cost of an axis, as a linear term that is 0 at the outermost level.
 
+use super::axis::nearest_symbol;
 use super::elements::Elements;
 use super::scale::{self, faint};
 use crate::limits::MAX_STREAMS;
@@ -62,7 +63,10 @@ pub(super) fn load<V: Vector<Scalar: Real>, const FOUR: bool>(
         scale = better;
         energy = multiply_any(group, scale, streams);
     }
-    shape(streams, faint(energy));
+    prepare(streams, faint(energy));
+    for stream in streams {
+        stream.receive(stream.matched, stream.half);
+    }
     scale
 }
 
@@ -125,27 +129,51 @@ fn multiply<V: Vector<Scalar: Real>, const FOUR: bool>(
     total
 }
 
-/// Sets the regularisation, and no multipliers. All symbols of a dead stream would tie, and each would repeat the tree below it,
+/// Completes `streams` whose part of `G` is set. All symbols of a dead stream would tie, and each would repeat the tree below it,
 /// so it is replaced by a stream that is received clearly.
 #[inline(always)]
-fn shape<V: Vector<Scalar: Real>>(streams: &mut [Stream<V>], faint: V) {
-    let (zero, one) = (faint.constant(0.0), faint.constant(1.0));
-    let (mut weakest, mut strongest) = (faint.constant(f64::INFINITY), faint);
+pub(super) fn prepare<V: Vector<Scalar: Real>>(streams: &mut [Stream<V>], faint: V) {
+    let mut strongest = faint;
     for stream in &*streams {
         strongest = stream.energy.max(strongest);
     }
     for stream in &mut *streams {
-        stream.life = stream.energy.if_less(faint, zero, one);
-        stream.matched = Complex::if_less(stream.energy, faint, stream.half.scale(strongest), stream.matched);
+        stream.life = stream.energy.if_less(faint, faint.constant(0.0), faint.constant(1.0));
         stream.energy = stream.energy.if_less(faint, strongest, stream.energy);
+    }
+    regularise(streams);
+}
+
+/// The least energy of a stream.
+#[inline(always)]
+pub(super) fn weakest<V: Vector>(streams: &[Stream<V>]) -> V {
+    let mut weakest = streams[0].energy;
+    for stream in &streams[1..] {
         weakest = stream.energy.min(weakest);
     }
-    let least = least_regularisation(streams.len(), one);
+    weakest
+}
+
+/// Sets the regularisation that a search starts with.
+#[inline(always)]
+pub(super) fn regularise<V: Vector<Scalar: Real>>(streams: &mut [Stream<V>]) {
+    let weakest = weakest(streams);
+    let least = least_regularisation(streams.len(), weakest);
     for stream in streams {
         let widest = stream.half.re * stream.half.re;
         stream.regularisation =
-            (weakest * one.constant(REGULARISATION_FRACTION) / widest).max(stream.energy * least);
-        (stream.shifted, stream.multiplier) = (stream.matched, Complex::both(zero));
+            (weakest * weakest.constant(REGULARISATION_FRACTION) / widest).max(stream.energy * least);
+    }
+}
+
+impl<V: Vector> Stream<V> {
+    /// Takes the matched filter's output, with no multiplier. A dead stream seems to have sent the symbol `idle`.
+    #[inline(always)]
+    pub fn receive(&mut self, matched: Complex<V>, idle: Complex<V>) {
+        let zero = self.life.constant(0.0);
+        self.matched = Complex::if_less(zero, self.life, matched, idle.scale(self.energy));
+        self.shifted = self.matched;
+        self.multiplier = Complex::both(zero);
     }
 }
 
@@ -196,7 +224,7 @@ pub(super) fn coordinate_descent<V: Vector>(streams: &mut [Stream<V>]) {
             let pull = streams[index].matched - interference(streams, index);
             let stream = &mut streams[index];
             let aim = stream.symbol + pull.scale(stream.energy.constant(1.0) / stream.energy);
-            stream.symbol = super::axis::nearest_symbol(aim, stream.half);
+            stream.symbol = nearest_symbol(aim, stream.half);
         }
     }
 }

@@ -1,4 +1,4 @@
-//! MIMO detection: the closest point within bounds, with a new lattice for every resource element.
+//! MIMO detection: the closest point within bounds, in the lattice of each resource element's channel.
 //!
 //! A stream's symbols lie on a square grid. In steps of that grid they are the `x` whose two parts are
 //! half-integers up to `half`, and the squared distance from the received vector is `x' G x - 2 Re z' x` plus a
@@ -10,21 +10,34 @@
 //!
 //! | file | job |
 //! | --- | --- |
-//! | [`detector`], [`configuration`] | the public type; the antennas and constellations, and the steps of a call |
-//! | [`elements`], [`scale`] | a call's arrays, moved into and out of the lanes; samples of any size |
+//! | [`detector`], [`configuration`] | the public type; the antennas and constellations |
+//! | [`batch`], [`elements`], [`scale`] | the steps of `detect`; its arrays; samples of any size |
+//! | [`grid`] | the steps of `vfk_detect_grid`, with its layouts and noise |
 //! | [`two_streams`] | one or two streams, which need no tree |
-//! | [`gram`], [`sorted_ldl`] | `G` and `z` for more streams, regularised; their sorted factorisation |
-//! | [`axis`], [`tree_search`] | the Schnorr-Euchner order on one axis; the depth-first search, within a [`budget`] |
-//! | [`hard`], [`soft`] | the maximum-likelihood symbols; max-log LLRs |
+//! | [`many_streams`] | which of the searches below run for more |
+//! | [`gram`], [`sorted_ldl`] | `G` and `z`, regularised; their sorted factorisation |
+//! | [`axis`], [`labels`], [`priors`] | one axis: its Schnorr-Euchner order; its bits and LLRs; what the channel decoder adds |
+//! | [`layered`] | near-ML detection in a fixed time |
+//! | [`breadth_first`] | exact clipped LLRs of three or four streams, from there |
+//! | [`tree_search`], [`hard`], [`soft`] | the depth-first search, within a [`budget`]; ML symbols by it; any LLRs by it |
+//! | [`cancellation`] | zero-forcing SIC, for a search that ran out of nodes |
 
 mod axis;
+mod batch;
+mod breadth_first;
 mod budget;
+mod cancellation;
 pub(crate) mod configuration;
 #[cfg(hosted)]
 pub(crate) mod detector;
 pub(crate) mod elements;
 mod gram;
+mod grid;
 mod hard;
+mod labels;
+mod layered;
+mod many_streams;
+mod priors;
 mod scale;
 mod soft;
 mod sorted_ldl;
@@ -33,3 +46,4 @@ mod two_streams;
 
 pub(crate) use configuration::{Configuration, check_sizes};
 pub(crate) use elements::{Detections, Elements, Shape};
+pub(crate) use grid::{Arrays, Grid, Mode};

@@ -20,7 +20,7 @@ pub(super) fn faint<V: Vector<Scalar: Real>>(energy: V) -> V {
 pub(super) fn rescue<V: Vector<Scalar: Real>>(group: &Elements<'_, V::Scalar>, energy: V) -> Option<V> {
     let ordinary =
         energy.less(energy.constant(ENERGY_RANGE)) & energy.constant(1.0 / ENERGY_RANGE).less(energy);
-    (ordinary != u32::MAX >> (32 - V::LANES))
+    (ordinary != V::ALL)
         .then(|| V::from_fn(energy.isa(), |lane| factor(group, lane, ordinary >> lane & 1 == 1)))
 }
 
@@ -38,9 +38,8 @@ fn factor<T: Real>(group: &Elements<'_, T>, lane: usize, is_ordinary: bool) -> T
     T::ONE / largest.greater(T::MIN_POSITIVE)
 }
 
-/// The noise variance of each lane after its samples were multiplied by `scale`. It may be infinite, but not 0.
+/// The noise variance of each lane after its samples were multiplied by `scale`.
 #[inline(always)]
 pub(super) fn variances<V: Vector<Scalar: Real>>(group: &Elements<'_, V::Scalar>, scale: V) -> V {
-    let least = V::splat(scale.isa(), <V::Scalar>::MIN_POSITIVE * <V::Scalar>::EPSILON);
-    (group.variance_lanes::<V>(scale.isa()) * scale * scale).max(least)
+    group.variance_lanes::<V>(scale.isa()) * scale * scale
 }

@@ -1,17 +1,19 @@
-//! Max-log LLRs of three streams or more, with one stream of one resource element in each lane.
+//! Max-log LLRs of three streams or more by depth-first search, with one stream of one resource element in each lane.
 //!
-//! A bit's LLR needs its *counter-hypothesis*: the least distance with that bit unlike the maximum-likelihood one. Each
+//! A bit's LLR needs its counter-hypothesis: the least distance with that bit unlike the maximum-likelihood one. Each
 //! lane puts its stream at the root of its own tree. Below each root symbol it searches for one closest leaf, within
 //! the largest counter-hypothesis of the bits in which that symbol differs. Clipping sets their first values.
 
-use super::axis::Axis;
+use super::Shape;
 use super::budget::Budget;
-use super::elements::{Elements, MAX_LANES};
+use super::elements::{Llrs, MAX_LANES};
 use super::gram::Stream;
-use super::sorted_ldl::{self, Layer, Order, Variety};
+use super::labels::{ByBit, Clipping, WINDOW, signs};
+use super::priors::Priors;
+use super::sorted_ldl::{self, Layer, Order};
 use super::tree_search::{self, Start};
 use crate::modulation::MAX_AXIS_BITS;
-use crate::numeric::{Complex, Real, Vector, records};
+use crate::numeric::{Complex, Real, Vector, enabled, records};
 
 records! {
     /// A value on one axis of the root.
@@ -34,29 +36,20 @@ struct Bits<'a, V> {
     count: usize,
 }
 
-/// For each bit, a number that is positive if the bit of `value` is 0: each bit folds the axis in half.
-#[inline(always)]
-fn signs<V: Vector>(mut value: V, half: V) -> [V; MAX_AXIS_BITS] {
-    let (mut signs, mut middle) = ([value; MAX_AXIS_BITS], half + half.constant(0.5));
-    for sign in &mut signs {
-        *sign = middle.if_less(half.constant(0.75), half.constant(0.0), value);
-        middle = middle * half.constant(0.5);
-        value = middle - value.abs();
-    }
-    signs
-}
-
 impl<'a, V: Vector<Scalar: Real>> Bits<'a, V> {
-    /// `choices` has room for the most values in any lane.
+    /// One `axis` of the `root`, which is layer `index`. `choices` has room for the most values in any lane. An LLR is clipped if
+    /// its counter-hypothesis lies beyond `reach` by as much as its prior favours the best leaf.
     #[inline(always)]
     fn new(
         root: &Layer<V>,
-        axis: &Axis<V>,
-        centre: V,
-        best: V,
+        axis: usize,
+        index: usize,
         choices: &'a mut [Choice<V>],
         reach: V,
+        priors: &ByBit<V>,
     ) -> Self {
+        let (centre, best) = (root.centres[index].part(axis), root.best.part(axis));
+        let axis = if axis == 0 { &root.re } else { &root.im };
         let (own, count) = (signs(best, axis.half), choices.len().ilog2() as usize);
         let (mut cursor, mut rank) = (axis.cheapest(&root.curvature, centre), best.constant(0.0));
         for choice in &mut *choices {
@@ -69,8 +62,9 @@ impl<'a, V: Vector<Scalar: Real>> Bits<'a, V> {
             cursor = axis.next(&root.curvature, centre, cursor, rank);
         }
         let mut counters = own;
-        for counter in &mut counters {
-            *counter = best.constant(0.0).if_less(counter.abs(), reach, best.constant(0.0));
+        for (counter, &prior) in counters.iter_mut().zip(priors) {
+            let zero = best.constant(0.0);
+            *counter = zero.if_less(counter.abs(), reach + counter.if_less(zero, -prior, prior), zero);
         }
         Self { choices, signs: own, counters, count: count.min(MAX_AXIS_BITS) }
     }
@@ -104,13 +98,14 @@ impl<'a, V: Vector<Scalar: Real>> Bits<'a, V> {
 }
 
 /// The search for the counter-hypotheses of the root's bits.
-struct CounterHypotheses<'a, V> {
+struct CounterHypotheses<'a, V, const PRIORS: bool> {
     layers: &'a mut [Layer<V>],
+    priors: &'a Priors<'a, V>,
     rows: Bits<'a, V>,
     columns: Bits<'a, V>,
 }
 
-impl<V: Vector<Scalar: Real>> CounterHypotheses<'_, V> {
+impl<V: Vector<Scalar: Real>, const PRIORS: bool> CounterHypotheses<'_, V, PRIORS> {
     /// Calls `find` with the layers below a root symbol, its cost and its radius, if any lane could gain by it.
     #[inline(always)]
     fn try_symbol(
@@ -119,34 +114,45 @@ impl<V: Vector<Scalar: Real>> CounterHypotheses<'_, V> {
         column: &Choice<V>,
         find: impl FnOnce(&mut [Layer<V>], V, V) -> V,
     ) {
-        let cost = row.cost + column.cost;
+        let (root, symbol) = (self.layers.len() - 1, Complex { re: row.value, im: column.value });
+        let mut cost = row.cost + column.cost;
+        if PRIORS {
+            cost = cost + self.priors.symbol_cost(root, symbol, self.layers[root].half());
+        }
         let radius = self.rows.widen(row, self.columns.widen(column, cost.constant(0.0)));
         if cost.any_less(radius) {
-            let root = self.layers.len() - 1;
-            tree_search::pass_down(self.layers, root, Complex { re: row.value, im: column.value });
+            tree_search::pass_down(self.layers, root, symbol);
             let distance = find(&mut self.layers[..root], cost, radius);
             self.rows.note(row, distance);
             self.columns.note(column, distance);
         }
     }
 
-    /// Gives every bit a counter-hypothesis, by one SIC pass for each value of each axis. That changes no lane whose search ended.
+    /// Runs SIC below the symbols that fixed-time detection tries, and below one more for each value of each axis, so that every bit
+    /// has a counter-hypothesis. That changes no lane whose search ended.
     #[inline(always)]
     fn complete(&mut self) {
-        let (rows, columns) = (self.rows.choices, self.columns.choices);
-        for index in 0..rows.len() + columns.len() - 1 {
-            let (row, column) = if index < rows.len() { (index, 0) } else { (0, index + 1 - rows.len()) };
-            self.try_symbol(
-                &rows[row],
-                &columns[column],
-                #[inline(always)]
-                |layers, cost, _| tree_search::sic::<V, false>(layers, cost),
-            );
+        let priors = self.priors;
+        for (i, row) in self.rows.choices.iter().enumerate() {
+            for (j, column) in self.columns.choices.iter().enumerate() {
+                if i.max(j) < WINDOW || i.min(j) == 0 {
+                    self.try_symbol(
+                        row,
+                        column,
+                        #[inline(always)]
+                        |layers, cost, _| match PRIORS {
+                            true => tree_search::sic_with(priors, layers, cost),
+                            false => tree_search::sic::<V, false>(layers, cost),
+                        },
+                    );
+                }
+            }
         }
     }
 
     #[inline(always)]
     fn search(&mut self, budget: &mut Budget<V>) {
+        let priors = self.priors;
         for row in self.rows.choices {
             let mut reach = budget.bound(self.rows.widen(row, self.columns.widest(row.cost.constant(0.0))));
             for column in self.columns.choices {
@@ -159,7 +165,7 @@ impl<V: Vector<Scalar: Real>> CounterHypotheses<'_, V> {
                     #[inline(always)]
                     |layers, cost, radius| {
                         budget.spend(cost, &mut budget.bound(radius));
-                        tree_search::search(layers, Start::Top(cost), radius, budget)
+                        tree_search::search::<V, PRIORS>(layers, priors, Start::Top(cost), radius, budget)
                     },
                 );
                 reach = budget.bound(reach);
@@ -170,56 +176,115 @@ impl<V: Vector<Scalar: Real>> CounterHypotheses<'_, V> {
 
 /// What the hard decisions of a group leave for its LLRs.
 pub(super) struct Decided<'a, V> {
+    pub shape: &'a Shape,
     pub streams: &'a [Stream<V>],
-    pub variances: V,
-    pub budget: &'a Budget<V>,
-    pub limit: V,
+    pub clipping: Clipping<V>,
+    /// A bit for each lane that needs LLRs.
+    pub lanes: u32,
+    /// The nodes that each stream of each lane may visit.
+    pub nodes: [u64; MAX_LANES],
 }
 
-/// Writes the LLRs of a `group`, and returns a bit for each resource element that ran out of nodes. What a resource element's hard
-/// decision left of them is shared equally among its streams.
-#[inline(always)]
-pub(super) fn write_llrs<V: Vector<Scalar: Real>, const FOUR: bool>(
-    group: &mut Elements<'_, V::Scalar>,
+/// Writes the `llrs`, and returns a bit for each resource element that ran out of nodes.
+#[inline(never)]
+pub(super) fn write_llrs<V: Vector<Scalar: Real>, const PRIORS: bool>(
     decided: &Decided<'_, V>,
+    priors: &mut Priors<'_, V>,
     layers: &mut [Layer<V>],
     choices: &mut [Choice<V>],
+    llrs: &mut Llrs<'_, V::Scalar>,
 ) -> u32 {
-    let (shape, isa, transmit) = (group.shape, decided.limit.isa(), layers.len());
-    let (jobs, mut unproved) = (group.count * transmit, 0);
-    let mut portions = [0; MAX_LANES];
-    for element in 0..group.count.min(V::LANES) {
-        portions[element] = decided.budget.left(element) / transmit as u64;
+    let (shape, transmit) = (decided.shape, layers.len());
+    let (mut waiting, mut stream, mut unproved) = (decided.lanes, 0, 0);
+    while waiting != 0 {
+        let mut jobs = Jobs { elements: [0; MAX_LANES], roots: [0; MAX_LANES], count: 0, bits: [0; 2] };
+        while jobs.count < V::LANES && waiting != 0 {
+            // Lanes beyond the last job repeat it.
+            jobs.elements[jobs.count..].fill(waiting.trailing_zeros() as u8);
+            jobs.roots[jobs.count..].fill(stream as u8);
+            let [re, im] = shape.qams[stream].axis_bits();
+            jobs.bits = [jobs.bits[0].max(re), jobs.bits[1].max(im)];
+            jobs.count += 1;
+            stream += 1;
+            if stream == transmit {
+                stream = 0;
+                waiting &= waiting - 1;
+            }
+        }
+        let stopped = enabled!(
+            decided.clipping.limit.isa(),
+            jobs.run::<V, PRIORS>(decided, priors, layers, choices, llrs)
+        );
+        (0..V::LANES).for_each(|lane| unproved |= (stopped >> lane & 1) << jobs.elements[lane]);
     }
-    for first in (0..jobs).step_by(V::LANES) {
-        let ([mut elements, mut roots], mut bits) = ([[0; MAX_LANES]; 2], [0; 2]);
-        for lane in 0..V::LANES {
-            let job = (first + lane).min(jobs - 1);
-            (elements[lane], roots[lane]) = (job / transmit % V::LANES, job % transmit);
-            let [re, im] = shape.qams[roots[lane]].axis_bits();
-            bits = [bits[0].max(re), bits[1].max(im)];
-        }
-        let sources = V::sources(isa, |lane| elements[lane]);
-        let pick = |register: &V| register.permute(sources);
-        let root = V::from_fn(isa, |lane| <V::Scalar>::from_count(roots[lane]));
-        sorted_ldl::read::<V, FOUR>(layers, decided.streams, pick);
-        let variety = Variety { bits_per_symbol: shape.is_mixed, multipliers: true };
-        sorted_ldl::factor::<V, FOUR>(layers, Order::Rooted(root), variety);
-        for layer in &mut *layers {
-            layer.best = sorted_ldl::symbol_of(decided.streams, layer.stream, pick);
-        }
-        let least = tree_search::distance_of_best(layers);
+    unproved
+}
 
-        // The variance of a dead stream counts as 0 here, so that it has nothing to search for.
-        let (variance, zero) = (pick(&decided.variances), root.constant(0.0));
-        let life = V::from_fn(isa, |lane| decided.streams[roots[lane]].life.lane(elements[lane]));
-        let reach = least + zero.if_less(life, variance * decided.limit, zero);
-        let top = &layers[transmit - 1];
-        let (centre, (rows, columns)) = (top.centres[transmit - 1], choices.split_at_mut(1 << bits[0]));
-        let rows = Bits::new(top, &top.re, centre.re, top.best.re, rows, reach);
-        let columns = Bits::new(top, &top.im, centre.im, top.best.im, &mut columns[..1 << bits[1]], reach);
-        let mut counters = CounterHypotheses { layers, rows, columns };
-        let mut budget = Budget::new(isa, |lane| portions[elements[lane]]);
+/// One stream of one resource element for each lane.
+struct Jobs {
+    elements: [u8; MAX_LANES],
+    roots: [u8; MAX_LANES],
+    count: usize,
+    /// The most on each axis.
+    bits: [usize; 2],
+}
+
+impl Jobs {
+    /// Returns a bit for each job that ran out of nodes.
+    #[inline(always)]
+    fn run<V: Vector<Scalar: Real>, const PRIORS: bool>(
+        &self,
+        decided: &Decided<'_, V>,
+        priors: &mut Priors<'_, V>,
+        layers: &mut [Layer<V>],
+        choices: &mut [Choice<V>],
+        llrs: &mut Llrs<'_, V::Scalar>,
+    ) -> u32 {
+        let Decided { shape, streams, clipping, .. } = *decided;
+        let (isa, zero, root) = (clipping.limit.isa(), clipping.limit.constant(0.0), layers.len() - 1);
+        let element = |lane: usize| usize::from(self.elements[lane]) % V::LANES;
+        let stream = |lane: usize| usize::from(self.roots[lane]);
+        let sources = V::sources(isa, element);
+        sorted_ldl::read::<V, false>(
+            layers,
+            streams,
+            #[inline(always)]
+            |register| register.permute(sources),
+        );
+        sorted_ldl::factor_any(
+            layers,
+            Order::Rooted(V::from_fn(isa, |lane| <V::Scalar>::from_count(stream(lane)))),
+        );
+        sorted_ldl::set_centres::<V, false>(
+            layers,
+            streams,
+            #[inline(always)]
+            |stream| stream.shifted.permute(sources),
+        );
+        for layer in &mut *layers {
+            layer.best = sorted_ldl::select(
+                streams,
+                layer.stream,
+                #[inline(always)]
+                |stream| stream.symbol.permute(sources),
+            );
+        }
+        let mut least = tree_search::distance_of_best(layers);
+        let mut own = [[zero; MAX_AXIS_BITS]; 2];
+        if PRIORS {
+            least = least + tree_search::arrange_priors(priors, layers, sources);
+            own = [*priors.llrs(root, 0), *priors.llrs(root, 1)];
+        }
+
+        // A dead stream has nothing to search for.
+        let clipping = Clipping { variance: clipping.variance.permute(sources), ..clipping };
+        let life = V::from_fn(isa, |lane| streams[stream(lane)].life.lane(element(lane)));
+        let reach = zero.if_less(life, clipping.reach(least), zero.constant(f64::NEG_INFINITY));
+        let (rows, columns) = choices.split_at_mut(1 << self.bits[0]);
+        let rows = Bits::new(&layers[root], 0, root, rows, reach, &own[0]);
+        let columns = Bits::new(&layers[root], 1, root, &mut columns[..1 << self.bits[1]], reach, &own[1]);
+        let mut counters = CounterHypotheses::<V, PRIORS> { layers, priors, rows, columns };
+        let mut budget = Budget::new(isa, |lane| decided.nodes[element(lane)]);
         counters.search(&mut budget);
         if budget.unproved() != 0 {
             counters.complete();
@@ -227,22 +292,16 @@ pub(super) fn write_llrs<V: Vector<Scalar: Real>, const FOUR: bool>(
 
         for (axis, bits) in [&counters.rows, &counters.columns].into_iter().enumerate() {
             for bit in 0..bits.count {
-                let size = ((bits.counters[bit] - least).max(zero) / variance).min(decided.limit);
-                let size = bits.counters[bit].if_less(reach, size, decided.limit) * life;
-                let llr = bits.signs[bit].if_less(zero, -size, size);
-                let llrs = group.outputs.llrs.as_deref_mut().unwrap_or_default();
-                for lane in 0..V::LANES.min(jobs - first) {
-                    if 2 * bit + axis < shape.qams[roots[lane]].bits_per_symbol() {
-                        let first_bit =
-                            elements[lane] * shape.bits + usize::from(shape.first_bits[roots[lane]]);
-                        llrs[first_bit + 2 * bit + axis] = llr.lane(lane);
-                    }
+                let excess = (bits.counters[bit] - least).max(zero);
+                let extrinsic = bits.signs[bit].if_less(zero, -excess, excess) - own[axis][bit];
+                let llr = clipping.clip(extrinsic / clipping.variance) * life;
+                for lane in (0..self.count)
+                    .filter(|&lane| 2 * bit + axis < shape.qams[stream(lane)].bits_per_symbol())
+                {
+                    llrs.set(element(lane), shape.first_bit(stream(lane)) + 2 * bit + axis, llr.lane(lane));
                 }
             }
         }
-        for lane in 0..V::LANES {
-            unproved |= (budget.unproved() >> lane & 1) << elements[lane];
-        }
+        budget.unproved()
     }
-    unproved
 }

@@ -8,7 +8,7 @@ use super::axis::{Axis, Cursor, Curvature};
 use super::gram::{Stream, least_regularisation};
 use crate::limits::MAX_STREAMS;
 use crate::memory::unroll::unroll;
-use crate::numeric::{Complex, Real, Vector, records};
+use crate::numeric::{Complex, Isa, Real, Vector, enabled, records};
 
 records! {
     pub(super) struct Layer<V> {
@@ -25,8 +25,9 @@ records! {
         pub above: V,
         /// The symbol of the best leaf.
         pub best: Complex<V>,
-        matched: Complex<V>,
-        multiplier: Complex<V>,
+        /// Of the weight.
+pub inverse: V,
+multiplier: Complex<V>,
         /// Entry `k` is what a unit of this layer's symbol takes from the centre of layer `k` below.
         pub couplings: [Complex<V>; MAX_STREAMS],
         /// The centres of this layer and those below, given the symbols above.
@@ -40,6 +41,11 @@ impl<V: Vector<Scalar: Real>> Layer<V> {
         Complex { re: self.row.zigzag.value, im: self.column.zigzag.value }
     }
 
+    #[inline(always)]
+    pub fn half(&self) -> Complex<V> {
+        Complex { re: self.re.half, im: self.im.half }
+    }
+
     /// Copies a stream, each of whose registers passes through `pick`.
     #[inline(always)]
     fn read(&mut self, index: usize, stream: &Stream<V>, pick: &impl Fn(&V) -> V) {
@@ -47,7 +53,6 @@ impl<V: Vector<Scalar: Real>> Layer<V> {
         self.curvature.regularisation = pick(&stream.regularisation);
         self.curvature.weight = pick(&stream.energy) + self.curvature.regularisation;
         (self.re.half, self.im.half) = (pick(&stream.half.re), pick(&stream.half.im));
-        self.matched = Complex { re: pick(&stream.shifted.re), im: pick(&stream.shifted.im) };
         self.multiplier = Complex { re: pick(&stream.multiplier.re), im: pick(&stream.multiplier.im) };
         for other in 0..index {
             let product = &stream.products[other];
@@ -66,14 +71,19 @@ pub(super) fn read<V: Vector<Scalar: Real>, const FOUR: bool>(
     unroll!(FOUR, index in 0..layers.len() => layers[index].read(index, &streams[index], &pick));
 }
 
-/// Copies the `streams` with no multipliers, and with the least regularisation that rounding allows.
+/// Copies the `streams` with no multipliers, and with another `regularisation` for each, as far as rounding allows.
 #[inline(always)]
-pub(super) fn read_plain<V: Vector<Scalar: Real>>(layers: &mut [Layer<V>], streams: &[Stream<V>]) {
-    read::<V, false>(layers, streams, |register| *register);
-    for (layer, stream) in layers.iter_mut().zip(streams) {
-        layer.curvature.regularisation = stream.energy * least_regularisation(streams.len(), stream.energy);
+pub(super) fn read_plain<V: Vector<Scalar: Real>>(
+    layers: &mut [Layer<V>],
+    streams: &[Stream<V>],
+    regularisation: impl Fn(usize) -> V,
+) {
+    for (index, (layer, stream)) in layers.iter_mut().zip(streams).enumerate() {
+        layer.read(index, stream, &|register| *register);
+        let least = stream.energy * least_regularisation(streams.len(), stream.energy);
+        layer.curvature.regularisation = regularisation(index).max(least);
         layer.curvature.weight = stream.energy + layer.curvature.regularisation;
-        (layer.matched, layer.multiplier) = (stream.matched, Complex::both(stream.energy.constant(0.0)));
+        layer.multiplier = Complex::both(least.constant(0.0));
     }
 }
 
@@ -82,8 +92,28 @@ pub(super) fn read_plain<V: Vector<Scalar: Real>>(layers: &mut [Layer<V>], strea
 pub(super) enum Order<V> {
     Given,
     Sorted,
-    /// Sorted, but with this stream at the root.
+    /// Sorted, but with this stream at the root. The time of that does not depend on the data.
     Rooted(V),
+}
+
+/// [`factor`] for all but the commonest search, out of line.
+#[inline(always)]
+pub(super) fn factor_any<V: Vector<Scalar: Real>>(layers: &mut [Layer<V>], order: Order<V>) {
+    factor_varied(layers, order, Variety { bits_per_symbol: true, multipliers: true });
+}
+
+#[inline(never)]
+pub(super) fn factor_varied<V: Vector<Scalar: Real>>(
+    layers: &mut [Layer<V>],
+    order: Order<V>,
+    variety: Variety,
+) {
+    enabled!(layers[0].stream.isa(), {
+        match layers.len() {
+            4 if const { V::Isa::IS_NATIVE } => factor::<V, true>(&mut layers[..4], order, variety),
+            _ => factor::<V, false>(layers, order, variety),
+        }
+    })
 }
 
 /// What may differ from stream to stream, and so has to move with them.
@@ -100,17 +130,13 @@ pub(super) fn factor<V: Vector<Scalar: Real>, const FOUR: bool>(
     order: Order<V>,
     variety: Variety,
 ) {
-    let mut sorted = layers.len();
-    match order {
-        Order::Given => sorted = 0,
-        Order::Sorted => {}
-        Order::Rooted(root) => {
-            sorted -= 1;
-            unroll!(FOUR, low in 0..sorted => {
-                let distance = (layers[low].stream - root).abs();
-                exchange(layers, [low, sorted], [distance, root.constant(0.5)], variety);
-            });
-        }
+    let mut sorted = if matches!(order, Order::Given) { 0 } else { layers.len() };
+    if let Order::Rooted(root) = order {
+        sorted -= 1;
+        unroll!(FOUR, low in 0..sorted => {
+            let distance = (layers[low].stream - root).abs();
+            exchange(layers, [low, sorted], [distance, root.constant(0.5)], variety);
+        });
     }
     unroll!(FOUR, low in 0..layers.len() => {
         let mut weakest = layers[low].curvature.weight;
@@ -118,7 +144,7 @@ pub(super) fn factor<V: Vector<Scalar: Real>, const FOUR: bool>(
         unroll!(FOUR, high in low + 1..sorted => {
             let (own, other) = (layers[low].curvature.weight, layers[high].curvature.weight);
             let other = weakest.if_less(other, own, other);
-            if other.any_less(own) {
+            if matches!(order, Order::Rooted(_)) || other.any_less(own) {
                 exchange(layers, [low, high], [other, own], variety);
             }
         });
@@ -135,7 +161,6 @@ fn exchange<V: Vector>(layers: &mut [Layer<V>], [low, high]: [usize; 2], [a, b]:
     swap(&mut lower.stream, &mut upper.stream);
     swap(&mut lower.curvature.weight, &mut upper.curvature.weight);
     swap(&mut lower.curvature.regularisation, &mut upper.curvature.regularisation);
-    (lower.matched, upper.matched) = Complex::swap_if_less(a, b, lower.matched, upper.matched);
     if variety.bits_per_symbol {
         swap(&mut lower.re.half, &mut upper.re.half);
         swap(&mut lower.im.half, &mut upper.im.half);
@@ -172,17 +197,31 @@ fn eliminate<V: Vector<Scalar: Real>, const FOUR: bool>(layers: &mut [Layer<V>],
     layer.curvature = Curvature { weight, regularisation, gain: weight * flatness };
     layer.re = axis_with_multiplier(layer.re.half, regularisation, layer.multiplier.re, flatness);
     layer.im = axis_with_multiplier(layer.im.half, regularisation, layer.multiplier.im, flatness);
-    let centre = layer.matched.scale(inverse);
+    layer.inverse = inverse;
     unroll!(FOUR, high in low + 1..count => {
         let (below, [layer, ..]) = layers.split_at_mut(high) else { unreachable!() };
         let product = layer.couplings[low];
         let coupling = product.scale(inverse);
         layer.couplings[low] = coupling;
         layer.curvature.weight = layer.curvature.weight - coupling.dot_add(product, one.constant(0.0));
-        layer.matched = layer.matched.sub_product(product.conj(), centre);
         for k in low + 1..high { layer.couplings[k] = layer.couplings[k].sub_product(product, below[k].couplings[low].conj()); }
     });
-    layers[count - 1].centres[low] = centre;
+}
+
+/// Sets the centres of the top layer. `matched` gives the matched filter's output for a stream.
+#[inline(always)]
+pub(super) fn set_centres<V: Vector<Scalar: Real>, const FOUR: bool>(
+    layers: &mut [Layer<V>],
+    streams: &[Stream<V>],
+    matched: impl Fn(&Stream<V>) -> Complex<V> + Copy,
+) {
+    let top = layers.len() - 1;
+    unroll!(FOUR, index in 0..layers.len() => {
+        let mut rest = select(streams, layers[index].stream, matched);
+        for below in 0..index { rest = rest.sub_product(layers[index].couplings[below].conj(), layers[top].centres[below]); }
+        layers[top].centres[index] = rest;
+    });
+    unroll!(FOUR, index in 0..layers.len() => layers[top].centres[index] = layers[top].centres[index].scale(layers[index].inverse));
 }
 
 /// `flatness` is the inverse of what is left of the weight without the regularisation.
@@ -193,16 +232,19 @@ fn axis_with_multiplier<V: Vector>(half: V, regularisation: V, multiplier: V, fl
     Axis { half, edge, slope: regularisation.mul_add(edge, multiplier), offset }
 }
 
-/// The symbol of the stream that `which` numbers in each lane. `pick` is as for [`read`].
+/// The `part` of the stream that `which` numbers in each lane.
 #[inline(always)]
-pub(super) fn symbol_of<V: Vector>(streams: &[Stream<V>], which: V, pick: impl Fn(&V) -> V) -> Complex<V> {
-    let (mut symbol, mut index) = (Complex::both(which), which.constant(0.0));
-    for stream in streams {
-        let own = Complex { re: pick(&stream.symbol.re), im: pick(&stream.symbol.im) };
-        symbol = Complex::if_less(which, index, symbol, own);
+pub(super) fn select<V: Vector>(
+    streams: &[Stream<V>],
+    which: V,
+    part: impl Fn(&Stream<V>) -> Complex<V>,
+) -> Complex<V> {
+    let (mut selected, mut index) = (part(&streams[0]), which.constant(0.0));
+    for stream in &streams[1..] {
         index = index + which.constant(1.0);
+        selected = Complex::if_less(which, index, selected, part(stream));
     }
-    symbol
+    selected
 }
 
 /// Makes the best leaf the symbols of the `streams`, where `a < b`.

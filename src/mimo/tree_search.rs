@@ -3,8 +3,11 @@
 //! A node is named by the rank of its value on each axis, from the cheapest. The lanes visit the same names, each
 //! with its own symbols, and a node is entered if it lies within the radius of any lane. The lowest layer is
 //! never searched: its best symbol is its cheapest.
+//!
+//! A function with the parameter `PRIORS` is compiled with them and without. Ranks and their bounds leave the priors out.
 
 use super::budget::Budget;
+use super::priors::Priors;
 use super::sorted_ldl::Layer;
 use crate::limits::MAX_STREAMS;
 use crate::memory::unroll::unroll;
@@ -43,6 +46,51 @@ pub(super) fn sic<V: Vector<Scalar: Real>, const FOUR: bool>(layers: &mut [Layer
     distance
 }
 
+/// The cheapest symbol of a layer with its priors, and its cost.
+#[inline(always)]
+fn cheapest_with<V: Vector<Scalar: Real>>(
+    priors: &Priors<'_, V>,
+    layer: &Layer<V>,
+    index: usize,
+    centre: Complex<V>,
+) -> (Complex<V>, V) {
+    let [re, row] = priors.cheapest(index, 0, &layer.re, &layer.curvature, centre.re);
+    let [im, column] = priors.cheapest(index, 1, &layer.im, &layer.curvature, centre.im);
+    (Complex { re, im }, row + column)
+}
+
+/// The distance of the leaf that [`sic`] would find if it weighed the `priors`.
+#[inline(always)]
+pub(super) fn sic_with<V: Vector<Scalar: Real>>(
+    priors: &Priors<'_, V>,
+    layers: &mut [Layer<V>],
+    mut distance: V,
+) -> V {
+    for index in (0..layers.len()).rev() {
+        let (symbol, cost) = cheapest_with(priors, &layers[index], index, layers[index].centres[index]);
+        distance = distance + cost;
+        if index > 0 {
+            pass_down(layers, index, symbol);
+        }
+    }
+    distance
+}
+
+/// Gives the `priors` the order of the layers, and returns what they add to [`distance_of_best`].
+#[inline(always)]
+pub(super) fn arrange_priors<V: Vector<Scalar: Real>>(
+    priors: &mut Priors<'_, V>,
+    layers: &[Layer<V>],
+    sources: V::Sources,
+) -> V {
+    let mut cost = layers[0].stream.constant(0.0);
+    for (index, layer) in layers.iter().enumerate() {
+        priors.arrange(index, layer.stream, layer.half(), sources);
+        cost = cost + priors.symbol_cost(index, layer.best, layer.half());
+    }
+    cost
+}
+
 /// The least distance at which a branch leaves the path of a [`sic`]. Often it is no less than the leaf's.
 #[inline(always)]
 pub(super) fn first_branch<V: Vector<Scalar: Real>, const FOUR: bool>(layers: &[Layer<V>]) -> V {
@@ -75,7 +123,9 @@ pub(super) fn distance_of_best<V: Vector<Scalar: Real>>(layers: &mut [Layer<V>])
 pub(super) enum Start<V> {
     /// At the last layer, whose centres are set, with this distance above it. No symbols are kept.
     Top(V),
-    /// Near the end of the path of a [`sic`], in three layers or more. Each better leaf is kept as the layers' `best`.
+    /// At the root of three layers or more. Each better leaf is kept as the layers' `best`.
+    Root,
+    /// The same, but near the end of the path of a [`sic`].
     AfterSic,
 }
 
@@ -83,8 +133,9 @@ pub(super) enum Start<V> {
 ///
 /// Each pass of the loop moves on in the order of the names, of which there are finitely many.
 #[inline(always)]
-pub(super) fn search<V: Vector<Scalar: Real>>(
+pub(super) fn search<V: Vector<Scalar: Real>, const PRIORS: bool>(
     layers: &mut [Layer<V>],
+    priors: &Priors<'_, V>,
     start: Start<V>,
     radius: V,
     budget: &mut Budget<V>,
@@ -94,22 +145,29 @@ pub(super) fn search<V: Vector<Scalar: Real>>(
     let mut ranks = [[0_u8; 2]; MAX_STREAMS];
     let (mut layer, mut distance) = match start {
         Start::Top(above) if top == 1 => {
-            search_last_two(layers, start, above, &mut best, budget);
+            search_last_two::<V, PRIORS>(layers, priors, start, above, &mut best, budget);
             return best.least;
         }
         Start::Top(above) => (top, enter(&mut layers[top], top, above)),
+        Start::Root => (top, enter(&mut layers[top], top, radius.constant(0.0))),
         Start::AfterSic => (2, layers[1].above),
     };
     loop {
         if distance.any_less(best.bound) {
             budget.spend(distance, &mut best.bound);
-            pass_down(layers, layer, layers[layer].symbol());
-            if layer > 2 {
-                layer -= 1;
-                (ranks[layer], distance) = ([0, 0], enter(&mut layers[layer], layer, distance));
-                continue;
+            if PRIORS {
+                distance = distance + priors.symbol_cost(layer, layers[layer].symbol(), layers[layer].half());
             }
-            search_last_two(layers, start, distance, &mut best, budget);
+            if !PRIORS || distance.any_less(best.bound) {
+                pass_down(layers, layer, layers[layer].symbol());
+                if layer > 2 {
+                    layer -= 1;
+                    ranks[layer] = [0, 0];
+                    distance = enter(&mut layers[layer], layer, distance);
+                    continue;
+                }
+                search_last_two::<V, PRIORS>(layers, priors, start, distance, &mut best, budget);
+            }
         } else if ranks[layer][1] > 0 {
             ranks[layer] = [ranks[layer][0] + 1, 0];
             distance = next_row(&mut layers[layer], layer, ranks[layer][0]);
@@ -132,8 +190,9 @@ struct Best<V> {
 
 /// Searches the lowest two layers, which hold most of the nodes, in registers.
 #[inline(always)]
-fn search_last_two<V: Vector<Scalar: Real>>(
+fn search_last_two<V: Vector<Scalar: Real>, const PRIORS: bool>(
     layers: &mut [Layer<V>],
+    priors: &Priors<'_, V>,
     start: Start<V>,
     above: V,
     best: &mut Best<V>,
@@ -153,11 +212,16 @@ fn search_last_two<V: Vector<Scalar: Real>>(
             budget.spend(distance, &mut best.bound);
             let symbol = Complex { re: row.zigzag.value, im: column.zigzag.value };
             let below = layer.centres[0].sub_product(layer.couplings[0], symbol);
-            let (re, im) =
-                (last.re.cheapest(&last.curvature, below.re), last.im.cheapest(&last.curvature, below.im));
-            let (leaf, bound) = (distance + re.cost + im.cost, best.bound);
-            if matches!(start, Start::AfterSic) && leaf.any_less(bound) {
-                let cheapest = Complex { re: re.zigzag.value, im: im.zigzag.value };
+            let (cheapest, leaf) = if PRIORS {
+                let (cheapest, cost) = cheapest_with(priors, last, 0, below);
+                (cheapest, distance + priors.symbol_cost(1, symbol, layer.half()) + cost)
+            } else {
+                let re = last.re.cheapest(&last.curvature, below.re);
+                let im = last.im.cheapest(&last.curvature, below.im);
+                (Complex { re: re.zigzag.value, im: im.zigzag.value }, distance + re.cost + im.cost)
+            };
+            let bound = best.bound;
+            if !matches!(start, Start::Top(_)) && leaf.any_less(bound) {
                 last.best = Complex::if_less(leaf, bound, cheapest, last.best);
                 layer.best = Complex::if_less(leaf, bound, symbol, layer.best);
                 for layer in &mut *upper {

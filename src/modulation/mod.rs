@@ -6,4 +6,4 @@ pub(crate) mod qam;
 
 #[cfg(hosted)]
 pub(crate) use pam::{gray_bit, nearest_flips};
-pub(crate) use qam::{MAX_AXIS_BITS, MAX_LEVELS, Qam, either};
+pub(crate) use qam::{MAX_AXIS_BITS, MAX_LEVELS, Qam};

@@ -3,7 +3,7 @@
 //! Even bits choose the real part and odd bits the imaginary. Along an axis, counted from its most positive
 //! level, the labels are the Gray code with all bits but the first inverted. BPSK is one axis, along `1 + i`.
 
-use crate::numeric::Real;
+use crate::numeric::{Real, either};
 
 /// The bits on an axis of 1024-QAM.
 pub(crate) const MAX_AXIS_BITS: usize = 5;
@@ -23,12 +23,6 @@ impl ByBits {
     fn at<T: Real>(&self, bits: usize) -> T {
         either(self.0[bits], self.1[bits])
     }
-}
-
-/// Whichever has the precision `T`.
-#[inline]
-pub(crate) fn either<T: Real>(double: f64, single: f32) -> T {
-    bytemuck::try_cast(single).unwrap_or(T::of(double))
 }
 
 static HALVES: ByBits = ByBits::new([0.0, 0.5, 1.5, 3.5, 7.5, 15.5]);

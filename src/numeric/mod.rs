@@ -20,9 +20,11 @@ pub(crate) use matrix::{GROUP, Matrix};
 pub(crate) use orthogonalise::{dualise, row, take_triangle, triangle_length};
 #[cfg(hosted)]
 pub(crate) use random::Random;
+pub(crate) use real::either;
 pub use real::{Real, Scalar};
 pub(crate) use simd::complex::Complex;
 pub(crate) use simd::dispatch::{Simd, dispatch, enabled};
 pub(crate) use simd::portable::{Array, Portable};
-pub(crate) use simd::records::{records, take_records};
+pub(crate) use simd::records::{lanes_mut, records, take_records};
+pub(crate) use simd::strided::{Number, Rows, Strided, Tile};
 pub(crate) use simd::vector::{Isa, Lane, Vector, padded};

@@ -121,6 +121,12 @@ pub trait Real:
     }
 }
 
+/// Whichever has the precision `T`.
+#[inline]
+pub(crate) fn either<T: Real>(double: f64, single: f32) -> T {
+    bytemuck::try_cast(single).unwrap_or(T::of(double))
+}
+
 macro_rules! real {
     ($t:ident, $int:ident, $name:literal, $sqrt:ident, budget: $budget:literal, weights: $weights:literal, range: $range:literal) => {
         impl Real for $t {

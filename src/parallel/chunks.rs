@@ -1,5 +1,6 @@
 //! Shares the targets of a batch among threads, if the batch is worth it.
 
+use core::ops::Range;
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -23,6 +24,17 @@ pub(crate) trait Chunk: Send {
 
     /// Removes and returns the first `count` targets.
     fn split_off(&mut self, count: usize) -> Self;
+}
+
+impl Chunk for Range<usize> {
+    fn count(&self) -> usize {
+        self.len()
+    }
+
+    fn split_off(&mut self, count: usize) -> Self {
+        self.start += count;
+        self.start - count..self.start
+    }
 }
 
 /// Calls `work` on chunks that make up the `batch`, on at most `threads` threads (0: one for each core), each

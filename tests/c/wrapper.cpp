@@ -36,6 +36,29 @@ static void detection() {
     THROWS(vfk::detector(2, {3}), VFK_INVALID_ARGUMENT, "3 bits");
 }
 
+static void grids() {
+    const vfk::detector detector(1, {2, 1});
+    const std::vector<std::array<int16_t, 2>> h{{200, 0}, {30, 0}}, y{{-150, -150}, {0, 0}, {150, -150}};
+    const std::vector<vfk::bfloat16> variances{{0x3f80}, {0}};
+    std::vector<uint8_t> bits(6, 9);
+    vfk::grid grid;
+    grid.shape = {1, 2, 1};
+    grid.channels = {h, {0, 0, 0, 1}, 0.01};
+    grid.received = {y, {0, -2}, 0.01, 2};
+    grid.bits = {bits, {0, 3, 0, 0, 1}};
+    std::vector<unsigned char> workspace(detector.workspace_size(grid));
+    grid.workspace = workspace;
+    EXPECT(detector.detect(grid) == VFK_OK && bits[0] == 0 && bits[1] == 1 && bits[3] == 1 && bits[4] == 1);
+    grid.noise_variances = {variances, {0, 1}};
+    EXPECT(detector.detect(grid) == VFK_ERASED && bits[1] == 1 && bits[3] == 0);
+    grid.flags = 8;
+    THROWS(detector.detect(grid), VFK_INVALID_ARGUMENT, "flag");
+    grid.bits = {bits, {0, 4, 0, 0, 1}};
+    THROWS(detector.detect(grid), VFK_BAD_DIMENSION, "the strides of bits lead outside");
+    grid.received = {y, {0, -2}, 0.01, 1};
+    THROWS(detector.detect(grid), VFK_BAD_DIMENSION, "the strides of received");
+}
+
 static void unwrapping() {
     const Reals angles{0, 2, 3, -2, -1};
     const auto with = [&](vfk::unwrap_options options) {
@@ -123,6 +146,7 @@ int main() {
     decoding(lattice);
     geometry(lattice);
     detection();
+    grids();
     unwrapping();
     EXPECT(lattice.superbasis() == vectors &&
            is_close(vfk::lattice::from_selling(lattice.selling(), 2).volume(), 4, 1e-12));

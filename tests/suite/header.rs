@@ -19,6 +19,7 @@ const SECTIONS: &[(&str, &str)] = &[
     ("hosted/unwrap", "Phase unwrapping"),
     ("detector", "MIMO detectors"),
     ("detect", "MIMO detection"),
+    ("grid", "MIMO detection on a resource grid"),
     ("hosted/inspect", "Reading a lattice back"),
     ("hosted/proof", "Certificates and the reference engine"),
     ("hosted/geometry", "Geometry"),
@@ -37,7 +38,7 @@ const PREAMBLE: &str = "\
  *  - Any output of a decode may be NULL, and then costs nothing.
  *  - Coefficients refer to the vectors that the lattice was created from: the first n of a superbasis.
  *  - A failed create sets *out to NULL. Any other failed call leaves its outputs as they were, but for
- *    VFK_NOT_PROVED.
+ *    VFK_NOT_PROVED and VFK_ERASED.
  *  - No call prints or throws, and bad input is a status.
  *  - The answers are the same under any rounding mode, flushing to zero or traps. A call sets the defaults for
  *    itself, and the caller's again for a callback and on return.
@@ -109,7 +110,8 @@ fn declarations(file: &str) -> String {
             .unwrap()
             .replace("struct vfk_lattice *", "vfk_lattice *")
             .replace("struct vfk_detector *", "vfk_detector *")
-            .replace("const struct ", "const "),
+            .replace("const struct ", "const ")
+            .replace("  struct vfk_", "  vfk_"),
     )
 }
 

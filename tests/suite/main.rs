@@ -14,6 +14,7 @@ mod findings;
 mod general;
 mod general_calls;
 mod geometry;
+mod grid;
 mod header;
 mod layers;
 mod least_squares;

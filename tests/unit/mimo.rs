@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::mimo::elements::Detections;
+use crate::numeric::Simd;
 
 fn llrs<T: Real>(configuration: Configuration) -> Vec<f64> {
     let (count, shape) = (21, &configuration.shape);
@@ -21,7 +22,8 @@ fn vector_and_portable_code_give_the_same_llrs() {
     for bits_per_symbol in [&[4, 6][..], &[2, 1, 4], &[4; 4]] {
         let vector = Configuration::new(4, bits_per_symbol, f64::INFINITY, 0).unwrap();
         assert!(!matches!(vector.simd, Simd::Portable), "this test needs a processor with AVX2 or NEON");
-        let portable = Configuration { simd: Simd::Portable, ..vector };
+        let mut portable = vector;
+        portable.simd = Simd::Portable;
         let expected = llrs::<f64>(portable);
         assert!(!expected.contains(&0.0));
         for (found, accuracy) in

@@ -54,6 +54,23 @@ impl<V: Vector> Complex<V> {
         self.im.mul_add(other.im, self.re.mul_add(other.re, sum))
     }
 
+    /// The squared magnitude.
+    #[inline(always)]
+    pub fn norm_sq(self) -> V {
+        self.im.mul_add(self.im, self.re * self.re)
+    }
+
+    /// The real part for `axis` 0, and the imaginary one for 1.
+    #[inline(always)]
+    pub fn part(self, axis: usize) -> V {
+        if axis == 0 { self.re } else { self.im }
+    }
+
+    #[inline(always)]
+    pub fn permute(self, sources: V::Sources) -> Self {
+        Self { re: self.re.permute(sources), im: self.im.permute(sources) }
+    }
+
     /// `then` where `a < b`, and `otherwise` elsewhere.
     #[inline(always)]
     pub fn if_less(a: V, b: V, then: Self, otherwise: Self) -> Self {

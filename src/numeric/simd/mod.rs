@@ -8,4 +8,5 @@ pub(crate) mod dispatch;
 pub(crate) mod neon;
 pub(crate) mod portable;
 pub(crate) mod records;
+pub(crate) mod strided;
 pub(crate) mod vector;

@@ -42,8 +42,8 @@ macro_rules! operator {
 
 macro_rules! vector {
     ($vector:ident($half:ty) of $t:ty: $add:ident $sub:ident $mul:ident $div:ident $neg:ident $fma:ident $abs:ident
-     $round:ident $less:ident $select:ident $max:ident $sum:ident $largest:ident $even:ident $odd:ident
-     $bits:ident) => {
+     $round:ident $floor:ident $sqrt:ident $less:ident $select:ident $max:ident $sum:ident $largest:ident
+     $even:ident $odd:ident $bits:ident) => {
         #[derive(Clone, Copy)]
         pub struct $vector(Neon, [$half; 2]);
 
@@ -70,6 +70,14 @@ macro_rules! vector {
                 Self(self.0, halves!(self.0, $round(self.1)))
             }
             #[inline(always)]
+            fn floor(self) -> Self {
+                Self(self.0, halves!(self.0, $floor(self.1)))
+            }
+            #[inline(always)]
+            fn sqrt(self) -> Self {
+                Self(self.0, halves!(self.0, $sqrt(self.1)))
+            }
+            #[inline(always)]
             fn unzip(isa: Neon, pair: impl Fn(usize) -> [$t; 2]) -> [Self; 2] {
                 let [a, b, c, d]: [$half; 4] = cast::<[[$t; 2]; <$t>::LANES], _>(core::array::from_fn(pair));
                 [Self(isa, halves!(isa, $even([a, c], [b, d]))), Self(isa, halves!(isa, $odd([a, c], [b, d])))]
@@ -79,6 +87,11 @@ macro_rules! vector {
                 const WORDS: usize = 8 / <$t>::LANES;
                 let word = |word: usize| (source(word / WORDS) * WORDS + (word & (WORDS - 1))) as u32;
                 cast::<[u32; 8], _>(core::array::from_fn(|k| word(k) * 0x0404_0404 + 0x0302_0100))
+            }
+            #[inline(always)]
+            fn to_sources(self) -> [uint8x16_t; 2] {
+                let words: [u32; 8] = cast(self.1);
+                Self::sources(self.0, |lane| words[lane * 8 / <$t>::LANES] as usize % <$t>::LANES)
             }
             #[inline(always)]
             fn permute(self, sources: [uint8x16_t; 2]) -> Self {
@@ -145,6 +158,8 @@ fn eight_bits(Neon { neon }: Neon, [low, high]: [uint32x4_t; 2]) -> u32 {
 }
 
 vector!(F64x4(float64x2_t) of f64: vaddq_f64 vsubq_f64 vmulq_f64 vdivq_f64 vnegq_f64 vfmaq_f64 vabsq_f64
-    vrndnq_f64 vcltq_f64 vbslq_f64 vmaxnmq_f64 vaddvq_f64 vmaxnmvq_f64 vuzp1q_f64 vuzp2q_f64 four_bits);
+    vrndnq_f64 vrndmq_f64 vsqrtq_f64 vcltq_f64 vbslq_f64 vmaxnmq_f64 vaddvq_f64 vmaxnmvq_f64
+    vuzp1q_f64 vuzp2q_f64 four_bits);
 vector!(F32x8(float32x4_t) of f32: vaddq_f32 vsubq_f32 vmulq_f32 vdivq_f32 vnegq_f32 vfmaq_f32 vabsq_f32
-    vrndnq_f32 vcltq_f32 vbslq_f32 vmaxnmq_f32 vaddvq_f32 vmaxnmvq_f32 vuzp1q_f32 vuzp2q_f32 eight_bits);
+    vrndnq_f32 vrndmq_f32 vsqrtq_f32 vcltq_f32 vbslq_f32 vmaxnmq_f32 vaddvq_f32 vmaxnmvq_f32
+    vuzp1q_f32 vuzp2q_f32 eight_bits);

@@ -81,6 +81,13 @@ impl<T: Real, const N: usize> Vector for Array<T, N> {
     fn nearest(self) -> Self {
         self.zip(self, |lane, _| lane.nearest())
     }
+    #[inline]
+    fn floor(self) -> Self {
+        self.zip(self, |lane, _| lane.below())
+    }
+    fn sqrt(self) -> Self {
+        self.zip(self, |lane, _| lane.sqrt())
+    }
     #[inline(always)]
     fn unzip(_: Portable, pair: impl Fn(usize) -> [T; 2]) -> [Self; 2] {
         let mut both = [Self([T::ZERO; N]); 2];
@@ -91,6 +98,9 @@ impl<T: Real, const N: usize> Vector for Array<T, N> {
     }
     fn sources(_: Portable, source: impl Fn(usize) -> usize) -> [usize; N] {
         core::array::from_fn(source)
+    }
+    fn to_sources(self) -> [usize; N] {
+        self.0.map(|lane| lane.decompose().0 as usize)
     }
     #[inline(always)]
     fn permute(self, sources: [usize; N]) -> Self {

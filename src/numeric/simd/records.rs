@@ -53,3 +53,18 @@ pub(crate) fn take_records<'a, V: Vector<Scalar: Real>, R: Record<V>>(
     // SAFETY: any bits are a record, given the proof; and a record has no padding, so it leaves scalars behind.
     unsafe { scalars.align_to_mut().1 }
 }
+
+impl<V: Vector> super::complex::Complex<V> {
+    /// The parts of the `values`, each real one before its imaginary one.
+    pub fn parts_mut(values: &mut [Self]) -> &mut [V] {
+        // SAFETY: a complex number is a record of two registers.
+        unsafe { values.align_to_mut().1 }
+    }
+}
+
+/// The scalars of the `registers`.
+#[inline(always)]
+pub(crate) fn lanes_mut<V: Vector<Scalar: Real>>(registers: &mut [V]) -> &mut [V::Scalar] {
+    // SAFETY: a register is its lanes and a proof of no size, and any bits are a lane.
+    unsafe { core::slice::from_raw_parts_mut(registers.as_mut_ptr().cast(), registers.len() * V::LANES) }
+}

@@ -93,17 +93,37 @@ pub trait Vector:
     fn lane(&self, lane: usize) -> Self::Scalar;
     /// The nearest integers, ties to even. Above 0.5 / `EPSILON` they may be a few units off.
     fn nearest(self) -> Self;
+    /// The integers below, on the same terms.
+    fn floor(self) -> Self;
+    fn sqrt(self) -> Self;
     /// The first and the second entries of a pair for each lane.
     fn unzip(isa: Self::Isa, pair: impl Fn(usize) -> [Self::Scalar; 2]) -> [Self; 2];
 
     /// What tells [`Vector::permute`] to give each lane the one that `source` names.
     fn sources(isa: Self::Isa, source: impl Fn(usize) -> usize) -> Self::Sources;
+    /// The same if each lane's source is in the lowest bits of its mantissa.
+    fn to_sources(self) -> Self::Sources;
     fn permute(self, sources: Self::Sources) -> Self;
+
+    /// A bit for each lane.
+    const ALL: u32 = (1 << Self::LANES) - 1;
 
     /// Whether any lane of `self` is less than that of `other`.
     #[inline(always)]
     fn any_less(self, other: Self) -> bool {
         self.less(other) != 0
+    }
+
+    /// [`Vector::min`], for numbers that are not negative.
+    #[inline(always)]
+    fn min_positive(self, other: Self) -> Self {
+        self.min(other)
+    }
+
+    /// The nearest number from `low`, whose sign is negative, to `high`, whose sign is positive. NaN gives one of them.
+    #[inline(always)]
+    fn clamp(self, low: Self, high: Self) -> Self {
+        self.min(high).max(low)
     }
 
     /// Exchanges `first` and `second` where `self < other`.

@@ -35,6 +35,9 @@ pub fn check(covariance: &Array2<f64>, tally: &mut Tally, random: &mut Random) {
                 (best[1].0 - best[0].0) / (2.0 * judge.distance_sq(&exact(&vec![0.0; n]), &step)) + aside;
             estimate.iter_mut().zip(step).for_each(|(entry, step)| *entry += along.min(1.0) * step as f64);
         }
+        tally.note(0, || format!("covariance {:?}", covariance.as_slice().unwrap_or_default()));
+        tally.note(1, || format!("estimate {estimate:?}"));
+        tally.note(2, || format!("k = {k}"));
         let (target, mut found) = (exact(&estimate), vec![0; k * n]);
         let best = judge.closest(&target, k);
         let outcome = c::integer_least_squares(

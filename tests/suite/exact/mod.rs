@@ -4,7 +4,7 @@
 //! most calls of each kind must be accepted. `make soak` runs further cases for as long as it is asked, and
 //! `VFK_CASE=number` runs one alone, and shows the input of each fault.
 
-mod c;
+pub mod c;
 mod calls;
 mod families;
 mod integers;

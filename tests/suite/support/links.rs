@@ -48,7 +48,7 @@ impl Target {
         self.widths.iter().map(|&width| symbol(bits.split_off(..width as usize).unwrap())).collect()
     }
 
-    fn through(&self, symbols: &[Complex64], antenna: usize) -> Complex64 {
+    pub fn through(&self, symbols: &[Complex64], antenna: usize) -> Complex64 {
         self.columns.iter().zip(symbols).map(|(column, symbol)| column[antenna] * symbol).sum()
     }
 
@@ -99,16 +99,36 @@ impl Target {
             .sum()
     }
 
+    /// What a word of `bits` pays for going against the `priors`, but for that of the bit `except`.
+    fn penalty(bits: &[u8], priors: &[f64], except: Option<usize>) -> f64 {
+        let against = |(index, prior): (usize, &f64)| {
+            if Some(index) != except && (*prior < 0.0) != (bits[index] == 1) { prior.abs() } else { 0.0 }
+        };
+        priors.iter().enumerate().map(against).sum()
+    }
+
+    pub fn cost_of(&self, bits: &[u8], priors: &[f64]) -> f64 {
+        self.distance_of(&self.symbols(bits)) + Self::penalty(bits, priors, None)
+    }
+
     pub fn exhaustive(&self) -> Exhaustive {
+        self.exhaustive_with(&[])
+    }
+
+    /// The `priors` are in the units of the distances, and the LLRs are extrinsic.
+    pub fn exhaustive_with(&self, priors: &[f64]) -> Exhaustive {
         let bits_of =
             |code: usize| (0..self.bit_count()).map(|bit| (code >> bit & 1) as u8).collect::<Vec<_>>();
         let (mut least, mut best) = (vec![[f64::INFINITY; 2]; self.bit_count()], (f64::INFINITY, 0));
         for code in 0..1 << self.bit_count() {
-            let distance = self.distance_of(&self.symbols(&bits_of(code)));
+            let bits = bits_of(code);
+            let distance = self.distance_of(&self.symbols(&bits));
             for (bit, least) in least.iter_mut().enumerate() {
-                least[code >> bit & 1] = distance.min(least[code >> bit & 1]);
+                least[code >> bit & 1] =
+                    (distance + Self::penalty(&bits, priors, Some(bit))).min(least[code >> bit & 1]);
             }
-            best = if distance < best.0 { (distance, code) } else { best };
+            let cost = distance + Self::penalty(&bits, priors, None);
+            best = if cost < best.0 { (cost, code) } else { best };
         }
         let llrs = least.iter().map(|[zero, one]| (one - zero) / self.variance).collect();
         Exhaustive { distance: best.0, bits: bits_of(best.1), llrs }

@@ -1,0 +1,97 @@
+//! Zero-forcing SIC, which a search that ran out of nodes must be no worse than.
+//!
+//! Forming the Gram matrix squares the condition number, and in single precision that changes the decisions. So this factors
+//! the samples themselves, an antenna at a time, by Givens rotations without square roots (Gentleman, 1973).
+
+use super::axis::nearest_symbol;
+use super::gram::{self, Stream};
+use super::sorted_ldl::{self, Layer, Order};
+use crate::limits::MAX_STREAMS;
+use crate::numeric::{Complex, Real, Vector, enabled};
+
+/// The samples that the Gram matrix was formed from.
+pub(super) struct Samples<'s, T> {
+    pub receive: usize,
+    /// Takes a lane, an antenna and a stream. After the last stream come the received samples.
+    pub at: &'s dyn Fn(usize, usize, usize) -> [T; 2],
+}
+
+/// In the lanes where `stopped` is negative, takes the symbols of SIC where they are nearer. It is tried with the
+/// streams sorted, and as given.
+#[inline(never)]
+pub(super) fn try_both_orders<V: Vector<Scalar: Real>>(
+    samples: &Samples<'_, V::Scalar>,
+    streams: &mut [Stream<V>],
+    layers: &mut [Layer<V>],
+    stopped: V,
+) {
+    enabled!(stopped.isa(), {
+        let zero = stopped.constant(0.0);
+        for is_sorted in [true, false] {
+            sorted_ldl::read_plain(layers, streams, |_| zero);
+            if is_sorted {
+                sorted_ldl::factor_any(layers, Order::Sorted);
+            }
+            factor(samples, layers);
+            cancel(layers);
+            for stream in &mut *streams {
+                stream.previous = stream.symbol;
+            }
+            sorted_ldl::keep_best(layers, streams, stopped, zero);
+            for stream in &mut *streams {
+                stream.symbol = Complex::if_less(zero, stream.life, stream.symbol, stream.previous);
+            }
+            gram::keep_nearer(streams);
+        }
+    })
+}
+
+/// Sets the couplings and each one's own centre for `layers`, whose order is set.
+#[inline(always)]
+fn factor<V: Vector<Scalar: Real>>(samples: &Samples<'_, V::Scalar>, layers: &mut [Layer<V>]) {
+    let (count, zero) = (layers.len(), layers[0].stream.constant(0.0));
+    let epsilon = V::splat(zero.isa(), <V::Scalar>::EPSILON);
+    for (index, layer) in layers.iter_mut().enumerate() {
+        // This only keeps a pivot from being 0.
+        layer.curvature.weight = layer.curvature.regularisation * epsilon;
+        layer.couplings[..index].fill(Complex::both(zero));
+        layer.centres[index] = Complex::both(zero);
+    }
+    let mut row = [Complex::both(zero); MAX_STREAMS + 1];
+    for antenna in 0..samples.receive {
+        for (index, entry) in row[..=count].iter_mut().enumerate() {
+            let stream = |lane| layers.get(index).map_or(count, |layer| layer.stream.lane(lane).to_count());
+            [entry.re, entry.im] = V::unzip(zero.isa(), |lane| (samples.at)(lane, antenna, stream(lane)));
+        }
+        let mut row_weight = zero.constant(1.0);
+        for low in 0..count {
+            let (pivot, before) = (row[low], layers[low].curvature.weight);
+            let after = row_weight.mul_add(pivot.norm_sq(), before);
+            let (cosine, sine) = (before / after, pivot.conj().scale(row_weight / after));
+            layers[low].curvature.weight = after;
+            row_weight = row_weight * cosine;
+            for high in low + 1..=count {
+                let kept = if high < count {
+                    &mut layers[high].couplings[low]
+                } else {
+                    &mut layers[low].centres[low]
+                };
+                let entry = row[high];
+                row[high] = entry.sub_product(pivot, *kept);
+                *kept = kept.scale(cosine).add_product(sine, entry);
+            }
+        }
+    }
+}
+
+/// Sets each layer's `best` symbol, from the top down.
+#[inline(always)]
+fn cancel<V: Vector<Scalar: Real>>(layers: &mut [Layer<V>]) {
+    for index in (0..layers.len()).rev() {
+        let mut centre = layers[index].centres[index];
+        for above in &layers[index + 1..] {
+            centre = centre.sub_product(above.couplings[index], above.best);
+        }
+        layers[index].best = nearest_symbol(centre, layers[index].half());
+    }
+}
