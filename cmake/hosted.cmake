@@ -48,10 +48,10 @@ elseif(rust_targets MATCHES "-musl")
 endif()
 
 # For x86-64, LLVM makes several unrolled copies of every plain loop. The kernels that matter are unrolled by hand, so
-# this saves a twentieth of the library and costs no speed. The options are LLVM's own, so they are tried first.
+# this saves a tenth of the library and costs no speed. The options are LLVM's own, so they are tried first.
 if(rust_targets MATCHES "^x86_64[^;]*$")
   set(compact -Cllvm-args=-unroll-runtime=false -Cllvm-args=-force-vector-interleave=1
-    -Cllvm-args=-enable-epilogue-vectorization=false)
+    -Cllvm-args=-enable-epilogue-vectorization=false -Cllvm-args=-unroll-full-max-count=8)
   execute_process(COMMAND "${VFK_RUSTC}" ${compact} --print sysroot RESULT_VARIABLE refused OUTPUT_QUIET ERROR_QUIET)
   if(NOT refused)
     list(APPEND rustc_flags ${compact})

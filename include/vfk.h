@@ -618,7 +618,7 @@ vfk_status vfk_detector_create(size_t transmit,
  * `vfk_detector_create` without an allocator. The detector lives in `memory`, of any alignment, which must stay
  * where it is, unchanged, while the detector is in use. Such a detector starts no threads.
  *
- * Without a workspace, `vfk_detect` then works on the stack: in 32 KiB up to four streams, and in 96 KiB beyond.
+ * Without a workspace, `vfk_detect` then works on the stack: in 48 KiB up to four streams, and in 96 KiB beyond.
  * Firmware takes only `VFK_STACK_WORKSPACE_SIZE`, and refuses a detector that needs more.
  */
 vfk_status vfk_detector_create_in(size_t transmit,

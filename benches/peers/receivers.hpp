@@ -3,24 +3,39 @@
 // 8-bit LLRs.
 #pragma once
 #include <cstring>
+#ifdef __AVX__
+#include <immintrin.h>
+#endif
 
 #include "../slot.hpp"
 
 using Lanes = float __attribute__((vector_size(4 * LANES)));
-using Integers = int32_t __attribute__((vector_size(4 * LANES)));
+using Words = int32_t __attribute__((vector_size(4 * LANES)));
 
-inline Lanes splat(float value) { return Lanes{} + value; }
+inline Lanes splat(float value) { return value - Lanes{}; }
+#if defined(__AVX__) && !defined(__AVX512F__)
+inline Lanes least(Lanes a, Lanes b) { return _mm256_min_ps(a, b); }
+inline Lanes most(Lanes a, Lanes b) { return _mm256_max_ps(a, b); }
+inline Lanes below(Lanes x) { return _mm256_floor_ps(x); }
+#else
 inline Lanes least(Lanes a, Lanes b) { return a < b ? a : b; }
 inline Lanes most(Lanes a, Lanes b) { return a > b ? a : b; }
+inline Lanes below(Lanes x) {
+    for (int lane = 0; lane < LANES; lane++) x[lane] = std::floor(x[lane]);
+    return x;
+}
+#endif
 
 struct Phasor {
     Lanes re{}, im{};
 
     static Phasor from(const std::complex<float> *samples) {
-        Phasor all;
-        for (int lane = 0; lane < LANES; lane++)
-            all.re[lane] = samples[lane].real(), all.im[lane] = samples[lane].imag();
-        return all;
+        Lanes halves[2];
+        Words even;
+        std::memcpy(halves, samples, sizeof halves);
+        for (int lane = 0; lane < LANES; lane++) even[lane] = 2 * lane;
+        return {__builtin_shuffle(halves[0], halves[1], even),
+                __builtin_shuffle(halves[0], halves[1], even + 1)};
     }
     Phasor operator~() const { return {re, -im}; }
     Phasor operator*(Lanes factor) const { return {re * factor, im * factor}; }
@@ -38,11 +53,11 @@ constexpr float ROUNDER = 0x1.8p23f;
 template <int BITS> void quantise(const Lanes (&llrs)[BITS], int8_t *out) {
     static_assert(BITS % 4 == 0);
     for (int bit = 0; bit < BITS; bit += 4) {
-        Integers word{};
+        Words word{};
 #pragma GCC unroll 4
         for (int byte = 0; byte < 4; byte++) {
             const Lanes clipped = least(most(llrs[bit + byte], splat(-Slot::LIMIT)), splat(Slot::LIMIT));
-            word |= (Integers(clipped * (1 / Slot::STEP) + ROUNDER) & 0xff) << (8 * byte);
+            word |= (Words(clipped * (1 / Slot::STEP) + ROUNDER) & 0xff) << (8 * byte);
         }
         for (int lane = 0; lane < LANES; lane++)
             std::memcpy(out + lane * BITS + bit, reinterpret_cast<char *>(&word) + 4 * lane, 4);
@@ -81,7 +96,7 @@ template <int N> struct Normal {
         return weight;
     }
 
-    void exchange(int i, int j, Integers where) {
+    void exchange(int i, int j, Words where) {
         const auto swap = [&](Phasor &a, Phasor &b) {
             const Phasor old = a;
             a = {where ? b.re : a.re, where ? b.im : a.im},
@@ -136,7 +151,7 @@ template <int N, int WIDTH> struct Layered {
     Lanes weights[N];
 
     Layered(const Normal<N> &given, int root) : normal(given) {
-        if (root != ROOT) normal.exchange(root, ROOT, Integers{} - 1);
+        if (root != ROOT) normal.exchange(root, ROOT, Words{} - 1);
         for (int low = 0; low < N; low++) {
             for (int high = low + 1; high < ROOT; high++)
                 normal.exchange(low, high, normal.gram[high][high].re < normal.gram[low][low].re);
@@ -144,11 +159,7 @@ template <int N, int WIDTH> struct Layered {
         }
     }
 
-    static Lanes slice(Lanes centre) {
-        Lanes below;
-        for (int lane = 0; lane < LANES; lane++) below[lane] = std::floor(centre[lane]);
-        return least(most(below + 0.5f, splat(-HALF)), splat(HALF));
-    }
+    static Lanes slice(Lanes centre) { return least(most(below(centre) + 0.5f, splat(-HALF)), splat(HALF)); }
 
     // The least distance at each level of each axis, over every symbol of the root.
     void sweep(const Phasor (&y)[N], float regularisation, Lanes (&found)[2][LEVELS]) const {
@@ -181,8 +192,7 @@ template <int N, int WIDTH> struct Layered {
                     distances[k] += weights[s] * (error.re * error.re + error.im * error.im);
                     if (N > 2) distances[k] -= regularisation * (x.re * x.re + x.im * x.im);
 #pragma GCC unroll 4
-                    for (int below = 0; below < s; below++)
-                        centres[k][below] = centres[k][below].minus(normal.gram[below][s], x);
+                    for (int t = 0; t < s; t++) centres[k][t] = centres[k][t].minus(normal.gram[t][s], x);
                 }
 #pragma GCC unroll 4
                 for (int k = 0; k < TOGETHER; k++)

@@ -11,7 +11,7 @@ use super::scale::{self, faint};
 use super::two_streams::{self, Pair, Received};
 use super::{Configuration, Elements, hard};
 use crate::error::{Error, Result};
-use crate::limits::MAX_STREAMS;
+
 use crate::memory::{ALIGN, Scratch, measure};
 use crate::modulation::MAX_AXIS_BITS;
 use crate::numeric::{
@@ -96,9 +96,12 @@ impl Configuration {
         }
         let streams = take_records::<V, _>(isa, &mut scratch, self.shape.transmit);
         if const { V::Isa::IS_NATIVE } {
-            if elements.outputs.llrs.is_none() && streams.len() == 4 {
-                return self.decide_four::<V>(streams, elements, scratch);
-            } else if elements.outputs.llrs.is_some() && needs_trees::<V>(&self.shape, self.llr_limit()) {
+            if elements.outputs.llrs.is_none() {
+                return match streams.len() {
+                    4 => self.decide::<V, true>(streams, elements, scratch),
+                    _ => self.decide::<V, false>(streams, elements, scratch),
+                };
+            } else if needs_trees::<V>(&self.shape, self.llr_limit()) {
                 return self.search_with_trees::<V>(streams, elements, scratch);
             }
         }
@@ -139,8 +142,9 @@ impl Configuration {
         group.write_proved(0);
     }
 
+    /// Hard decisions alone, without the set-up of a [`Search`], which would be a fifth of their time.
     #[inline(never)]
-    fn decide_four<V: Vector<Scalar: Real>>(
+    fn decide<V: Vector<Scalar: Real>, const FOUR: bool>(
         &self,
         streams: &mut [Stream<V>],
         elements: &mut Elements<'_, V::Scalar>,
@@ -148,14 +152,15 @@ impl Configuration {
     ) -> bool {
         let isa = streams[0].energy.isa();
         enabled!(isa, {
+            let count = if FOUR { 4 } else { streams.len() };
             let (streams, layers) =
-                (&mut streams[..4], &mut take_tables::<V>(isa, self, &mut scratch).0[..4]);
+                (&mut streams[..count], &mut take_tables::<V>(isa, self, &mut scratch).0[..count]);
             let mut all_proved = true;
             while elements.count > 0 {
                 let mut group = elements.split_off(elements.count.min(V::LANES));
-                let scale = gram::load::<V, true>(isa, &group, streams);
+                let scale = gram::load::<V, FOUR>(isa, &group, streams);
                 let mut budget = Budget::new(isa, |_| self.node_limit);
-                hard::decide_four(streams, layers, self.shape.is_mixed, &mut budget);
+                hard::decide_anew::<V, FOUR>(streams, layers, self.shape.is_mixed, &mut budget);
                 if budget.unproved() != 0 {
                     let at = &|lane, antenna, stream| group.sample(lane, antenna, stream, scale.lane(lane));
                     many_streams::improve(
@@ -194,9 +199,9 @@ impl Configuration {
         elements: &mut Elements<'_, V::Scalar>,
         mut scratch: Scratch<'_>,
     ) -> bool {
-        let (isa, count) = (streams[0].energy.isa(), streams.len().clamp(3, MAX_STREAMS));
+        let isa = streams[0].energy.isa();
         enabled!(isa, {
-            let (streams, mut all_proved) = (&mut streams[..count], true);
+            let mut all_proved = true;
             while elements.count > 0 {
                 let mut group = elements.split_off(elements.count.min(V::LANES));
                 let scale = gram::load::<V, false>(isa, &group, streams);

@@ -160,9 +160,8 @@ pub(super) fn regularise<V: Vector<Scalar: Real>>(streams: &mut [Stream<V>]) {
     let weakest = weakest(streams);
     let least = least_regularisation(streams.len(), weakest);
     for stream in streams {
-        let widest = stream.half.re * stream.half.re;
-        stream.regularisation =
-            (weakest * weakest.constant(REGULARISATION_FRACTION) / widest).max(stream.energy * least);
+        let fraction = weakest.constant(REGULARISATION_FRACTION) / (stream.half.re * stream.half.re);
+        stream.regularisation = (weakest * fraction).max(stream.energy * least);
     }
 }
 

@@ -20,21 +20,21 @@ pub(super) fn far<V: Vector>(streams: &[Stream<V>]) -> V {
     gram::weakest(streams) * streams[0].energy.constant(FAR)
 }
 
-/// [`decide`] for exactly four streams on a new channel. Unrolling makes it a third faster.
+/// [`decide`] on a new channel, in line.
 #[inline(always)]
-pub(super) fn decide_four<V: Vector<Scalar: Real>>(
+pub(super) fn decide_anew<V: Vector<Scalar: Real>, const FOUR: bool>(
     streams: &mut [Stream<V>],
     layers: &mut [Layer<V>],
     is_mixed: bool,
     budget: &mut Budget<V>,
 ) {
-    sorted_ldl::read::<V, true>(layers, streams, |register| *register);
-    sorted_ldl::factor::<V, true>(
+    sorted_ldl::read::<V, FOUR>(layers, streams, |register| *register);
+    sorted_ldl::factor::<V, FOUR>(
         layers,
         Order::Sorted,
         Variety { bits_per_symbol: is_mixed, multipliers: false },
     );
-    search_from_sic::<V, true>(streams, layers, budget);
+    search_from_sic::<V, FOUR>(streams, layers, budget);
 }
 
 /// Leaves the best symbols that the `budget` finds in the `streams`. If it `is_factored`, the `layers` still hold this

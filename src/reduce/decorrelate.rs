@@ -80,9 +80,15 @@ impl Decorrelation {
         })?;
 
         let mut cancellation = 0.0;
-        for ([_, probes @ ..], variance) in this.log.variables.iter().zip(&this.factored.heights_sq) {
-            cancellation =
-                (probes.iter().map(|probe| probe * probe).sum::<f64>() / variance).greater(cancellation);
+        for j in 0..n {
+            // A conditional variance is that of a variable less its regression on the earlier ones, whose factors may be large.
+            let mut probes = this.log.variables[j];
+            for (earlier, mu) in this.log.variables[..j].iter().zip(this.factored.row(j)) {
+                probes = core::array::from_fn(|i| probes[i] - mu * earlier[i]);
+            }
+            this.log.variables[j][1..].copy_from_slice(&probes[1..]);
+            let size_sq: f64 = probes[1..].iter().map(|probe| probe * probe).sum();
+            cancellation = (size_sq / this.factored.heights_sq[j]).greater(cancellation);
         }
         // The second term is the rounding of the estimates, against the distance of the second-best point.
         let range = this.factored.height_range()[1] / least_variance;

@@ -110,7 +110,7 @@ pub(crate) struct Job<'j, T> {
 }
 
 /// [`Generator::near`] for a generator whose view of size `s` changes squared distances by `EPSILON s` times
-/// `amplification`, relatively.
+/// `amplification`, relatively. Even in one dimension, a view has two roundings.
 pub(crate) fn near_limit<T: Real>(amplification: T) -> T {
-    T::ERROR_BUDGET / (T::EPSILON * amplification)
+    T::ERROR_BUDGET / (T::EPSILON * amplification.greater(T::TWO))
 }

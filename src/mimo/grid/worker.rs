@@ -11,7 +11,7 @@ use crate::mimo::cancellation::Samples;
 use crate::mimo::elements::Llrs;
 use crate::mimo::gram::{self, Stream};
 use crate::mimo::labels::{Clipping, WINDOW, folds, likeliest};
-use crate::mimo::layered::Trees;
+use crate::mimo::layered::{Trees, has_kernels};
 use crate::mimo::many_streams::{Search, needs_trees, take_tables};
 use crate::mimo::priors::Priors;
 use crate::mimo::scale::faint;
@@ -181,34 +181,40 @@ impl<'w, V: Vector<Scalar: Real>> Worker<'w, V> {
         }
         match [shape.transmit, shape.receive] {
             [2, 2] if const { V::Isa::IS_NATIVE } => self.filter(grid, tile, 2, 2),
+            [4, 4] if const { has_kernels::<V>() } => self.filter(grid, tile, 4, 4),
             [transmit, receive] => self.filter(grid, tile, transmit, receive),
         }
     }
 
     #[inline(always)]
     fn filter(&mut self, grid: &Grid<'_>, tile: &Tile, transmit: usize, receive: usize) {
-        for repeat in 0..tile.repeats {
-            let samples = &mut self.samples[repeat * receive..][..receive];
-            let (mut energy, mut variance) = (self.whitener.whiten(samples), self.whitener.variance);
-            if energy.less(self.whitener.energy_limit()) != V::ALL {
+        let (columns, limit) = (&self.whitener.columns[..transmit * receive], self.whitener.energy_limit());
+        let rows = self.samples.chunks_exact_mut(receive).zip(self.matched.chunks_exact_mut(transmit.max(2)));
+        let mut unusable = [0; MAX_REPEATS];
+        for (repeat, ((samples, matched), (energy, variance))) in
+            rows.zip(self.energies.iter_mut().zip(&mut *self.variances)).take(tile.repeats).enumerate()
+        {
+            *energy = self.whitener.whiten(samples);
+            *variance = self.whitener.variance;
+            if energy.less(limit) != V::ALL {
                 let alone = Tile {
                     start: [tile.start[0], tile.start[1] + repeat, tile.start[2]],
                     repeats: 1,
                     ..*tile
                 };
-                let (rescued, scale, lanes) = self.whitener.rescue(&grid.arrays.received, &alone, samples);
-                energy = rescued;
-                variance = Clipping::new(variance, <V::Scalar>::ONE).variance * scale;
-                self.erase(grid, tile, repeat, lanes, Cause::Received);
+                let scale;
+                (*energy, scale, unusable[repeat]) =
+                    self.whitener.rescue(&grid.arrays.received, &alone, samples);
+                *variance = Clipping::new(*variance, <V::Scalar>::ONE).variance * scale;
             }
-            self.energies[repeat] = energy;
-            self.variances[repeat] = variance;
-            let samples = &self.samples[repeat * receive..][..receive];
-            let matched = &mut self.matched[repeat * transmit.max(2)..][..transmit.max(2)];
-            matched[1] = Complex::both(energy.constant(0.0));
-            for stream in 0..transmit {
-                matched[stream] = product(&self.whitener.columns[stream * receive..][..receive], samples);
+            matched[1] = Complex::both(limit.constant(0.0));
+            for (matched, column) in matched.iter_mut().zip(columns.chunks_exact(receive)) {
+                *matched = product(column, samples);
             }
+        }
+        if unusable != [0; MAX_REPEATS] {
+            (0..tile.repeats)
+                .for_each(|repeat| self.erase(grid, tile, repeat, unusable[repeat], Cause::Received));
         }
     }
 

@@ -121,14 +121,14 @@ impl<V: Vector<Scalar: Real>> Trees<'_, V> {
             }));
             let (mut best, mut path, mut symbol) = (distances[0], paths[0], symbols[0]);
             let mut order = [slicers[0][0].stream, slicers[0][1].stream, slicers[0][2].stream];
-            for root in 1..4 {
+            unroll!(true, root in 1..4 => {
                 for layer in 0..ROOT {
                     path[layer] = Complex::if_less(distances[root], best, paths[root][layer], path[layer]);
                     order[layer] = distances[root].if_less(best, slicers[root][layer].stream, order[layer]);
                 }
                 symbol = Complex::if_less(distances[root], best, symbols[root], symbol);
                 best = distances[root].min(best);
-            }
+            });
             for (stream, place) in self.word[..4].iter_mut().enumerate() {
                 let mut own = symbol;
                 for layer in 0..ROOT {

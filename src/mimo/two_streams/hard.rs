@@ -68,6 +68,8 @@ pub(in crate::mimo) fn decide<V: Vector<Scalar: Real>>(
         faint: pair.faint,
     };
     let (own, other) = Complex::swap_if_less(a, b, matched[0], matched[1]);
-    let [root, other] = closest(&sorted.rooted(0).receive(own, other), tries_all);
+    let mut root = sorted.rooted(0);
+    root.receive(own, other);
+    let [root, other] = closest(&root, tries_all);
     Complex::swap_if_less(a, b, root, other).into()
 }

@@ -4,11 +4,14 @@
 //! the root's symbols gives its exact LLRs, and swapping the roles gives the other's (Siti and Fitz, 2006). So a
 //! resource element costs at most one step for each symbol.
 
+mod fixed_time;
 mod hard;
 mod soft;
+mod sweep;
 
+pub(super) use fixed_time::{is_within_window, write_fixed_time};
 pub(super) use hard::decide;
-pub(super) use soft::{Received, is_within_window, write_fixed_time, write_llrs};
+pub(super) use soft::{Received, write_llrs};
 
 use super::axis::nearest_symbol;
 use crate::numeric::{Complex, Real, Vector};
@@ -27,13 +30,15 @@ pub(super) struct Pair<V> {
 /// The distance, less a constant and over the other stream's energy, is the root's own terms plus
 /// `|centre - coupling x_root - x_other|²`.
 #[derive(Clone, Copy)]
-struct Rooted<V> {
+pub(super) struct Rooted<V> {
     /// The other's energy, and its inverse.
     weight: V,
     inverse: V,
     coupling: Complex<V>,
     /// The root's own terms are `curvature |x|² - Re conj(pull) x`.
     curvature: V,
+    /// Half the inverse of that.
+    flatness: V,
     pull: Complex<V>,
     centre: Complex<V>,
     half: Complex<V>,
@@ -51,16 +56,26 @@ impl<V: Vector<Scalar: Real>> Pair<V> {
         let left = self.energies[root] - coupling.dot_add(product, weight.constant(0.0));
         let (curvature, unset) = (left.max(self.faint) * inverse, Complex::both(weight));
         let (half, other_half) = (self.halves[root], self.halves[1 - root]);
-        Rooted { weight, inverse, coupling, curvature, pull: unset, centre: unset, half, other_half }
+        Rooted {
+            weight,
+            inverse,
+            coupling,
+            curvature,
+            flatness: curvature.constant(0.5) / curvature,
+            pull: unset,
+            centre: unset,
+            half,
+            other_half,
+        }
     }
 }
 
 impl<V: Vector<Scalar: Real>> Rooted<V> {
     /// Takes the matched filter's output for the root, and for the other.
     #[inline(always)]
-    fn receive(self, own: Complex<V>, other: Complex<V>) -> Self {
-        let pull = own.sub_product(self.coupling.conj(), other).scale(self.inverse + self.inverse);
-        Self { pull, centre: other.scale(self.inverse), ..self }
+    fn receive(&mut self, own: Complex<V>, other: Complex<V>) {
+        self.pull = own.sub_product(self.coupling.conj(), other).scale(self.inverse + self.inverse);
+        self.centre = other.scale(self.inverse);
     }
 
     /// The root's own terms on one `axis`.
@@ -72,7 +87,7 @@ impl<V: Vector<Scalar: Real>> Rooted<V> {
     /// Where those are least.
     #[inline(always)]
     fn aim(&self) -> Complex<V> {
-        self.pull.scale(self.curvature.constant(0.5) / self.curvature)
+        self.pull.scale(self.flatness)
     }
 
     /// The other's best symbol for this `symbol` of the root, and the distance if the root's `own` terms are given.

@@ -268,6 +268,7 @@ impl Strided {
                     // SAFETY: `locate` found these lanes within the array, whose entries are pairs of this type.
                     let pairs: Complex<V> = unsafe {
                         if is_dense {
+                            prefetch(first, stride.wrapping_mul(V::LANES as isize));
                             load_pairs(isa, number, |lane| first.add(2 * number.size() * lane))
                         } else {
                             load_pairs(isa, number, |lane| first.offset(lane.min(last) as isize * stride))
@@ -337,15 +338,30 @@ impl Strided {
             tile,
             #[inline(always)]
             |mut at, length| {
-                let row = values.split_off(..length * V::LANES).expect("there is a register for each entry");
-                for registers in row.chunks(COUNT * V::LANES) {
-                    let mut words = [0; 8];
-                    for (index, register) in registers.chunks_exact(V::LANES).take(COUNT).enumerate() {
-                        let stored = (V::load(isa, register) * factor).clamp(-largest, largest);
-                        for lane in 0..V::LANES {
-                            words[lane] |= number.encode(stored.lane(lane)) << (32 / COUNT * index);
-                        }
+                let mut row =
+                    values.split_off(..length * V::LANES).expect("there is a register for each entry");
+                prefetch(at, stride.wrapping_mul(V::LANES as isize));
+                while COUNT == 4
+                    && lanes == V::LANES
+                    && let Some(registers) = row.split_off(..8 * V::LANES)
+                {
+                    let (low, high) = registers.split_at(4 * V::LANES);
+                    let (low, high) = (
+                        pack::<V, 4>(number, factor, largest, low),
+                        pack::<V, 4>(number, factor, largest, high),
+                    );
+                    for lane in 0..V::LANES {
+                        // SAFETY: `locate` found this lane within the array, and these are eight entries of this row.
+                        unsafe {
+                            at.offset(lane as isize * stride)
+                                .cast::<[u32; 2]>()
+                                .write_unaligned([low[lane], high[lane]])
+                        };
                     }
+                    at = at.wrapping_add(8);
+                }
+                for registers in row.chunks(COUNT * V::LANES) {
+                    let words = pack::<V, COUNT>(number, factor, largest, registers);
                     let bytes = registers.len() / V::LANES * (4 / COUNT);
                     // SAFETY: `locate` found these lanes within the array, and the `bytes` are those of entries of this row.
                     unsafe {
@@ -364,6 +380,35 @@ impl Strided {
                 }
             },
         );
+    }
+}
+
+/// For each lane, 32 bits that hold up to `COUNT` `registers`, multiplied by `factor` and clipped.
+#[inline(always)]
+fn pack<V: Vector<Scalar: Real>, const COUNT: usize>(
+    number: Number,
+    factor: V,
+    largest: V,
+    registers: &[V::Scalar],
+) -> [u32; 8] {
+    let mut words = [0; 8];
+    for (index, register) in registers.chunks_exact(V::LANES).take(COUNT).enumerate() {
+        let stored = (V::load(factor.isa(), register) * factor).clamp(-largest, largest);
+        for lane in 0..V::LANES {
+            words[lane] |= number.encode(stored.lane(lane)) << (32 / COUNT * index);
+        }
+    }
+    words
+}
+
+/// Asks for the entries two tiles on, which lie a `step` apart. A slot has too many planes for the processor to foresee them.
+#[inline(always)]
+fn prefetch(at: *const u8, step: isize) {
+    let _ahead = at.wrapping_offset(step.wrapping_mul(2));
+    // SAFETY: a prefetch reads nothing, at any address, and every x86-64 processor has it.
+    #[cfg(avx2)]
+    unsafe {
+        core::arch::x86_64::_mm_prefetch::<{ core::arch::x86_64::_MM_HINT_T0 }>(_ahead.cast());
     }
 }
 

@@ -27,7 +27,7 @@ use crate::support::random::Random;
 const SHORT_RUN: u64 = 2600;
 
 /// Later cases that reach a rare path. The short run adds them.
-const RARE: [u64; 12] = [
+const RARE: [u64; 16] = [
     9106,
     10_133,
     10_503,
@@ -40,6 +40,10 @@ const RARE: [u64; 12] = [
     1_798_133_573_142,
     1_798_133_579_069,
     1_798_133_587_631,
+    2_798_133_002_437,
+    2_798_133_065_657,
+    2_798_133_085_724,
+    2_798_133_097_160,
 ];
 
 /// The decades that lengths span. Weights span twice as many, so the first kind is promised up to 4.5, or 1.5 in `f32`.
