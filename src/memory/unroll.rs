@@ -17,7 +17,7 @@ macro_rules! each_below {
 }
 pub(crate) use each_below;
 
-/// Calls `body` with each index in turn. If `FOUR`, they are all below four and the loop is unrolled.
+/// Calls `body` with each index in turn. If `FOUR`, they are all below four and the loop is unrolled, except in firmware.
 ///
 /// A function with the parameter `FOUR` is compiled twice: for exactly four MIMO streams, and for any number.
 #[inline(always)]
@@ -25,7 +25,7 @@ pub(crate) fn each<const FOUR: bool>(indices: Range<usize>, mut body: impl FnMut
     macro_rules! at {
         ($($index:literal)*) => {{$(if indices.contains(&$index) { body($index) })*}};
     }
-    if FOUR {
+    if FOUR && cfg!(hosted) {
         at!(0 1 2 3)
     } else {
         for index in indices {

@@ -95,17 +95,14 @@ impl Configuration {
             return true;
         }
         let streams = take_records::<V, _>(isa, &mut scratch, self.shape.transmit);
-        if const { V::Isa::IS_NATIVE } {
-            if elements.outputs.llrs.is_none() {
-                return match streams.len() {
-                    4 => self.decide::<V, true>(streams, elements, scratch),
-                    _ => self.decide::<V, false>(streams, elements, scratch),
-                };
-            } else if needs_trees::<V>(&self.shape, self.llr_limit()) {
-                return self.search_with_trees::<V>(streams, elements, scratch);
+        match (elements.outputs.llrs.is_some(), streams.len()) {
+            (false, 4) if const { V::Isa::IS_NATIVE } => self.decide::<V, true>(streams, elements, scratch),
+            (false, _) => self.decide::<V, false>(streams, elements, scratch),
+            _ if const { V::Isa::IS_NATIVE } && needs_trees::<V>(&self.shape, self.llr_limit()) => {
+                self.search_with_trees::<V>(streams, elements, scratch)
             }
+            _ => self.search::<V>(streams, None, elements, scratch),
         }
-        self.search::<V>(streams, None, elements, scratch)
     }
 
     #[inline(always)]
@@ -160,7 +157,11 @@ impl Configuration {
                 let mut group = elements.split_off(elements.count.min(V::LANES));
                 let scale = gram::load::<V, FOUR>(isa, &group, streams);
                 let mut budget = Budget::new(isa, |_| self.node_limit);
-                hard::decide_anew::<V, FOUR>(streams, layers, self.shape.is_mixed, &mut budget);
+                if const { V::Isa::IS_NATIVE } {
+                    hard::decide_anew::<V, FOUR>(streams, layers, self.shape.is_mixed, &mut budget);
+                } else {
+                    hard::decide(streams, layers, false, &mut budget);
+                }
                 if budget.unproved() != 0 {
                     let at = &|lane, antenna, stream| group.sample(lane, antenna, stream, scale.lane(lane));
                     many_streams::improve(

@@ -3,7 +3,7 @@
 use super::budget::Budget;
 use super::gram::{self, Stream};
 use super::priors::Priors;
-use super::sorted_ldl::{self, Layer, Order, Variety};
+use super::sorted_ldl::{self, Exchanges, Layer, Order};
 use super::tree_search::{self, Start};
 use crate::numeric::{Complex, Real, Vector, enabled};
 
@@ -32,7 +32,7 @@ pub(super) fn decide_anew<V: Vector<Scalar: Real>, const FOUR: bool>(
     sorted_ldl::factor::<V, FOUR>(
         layers,
         Order::Sorted,
-        Variety { bits_per_symbol: is_mixed, multipliers: false },
+        Exchanges { bits_per_symbol: is_mixed, multipliers: false, is_steady: false },
     );
     search_from_sic::<V, FOUR>(streams, layers, budget);
 }

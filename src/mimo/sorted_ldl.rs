@@ -92,35 +92,37 @@ pub(super) fn read_plain<V: Vector<Scalar: Real>>(
 pub(super) enum Order<V> {
     Given,
     Sorted,
-    /// Sorted, but with this stream at the root. The time of that does not depend on the data.
+    /// Sorted, but with this stream at the root.
     Rooted(V),
 }
 
 /// [`factor`] for all but the commonest search, out of line.
 #[inline(always)]
 pub(super) fn factor_any<V: Vector<Scalar: Real>>(layers: &mut [Layer<V>], order: Order<V>) {
-    factor_varied(layers, order, Variety { bits_per_symbol: true, multipliers: true });
+    factor_with(layers, order, Exchanges { bits_per_symbol: true, multipliers: true, is_steady: false });
 }
 
 #[inline(never)]
-pub(super) fn factor_varied<V: Vector<Scalar: Real>>(
+pub(super) fn factor_with<V: Vector<Scalar: Real>>(
     layers: &mut [Layer<V>],
     order: Order<V>,
-    variety: Variety,
+    exchanges: Exchanges,
 ) {
     enabled!(layers[0].stream.isa(), {
         match layers.len() {
-            4 if const { V::Isa::IS_NATIVE } => factor::<V, true>(&mut layers[..4], order, variety),
-            _ => factor::<V, false>(layers, order, variety),
+            4 if const { V::Isa::IS_NATIVE } => factor::<V, true>(&mut layers[..4], order, exchanges),
+            _ => factor::<V, false>(layers, order, exchanges),
         }
     })
 }
 
-/// What may differ from stream to stream, and so has to move with them.
+/// How layers are exchanged. The first two say what may differ from stream to stream, and so has to move with them.
 #[derive(Clone, Copy)]
-pub(super) struct Variety {
+pub(super) struct Exchanges {
     pub bits_per_symbol: bool,
     pub multipliers: bool,
+    /// Whether an exchange is made even if no lane needs it, so that the time does not depend on the data.
+    pub is_steady: bool,
 }
 
 /// Factors the layers that were [`read`].
@@ -128,14 +130,14 @@ pub(super) struct Variety {
 pub(super) fn factor<V: Vector<Scalar: Real>, const FOUR: bool>(
     layers: &mut [Layer<V>],
     order: Order<V>,
-    variety: Variety,
+    exchanges: Exchanges,
 ) {
     let mut sorted = if matches!(order, Order::Given) { 0 } else { layers.len() };
     if let Order::Rooted(root) = order {
         sorted -= 1;
         unroll!(FOUR, low in 0..sorted => {
             let distance = (layers[low].stream - root).abs();
-            exchange(layers, [low, sorted], [distance, root.constant(0.5)], variety);
+            exchange(layers, [low, sorted], [distance, root.constant(0.5)], exchanges);
         });
     }
     unroll!(FOUR, low in 0..layers.len() => {
@@ -144,8 +146,8 @@ pub(super) fn factor<V: Vector<Scalar: Real>, const FOUR: bool>(
         unroll!(FOUR, high in low + 1..sorted => {
             let (own, other) = (layers[low].curvature.weight, layers[high].curvature.weight);
             let other = weakest.if_less(other, own, other);
-            if matches!(order, Order::Rooted(_)) || other.any_less(own) {
-                exchange(layers, [low, high], [other, own], variety);
+            if exchanges.is_steady || other.any_less(own) {
+                exchange(layers, [low, high], [other, own], exchanges);
             }
         });
         eliminate::<V, FOUR>(layers, low);
@@ -154,18 +156,23 @@ pub(super) fn factor<V: Vector<Scalar: Real>, const FOUR: bool>(
 
 /// Exchanges two layers where `a < b`.
 #[inline(always)]
-fn exchange<V: Vector>(layers: &mut [Layer<V>], [low, high]: [usize; 2], [a, b]: [V; 2], variety: Variety) {
+fn exchange<V: Vector>(
+    layers: &mut [Layer<V>],
+    [low, high]: [usize; 2],
+    [a, b]: [V; 2],
+    exchanges: Exchanges,
+) {
     let (below, [upper, above @ ..]) = layers.split_at_mut(high) else { unreachable!() };
     let [lower, between @ ..] = &mut below[low..] else { unreachable!() };
     let swap = |x: &mut V, y: &mut V| (*x, *y) = a.swap_if_less(b, *x, *y);
     swap(&mut lower.stream, &mut upper.stream);
     swap(&mut lower.curvature.weight, &mut upper.curvature.weight);
     swap(&mut lower.curvature.regularisation, &mut upper.curvature.regularisation);
-    if variety.bits_per_symbol {
+    if exchanges.bits_per_symbol {
         swap(&mut lower.re.half, &mut upper.re.half);
         swap(&mut lower.im.half, &mut upper.im.half);
     }
-    if variety.multipliers {
+    if exchanges.multipliers {
         (lower.multiplier, upper.multiplier) =
             Complex::swap_if_less(a, b, lower.multiplier, upper.multiplier);
     }
@@ -234,11 +241,14 @@ fn axis_with_multiplier<V: Vector>(half: V, regularisation: V, multiplier: V, fl
 
 /// The `part` of the stream that `which` numbers in each lane.
 #[inline(always)]
-pub(super) fn select<V: Vector>(
+pub(super) fn select<V: Vector<Scalar: Real>>(
     streams: &[Stream<V>],
     which: V,
     part: impl Fn(&Stream<V>) -> Complex<V>,
 ) -> Complex<V> {
+    if V::LANES == 1 {
+        return part(&streams[which.lane(0).to_count()]);
+    }
     let (mut selected, mut index) = (part(&streams[0]), which.constant(0.0));
     for stream in &streams[1..] {
         index = index + which.constant(1.0);

@@ -17,7 +17,7 @@ use super::labels::{
     ByBit, Clipping, WINDOW, counter_hypotheses, estimate, folds, half_of, may_miss, window_top,
 };
 use super::priors::Priors;
-use super::sorted_ldl::{self, Layer, Order, Variety};
+use super::sorted_ldl::{self, Exchanges, Layer, Order};
 use crate::memory::Source;
 use crate::numeric::{Complex, Isa, Real, Vector, enabled, records, take_records};
 
@@ -233,10 +233,10 @@ impl<'a, V: Vector<Scalar: Real>> Trees<'a, V> {
                 } else {
                     Order::Rooted(V::splat(isa, <V::Scalar>::from_count(root)))
                 };
-                sorted_ldl::factor_varied(
+                sorted_ldl::factor_with(
                     layers,
                     order,
-                    Variety { bits_per_symbol: shape.is_mixed, multipliers: false },
+                    Exchanges { bits_per_symbol: shape.is_mixed, multipliers: false, is_steady: true },
                 );
                 for (index, slicer) in slicers.iter_mut().enumerate() {
                     let Layer { stream, curvature, inverse, .. } = layers[index];

@@ -14,7 +14,7 @@ use crate::mimo::labels::{
 };
 use crate::mimo::layered::has_kernels;
 use crate::modulation::MAX_LEVELS;
-use crate::numeric::{Complex, Isa, Real, Vector, enabled};
+use crate::numeric::{Complex, Real, Vector, enabled};
 
 /// A window allows for a best word so many noise variances away. Less makes sweeps of all levels common, and more makes it wider.
 const USUAL_DISTANCE: f64 = 3.0;
@@ -105,7 +105,7 @@ pub(in crate::mimo) fn write_llrs<V: Vector<Scalar: Real>>(
     is_alone: bool,
     llrs: &mut [V::Scalar],
 ) {
-    let is_special = const { V::Isa::IS_NATIVE } && shape.transmit == 2 && !shape.is_mixed;
+    let is_special = shape.transmit == 2 && !shape.is_mixed;
     let has_kernel = const { has_kernels::<V>() } && is_special && !is_alone;
     match shape.levels {
         2 if is_special && shape.bits == 4 => write_qpsk(pair, received, llrs),
@@ -186,14 +186,13 @@ fn write_windowed<V: Vector<Scalar: Real>, const BITS: usize>(
         // Clearing more than is needed would show in the time of a lone resource element.
         let (any, column) = (pair.faint, Column { value: pair.faint, cost: pair.faint });
         let (mut small, mut large);
-        let (least, columns): (&mut [V], &mut [Column<V>]) =
-            if BITS == 3 || const { V::Isa::IS_NATIVE && BITS == 0 } && shape.levels <= 8 {
-                small = ([any; 2 * 8], [column; 8]);
-                (&mut small.0, &mut small.1)
-            } else {
-                large = ([any; 2 * MAX_LEVELS], [column; MAX_LEVELS]);
-                (&mut large.0, &mut large.1)
-            };
+        let (least, columns): (&mut [V], &mut [Column<V>]) = if BITS == 3 || BITS == 0 && shape.levels <= 8 {
+            small = ([any; 2 * 8], [column; 8]);
+            (&mut small.0, &mut small.1)
+        } else {
+            large = ([any; 2 * MAX_LEVELS], [column; MAX_LEVELS]);
+            (&mut large.0, &mut large.1)
+        };
         let pair =
             if BITS == 0 { *pair } else { Pair { halves: [Complex::both(half_of(any, BITS)); 2], ..*pair } };
         for stream in 0..shape.transmit.min(2) {

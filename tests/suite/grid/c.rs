@@ -158,12 +158,10 @@ impl Detector {
     pub fn new(widths: &[u32], receive: usize, limit: f64, nodes: u64) -> Self {
         let mut handle = null_mut();
         // SAFETY: there is a width for each stream.
-        assert_eq!(
-            unsafe {
-                vfk_detector_create(widths.len(), receive, widths.as_ptr(), limit, nodes, &raw mut handle)
-            },
-            0
-        );
+        let status = unsafe {
+            vfk_detector_create(widths.len(), receive, widths.as_ptr(), limit, nodes, &raw mut handle)
+        };
+        assert_eq!(status, 0);
         Self(handle)
     }
 
