@@ -32,7 +32,7 @@ pub(super) fn decide_anew<V: Vector<Scalar: Real>, const FOUR: bool>(
     sorted_ldl::factor::<V, FOUR>(
         layers,
         Order::Sorted,
-        Exchanges { bits_per_symbol: is_mixed, multipliers: false, is_steady: false },
+        Exchanges { bits_per_symbol: is_mixed, multipliers: false, is_steady: true },
     );
     search_from_sic::<V, FOUR>(streams, layers, budget);
 }

@@ -67,8 +67,90 @@ fn ordinary_channels() {
 }
 
 #[test]
-fn a_limit_clips_the_ratios_exactly() {
+fn a_limit_clips_the_llrs_exactly() {
     on_every_link(4.0, any_noise);
+}
+
+/// Too many words to try, so the search without a limit is the judge of the windows and of the breadth-first search.
+#[test]
+fn a_limit_clips_the_llrs_of_large_constellations_exactly() {
+    let random = &mut Random(17);
+    let links = [
+        (&[8, 8][..], 0.07),
+        (&[10, 6], 0.1),
+        (&[10; 3], 0.03),
+        (&[4; 4], 0.4),
+        (&[6; 4], 0.2),
+        (&[10; 4], 0.03),
+        (&[8, 2, 10, 4], 0.1),
+    ];
+    for (widths, noise) in links {
+        let targets: Vec<_> = (0..150)
+            .map(|_| Target::rayleigh(random, widths, widths.len()).send(random, noise).rounded::<f32>())
+            .collect();
+        let detector = |limit, nodes| Detector::new(widths.len(), widths, limit, nodes).unwrap();
+        let exact = detect::<f64>(&detector(65.0, 0), &targets, 0);
+        for (limit, nodes) in [(2.0, 0), (12.0, 0), (12.0, 2000), (60.0, 0)] {
+            let found = [
+                (detect::<f64>(&detector(limit, nodes), &targets, 0), f64::ACCURACY),
+                (detect::<f32>(&detector(limit, nodes), &targets, 0), f32::ACCURACY),
+            ];
+            for (found, accuracy) in found {
+                assert!(
+                    found.iter().filter(|found| found.proved).count() > if nodes == 0 { 149 } else { 75 }
+                );
+                for ((found, exact), target) in
+                    found.iter().zip(&exact).zip(&targets).filter(|((found, _), _)| found.proved)
+                {
+                    let slack = accuracy * target.energy() / target.variance;
+                    let is_close =
+                        |(llr, exact): (&f64, &f64)| (llr - exact.clamp(-limit, limit)).abs() <= slack;
+                    assert!(
+                        found.llrs.iter().zip(&exact.llrs).all(is_close),
+                        "{widths:?} within {limit}: {found:?} for {exact:?}"
+                    );
+                }
+            }
+        }
+    }
+}
+
+/// Rayleigh channels whose neighbouring antennas, at both ends, have this `correlation`.
+fn correlated(random: &mut Random, widths: &[u32], correlation: f64) -> Target {
+    let (mut target, fresh) =
+        (Target::rayleigh(random, widths, widths.len()), (1.0 - correlation * correlation).sqrt());
+    for (i, j) in (0..widths.len()).flat_map(|i| (1..widths.len()).map(move |j| (i, j))) {
+        target.columns[i][j] = target.columns[i][j] * fresh + target.columns[i][j - 1] * correlation;
+    }
+    for (i, j) in (1..widths.len()).flat_map(|i| (0..widths.len()).map(move |j| (i, j))) {
+        target.columns[i][j] = target.columns[i][j] * fresh + target.columns[i - 1][j] * correlation;
+    }
+    target
+}
+
+#[test]
+fn a_correlated_channel_with_little_noise_takes_few_nodes() {
+    let random = &mut Random(18);
+    for (widths, noise) in [(&[8; 8][..], 0.0), (&[8; 8], 1e-4), (&[6; 12], 1e-5), (&[10; 4], 1e-4)] {
+        let targets: Vec<_> = (0..20)
+            .map(|_| Target { variance: 1e-7, ..correlated(random, widths, 0.9).send(random, noise) })
+            .collect();
+        let found = detect::<f64>(&Detector::new(widths.len(), widths, 20.0, 2000).unwrap(), &targets, 1);
+        assert!(found.iter().all(|found| found.proved), "{widths:?} with noise {noise}");
+    }
+}
+
+#[test]
+fn single_precision_is_no_worse_than_cancellation_on_a_nearly_singular_channel() {
+    let random = &mut Random(19);
+    let targets: Vec<_> =
+        (0..600).map(|_| correlated(random, &[6; 4], 0.995).send(random, 0.003).rounded::<f32>()).collect();
+    let found = detect::<f32>(&Detector::new(4, &[6; 4], 100.0, 10).unwrap(), &targets, 1);
+    assert!(found.iter().filter(|found| !found.proved).count() > 100);
+    for (target, found) in targets.iter().zip(found) {
+        let worst = cancellation(target, true).min(cancellation(target, false));
+        assert!(target.distance_of(&target.symbols(&found.bits)) <= worst + f32::ACCURACY * target.energy());
+    }
 }
 
 #[test]
@@ -133,7 +215,7 @@ fn a_stream_70_db_down_is_still_heard() {
 }
 
 #[test]
-fn a_faded_subcarrier_gives_ratios_near_zero() {
+fn a_faded_subcarrier_gives_llrs_near_zero() {
     let random = &mut Random(14);
     for (widths, receive) in [(&[4, 4][..], 2), (&[6; 4], 4), (&[10; 16], 16)] {
         let detector = Detector::new(receive, widths, f64::INFINITY, 0).unwrap();
