@@ -149,7 +149,10 @@ fn single_precision_is_no_worse_than_cancellation_on_a_nearly_singular_channel()
     assert!(found.iter().filter(|found| !found.proved).count() > 100);
     for (target, found) in targets.iter().zip(found) {
         let worst = cancellation(target, true).min(cancellation(target, false));
-        assert!(target.distance_of(&target.symbols(&found.bits)) <= worst + f32::ACCURACY * target.energy());
+        assert!(
+            target.distance_of(&target.symbols(&found.bits)) <= worst + f32::ACCURACY * target.energy(),
+            "{found:?} for {target:?}"
+        );
     }
 }
 
