@@ -636,15 +636,16 @@ void vfk_detector_free(vfk_detector *detector);
 /* ---- MIMO detection ------------------------------------------------------------------------------------ */
 
 /**
- * Detects `count` resource elements, each with its own channel, on at most `threads` threads (0: one for each core).
+ * Detects `count` resource elements, each with its own channel, on at most `threads` threads (0: one for each
+ * core).
  *
  * `channels` is [count][transmit][receive] and `received` is [count][receive]. Their entries are complex: a real
  * part, then an imaginary one. `noise_variances` (count) are those of one complex sample, and are read only for
  * `llrs`.
  *
  * `bits` gets the maximum-likelihood bits, and `llrs` their max-log LLRs, `(d1 - d0) / noise_variance`, which
- * are positive for 0. Both are [count][all bits], stream by stream. `proved` (count) gets 0 for a resource element that
- * reached the limit on nodes; the status is then VFK_NOT_PROVED. Each output may be NULL.
+ * are positive for 0. Both are [count][all bits], stream by stream. `proved` (count) gets 0 for a resource element
+ * that reached the limit on nodes; the status is then VFK_NOT_PROVED. Each output may be NULL.
  *
  * The results do not depend on the batch or the threads. Once warm, a call on one thread does not allocate.
  */

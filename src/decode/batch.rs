@@ -43,7 +43,9 @@ impl<T: Real> Decoder<'_, T> {
         mut outputs: Outputs<'_, T>,
         mut scratch: Scratch<'_>,
     ) -> Result<()> {
-        let (n, m, outputs) = (self.n, self.m, &mut outputs);
+        let n = self.n;
+        let m = self.m;
+        let outputs = &mut outputs;
         let count = targets.len() / m;
         let views = self.take_views(&mut scratch);
         let progress = &mut Tally::default();
@@ -76,7 +78,9 @@ impl<T: Real> Decoder<'_, T> {
         progress: &mut Tally,
     ) -> Result<&'t [T]> {
         let Some((generator, factors)) = self.batch_search() else { return Ok(targets) };
-        let (n, m, width) = (self.n, self.m, padded::<T>(self.n));
+        let n = self.n;
+        let m = self.m;
+        let width = padded::<T>(self.n);
         let (views, integers) = views.split_at_mut(BATCH_SIZE * width);
         let mut batches = targets.chunks_exact(BATCH_SIZE * m);
         dispatch!(
@@ -101,17 +105,19 @@ impl<T: Real> Decoder<'_, T> {
                         generator.nodes,
                         work.engine.rest(),
                     );
-                    let (integers, mut outputs) =
-                        (&integers[..BATCH_SIZE * n], outputs.split_off(BATCH_SIZE, n, m));
+                    let integers = &integers[..BATCH_SIZE * n];
+                    let mut outputs = outputs.split_off(BATCH_SIZE, n, m);
                     // The commonest batch wants only coefficients. Those that are not settled are then written again.
                     let is_written = outputs
                         .only_coefficients()
                         .is_some_and(|all| generator.convert_groups(isa, integers, views, all));
-                    let (first, left) = (progress.done, if is_written { !settled } else { u32::MAX });
+                    let first = progress.done;
+                    let left = if is_written { !settled } else { u32::MAX };
                     for index in members(0, (left % (1 << BATCH_SIZE)).into()) {
                         outputs.split_off(first + index - progress.done, n, m);
                         progress.done = first + index;
-                        let (target, outputs) = (&targets[index * m..][..m], &mut outputs.split_off(1, n, m));
+                        let target = &targets[index * m..][..m];
+                        let outputs = &mut outputs.split_off(1, n, m);
                         progress.note(if settled >> index & 1 == 0 {
                             self.decode_in(target, false, outputs, work)
                         } else {
@@ -137,7 +143,8 @@ impl<T: Real> Decoder<'_, T> {
         work: &mut Work<'_, T>,
         progress: &mut Tally,
     ) -> Result<&'t [T]> {
-        let (n, m) = (self.n, self.m);
+        let n = self.n;
+        let m = self.m;
         let mut groups = targets.chunks_exact(GROUP * m);
         dispatch!(
             self.simd,
@@ -146,7 +153,8 @@ impl<T: Real> Decoder<'_, T> {
                     viewer.multiply_strips::<GROUP, _>(isa, group, views);
                     for index in 0..GROUP {
                         let view = &mut views[index * padded::<T>(n)..][..padded::<T>(n)];
-                        let (target, outputs) = (&group[index * m..][..m], &mut outputs.split_off(1, n, m));
+                        let target = &group[index * m..][..m];
+                        let outputs = &mut outputs.split_off(1, n, m);
                         progress.note(self.decode_in(target, true, outputs, &mut work.with_view(view)))?;
                     }
                 }

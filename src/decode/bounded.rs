@@ -102,7 +102,8 @@ impl<T: Real> Decoder<'_, T> {
         bounds.check_not_empty()?;
         let sign = self.generator.change().signs()?;
         for (index, (lower, upper)) in bounds.ranges().enumerate() {
-            let (lower, upper) = (T::from_integer(lower), T::from_integer(upper));
+            let lower = T::from_integer(lower);
+            let upper = T::from_integer(upper);
             ranges[index] = if sign(index) > 0 { [lower, upper] } else { [-upper, -lower] };
         }
         ranges[self.n] = [T::ZERO; 2];
@@ -134,7 +135,9 @@ impl<T: Real> Decoder<'_, T> {
         let values = &mut work.vertices[..=n];
         let origin = &*work.origin;
         let bounds_of = |i: usize| ranges[i].map(|limit| limit - origin[i]);
-        let (mut widest, mut least, mut greatest) = (T::ZERO, T::ZERO, T::ZERO);
+        let mut widest = T::ZERO;
+        let mut least = T::ZERO;
+        let mut greatest = T::ZERO;
         for i in 0..=n {
             let [lower, upper] = bounds_of(i);
             let first = if start == Start::Rounded { descent.ideal[i].nearest() } else { T::ZERO };

@@ -170,7 +170,8 @@ fn block_bases<T: Real>(
         return Ok(());
     }
     let n = blocks.dimension();
-    let (m, mut lows) = (basis.len() / n, take_reals::<T>(n, temporary)?);
+    let m = basis.len() / n;
+    let mut lows = take_reals::<T>(n, temporary)?;
     for axis in 0..m {
         for coordinate in 0..n {
             rows[coordinate * m + axis] = basis[blocks.link(coordinate).0 * m + axis];
@@ -219,7 +220,8 @@ fn invert<T: Real>(
     // A target with coordinates of size s has length about s·reach. Coordinate k is then off by about
     // EPSILON s reach |d_k|, which moves the target by that times |b_k|. The error counts against the
     // shortest vector, which is at least 1 / max |d_k|.
-    let (mut skew_sq, mut sharpest) = (T::ZERO, T::ZERO);
+    let mut skew_sq = T::ZERO;
+    let mut sharpest = T::ZERO;
     for (k, row) in rows.chunks_exact(m).enumerate() {
         let dual_length = dot(simd, row, row).sqrt();
         skew_sq += (dual_length * length(k)) * (dual_length * length(k));

@@ -47,15 +47,16 @@ fn certify_block(
     mismatches: &[f64],
     mut carry: impl FnMut(usize, f64),
 ) -> Result<()> {
-    let (vertices, edges) = (network.vertices(), mismatches.len());
+    let vertices = network.vertices();
+    let edges = mismatches.len();
     if let Some(faces) = faces(network)? {
         let mut bytes = zeros(ALIGN + planar::scratch_bytes::<f64>(vertices, edges))?;
         if planar::certify(&faces, network, mismatches, &mut carry, Scratch::new(&mut bytes)).is_some() {
             return Ok(());
         }
     }
-    let (mut moves, mut bytes) =
-        (zeros(vertices)?, zeros(ALIGN + sparse::scratch_bytes::<f64>(vertices, edges))?);
+    let mut moves = zeros(vertices)?;
+    let mut bytes = zeros(ALIGN + sparse::scratch_bytes::<f64>(vertices, edges))?;
     let flow = sparse::certify(network, |edge, _, _| mismatches[edge], &mut moves, Scratch::new(&mut bytes));
     // In a tie the search may end at another closest point. Its flow, moved back, proves this one.
     for (edge, (from, to, c)) in network.edges().enumerate() {
@@ -69,8 +70,8 @@ impl Decoder<'_, f64> {
     fn mismatches(&self, target: &[f64], values: &[f64]) -> Result<Mismatches> {
         check_finite("target", target, self.m)?;
         self.generator.check_listable()?;
-        let (mut residual, mut view) =
-            (zeros(padded::<f64>(self.m))?, zeros(padded::<f64>(self.view_length()))?);
+        let mut residual = zeros(padded::<f64>(self.m))?;
+        let mut view = zeros(padded::<f64>(self.view_length()))?;
         self.residual(target, values, &mut residual);
         self.view(&residual[..self.m], &mut view);
         check_exact(&view)?;
@@ -129,9 +130,12 @@ impl Decoder<'_, f64> {
 
     /// Checks that the flow fits, and that it balances in each block at that block's own scale.
     fn check_balance(&self, mismatches: &[f64], outside: f64, flow: &[f64]) -> Result<()> {
-        let (mut balances, mut edge, mut outcome) = (zeros::<Balance>(self.n)?, 0, Ok(()));
+        let mut balances = zeros::<Balance>(self.n)?;
+        let mut edge = 0;
+        let mut outcome = Ok(());
         self.generator.for_each_edge(&mut |i, j, c| {
-            let (r, f) = (mismatches[edge], flow[edge]);
+            let r = mismatches[edge];
+            let f = flow[edge];
             if f.abs() > c * (1.0 + ROUNDING) {
                 outcome = outcome.and(Err(Error::OverCapacity { edge, flow: f, capacity: c }));
             }

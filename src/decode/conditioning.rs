@@ -2,8 +2,8 @@
 //!
 //! The cuts work on the Selling graph and on coordinates, and both are rounded. That changes squared distances by a
 //! fraction `δ`, the *uncertainty*: about `EPSILON` times the root of the range of the weights within a block. Where
-//! `δ` passes the promised accuracy, the coordinates are refined. If that leaves any doubt, an answer is kept only if it
-//! has a margin, and is otherwise refused.
+//! `δ` passes the promised accuracy, the coordinates are refined. If that leaves any doubt, an answer is kept only if
+//! it has a margin, and is otherwise refused.
 //!
 //! Let the answer leave the residual `r`. The gain `2 r · v - |v|²` of a step `v` is off by up to `2 δ |r| |v|`. If the
 //! answer is still closest when `r` is stretched by `1 + s`, each step loses about `s |v|²`. So none truly gains over
@@ -15,7 +15,8 @@ use crate::graph::{Block, Blocks, Conditioning, Triangle};
 use crate::numeric::{Real, Simd, add, dot, largest_magnitude};
 use crate::reduce::{Change, blame_range, rounding};
 
-/// Up to this many error budgets, an uncertainty needs no check. It was set with `make soak`, which prints the worst miss.
+/// Up to this many error budgets, an uncertainty needs no check. It was set with `make soak`, which prints the worst
+/// miss.
 const HARMLESS: f64 = 4.0;
 
 /// Each refinement multiplies the error by the uncertainty.
@@ -131,11 +132,12 @@ impl<T: Real> Decoder<'_, T> {
         }
     }
 
-    /// Corrects the rounding of `work.view`, which is from `work.origin`, by iterative refinement. Returns the length of
-    /// the part of the residual that it still misses.
+    /// Corrects the rounding of `work.view`, which is from `work.origin`, by iterative refinement. Returns the length
+    /// of the part of the residual that it still misses.
     #[inline(never)]
     pub(super) fn refine_view(&self, target: &[T], work: &mut Work<'_, T>) -> T {
-        let (n, m) = (self.n, self.m);
+        let n = self.n;
+        let m = self.m;
         let mut missed = T::INFINITY;
         for _ in 0..MAX_REFINEMENTS {
             self.residual(target, work.origin, work.residual);
@@ -162,8 +164,10 @@ impl<T: Real> Decoder<'_, T> {
         work: &mut Work<'_, T>,
         correct: &mut dyn FnMut(&mut Work<'_, T>, T) -> Result<T>,
     ) -> Result<()> {
-        let (distance, allowed) = (distance_sq.sqrt(), T::of(HARMLESS) * T::ERROR_BUDGET);
-        let (mut lightest, mut total) = (T::INFINITY, T::ZERO);
+        let distance = distance_sq.sqrt();
+        let allowed = T::of(HARMLESS) * T::ERROR_BUDGET;
+        let mut lightest = T::INFINITY;
+        let mut total = T::ZERO;
         self.generator.for_each_edge(&mut |_, _, weight| {
             lightest = lightest.lesser(weight);
             total += weight;
@@ -174,9 +178,9 @@ impl<T: Real> Decoder<'_, T> {
             // Even twice the precision has lost the residual.
             return Err(UNSURE);
         }
-        // The graph is off by the rounding `e` of the longest vectors. That costs `e |r|` for each step that bounds keep the
-        // point from the target, and `δ² |r|²` for all the steps along light edges that it hides. If both are small, only
-        // the refined view's own error is left.
+        // The graph is off by the rounding `e` of the longest vectors. That costs `e |r|` for each step that bounds
+        // keep the point from the target, and `δ² |r|²` for all the steps along light edges that it hides. If both are
+        // small, only the refined view's own error is left.
         let steps = largest_magnitude(&work.view[..self.n]).greater(T::ONE);
         let mut uncertainty = self.generator.uncertainty();
         if uncertainty * uncertainty <= allowed

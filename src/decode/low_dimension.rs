@@ -25,7 +25,8 @@ impl<T: Real> Decoder<'_, T> {
         outputs: &mut Outputs<'_, T>,
         mut scratch: Scratch<'_>,
     ) -> Result<()> {
-        let (n, mut rest) = (self.n, scratch.rest());
+        let n = self.n;
+        let mut rest = scratch.rest();
         let [reals, misses] = rest.parts([n; 2]);
         self.generator.dual.multiply(Portable, target, reals);
         if !reals.iter().all(|real| real.within(self.generator.near)) {
@@ -70,8 +71,9 @@ impl<T: Real> Decoder<'_, T> {
         else {
             return false;
         };
-        let (dual, mut reals, mut misses) =
-            (&self.generator.dual.entries()[..N * N], [T::ZERO; N], [T::ZERO; N]);
+        let dual = &self.generator.dual.entries()[..N * N];
+        let mut reals = [T::ZERO; N];
+        let mut misses = [T::ZERO; N];
         each_below!(N, |k| {
             reals[k] = -T::ZERO;
             each_below!(N, |axis| reals[k] += target[axis] * dual[k * N + axis]);

@@ -43,7 +43,9 @@ impl<T: Real> Placed<T> {
             7 => Self::in_registers::<7>,
             _ => Self::low_dimension,
         };
-        let (n, m, workspace_bytes) = (decoder.n, decoder.m, decoder.workspace_bytes());
+        let n = decoder.n;
+        let m = decoder.m;
+        let workspace_bytes = decoder.workspace_bytes();
         Self { n, m, workspace_bytes, decode_fn, body: Body::Cuts(decoder) }
     }
 

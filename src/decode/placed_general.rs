@@ -14,7 +14,8 @@ use crate::reduce::in_place::TOO_SKEWED;
 use crate::reduce::{Reduction, blame_range, check_independent, independence};
 use crate::search::scalar;
 
-/// Each round of subtracting a nearby point leaves an error of at most `ERROR_BUDGET` of the last, so this many pass any coefficient.
+/// Each round of subtracting a nearby point leaves an error of at most `ERROR_BUDGET` of the last, so this many pass
+/// any coefficient.
 const MAX_ROUNDS: usize = 4;
 
 pub(crate) struct PlacedGeneral<'a, T> {
@@ -112,7 +113,9 @@ impl<'a, T: Real> PlacedGeneral<'a, T> {
 
     /// Fills the tables from a reduced basis, unless the precision is too low for that one.
     fn reduce(&mut self, basis: &[T], temporary: &mut Memory<'_>) -> Result<Cancellation> {
-        let (simd, n, m) = (self.simd, self.basis.rows(), self.dual.rows());
+        let simd = self.simd;
+        let n = self.basis.rows();
+        let m = self.dual.rows();
         let mut reduced = Reduction::take(n, m, temporary)?;
         reduced.reduce(simd, &self.basis)?;
         let Reduction { vectors: dual, change, triangle, .. } = &mut reduced;
@@ -159,7 +162,8 @@ impl<'a, T: Real> PlacedGeneral<'a, T> {
 
     /// Decodes one target. On any failure but [`Error::NotProved`] the outputs are untouched.
     pub fn decode(&self, target: &[T], outputs: &mut Outputs<'_, T>, mut scratch: Scratch<'_>) -> Result<()> {
-        let (n, m) = (self.basis.rows(), target.len());
+        let n = self.basis.rows();
+        let m = target.len();
         let mut work = Work::take(n, m, &mut scratch);
         let Some(is_proved) = self.solve(target, &mut work, scratch) else {
             check_finite("target", target, m)?;
@@ -184,7 +188,8 @@ impl<'a, T: Real> PlacedGeneral<'a, T> {
     #[inline(always)]
     fn solve(&self, target: &[T], work: &mut Work<'_, T>, scratch: Scratch<'_>) -> Option<bool> {
         let n = self.basis.rows();
-        let (integers, coefficients) = (&mut work.integers[..n], &mut work.coefficients[..n]);
+        let integers = &mut work.integers[..n];
+        let coefficients = &mut work.coefficients[..n];
         coefficients.fill(T::ZERO);
         self.view(target, work.view);
         for _ in 0..MAX_ROUNDS {

@@ -72,7 +72,8 @@ impl<'a, T: Real> Plan<'a, T> {
     ) -> Result<Self> {
         let stepped = || blocks.of(graph).filter(|block| !is_bridge(block));
         let mut steps = memory.take::<Step>(stepped().count())?;
-        let (mut length, mut scratch_bytes) = (0, 0);
+        let mut length = 0;
+        let mut scratch_bytes = 0;
         for (step, block) in steps.iter_mut().zip(stepped()) {
             let survey = Survey::of(&block, choice);
             let engine = Engine::choose(&block, survey);
@@ -126,7 +127,8 @@ impl<'a, T: Real> Plan<'a, T> {
     #[inline(always)]
     pub fn improve(&self, simd: Simd, residual: &[T], coordinates: &mut [T], mut scratch: Scratch<'_>) {
         for step in self.steps.iter() {
-            let (task, residual) = (self.task(simd, step), &residual[step.range()]);
+            let task = self.task(simd, step);
+            let residual = &residual[step.range()];
             step.engine().improve(task, residual, &mut coordinates[step.range()], scratch.rest());
         }
     }

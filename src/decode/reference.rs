@@ -42,7 +42,9 @@ impl Decoder<'_, f64> {
         self.view_from_origin(target, work)?;
 
         // z and u are kept relative to a lattice point near the target, so that no digits are lost.
-        let (origin, mut z, mut u) = (&work.origin[..=n], zeros(n + 1)?, zeros::<f64>(n + 1)?);
+        let origin = &work.origin[..=n];
+        let mut z = zeros(n + 1)?;
+        let mut u = zeros::<f64>(n + 1)?;
         self.blocks.assemble(&work.view[..n], &mut z);
         for i in 0..n {
             u[i] = start.map_or(z[i].floor(), |start| start[i] - origin[i]);
@@ -71,26 +73,33 @@ impl Decoder<'_, f64> {
 
     /// The source's side of a minimum cut in the paper's flow network.
     fn best_subset(&self, p: &[f64]) -> Result<Vec<bool>> {
-        let (source, sink, size) = (p.len(), p.len() + 1, p.len() + 2);
+        let source = p.len();
+        let sink = p.len() + 1;
+        let size = p.len() + 2;
         let mut capacity = Array2::from_shape_vec((size, size), zeros(size * size)?).expect("a square");
         let mut s = zeros::<f64>(p.len())?;
         self.generator.for_each_edge(&mut |i, j, c| {
-            (capacity[(i, j)], capacity[(j, i)]) = (c, c);
+            capacity[(i, j)] = c;
+            capacity[(j, i)] = c;
             s[i] -= 2.0 * c * (p[i] - p[j]);
             s[j] += 2.0 * c * (p[i] - p[j]);
         });
         for (i, s) in s.iter().enumerate() {
-            (capacity[(source, i)], capacity[(i, sink)]) = ((-s).max(0.0), s.max(0.0));
+            capacity[(source, i)] = (-s).max(0.0);
+            capacity[(i, sink)] = s.max(0.0);
         }
         min_cut(&mut capacity, source, sink)
     }
 
     fn helps(&self, subset: &[bool], p: &[f64]) -> bool {
-        let (mut gain, mut size) = (0.0, 0.0);
+        let mut gain = 0.0;
+        let mut size = 0.0;
         self.generator.for_each_edge(&mut |i, j, c| {
             let crossing = f64::from(subset[i]) - f64::from(subset[j]);
-            let (pull, cut) = (2.0 * c * crossing * (p[i] - p[j]), c * crossing.abs());
-            (gain, size) = (gain + (pull - cut), size + pull.abs() + cut);
+            let pull = 2.0 * c * crossing * (p[i] - p[j]);
+            let cut = c * crossing.abs();
+            gain = gain + (pull - cut);
+            size = size + pull.abs() + cut;
         });
         gain > LEAST_GAIN * size
     }

@@ -40,7 +40,8 @@ impl<T: Real> Small<T> {
         })
     }
 
-    /// Writes the closest point's coefficients and returns true, unless they need a change of basis or the target is far.
+    /// Writes the closest point's coefficients and returns true, unless they need a change of basis or the target is
+    /// far.
     #[inline(always)]
     pub fn decode(&self, target: &[T], coefficients: &mut [i64]) -> bool {
         match coefficients.len() {
@@ -53,7 +54,8 @@ impl<T: Real> Small<T> {
 
     #[inline(always)]
     fn alone<I: Isa, const N: usize>(&self, isa: I, target: &[T], coefficients: &mut [i64]) -> bool {
-        let (mut reals, target) = (isa.splat(T::ZERO), &target[..target.len().max(N)]);
+        let mut reals = isa.splat(T::ZERO);
+        let target = &target[..target.len().max(N)];
         for axis in 0..MAX_LENGTH {
             let Some(&entry) = target.get(axis) else { break };
             reals = isa.splat(entry).mul_add(isa.load(&self.dual[axis * T::LANES..]), reals);
@@ -68,15 +70,16 @@ impl<T: Real> Small<T> {
     /// The closest points to a `group` of targets of length `m`, as columns, unless one is far.
     #[inline(always)]
     fn together<I: Isa, const N: usize>(&self, isa: I, group: &[T], m: usize) -> Option<[[T; ROOM]; N]> {
-        let (mut reals, group) = ([isa.splat(T::ZERO); N], &group[..T::LANES * m]);
+        let mut reals = [isa.splat(T::ZERO); N];
+        let group = &group[..T::LANES * m];
         for axis in 0..m {
             let entries = T::Vector::from_fn(isa, |lane| group[lane * m + axis]);
             for i in 0..N {
                 reals[i] = entries.mul_add(isa.splat(self.dual[axis * T::LANES + i]), reals[i]);
             }
         }
-        let (integers, mut columns) =
-            (lanes::closest(isa, &self.tables, reals, self.near)?, [[T::ZERO; ROOM]; N]);
+        let integers = lanes::closest(isa, &self.tables, reals, self.near)?;
+        let mut columns = [[T::ZERO; ROOM]; N];
         for i in 0..N {
             columns[i] = lanes_of(integers[i]);
         }
@@ -85,7 +88,8 @@ impl<T: Real> Small<T> {
 
     /// The commonest batch, in a tight loop: `m = n`, and only coefficients. Returns how many targets it did.
     fn square_batch<const N: usize>(&self, targets: &[T], coefficients: &mut [i64]) -> usize {
-        let (size, mut done) = (T::LANES * N, 0);
+        let size = T::LANES * N;
+        let mut done = 0;
         dispatch!(
             self.simd,
             |isa| {

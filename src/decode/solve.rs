@@ -8,8 +8,9 @@ use crate::error::{Error, Result};
 use crate::memory::Scratch;
 use crate::numeric::{Isa, Real, Vector, add, check_exact, check_finite, dispatch, dot, largest_magnitude};
 
-/// Each round of subtracting a nearby point leaves an error of about the unit roundoff times the condition number, relative to the
-/// last. After this many, the rounds go on only while they halve the distance, as where lengths are very uneven.
+/// Each round of subtracting a nearby point leaves an error of about the unit roundoff times the condition number,
+/// relative to the last. After this many, the rounds go on only while they halve the distance, as where lengths are
+/// very uneven.
 const USUAL_ROUNDS: usize = 4;
 const MAX_ROUNDS: usize = 64;
 
@@ -159,7 +160,8 @@ impl<T: Real> Decoder<'_, T> {
         work: &mut Work<'_, T>,
         find_moves: &mut dyn FnMut(&mut Work<'_, T>) -> Result<()>,
     ) -> Result<()> {
-        let (n, m) = (self.n, self.m);
+        let n = self.n;
+        let m = self.m;
         let measure = |work: &mut Work<'_, T>| {
             check_exact(&work.vertices[..n])?;
             self.residual(target, work.vertices, work.residual);
@@ -260,7 +262,9 @@ pub(super) fn all_near<T: Real, I: Isa>(isa: I, view: &[T], near: T) -> bool {
 /// of that, with the 0 of the last vertex.
 #[inline(always)]
 fn round<T: Real, I: Isa>(isa: I, reals: &mut [T], integers: &mut [T]) -> T {
-    let (rounder, mut above, mut below) = (isa.splat(T::ROUNDER), isa.splat(T::ZERO), isa.splat(T::ZERO));
+    let rounder = isa.splat(T::ROUNDER);
+    let mut above = isa.splat(T::ZERO);
+    let mut below = isa.splat(T::ZERO);
     for (reals, integers) in reals.chunks_exact_mut(T::LANES).zip(integers.chunks_exact_mut(T::LANES)) {
         let real = isa.load(reals);
         let integer = (real + rounder) - rounder;

@@ -34,7 +34,8 @@ impl<'a, T: Real> Arrays<'a, T> {
         let Shape { transmit, receive, .. } = *shape;
         let count = self.count;
         entries("count", count, (2 * transmit * receive).max(shape.bits))?;
-        let (bits, is_soft) = (count * shape.bits, !self.llrs.is_null());
+        let bits = count * shape.bits;
+        let is_soft = !self.llrs.is_null();
         let channels = cast_slice(self.channels.required("channels", 2 * count * transmit * receive)?);
         let received = cast_slice(self.received.required("received", 2 * count * receive)?);
         let variances = if is_soft { self.noise_variances.required("noise_variances", count)? } else { &[] };
@@ -46,7 +47,8 @@ impl<'a, T: Real> Arrays<'a, T> {
                 return Err(OVERLAP);
             }
         }
-        let (llrs, proved) = (self.llrs.optional(bits)?, self.proved.optional(count)?);
+        let llrs = self.llrs.optional(bits)?;
+        let proved = self.proved.optional(count)?;
         let outputs = Detections { bits: self.bits.optional(bits)?, llrs, proved };
         Ok((Elements { shape, count, channels, received, variances, outputs }, spans))
     }
@@ -105,15 +107,16 @@ fn modulate<T: Real>(
 }
 
 in_both_precisions! {
-    /// Detects `count` resource elements, each with its own channel, on at most `threads` threads (0: one for each core).
+    /// Detects `count` resource elements, each with its own channel, on at most `threads` threads (0: one for each
+    /// core).
     ///
     /// `channels` is [count][transmit][receive] and `received` is [count][receive]. Their entries are complex: a real
     /// part, then an imaginary one. `noise_variances` (count) are those of one complex sample, and are read only for
     /// `llrs`.
     ///
     /// `bits` gets the maximum-likelihood bits, and `llrs` their max-log LLRs, `(d1 - d0) / noise_variance`, which
-    /// are positive for 0. Both are [count][all bits], stream by stream. `proved` (count) gets 0 for a resource element that
-    /// reached the limit on nodes; the status is then VFK_NOT_PROVED. Each output may be NULL.
+    /// are positive for 0. Both are [count][all bits], stream by stream. `proved` (count) gets 0 for a resource element
+    /// that reached the limit on nodes; the status is then VFK_NOT_PROVED. Each output may be NULL.
     ///
     /// The results do not depend on the batch or the threads. Once warm, a call on one thread does not allocate.
     fn vfk_detect(

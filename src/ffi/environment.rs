@@ -93,7 +93,8 @@ cfg_if::cfg_if! {
 
             #[inline(always)]
             pub fn read() -> Word {
-                let (mut word, mut x87) = (0, 0_u16);
+                let mut word = 0;
+                let mut x87 = 0_u16;
                 // SAFETY: each stores to a variable of its register's size.
                 unsafe {
                     asm!("stmxcsr [{}]", in(reg) &raw mut word, options(nostack, preserves_flags));

@@ -93,7 +93,8 @@ fn read(grid: In<'_, vfk_grid>) -> Result<&vfk_grid> {
 fn detect(detector: Option<&vfk_detector>, given: &vfk_grid) -> Result<()> {
     let configuration = configuration(detector)?;
     let mode = mode(given)?;
-    // SAFETY: the struct came from C, so by the header's terms its arrays have the entries that it describes, for this call.
+    // SAFETY: the struct came from C, so by the header's terms its arrays have the entries that it describes, for this
+    // call.
     let Some(Checked { arrays, spans }) = (unsafe { check_arrays(&configuration.shape, given)? }) else {
         return Ok(());
     };

@@ -96,7 +96,8 @@ impl Given {
     }
 
     fn rows(&self, shape: &Shape) -> Rows {
-        let ([.., outer, inner], antennas) = (self.strides, [shape.receive as u16; MAX_STREAMS]);
+        let [.., outer, inner] = self.strides;
+        let antennas = [shape.receive as u16; MAX_STREAMS];
         let row = |lengths, stride, parts| Rows { count: 1, lengths, strides: [0, stride], parts };
         let follows =
             !shape.is_mixed && inner.checked_mul(shape.qams[0].bits_per_symbol() as isize) == Some(outer);
@@ -117,7 +118,9 @@ impl Given {
     fn span(&self, extents: [usize; 3], rows: &Rows, size: usize) -> Result<Span> {
         let lengths = (0..rows.count).map(|row| rows.length(row));
         let inner = [(rows.count, rows.strides[0]), (lengths.clone().max().unwrap_or(1), rows.strides[1])];
-        let (mut before, mut bytes, mut filled) = (0_usize, size, size * lengths.clone().sum::<usize>());
+        let mut before = 0_usize;
+        let mut bytes = size;
+        let mut filled = size * lengths.clone().sum::<usize>();
         for (axis, (extent, stride)) in extents.into_iter().zip(self.strides).chain(inner).enumerate() {
             let reach = stride.unsigned_abs().saturating_mul(extent - 1);
             bytes = bytes.saturating_add(reach);
@@ -177,9 +180,11 @@ pub(super) unsafe fn check_arrays(shape: &Shape, grid: &vfk_grid) -> Result<Opti
             .iter()
             .try_for_each(|&extent| check_limit("an axis of the grid", extent, u32::MAX as usize))?;
     }
-    let (mut arrays, mut spans) = ([None; 8], [Span::NONE; 8]);
+    let mut arrays = [None; 8];
+    let mut spans = [Span::NONE; 8];
     for (index, array) in given.iter().enumerate().filter(|(_, array)| !array.data.is_null()) {
-        let (number, rows) = (number(array.name, array.kind, array.is_boolean)?, array.rows(shape));
+        let number = number(array.name, array.kind, array.is_boolean)?;
+        let rows = array.rows(shape);
         let scale = if array.scale == 0.0 { 1.0 } else { array.scale };
         let is_normal =
             if grid.received.r#type == VFK_TYPE_F64 { scale.is_normal() } else { (scale as f32).is_normal() };

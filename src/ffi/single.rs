@@ -21,7 +21,8 @@ pub(super) fn decode<T: Placeable>(
     workspace: Option<Loan<'_>>,
 ) -> Result<()> {
     match results {
-        // On a small core the checks cost as much as the decode, so the commonest call has a copy without the idle ones.
+        // On a small core the checks cost as much as the decode, so the commonest call has a copy without the idle
+        // ones.
         Results(coefficients, point, distance)
             if !cfg!(hosted) && limits.is_none() && point.is_null() && distance.is_null() =>
         {

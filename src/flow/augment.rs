@@ -192,7 +192,8 @@ impl<'a, T: Real, B: VertexBounds<T>, X: Index<'a, T>, L: Layout> Flow<'a, T, B,
             return None;
         }
         self.index.start_tree(self.queue, source);
-        let (mut next, mut count) = (0, 1);
+        let mut next = 0;
+        let mut count = 1;
         while next < count {
             let tail = self.queue[next] as usize;
             next += 1;
@@ -200,7 +201,8 @@ impl<'a, T: Real, B: VertexBounds<T>, X: Index<'a, T>, L: Layout> Flow<'a, T, B,
             while let Some(head) = self.index.next_head(self.row(tail), tail, self.queue, &mut cursor) {
                 self.parent[head] = tail as u32;
                 if self.index.leads_to_sink(self.row(head), head) {
-                    let (bottleneck, room) = (self.bottleneck(source, tail), self.room(tail, head));
+                    let bottleneck = self.bottleneck(source, tail);
+                    let room = self.room(tail, head);
                     let offered = bottleneck.lesser(room);
                     let sent = offered - self.serve(head, offered);
                     self.carry(source, head, sent);
@@ -268,7 +270,8 @@ impl<'a, T: Real, B: VertexBounds<T>, X: Index<'a, T>, L: Layout> Flow<'a, T, B,
         self.index.open_if(head, tail, self.rooms[backward] > T::ZERO);
     }
 
-    /// Steps the first `count` vertices of the queue, which no open arc leaves. That reverses the flow across their cut.
+    /// Steps the first `count` vertices of the queue, which no open arc leaves. That reverses the flow across their
+    /// cut.
     #[cfg_attr(hosted, inline(always))]
     #[cfg_attr(not(hosted), inline(never))]
     pub(super) fn step(&mut self, count: usize) {

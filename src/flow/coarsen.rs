@@ -119,10 +119,12 @@ fn estimate_noise<T: Real>(network: Network<'_, T>, offsets: &[T], noise: &mut [
     let sine = |turns: T| (turns - turns.nearest()) * (T::HALF - (turns - turns.nearest()).abs());
     let quarter = T::of(0.25);
     for vertex in 0..noise.len() {
-        let (mut x, mut y) = (T::ZERO, T::ZERO);
+        let mut x = T::ZERO;
+        let mut y = T::ZERO;
         for arc in network.arcs(vertex) {
             let asked = along(offsets, arc.label);
-            (x, y) = (x + arc.weight * sine(asked + quarter), y + arc.weight * sine(asked));
+            x = x + arc.weight * sine(asked + quarter);
+            y = y + arc.weight * sine(asked);
         }
         if x.abs() + y.abs() > T::ZERO {
             let size = (quarter - quarter * (x / (x.abs() + y.abs()))) * T::of(NOISE_FRACTION);
@@ -173,7 +175,8 @@ impl<T: Real> Coarse<'_, T> {
         for &tail in clusters {
             let mut link = lists[tail as usize];
             while link != NONE {
-                let (edge, head) = (link as usize, self.ends[link as usize][1] as usize);
+                let edge = link as usize;
+                let head = self.ends[link as usize][1] as usize;
                 let kept = latest[head] as usize;
                 if self.ends.get(kept).is_some_and(|ends| ends[0] == tail) {
                     let weight = core::mem::replace(&mut self.weights[edge], T::ZERO);

@@ -17,11 +17,13 @@ pub(crate) fn scratch_bytes<T: Real>(vertices: usize) -> usize {
 }
 
 impl<T: Real, B: VertexBounds<T>, const WORDS: usize> DenseFlow<'_, T, B, WORDS> {
-    /// Starts from `f_ij = c_ij clamp(steepness (p_i - p_j), -1, 1)`. The rows of `weights` and the `residual` are padded.
+    /// Starts from `f_ij = c_ij clamp(steepness (p_i - p_j), -1, 1)`. The rows of `weights` and the `residual` are
+    /// padded.
     #[inline(always)]
     pub fn start<I: Isa>(&mut self, isa: I, weights: &[T], residual: &[T], steepness: T) {
         let stride = padded::<T>(self.excess.len());
-        let (residual, words) = (&residual[..stride], self.index.words());
+        let residual = &residual[..stride];
+        let words = self.index.words();
         let [zero, one, steepness] = [T::ZERO, T::ONE, steepness].map(|value| isa.splat(value));
         let rows = weights.chunks_exact(stride).zip(self.rooms.chunks_exact_mut(stride));
         for (i, ((weights, rooms), open)) in rows.zip(self.index.open.chunks_exact_mut(words)).enumerate() {
@@ -56,7 +58,9 @@ impl<T: Real, B: VertexBounds<T>, const WORDS: usize> DenseFlow<'_, T, B, WORDS>
         if !self.negate() {
             return false;
         }
-        let (stride, words, zero) = (padded::<T>(self.excess.len()), self.index.words(), isa.splat(T::ZERO));
+        let stride = padded::<T>(self.excess.len());
+        let words = self.index.words();
+        let zero = isa.splat(T::ZERO);
         let rows = weights.chunks_exact(stride).zip(self.rooms.chunks_exact_mut(stride));
         for ((weights, rooms), open) in rows.zip(self.index.open.chunks_exact_mut(words)) {
             for ((weights, rooms), open) in weights.chunks(64).zip(rooms.chunks_mut(64)).zip(open) {

@@ -49,7 +49,8 @@ pub(crate) fn duality_gap(
         balanced[edge] -= correction;
     }
     let gain = |edge: usize| {
-        let (weight, carried) = (graph.weights[edge], balanced[edge].abs());
+        let weight = graph.weights[edge];
+        let carried = balanced[edge].abs();
         let steps = (carried / (2.0 * weight)).round();
         if counts(edge) { steps * (carried - weight * steps) } else { cost(edge) }
     };

@@ -8,7 +8,8 @@ use crate::memory::{collect, with_capacity};
 /// The source's side of the least minimum cut. Leaves the unused capacities in `capacity`.
 pub(crate) fn min_cut(capacity: &mut Array2<f64>, source: usize, sink: usize) -> Result<Vec<bool>> {
     let size = capacity.nrows();
-    let (mut parents, mut queue) = (collect((0..size).map(|_| None))?, with_capacity(size)?);
+    let mut parents = collect((0..size).map(|_| None))?;
+    let mut queue = with_capacity(size)?;
     loop {
         parents.fill(None);
         parents[source] = Some(source);

@@ -111,7 +111,8 @@ impl<'a, T: Real> Flow<'a, T> {
             residues[left as usize] += steps;
             residues[right as usize] -= steps;
         }
-        let (ceiling, widest) = (f64::INFINITY, WIDE);
+        let ceiling = f64::INFINITY;
+        let widest = WIDE;
         let flow = Self { embedding, network, offsets, changes, residues, arcs_in, unit: 1, ceiling, widest };
         Some((flow, potentials, words))
     }
@@ -145,7 +146,8 @@ impl<'a, T: Real> Flow<'a, T> {
     /// What sending a unit along an arc costs for each of its steps, unless the edge is rigid.
     #[inline]
     fn cost(&self, arc: u32, sign: f64) -> Option<f64> {
-        let (weight, offset) = (self.network.weights[arc as usize / 2].to_f64(), along(self.offsets, arc));
+        let weight = self.network.weights[arc as usize / 2].to_f64();
+        let offset = along(self.offsets, arc);
         let rest = (offset - offset.nearest()).to_f64() - along(self.changes, arc).to_f64();
         (weight <= self.ceiling).then_some(weight * (self.unit as f64 + 2.0 * sign * rest))
     }

@@ -39,11 +39,14 @@ impl<T: Real, B: VertexBounds<T>> ScalarFlow<'_, T, B> {
         });
         self.queue.copy_from_slice(order);
         if !B::BOUNDED {
-            let (mut gain, mut best_gain, mut count) = (T::ZERO, T::ZERO, 0);
+            let mut gain = T::ZERO;
+            let mut best_gain = T::ZERO;
+            let mut count = 0;
             for (index, &vertex) in order.iter().enumerate() {
                 gain += self.excess[vertex as usize];
                 if gain > best_gain {
-                    (best_gain, count) = (gain, index + 1);
+                    best_gain = gain;
+                    count = index + 1;
                 }
             }
             self.step(count);
@@ -54,7 +57,8 @@ impl<T: Real, B: VertexBounds<T>> ScalarFlow<'_, T, B> {
 
     /// Negates the problem, and returns true, if deficits remain.
     pub fn turn_to_deficits(&mut self) -> bool {
-        let (vertices, has_deficits) = (self.excess.len(), self.negate());
+        let vertices = self.excess.len();
+        let has_deficits = self.negate();
         for i in 0..if has_deficits { vertices } else { 0 } {
             (0..i).for_each(|j| self.rooms.swap(i * vertices + j, j * vertices + i));
         }
@@ -145,8 +149,13 @@ fn start<T: Real, K: Copy>(
     let vertices = excess.len();
     for i in 0..vertices {
         let (earlier, row) = rooms.split_at_mut(i * vertices);
-        let (weights, others, row) = (&weights[pairs(i)..][..i], &p[..i], &mut row[..i]);
-        let (own, own_key, keys, excesses) = (p[i], keys[i], &keys[..i], &mut excess[..i]);
+        let weights = &weights[pairs(i)..][..i];
+        let others = &p[..i];
+        let row = &mut row[..i];
+        let own = p[i];
+        let own_key = keys[i];
+        let keys = &keys[..i];
+        let excesses = &mut excess[..i];
         let mut sum = T::ZERO;
         for j in 0..i {
             let [added, out, back] = edge(weights[j], T::TWO * (own - others[j]), own_key, keys[j]);

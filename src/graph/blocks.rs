@@ -46,7 +46,9 @@ impl<'a> Blocks<'a> {
 
     /// Room for the blocks of a graph with `n + 1` vertices.
     pub fn empty(n: usize, memory: &mut Memory<'a>) -> Result<Self> {
-        let (links, coordinates, first) = (memory.take(n)?, memory.take(n + 1)?, memory.take(n + 2)?);
+        let links = memory.take(n)?;
+        let coordinates = memory.take(n + 1)?;
+        let first = memory.take(n + 2)?;
         Ok(Self { links, coordinates, first, count: 0 })
     }
 
@@ -54,7 +56,8 @@ impl<'a> Blocks<'a> {
     pub fn find<T>(&mut self, graph: &impl Adjacency<T>, temporary: &mut Memory<'_>) -> Result<()> {
         let n = self.links.len();
         let (mut visits, mut order) = take_search(n, temporary)?;
-        let (visits, order) = (&mut *visits, &mut *order);
+        let visits = &mut *visits;
+        let order = &mut *order;
         search(graph, visits, order);
         if let Some(vertex) = visits.iter().position(|visit| visit.time == 0) {
             return Err(Error::Disconnected { vertex });
@@ -178,7 +181,8 @@ fn search<T>(graph: &impl Adjacency<T>, visits: &mut [Visit], order: &mut [u32])
             low = if time == 0 { low } else { low.min(time) };
             time == 0
         });
-        (visits[vertex].cursor, visits[vertex].low) = (slots.start as u32, low);
+        visits[vertex].cursor = slots.start as u32;
+        visits[vertex].low = low;
         if let Some(Arc { head, .. }) = unvisited {
             enter(visits, head, vertex);
             vertex = head;

@@ -72,7 +72,8 @@ impl Bonds {
 
     /// Puts `vertex` inside if the outside can stay connected, and outside if not.
     fn try_inside(&mut self, vertex: usize) {
-        let (last, place) = (self.sides.len() - 1, self.trail.len());
+        let last = self.sides.len() - 1;
+        let place = self.trail.len();
         self.sides[vertex] = Side::Inside;
         self.trail.push(vertex as u32);
         self.reached.fill(false);

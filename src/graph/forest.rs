@@ -18,7 +18,8 @@ impl<T: Real> Forest<'_, T> {
     /// The root above `vertex`, and the vertex's height over it. Halves the path.
     #[inline(always)]
     pub fn find(&mut self, vertex: u32) -> (u32, T) {
-        let (mut vertex, mut height) = (vertex as usize, T::ZERO);
+        let mut vertex = vertex as usize;
+        let mut height = T::ZERO;
         while self.parents[vertex] as usize != vertex {
             self.hang_from_grandparent(vertex);
             height += self.heights[vertex];
@@ -37,11 +38,13 @@ impl<T: Real> Forest<'_, T> {
     /// one already, at another integer.
     #[inline(always)]
     pub fn join(&mut self, [tail, head]: [u32; 2], offset: T) -> bool {
-        let ((tail, tail_height), (head, head_height)) = (self.find(tail), self.find(head));
+        let (tail, tail_height) = self.find(tail);
+        let (head, head_height) = self.find(head);
         let height = offset.nearest() - (tail_height - head_height);
         if tail != head {
             let (child, height) = if tail > head { (tail, height) } else { (head, -height) };
-            (self.parents[child as usize], self.heights[child as usize]) = (tail.min(head), height);
+            self.parents[child as usize] = tail.min(head);
+            self.heights[child as usize] = height;
         }
         tail != head || height == T::ZERO
     }

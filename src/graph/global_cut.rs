@@ -15,7 +15,8 @@ use crate::memory::{collect, with_capacity, zeros};
 pub(crate) fn least(mut graph: Edges<f64>) -> Result<Vec<bool>> {
     // The vertex of the contracted graph that holds each of the first.
     let mut holders = collect(0..graph.vertices as u32)?;
-    let (mut side, mut lightest) = (zeros(graph.vertices)?, f64::INFINITY);
+    let mut side = zeros(graph.vertices)?;
+    let mut lightest = f64::INFINITY;
     while graph.vertices > 1 {
         let count = graph.vertices;
         let lists = Lists::new(graph)?;
@@ -35,7 +36,8 @@ pub(crate) fn least(mut graph: Edges<f64>) -> Result<Vec<bool>> {
             if let Some(arc) =
                 network.arcs(vertex).find(|arc| !joined[vertex] && 2.0 * arc.weight >= degrees[vertex])
             {
-                (joined[vertex], joined[arc.head]) = (true, true);
+                joined[vertex] = true;
+                joined[arc.head] = true;
                 sets.join(vertex, arc.head);
             }
         }
@@ -49,9 +51,11 @@ pub(crate) fn least(mut graph: Edges<f64>) -> Result<Vec<bool>> {
 }
 
 fn scan(graph: Network<'_, f64>, lightest: f64, sets: &mut Sets) -> Result<()> {
-    let (mut ties, mut scanned) = (zeros::<f64>(graph.vertices())?, zeros::<bool>(graph.vertices())?);
+    let mut ties = zeros::<f64>(graph.vertices())?;
+    let mut scanned = zeros::<bool>(graph.vertices())?;
     // Positive numbers are ordered as their bits are. Each edge adds one entry, so the heap never grows.
-    let (mut heap, mut last_edge) = (BinaryHeap::from(with_capacity(graph.ends.len() + 1)?), (0, 0));
+    let mut heap = BinaryHeap::from(with_capacity(graph.ends.len() + 1)?);
+    let mut last_edge = (0, 0);
     heap.push((0_u64, 0_u32));
     for _ in 0..graph.vertices() {
         let fresh = core::iter::from_fn(|| heap.pop()).find(|&(_, vertex)| !scanned[vertex as usize]);

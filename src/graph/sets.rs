@@ -20,13 +20,15 @@ impl Sets {
     }
 
     pub fn join(&mut self, a: usize, b: usize) {
-        let (a, b) = (self.find(a), self.find(b));
+        let a = self.find(a);
+        let b = self.find(b);
         self.0[a.max(b)] = a.min(b) as u32;
     }
 
     /// Numbers the sets in the order of their least vertices. Returns each vertex's number, and the count.
     pub fn into_names(self) -> (Vec<u32>, usize) {
-        let (mut names, mut count) = (self.0, 0);
+        let mut names = self.0;
+        let mut count = 0;
         for vertex in 0..names.len() {
             let is_root = names[vertex] as usize == vertex;
             names[vertex] = if is_root { count as u32 } else { names[names[vertex] as usize] };

@@ -95,10 +95,12 @@ impl<T: Real> Spread<T> {
 }
 
 fn weakest_tie<T: Real>(graph: &Triangle<'_, T>, sums: &mut [Sums<T>]) -> T {
-    let (mut taken, mut weakest) = (sums.len() - 1, T::INFINITY);
+    let mut taken = sums.len() - 1;
+    let mut weakest = T::INFINITY;
     for _ in 1..sums.len() {
         sums[taken][TIE] = -T::ONE;
-        let (mut next, mut tightest) = (taken, -T::ONE);
+        let mut next = taken;
+        let mut tightest = -T::ONE;
         for (vertex, sums) in sums.iter_mut().enumerate().filter(|(_, sums)| sums[TIE] >= T::ZERO) {
             sums[TIE] += graph[(vertex, taken)];
             if sums[TIE] > tightest {

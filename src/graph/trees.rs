@@ -26,9 +26,13 @@ pub(crate) fn log_count(simd: Simd, graph: &impl Adjacency<f64>, blocks: &Blocks
 
 /// For a bridge, its weight. For a cycle, the sum over edges of the product of the other weights.
 fn log_count_of_cycle(block: &Block<'_, impl Adjacency<f64>>) -> Option<f64> {
-    let (mut edges, mut log_product, mut lightest) = (0, 0.0, f64::INFINITY);
+    let mut edges = 0;
+    let mut log_product = 0.0;
+    let mut lightest = f64::INFINITY;
     block.for_each_edge(|_, arc| {
-        (edges, log_product, lightest) = (edges + 1, log_product + arc.weight.ln(), lightest.min(arc.weight));
+        edges = edges + 1;
+        log_product = log_product + arc.weight.ln();
+        lightest = lightest.min(arc.weight);
     });
     // In units of the lightest edge's, whose own may overflow.
     let mut resistance = 0.0;

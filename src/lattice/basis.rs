@@ -32,7 +32,8 @@ const SAMPLE: usize = 512;
 /// The rounding of a Cholesky factor changes no cosine by this much.
 const FACTOR_ROUNDING: f64 = 1e-11;
 
-/// Fails with `refusal` if no signs make `count` vectors obtuse within the `tolerance`. O(n²), given their `gram` matrix.
+/// Fails with `refusal` if no signs make `count` vectors obtuse within the `tolerance`. O(n²), given their `gram`
+/// matrix.
 fn refuse_unless_obtuse(refusal: Error, gram: &[f64], count: usize, tolerance: f64) -> Result<()> {
     let right_angle = tolerance + FACTOR_ROUNDING;
     let lenient = Rule { tolerance: 3.0 * right_angle, sum_error: tolerance };
@@ -145,7 +146,8 @@ impl Lattice {
 
     /// The lattice point with these coefficients.
     pub fn point(&self, coefficients: ArrayView1<'_, i64>) -> Result<Array1<f64>> {
-        let (m, values) = (self.ambient_dimension(), self.values(&flat(coefficients)?)?);
+        let m = self.ambient_dimension();
+        let values = self.values(&flat(coefficients)?)?;
         let mut point = self.residual(&zeros(m)?, &values)?;
         point.iter_mut().for_each(|entry| *entry = 0.0 - *entry);
         Ok(point.into())
@@ -153,12 +155,14 @@ impl Lattice {
 
     /// The `n` vectors that coefficients refer to. A lattice beyond the dense limits refuses.
     pub fn basis(&self) -> Result<Array2<f64>> {
-        let (n, m) = (self.dimension(), self.ambient_dimension());
+        let n = self.dimension();
+        let m = self.ambient_dimension();
         check_shape(n, m)?;
         if let Some(given) = self.extras.as_ref().and_then(|extras| extras.basis.get()) {
             return Ok(rows(copy(&given.high)?, m));
         }
-        let (mut basis, mut unit) = (rows(zeros(n * m)?, m), Array1::from(zeros(n)?));
+        let mut basis = rows(zeros(n * m)?, m);
+        let mut unit = Array1::from(zeros(n)?);
         if !self.has_superbasis() || matches!(self.change(), Change::Matrix { .. }) {
             for i in 0..n {
                 unit[i] = 1;
@@ -166,7 +170,8 @@ impl Lattice {
                 unit[i] = 0;
             }
         } else {
-            let (superbasis, change) = (self.superbasis()?, self.basis_change()?);
+            let superbasis = self.superbasis()?;
+            let change = self.basis_change()?;
             (0..n).for_each(|i| basis.row_mut(i).scaled_add(change[(i, i)] as f64, &superbasis.row(i)));
         }
         Ok(basis)

@@ -42,7 +42,8 @@ pub(super) fn decode<'b, T: Real>(
     threads: usize,
 ) -> Result<()> {
     let decoder = &typed.decoder;
-    let (n, m) = (decoder.n, decoder.m);
+    let n = decoder.n;
+    let m = decoder.m;
     let mut batch = Targets { n, m, entries, outputs };
     check_length("targets", entries.len(), batch.count() * m)?;
     batch.outputs.check(batch.count(), n, m)?;

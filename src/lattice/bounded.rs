@@ -109,7 +109,8 @@ impl Cuts<'_> {
 
     /// The ranges that `bounds` set, or ranges beyond every exact integer.
     pub(crate) fn vertex_bounds(&self, bounds: Option<Bounds<'_>>) -> Result<Ranges> {
-        let (n, far) = (self.decoder.n, 2.0 * f64::COEFFICIENT_LIMIT);
+        let n = self.decoder.n;
+        let far = 2.0 * f64::COEFFICIENT_LIMIT;
         let Some(bounds) = bounds else { return collect((0..n).map(|_| [-far, far]).chain([[0.0; 2]])) };
         let mut ranges = zeros(n + 1)?;
         self.decoder.vertex_bounds(bounds, &mut ranges)?;

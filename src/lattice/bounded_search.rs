@@ -80,7 +80,8 @@ impl<'l> BoundedSearch<'l> {
         outputs: &mut Outputs<'_, T>,
         mut scratch: Scratch<'_>,
     ) -> Result<()> {
-        let (n, decoder) = (self.lattice.dimension(), self.lattice.decoder_in::<T>()?);
+        let n = self.lattice.dimension();
+        let decoder = self.lattice.decoder_in::<T>()?;
         let scratch = &mut scratch.rest();
         let (integers, coefficients) = take_answer(n, scratch);
         let mut problem = self.pose(target, bounds, scratch)?;
@@ -111,7 +112,8 @@ impl<'l> BoundedSearch<'l> {
     pub fn unsort(self, integers: &[f64], cost: f64, coefficients: &mut [i64]) -> Result<()> {
         check_exact(integers)?;
         let terms = self.factors.longest * integers.iter().map(|integer| integer.abs() + 1.0).sum::<f64>();
-        // The least length that is known to the promised accuracy. No vector is shorter than 1 over the longest dual one.
+        // The least length that is known to the promised accuracy. No vector is shorter than 1 over the longest dual
+        // one.
         let resolved = f64::EPSILON * f64::EPSILON * terms / f64::ERROR_BUDGET;
         if resolved > cost.sqrt()
             && let Some(dual) = self.lattice.decoder().generator.viewer()

@@ -71,7 +71,8 @@ impl Options {
     pub fn superbasis(self, superbasis: ArrayView2<'_, f64>) -> Result<Lattice> {
         let (vectors, m) = superbasis.dim();
         check_shape(vectors.saturating_sub(1), m)?;
-        let (given, settings) = (flat(superbasis)?, self.settings()?);
+        let given = flat(superbasis)?;
+        let settings = self.settings()?;
         let (decoder, noise) =
             Decoder::from_superbasis(&given, m, settings, &mut Memory::Heap, &mut Memory::Heap)?;
         if noise.is_faithful {
@@ -85,11 +86,13 @@ impl Options {
 
     /// [`Lattice::from_selling`] with these options.
     pub fn selling(self, selling: ArrayView2<'_, f64>) -> Result<Lattice> {
-        let (n, settings) = (selling.nrows().saturating_sub(1), self.settings()?);
+        let n = selling.nrows().saturating_sub(1);
+        let settings = self.settings()?;
         check_shape(n, n)?;
         let allowed = settings.rule.allowed();
         let q = symmetric(selling, allowed)?;
-        let (memory, temporary) = (&mut Memory::Heap, &mut Memory::Heap);
+        let memory = &mut Memory::Heap;
+        let temporary = &mut Memory::Heap;
 
         let mut parts = Parts::take(n, n, memory)?;
         let Parts { graph, blocks, .. } = &mut parts;
@@ -159,13 +162,15 @@ pub(crate) fn symmetric(matrix: ArrayView2<'_, f64>, tolerance: f64) -> Result<V
     check_finite("row", &entries, size)?;
     for j in 0..size {
         for i in 0..j {
-            let (ij, ji) = (entries[i * size + j], entries[j * size + i]);
+            let ij = entries[i * size + j];
+            let ji = entries[j * size + i];
             if ij != ji
                 && (ij - ji).abs() > tolerance * matrix[(i, i)].abs().sqrt() * matrix[(j, j)].abs().sqrt()
             {
                 return Err(Error::Asymmetric { i, j, ij, ji });
             }
-            (entries[i * size + j], entries[j * size + i]) = (ij.midpoint(ji), ij.midpoint(ji));
+            entries[i * size + j] = ij.midpoint(ji);
+            entries[j * size + i] = ij.midpoint(ji);
         }
     }
     Ok(entries)
@@ -213,7 +218,9 @@ impl Lattice {
         if edges.len() + 1 < vertices {
             return Err(Error::Disconnected { vertex: first_apart(&edges.ends, vertices as u32 - 1)? });
         }
-        let (n, m, heap) = (vertices - 1, edges.weights.len(), &mut Memory::Heap);
+        let n = vertices - 1;
+        let m = edges.weights.len();
+        let heap = &mut Memory::Heap;
         let lengths = collect(edges.weights.iter().map(|weight| weight.sqrt()))?;
         let lists = Lists::new(edges)?;
         let mut blocks = Blocks::empty(n, heap)?;

@@ -161,7 +161,8 @@ impl Lattice {
         mut outputs: Outputs<'_, T>,
         workspace: &mut [u8],
     ) -> Result<()> {
-        let (decoder, needed) = (self.checked(target, &outputs)?, self.workspace_size::<T>()?);
+        let decoder = self.checked(target, &outputs)?;
+        let needed = self.workspace_size::<T>()?;
         if workspace.len() < needed
             && let Some([unreduced]) = self.unreduced.as_deref()
         {
@@ -177,13 +178,17 @@ impl Lattice {
         targets: ArrayView2<'_, T>,
         threads: usize,
     ) -> Result<ClosestBatch<T>> {
-        let (count, n, m) = (targets.nrows(), self.dimension(), self.ambient_dimension());
+        let count = targets.nrows();
+        let n = self.dimension();
+        let m = self.ambient_dimension();
         check_length("each target", targets.ncols(), m)?;
-        let (mut coefficients, mut points, mut distances_sq) =
-            (zeros(count * n)?, zeros(count * m)?, zeros(count)?);
+        let mut coefficients = zeros(count * n)?;
+        let mut points = zeros(count * m)?;
+        let mut distances_sq = zeros(count)?;
         let outputs = Outputs::all(&mut coefficients, &mut points, &mut distances_sq);
         self.decode_batch_into(&flat(targets)?, outputs, threads)?;
-        let (coefficients, points) = (rows(coefficients, n), rows(points, m));
+        let coefficients = rows(coefficients, n);
+        let points = rows(points, m);
         Ok(ClosestBatch { coefficients, points, distances_sq: distances_sq.into() })
     }
 
@@ -260,8 +265,9 @@ impl Lattice {
         &self,
         decode: impl FnOnce(Outputs<'_, T>) -> Result<()>,
     ) -> Result<Closest<T>> {
-        let (mut coefficients, mut point, mut distance_sq) =
-            (zeros(self.dimension())?, zeros(self.ambient_dimension())?, [T::ZERO]);
+        let mut coefficients = zeros(self.dimension())?;
+        let mut point = zeros(self.ambient_dimension())?;
+        let mut distance_sq = [T::ZERO];
         decode(Outputs::all(&mut coefficients, &mut point, &mut distance_sq))?;
         Ok(Closest { coefficients: coefficients.into(), point: point.into(), distance_sq: distance_sq[0] })
     }
@@ -269,7 +275,9 @@ impl Lattice {
 
 impl core::fmt::Debug for Lattice {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        let (n, m, engine) = (self.dimension(), self.ambient_dimension(), self.engine());
+        let n = self.dimension();
+        let m = self.ambient_dimension();
+        let engine = self.engine();
         let mut fields = f.debug_struct("Lattice");
         fields.field("n", &n).field("m", &m).field("engine", &engine).finish_non_exhaustive()
     }

@@ -47,7 +47,8 @@ pub(super) struct Problem<'p> {
 impl Problem<'_> {
     /// `independent` vouches for the vectors, and is asked only if they need reducing.
     pub fn choose(&self, independent: impl FnOnce() -> Result<()>) -> Result<Choice> {
-        let (n, simd) = (self.basis.count(), self.settings.simd);
+        let n = self.basis.count();
+        let simd = self.settings.simd;
         let rule = self.settings.rule.for_basis(self.digits);
         let (gram, floor) = signed_gram(self.basis, self.digits, simd)?;
         if let Some(exact) = self.try_build(by_signs(self.basis, &gram, floor, Rule::EXACT)?, Rule::EXACT)? {
@@ -126,7 +127,9 @@ impl Problem<'_> {
     }
 
     fn build(&self, Found { mut basis, change }: Found, rule: Rule<f64>) -> Result<Candidate> {
-        let (n, m, heap) = (basis.count(), basis.m, &mut Memory::Heap);
+        let n = basis.count();
+        let m = basis.m;
+        let heap = &mut Memory::Heap;
         basis.complete()?;
         let is_rounded = basis.low[..n * m].iter().any(|&low| low != 0.0);
         let settings = Settings { rule, is_rounded, ..self.settings };

@@ -74,7 +74,8 @@ fn check_searchable(n: usize) -> Result<()> {
 }
 
 pub(super) fn general(source: Source, settings: Settings<f64>, limit: NodeLimit) -> Result<Lattice> {
-    let (n, simd) = (source.basis.count(), settings.simd);
+    let n = source.basis.count();
+    let simd = settings.simd;
     let settings = Settings { rule: Rule::new(RIGHT_ANGLE)?, ..settings };
     let problem = Problem { basis: &source.basis, digits: source.digits, settings };
     if let Some(candidate) = problem.by_exact_signs()?
@@ -88,14 +89,16 @@ pub(super) fn general(source: Source, settings: Settings<f64>, limit: NodeLimit)
     let mut reduced = Reduced::new(&source.basis, simd, || source.check_independent(simd))?;
     let ranges = reduced.split()?;
     let mut spans: Vec<Span> = with_capacity(ranges.len())?;
-    let (mut lowest, mut highest) = (f64::INFINITY, 0.0_f64);
+    let mut lowest = f64::INFINITY;
+    let mut highest = 0.0_f64;
     // The factors of the whole basis, for as long as it stays as it is.
     let mut whole = None;
     for range in ranges {
         let part = reduced.vectors.select(range.clone())?;
         let (factored, orthogonal) = Factored::of_vectors(simd, &part.high, part.m)?;
         let [low, high] = factored.height_range();
-        (lowest, highest) = (lowest.min(low), highest.max(high));
+        lowest = lowest.min(low);
+        highest = highest.max(high);
         let found = if high <= CUTS_RANGE * low { decode_by_cuts(&part, settings)? } else { None };
         let (superbasis, cuts) = found.unzip();
         let steps = match superbasis {

@@ -59,7 +59,8 @@ impl Lattice {
     ///
     /// A graph lattice refuses if a 2-connected block other than a cycle is beyond the dense limit.
     pub fn log_volume(&self) -> Result<f64> {
-        let (decoder, n) = (self.decoder(), self.dimension());
+        let decoder = self.decoder();
+        let n = self.dimension();
         let log_determinant = match &decoder.generator {
             AnyGenerator::Explicit(generator) => {
                 trees::log_count(decoder.simd, &generator.graph, &decoder.blocks)?
@@ -152,10 +153,15 @@ impl Lattice {
         if samples < 2 {
             return Err(Error::InvalidArgument("a standard error takes 2 samples or more"));
         }
-        let (decoder, unit) = (self.decoder(), self.dimension() as f64 * self.unit_area()?);
-        let (m, mut random) = (decoder.m, Random::new(seed));
-        let (mut fractions, mut target) = (zeros(decoder.n + 1)?, zeros(padded::<f64>(m))?);
-        let (mut mean, mut squares, mut is_proved) = (0.0, 0.0, true);
+        let decoder = self.decoder();
+        let unit = self.dimension() as f64 * self.unit_area()?;
+        let m = decoder.m;
+        let mut random = Random::new(seed);
+        let mut fractions = zeros(decoder.n + 1)?;
+        let mut target = zeros(padded::<f64>(m))?;
+        let mut mean = 0.0;
+        let mut squares = 0.0;
+        let mut is_proved = true;
         for count in 1..=samples {
             fractions[..decoder.n].fill_with(|| random.unit());
             if let AnyGenerator::Simplex(Simplex { scale, .. }) = decoder.generator {
@@ -174,7 +180,8 @@ impl Lattice {
                 Err(Error::NotProved) => is_proved = false,
                 other => other?,
             }
-            let (sample, before) = (distance_sq[0] / unit, mean);
+            let sample = distance_sq[0] / unit;
+            let before = mean;
             mean += (sample - before) / count as f64;
             squares += (sample - before) * (sample - mean);
         }

@@ -25,7 +25,9 @@ impl Lattice {
 
     /// The obtuse superbasis, as `n + 1` rows. A graph or named lattice beyond the dense limits refuses.
     pub fn superbasis(&self) -> Result<Array2<f64>> {
-        let (decoder, n, m) = (self.decoder(), self.dimension(), self.ambient_dimension());
+        let decoder = self.decoder();
+        let n = self.dimension();
+        let m = self.ambient_dimension();
         self.check_superbasis()?;
         check_shape(n, m)?;
         let mut vectors = rows(zeros::<f64>((n + 1) * m)?, m);

@@ -66,7 +66,8 @@ pub(crate) fn best_candidates(
     estimate: ArrayView1<'_, f64>,
     k: usize,
 ) -> Result<Best<Candidates>> {
-    let (n, settings) = (estimate.len(), options.settings()?);
+    let n = estimate.len();
+    let settings = options.settings()?;
     let simd = settings.simd;
     check_limit("the dimension n", n, MAX_GENERAL_DIMENSION)?;
     check_length("the covariance", covariance.nrows(), n)?;
@@ -189,7 +190,8 @@ impl Precisely {
                 ));
             }
         }
-        let (mut centres, mut wholes) = (zeros(n)?, zeros(n)?);
+        let mut centres = zeros(n)?;
+        let mut wholes = zeros(n)?;
         for i in 0..n {
             let entry = dot_accurately(simd, &steps.forward_row(i)[..n], fractions);
             wholes[i] = entry.high.round();

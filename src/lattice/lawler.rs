@@ -33,7 +33,8 @@ struct Part {
 impl Listed {
     /// `None` if the box is empty.
     fn part(&self, vertex: usize, above: bool) -> Result<Option<Ranges>> {
-        let (mut ranges, value) = (copy(&self.ranges)?, self.values[vertex]);
+        let mut ranges = copy(&self.ranges)?;
+        let value = self.values[vertex];
         (0..vertex).for_each(|i| ranges[i] = [self.values[i]; 2]);
         ranges[vertex][usize::from(!above)] = if above { value + 1.0 } else { value - 1.0 };
         Ok((ranges[vertex][0] <= ranges[vertex][1]).then_some(ranges))
@@ -45,8 +46,10 @@ impl Cuts<'_> {
     pub fn list(&self, target: &[f64], k: usize, bounds: Option<Bounds<'_>>) -> Result<Points> {
         let mut ranges = self.vertex_bounds(bounds)?;
         let first = self.solve_within(target, &ranges)?;
-        let (residual, mut values) = (self.residual(target, &first)?, copy(&first)?);
-        let (mut listed, mut parts) = (Vec::new(), BinaryHeap::new());
+        let residual = self.residual(target, &first)?;
+        let mut values = copy(&first)?;
+        let mut listed = Vec::new();
+        let mut parts = BinaryHeap::new();
         let mut excess = 0.0;
         while listed.len() < k {
             let parent = listed.len();

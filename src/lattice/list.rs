@@ -97,7 +97,9 @@ impl Lattice {
         has_points: bool,
         mut emit: impl FnMut(&[f64], &mut Outputs<'_, f64>) -> Result<()>,
     ) -> Result<Listing> {
-        let (count, n, m) = (found.costs.len(), self.dimension(), self.ambient_dimension());
+        let count = found.costs.len();
+        let n = self.dimension();
+        let m = self.ambient_dimension();
         let points = zeros(if has_points { count.saturating_mul(m) } else { 0 })?;
         let mut list = Listing { coefficients: zeros(count * n)?, points, distances_sq: zeros(count)? };
         let mut outputs = Outputs::all(&mut list.coefficients, &mut list.points, &mut list.distances_sq);
@@ -155,7 +157,8 @@ impl Lattice {
         let mut problem = search.pose(target, bounds, &mut scratch)?;
         let k = k.min(bounds.count() as usize);
         let found = k_best(self.dimension(), k, 0.0, |list| problem.run(None, list, scratch.rest()))?;
-        let (mut coefficients, mut buffer) = (zeros(self.dimension())?, zeros(target.len())?);
+        let mut coefficients = zeros(self.dimension())?;
+        let mut buffer = zeros(target.len())?;
         found.try_map(|found| {
             self.listing(&found, has_points, |integers, outputs| {
                 search.unsort(integers, found.costs[0], &mut coefficients)?;
@@ -168,7 +171,8 @@ impl Lattice {
 
 /// The best pairs of a point from each list, as many as either has. They have `n` integers.
 fn merge(first: &Points, second: &Points, n: usize) -> Result<Points> {
-    // Each list's costs count from its own least, so that a far part does not blur a near one. They sort as their bits do.
+    // Each list's costs count from its own least, so that a far part does not blur a near one. They sort as their bits
+    // do.
     let pair = |i: usize, j: usize| {
         let excess = (first.costs[i] - first.costs[0]) + (second.costs.get(j)? - second.costs[0]);
         Some(Reverse((excess.abs().to_bits(), i, j)))

@@ -40,7 +40,8 @@ impl Lattice {
     pub fn an_star(n: usize, scale: f64) -> Result<Self> {
         check(n, scale)?;
         let simplex = Simplex { vertices: n + 1, scale, low: 0.0, weight: scale * scale / (n + 1) as f64 };
-        let (generator, plan) = (AnyGenerator::Simplex(simplex), simplex_plan(n)?);
+        let generator = AnyGenerator::Simplex(simplex);
+        let plan = simplex_plan(n)?;
         Self::from_decoder(Decoder::single([n, n + 1], Simd::detect(), generator, plan))
     }
 
@@ -83,10 +84,12 @@ impl Lattice {
     /// same parameters on every platform and in every release.
     pub fn random(n: usize, seed: u64) -> Result<Self> {
         check_shape(n, n)?;
-        let (mut random, mut q) = (Random::new(seed), rows(zeros::<f64>((n + 1) * (n + 1))?, n + 1));
+        let mut random = Random::new(seed);
+        let mut q = rows(zeros::<f64>((n + 1) * (n + 1))?, n + 1);
         for (i, j) in (0..=n).flat_map(|j| (0..j).map(move |i| (i, j))) {
             let weight = 1.0 - random.unit();
-            (q[(i, j)], q[(j, i)]) = (-weight, -weight);
+            q[(i, j)] = -weight;
+            q[(j, i)] = -weight;
             q[(i, i)] += weight;
             q[(j, j)] += weight;
         }

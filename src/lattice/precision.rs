@@ -57,7 +57,8 @@ fn safe_magnitude<T: Real>(decoder: &Decoder<'_, T>) -> T {
     {
         return T::ZERO;
     }
-    let (n, m) = (decoder.n as f64, decoder.m as f64);
+    let n = decoder.n as f64;
+    let m = decoder.m as f64;
     let mut slack = 2.0 * n;
     let gain = match &decoder.generator {
         AnyGenerator::Search(ReducedBasis { scales, .. }) => {

@@ -15,7 +15,8 @@ impl Lattice {
     /// The closest point and its certificate: a flow along each of [`Lattice::selling_edges`], within the
     /// edge's weight, whose net outflow at vertex `i` is `2 b_i · (target - point)`.
     pub fn decode_certified(&self, target: ArrayView1<'_, f64>) -> Result<(Closest, Array1<f64>)> {
-        let (decoder, target) = (self.decoder(), flat(target)?);
+        let decoder = self.decoder();
+        let target = flat(target)?;
         decoder.generator.check_listable()?;
         let values = self.solve(&target, &mut 0)?.proved()?;
         Ok((self.describe(&target, &values)?, decoder.certify(&target, &values)?.into()))
@@ -43,7 +44,8 @@ impl Lattice {
         start: Option<ArrayView1<'_, i64>>,
     ) -> Result<Vec<Step>> {
         check_length("the target", target.len(), self.ambient_dimension())?;
-        let (target, mut steps) = (flat(target)?, Vec::new());
+        let target = flat(target)?;
+        let mut steps = Vec::new();
         let start = start.map(|start| self.values(&flat(start)?)).transpose()?;
         self.decoder()
             .iterate(&target, start.as_deref(), |values| push(&mut steps, self.describe(&target, values)?))?;

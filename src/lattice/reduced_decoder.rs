@@ -25,7 +25,9 @@ pub(super) fn decoder(
     limit: NodeLimit,
 ) -> Result<Decoder<'static, f64>> {
     let Reduced { simd, ref vectors, ref steps } = *reduced;
-    let (n, m, heap) = (vectors.count(), vectors.m, &mut Memory::Heap);
+    let n = vectors.count();
+    let m = vectors.m;
+    let heap = &mut Memory::Heap;
     let (factored, orthogonal) = factors.map_or_else(|| Factored::of_vectors(simd, &vectors.high, m), Ok)?;
     check_heights::<f64>(&factored.heights_sq)?;
     let scales = scales(reduced, &factored, &spans)?;
@@ -48,7 +50,9 @@ pub(super) fn decoder(
 pub(super) fn to_single_precision(
     wide: &ReducedBasis<f64>,
 ) -> Result<(ReducedBasis<f32>, Plan<'static, f32>)> {
-    let (n, m, heap) = (wide.basis.rows(), wide.projector.rows(), &mut Memory::Heap);
+    let n = wide.basis.rows();
+    let m = wide.projector.rows();
+    let heap = &mut Memory::Heap;
     let mut parts = with_capacity(wide.parts.len())?;
     for part @ Part { range, factors, .. } in &wide.parts {
         check_heights::<f32>(&factors.heights_sq)?;
@@ -107,7 +111,8 @@ fn assemble<T: Real>(
 }
 
 fn scales(Reduced { simd, vectors, steps }: &Reduced, factored: &Factored, spans: &[Span]) -> Result<Scales> {
-    let (n, heights_sq) = (factored.n, &factored.heights_sq);
+    let n = factored.n;
+    let heights_sq = &factored.heights_sq;
     // Dual vector j is the sum over k of `inverse[k][j]` times Gram-Schmidt vector k, over its squared height.
     let mut duals_sq = zeros::<f64>(n)?;
     for (row, height_sq) in factored.inverse(*simd)?.chunks_exact(factored.stride()).zip(heights_sq) {
@@ -115,7 +120,9 @@ fn scales(Reduced { simd, vectors, steps }: &Reduced, factored: &Factored, spans
             *dual_sq += entry * entry / height_sq;
         }
     }
-    let (mut longest_sq, mut sharpest_sq, mut skew_sq) = (0.0_f64, 0.0_f64, 0.0);
+    let mut longest_sq = 0.0_f64;
+    let mut sharpest_sq = 0.0_f64;
+    let mut skew_sq = 0.0;
     for (j, &dual_sq) in duals_sq.iter().enumerate() {
         let norm_sq = dot(*simd, vectors.row(j), vectors.row(j));
         longest_sq = longest_sq.max(norm_sq);

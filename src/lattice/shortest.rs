@@ -59,7 +59,8 @@ fn shortest_of_parts(basis: &ReducedBasis<f64>) -> Result<Best<Vec<f64>>> {
     let mut least = f64::INFINITY;
     for part in &basis.parts {
         let n = part.factors.n;
-        let (mut integers, mut norm_sq) = (zeros(n)?, 0.0);
+        let mut integers = zeros(n)?;
+        let mut norm_sq = 0.0;
         if let Some(decoder) = part.cuts() {
             integers = shortest(decoder)?.value;
             decoder
@@ -69,7 +70,8 @@ fn shortest_of_parts(basis: &ReducedBasis<f64>) -> Result<Best<Vec<f64>>> {
             integers[0] = 1.0;
             let mut goal = Closest::shorter_than(least.min(part.factors.heights_sq[0]), &mut integers);
             let mut bytes = zeros(ALIGN + depth_first::scratch_bytes::<f64>(n))?;
-            let (tree, scratch) = (part.factors.tree(), Scratch::new(&mut bytes));
+            let tree = part.factors.tree();
+            let scratch = Scratch::new(&mut bytes);
             best.is_proved &= enumerate(tree, &zeros(n)?, &Everywhere, &mut goal, &mut nodes, scratch);
             norm_sq = goal.cost;
         }

@@ -67,8 +67,10 @@ fn rounded(values: &[f64]) -> Result<Vec<f32>> {
 }
 
 fn explicit_to_single(explicit: &Explicit<'_, f64>, blocks: &Blocks<'_>) -> Result<Explicit<'static, f32>> {
-    let (n, m) = (explicit.basis.rows(), explicit.dual.rows());
-    let (wide, heap) = (explicit, &mut Memory::Heap);
+    let n = explicit.basis.rows();
+    let m = explicit.dual.rows();
+    let wide = explicit;
+    let heap = &mut Memory::Heap;
     // An edge far below every cut changes no answer, so it need only stay an edge.
     let negligible = f64::from(f32::EPSILON).powi(2) * Spread::of(&wide.graph, heap)?.least_cut;
     check_weights(wide.graph.weights(), negligible)?;

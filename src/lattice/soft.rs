@@ -21,7 +21,8 @@ const MAX_BITS: u32 = 16;
 
 /// The bits that coefficient `index` carries.
 fn bits_of(bounds: Bounds<'_>, index: usize) -> Result<u32> {
-    let (lower, upper) = (bounds.lower[index], bounds.upper[index]);
+    let lower = bounds.lower[index];
+    let upper = bounds.upper[index];
     let last = upper.abs_diff(lower);
     if last >> MAX_BITS != 0 || !(last + 1).is_power_of_two() {
         return Err(Error::NotPam { index, lower, upper });
@@ -82,7 +83,8 @@ impl Lattice {
         let residual = self.residual(target, &best)?;
         let mut differences = Vec::new();
         for (index, &lower) in bounds.lower.iter().enumerate() {
-            let (bits, sign) = (bits_of(bounds, index)?, self.change().signs()?(index));
+            let bits = bits_of(bounds, index)?;
+            let sign = self.change().signs()?(index);
             let level = sign * best[index] as i64 - lower;
             let range = ranges[index];
             for bit in (0..bits).rev() {
@@ -119,7 +121,8 @@ fn differences_by_search(
         goal.cost
     };
 
-    let (mut integers, mut best) = (zeros(n)?, zeros(n)?);
+    let mut integers = zeros(n)?;
+    let mut best = zeros(n)?;
     let least = least_cost(None, &mut integers);
     search.unsort(&integers, least, &mut best)?;
     let mut differences = Vec::new();

@@ -54,7 +54,9 @@ impl<'a> VoronoiCode<'a> {
         if let Some(index) = message.iter().position(|digit| !(0..self.ratio).contains(digit)) {
             return Err(Error::BadDigit { index, digit: message[index], ratio: self.ratio });
         }
-        let (lattice, ratio, offset) = (self.lattice, self.ratio as f64, flat(self.offset.view())?);
+        let lattice = self.lattice;
+        let ratio = self.ratio as f64;
+        let offset = flat(self.offset.view())?;
         check_length("coefficients", message.len(), lattice.dimension())?;
         // Only the class matters, so a skewed basis cannot make the integers too large.
         let mut integers = zeros(message.len())?;
@@ -64,7 +66,8 @@ impl<'a> VoronoiCode<'a> {
         let mut nodes = 0;
         let mut is_proved = true;
         let mut point = self.code_point(&offset, &values)?;
-        // Dividing by the ratio rounds. If the point was large enough for that to matter, what is left is reduced again.
+        // Dividing by the ratio rounds. If the point was large enough for that to matter, what is left is reduced
+        // again.
         for pass in 0..2 {
             let is_enough = self.is_negligible(f64::EPSILON * largest_magnitude(&point) / ratio);
             let coarse = lattice.solve(&collect(point.iter().map(|entry| entry / ratio))?, &mut nodes)?;
@@ -116,7 +119,8 @@ impl<'a> VoronoiCode<'a> {
     fn find_message(&self, received: &[f64], nodes: &mut u64) -> Result<Best<Array1<i64>>> {
         check_finite("target", received, received.len())?;
         let sums = received.iter().zip(&self.offset).map(|(&entry, &offset)| two_sum(entry, offset));
-        let (target, lost) = (collect(sums.clone().map(|sum| sum.0))?, collect(sums.map(|sum| sum.1))?);
+        let target = collect(sums.clone().map(|sum| sum.0))?;
+        let lost = collect(sums.map(|sum| sum.1))?;
         check_finite("target", &target, target.len()).map_err(|_| Error::TooFar { index: 0 })?;
         let mut closest = self.lattice.solve(&target, nodes)?;
         if !self.is_negligible(largest_magnitude(&lost)) {

@@ -73,7 +73,8 @@ impl<'a> Source<'a> for Scratch<'a> {
 
     #[inline(always)]
     fn parts<T: Pod, const K: usize>(&mut self, lengths: [usize; K]) -> [&'a mut [T]; K] {
-        let (mut total, mut parts) = (0, core::array::from_fn(|_| Default::default()));
+        let mut total = 0;
+        let mut parts = core::array::from_fn(|_| Default::default());
         each_below!(K, |k| total += lengths[k]);
         let mut whole = self.take(total);
         each_below!(K, |k| parts[k] = whole.split_off_mut(..lengths[k]).expect("it is their total"));

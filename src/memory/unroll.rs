@@ -17,7 +17,8 @@ macro_rules! each_below {
 }
 pub(crate) use each_below;
 
-/// Calls `body` with each index in turn. If `FOUR`, they are all below four and the loop is unrolled, except in firmware.
+/// Calls `body` with each index in turn. If `FOUR`, they are all below four and the loop is unrolled, except in
+/// firmware.
 ///
 /// A function with the parameter `FOUR` is compiled twice: for exactly four MIMO streams, and for any number.
 #[inline(always)]

@@ -48,8 +48,9 @@ pub(super) fn nearest_symbol<V: Vector>(aim: Complex<V>, half: Complex<V>) -> Co
 }
 
 records! {
-    /// The cost of a value `x` on one axis of a layer is `weight (centre - x)² + (edge - x) (regularisation x + slope)`.
-    /// The second term cancels the regularisation and the multiplier. It is not negative, and the whole is convex.
+    /// The cost of a value `x` on one axis of a layer is
+    /// `weight (centre - x)² + (edge - x) (regularisation x + slope)`. The second term cancels the regularisation and
+    /// the multiplier. It is not negative, and the whole is convex.
     pub(super) struct Axis<V> {
         pub half: V,
         /// `half` or `-half`.

@@ -18,7 +18,8 @@ use crate::numeric::{
     Array, Complex, Isa, Portable, Real, Vector, dispatch, enabled, lanes_mut, take_records,
 };
 
-/// The bytes of the [`Trees`] of four streams. They are on the stack, since a workspace may be no larger than was released.
+/// The bytes of the [`Trees`] of four streams. They are on the stack, since a workspace may be no larger than was
+/// released.
 const TREE_BYTES: usize = 10 << 10;
 
 impl Configuration {
@@ -150,8 +151,8 @@ impl Configuration {
         let isa = streams[0].energy.isa();
         enabled!(isa, {
             let count = if FOUR { 4 } else { streams.len() };
-            let (streams, layers) =
-                (&mut streams[..count], &mut take_tables::<V>(isa, self, &mut scratch).0[..count]);
+            let streams = &mut streams[..count];
+            let layers = &mut take_tables::<V>(isa, self, &mut scratch).0[..count];
             let mut all_proved = true;
             while elements.count > 0 {
                 let mut group = elements.split_off(elements.count.min(V::LANES));
@@ -254,17 +255,21 @@ fn write_word<V: Vector<Scalar: Real>>(
     group.write_proved(unproved);
 }
 
-/// The Gram matrix, the matched filter's output and the energy of one or two streams, with every sample multiplied by `scale`.
+/// The Gram matrix, the matched filter's output and the energy of one or two streams, with every sample multiplied by
+/// `scale`.
 #[inline(always)]
 fn load_pair<V: Vector<Scalar: Real>>(
     group: &Elements<'_, V::Scalar>,
     scale: V,
 ) -> (Pair<V>, [Complex<V>; 2], V) {
-    let (shape, isa, zero) = (group.shape, scale.isa(), scale.constant(0.0));
+    let shape = group.shape;
+    let isa = scale.isa();
+    let zero = scale.constant(0.0);
     let (channels, received) = group.lanes(shape.transmit, shape.receive);
     let nothing = Complex::both(zero);
     let mut pair = Pair { energies: [zero; 2], halves: [nothing; 2], product: nothing, faint: zero };
-    let (mut matched, mut energy) = ([nothing; 2], zero);
+    let mut matched = [nothing; 2];
+    let mut energy = zero;
     for antenna in 0..shape.receive {
         let sample = received.at::<V>(isa, antenna).scale(scale);
         let first = channels.at::<V>(isa, antenna).scale(scale);

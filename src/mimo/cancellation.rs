@@ -1,7 +1,7 @@
 //! Zero-forcing SIC, which a search that ran out of nodes must be no worse than.
 //!
-//! Forming the Gram matrix squares the condition number, and in single precision that changes the decisions. So this factors
-//! the samples themselves, an antenna at a time, by Givens rotations without square roots (Gentleman, 1973).
+//! Forming the Gram matrix squares the condition number, and in single precision that changes the decisions. So this
+//! factors the samples themselves, an antenna at a time, by Givens rotations without square roots (Gentleman, 1973).
 
 use super::axis::nearest_symbol;
 use super::gram::{self, Stream};
@@ -56,7 +56,8 @@ pub(super) fn try_both_orders<V: Vector<Scalar: Real>>(
 #[inline(never)]
 fn factor<V: Vector<Scalar: Real>>(samples: &Samples<'_, V::Scalar>, layers: &mut [Layer<V>]) {
     enabled!(layers[0].stream.isa(), {
-        let (count, zero) = (layers.len(), layers[0].stream.constant(0.0));
+        let count = layers.len();
+        let zero = layers[0].stream.constant(0.0);
         let epsilon = V::splat(zero.isa(), <V::Scalar>::EPSILON);
         for (index, layer) in layers.iter_mut().enumerate() {
             // This only keeps a pivot from being 0.
@@ -73,9 +74,11 @@ fn factor<V: Vector<Scalar: Real>>(samples: &Samples<'_, V::Scalar>, layers: &mu
             }
             let mut row_weight = zero.constant(1.0);
             for low in 0..count {
-                let (pivot, before) = (row[low], layers[low].curvature.weight);
+                let pivot = row[low];
+                let before = layers[low].curvature.weight;
                 let after = row_weight.mul_add(pivot.norm_sq(), before);
-                let (cosine, sine) = (before / after, pivot.conj().scale(row_weight / after));
+                let cosine = before / after;
+                let sine = pivot.conj().scale(row_weight / after);
                 layers[low].curvature.weight = after;
                 row_weight = row_weight * cosine;
                 for high in low + 1..=count {
@@ -93,10 +96,12 @@ fn factor<V: Vector<Scalar: Real>>(samples: &Samples<'_, V::Scalar>, layers: &mu
     })
 }
 
-/// Puts at layer `low` the stream that is weakest once those below are projected out. Returns whether any lane's order changed.
+/// Puts at layer `low` the stream that is weakest once those below are projected out. Returns whether any lane's order
+/// changed.
 #[inline(always)]
 fn bring_weakest_down<V: Vector<Scalar: Real>>(layers: &mut [Layer<V>], low: usize) -> bool {
-    let (mut weakest, mut has_changed) = (layers[low].curvature.weight, false);
+    let mut weakest = layers[low].curvature.weight;
+    let mut has_changed = false;
     for high in low + 1..layers.len() {
         let (below, [upper, ..]) = layers.split_at_mut(high) else { unreachable!() };
         let mut energy = upper.curvature.weight;

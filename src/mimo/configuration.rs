@@ -24,7 +24,8 @@ impl Configuration {
         if llr_limit.is_nan() || llr_limit <= 0.0 {
             return Err(Error::InvalidArgument("the limit on LLRs must be positive; INFINITY means none"));
         }
-        let (qams, first_bits) = ([Qam::BPSK; MAX_STREAMS], [0; MAX_STREAMS]);
+        let qams = [Qam::BPSK; MAX_STREAMS];
+        let first_bits = [0; MAX_STREAMS];
         let is_mixed = bits_per_symbol.iter().any(|&bits| bits != bits_per_symbol[0]);
         let mut shape = Shape {
             transmit: bits_per_symbol.len(),

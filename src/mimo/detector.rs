@@ -70,15 +70,16 @@ impl Detector {
         let count = received.len() / shape.receive;
         check_length("received", received.len(), count * shape.receive)?;
         check_length("channels", channels.len(), received.len().saturating_mul(shape.transmit))?;
-        let (variances, bits) =
-            (if outputs.llrs.is_some() { noise_variances } else { &[] }, count.saturating_mul(shape.bits));
+        let variances = if outputs.llrs.is_some() { noise_variances } else { &[] };
+        let bits = count.saturating_mul(shape.bits);
         if let Some(llrs) = &outputs.llrs {
             check_length("llrs", llrs.len(), bits)?;
             check_length("noise_variances", variances.len(), count)?;
         }
         outputs.bits.as_ref().map_or(Ok(()), |output| check_length("bits", output.len(), bits))?;
         outputs.proved.as_ref().map_or(Ok(()), |output| check_length("proved", output.len(), count))?;
-        let (channels, received) = (cast_slice(channels), cast_slice(received));
+        let channels = cast_slice(channels);
+        let received = cast_slice(received);
         self.detect_elements(Elements { shape, count, channels, received, variances, outputs }, threads)
     }
 

@@ -11,7 +11,8 @@ pub(super) const MAX_LANES: usize = f32::LANES;
 /// Where the results of a detection go. Each output is optional, and costs nothing if it is left out.
 #[derive(Debug)]
 pub struct Detections<'a, T> {
-    /// The maximum-likelihood bits, 0 or 1: resource element by resource element, and within a resource element stream by stream.
+    /// The maximum-likelihood bits, 0 or 1: resource element by resource element, and within a resource element stream
+    /// by stream.
     pub bits: Option<&'a mut [u8]>,
     /// The max-log LLR of each of those bits, which is positive for 0.
     pub llrs: Option<&'a mut [T]>,
@@ -92,7 +93,8 @@ impl<T: Real> Elements<'_, T> {
         fn front<'a, S>(output: &mut Option<&'a mut [S]>, len: usize) -> Option<&'a mut [S]> {
             output.as_mut()?.split_off_mut(..len)
         }
-        let (shape, outputs) = (self.shape, &mut self.outputs);
+        let shape = self.shape;
+        let outputs = &mut self.outputs;
         let (channels, received);
         (channels, self.channels) = self.channels.split_at(count * shape.transmit * shape.receive);
         (received, self.received) = self.received.split_at(count * shape.receive);
@@ -143,7 +145,8 @@ impl<T: Real> Elements<'_, T> {
 
 #[inline(always)]
 fn all_finite<T: Real>(isa: impl Isa, samples: &[[T; 2]]) -> bool {
-    let (registers, mut lanes) = (samples.as_flattened().chunks_exact(T::LANES), u32::MAX);
+    let registers = samples.as_flattened().chunks_exact(T::LANES);
+    let mut lanes = u32::MAX;
     let is_rest_finite = registers.remainder().iter().all(|part| part.finite());
     for parts in registers {
         lanes &= isa.load(parts).abs().less(isa.splat(T::INFINITY));
@@ -198,7 +201,8 @@ impl<'a, T: Real> Elements<'a, T> {
     #[inline(always)]
     pub(super) fn write_bits<V: Vector<Scalar = T>>(&mut self, stream: usize, levels: Complex<V>) {
         let Some(bits) = &mut self.outputs.bits else { return };
-        let (qam, first) = (self.shape.qams[stream], self.shape.first_bit(stream));
+        let qam = self.shape.qams[stream];
+        let first = self.shape.first_bit(stream);
         for lane in 0..self.count.min(V::LANES) {
             let levels =
                 [levels.re.lane(lane).to_integer() as usize, levels.im.lane(lane).to_integer() as usize];
@@ -215,7 +219,8 @@ impl<'a, T: Real> Elements<'a, T> {
 
     /// A gain, in steps of its stream's grid. After the last stream come the received samples.
     pub(super) fn sample(&self, lane: usize, antenna: usize, stream: usize, scale: T) -> [T; 2] {
-        let (Shape { transmit, receive, qams, .. }, element) = (self.shape, lane.min(self.count - 1));
+        let Shape { transmit, receive, qams, .. } = self.shape;
+        let element = lane.min(self.count - 1);
         if stream == *transmit {
             return self.received[element * receive + antenna].map(|part| part * scale);
         }

@@ -87,20 +87,28 @@ fn multiply<V: Vector<Scalar: Real>, const FOUR: bool>(
     scale: V,
     streams: &mut [Stream<V>],
 ) -> V {
-    let (shape, isa, zero) = (group.shape, scale.isa(), scale.constant(0.0));
+    let shape = group.shape;
+    let isa = scale.isa();
+    let zero = scale.constant(0.0);
     let (channels, received) = group.lanes(streams.len(), receive);
-    let (nothing, mut total) = (Complex::both(zero), zero);
+    let nothing = Complex::both(zero);
+    let mut total = zero;
     for first in (0..receive.div_ceil(BLOCK)).map(|block| block * BLOCK) {
-        let (mut samples, mut column, len) = ([nothing; BLOCK], [nothing; BLOCK], BLOCK.min(receive - first));
+        let mut samples = [nothing; BLOCK];
+        let mut column = [nothing; BLOCK];
+        let len = BLOCK.min(receive - first);
         for antenna in 0..len {
             samples[antenna] = received.at::<V>(isa, first + antenna).scale(scale);
             total = samples[antenna].dot_add(samples[antenna], total);
         }
         unroll!(FOUR, index in 0..streams.len() => {
             let (earlier, [stream, ..]) = streams.split_at_mut(index) else { unreachable!() };
-            let (qam, mut energy, mut matched) = (shape.qams[index], zero, nothing);
+            let qam = shape.qams[index];
+            let mut energy = zero;
+            let mut matched = nothing;
             if first > 0 {
-                (energy, matched) = (stream.energy, stream.matched);
+                energy = stream.energy;
+                matched = stream.matched;
             }
             let step = V::splat(isa, qam.step()[0]) * scale;
             for antenna in 0..len { column[antenna] = channels.at::<V>(isa, index * receive + first + antenna).scale(step); }
@@ -114,7 +122,9 @@ fn multiply<V: Vector<Scalar: Real>, const FOUR: bool>(
                 energy = column[antenna].dot_add(column[antenna], energy);
                 matched = matched.add_product(column[antenna].conj(), samples[antenna]);
             }
-            (stream.energy, stream.matched, stream.samples) = (energy, matched, column);
+            stream.energy = energy;
+            stream.matched = matched;
+            stream.samples = column;
             unroll!(FOUR, other in 0..index => {
                 let mut sum = if first == 0 { nothing } else { stream.products[other] };
                 for antenna in 0..BLOCK { sum = sum.add_product(earlier[other].samples[antenna].conj(), column[antenna]); }
@@ -129,8 +139,8 @@ fn multiply<V: Vector<Scalar: Real>, const FOUR: bool>(
     total
 }
 
-/// Completes `streams` whose part of `G` is set. All symbols of a dead stream would tie, and each would repeat the tree below it,
-/// so it is replaced by a stream that is received clearly.
+/// Completes `streams` whose part of `G` is set. All symbols of a dead stream would tie, and each would repeat the tree
+/// below it, so it is replaced by a stream that is received clearly.
 #[inline(always)]
 pub(super) fn prepare<V: Vector<Scalar: Real>>(streams: &mut [Stream<V>], faint: V) {
     let mut strongest = faint;
@@ -228,15 +238,17 @@ pub(super) fn coordinate_descent<V: Vector>(streams: &mut [Stream<V>]) {
     }
 }
 
-/// In the lanes where `a < b`, gives a multiplier to each axis whose symbol is outermost and is pulled further out, which
-/// cancels that pull. All other multipliers are 0.
+/// In the lanes where `a < b`, gives a multiplier to each axis whose symbol is outermost and is pulled further out,
+/// which cancels that pull. All other multipliers are 0.
 #[inline(always)]
 pub(super) fn set_multipliers<V: Vector>(streams: &mut [Stream<V>], a: V, b: V) {
     for index in 0..streams.len() {
         let sum = interference(streams, index);
         let stream = &mut streams[index];
         let balanced = sum + stream.symbol.scale(stream.regularisation);
-        let (symbol, matched, half) = (stream.symbol, stream.matched, stream.half);
+        let symbol = stream.symbol;
+        let matched = stream.matched;
+        let half = stream.half;
         let shifted = Complex {
             re: shift_axis(symbol.re, half.re, matched.re, balanced.re),
             im: shift_axis(symbol.im, half.im, matched.im, balanced.im),

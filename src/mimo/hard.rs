@@ -10,8 +10,8 @@ use crate::numeric::{Complex, Real, Vector, enabled};
 /// A resource element is far from the box if a good word costs this many times the energy of the weakest stream's step.
 const FAR: f64 = 32.0;
 
-/// A tree is large if the radius over the weight of each layer, where that is above 1, multiplies up to this. Below it, another
-/// factorisation costs more on Rayleigh channels than it saves.
+/// A tree is large if the radius over the weight of each layer, where that is above 1, multiplies up to this. Below it,
+/// another factorisation costs more on Rayleigh channels than it saves.
 const LARGE: f64 = 64.0;
 
 /// The distance beyond which a word is far from the box.
@@ -66,7 +66,8 @@ pub(super) fn decide_with<V: Vector<Scalar: Real>>(
     let isa = streams[0].energy.isa();
     enabled!(isa, {
         gram::regularise(streams);
-        let (radius, far) = (refactor(streams, layers), far(streams));
+        let radius = refactor(streams, layers);
+        let far = far(streams);
         let radius =
             if far.any_less(radius) { try_multipliers(streams, layers, far, radius) } else { radius };
         if radius.constant(LARGE).any_less(size(layers, radius)) {
@@ -89,7 +90,8 @@ fn search_from_sic<V: Vector<Scalar: Real>, const FOUR: bool>(
     layers: &mut [Layer<V>],
     budget: &mut Budget<V>,
 ) -> bool {
-    let (mut radius, far) = (sic_point::<V, FOUR>(streams, layers), far(streams));
+    let mut radius = sic_point::<V, FOUR>(streams, layers);
+    let far = far(streams);
     let mut is_factored = !far.any_less(radius);
     if !is_factored {
         radius = try_multipliers(streams, layers, far, radius);
@@ -159,7 +161,8 @@ fn refactor<V: Vector<Scalar: Real>>(streams: &[Stream<V>], layers: &mut [Layer<
     enabled!(streams[0].energy.isa(), sic_point::<V, false>(streams, layers))
 }
 
-/// Sets multipliers in the lanes whose `radius` is beyond `far`, if that shrinks it. Returns the radius of the new SIC point.
+/// Sets multipliers in the lanes whose `radius` is beyond `far`, if that shrinks it. Returns the radius of the new SIC
+/// point.
 #[inline(never)]
 fn try_multipliers<V: Vector<Scalar: Real>>(
     streams: &mut [Stream<V>],
@@ -182,8 +185,8 @@ fn try_multipliers<V: Vector<Scalar: Real>>(
 
 /// Lowers the regularisation to MMSE's, in the lanes whose tree is large. Returns the new radius.
 ///
-/// The regularisation adds about the same cost to every word. Where that outweighs the noise, it alone sets the radius. The
-/// noise is taken from the residual of the SIC point, or from that of zero forcing if it is less.
+/// The regularisation adds about the same cost to every word. Where that outweighs the noise, it alone sets the radius.
+/// The noise is taken from the residual of the SIC point, or from that of zero forcing if it is less.
 #[inline(never)]
 fn scale_regularisation<V: Vector<Scalar: Real>>(
     streams: &mut [Stream<V>],
@@ -191,7 +194,9 @@ fn scale_regularisation<V: Vector<Scalar: Real>>(
     radius: V,
 ) -> V {
     enabled!(radius.isa(), {
-        let (size, large, zero) = (size(layers, radius), radius.constant(LARGE), radius.constant(0.0));
+        let size = size(layers, radius);
+        let large = radius.constant(LARGE);
+        let zero = radius.constant(0.0);
         sorted_ldl::keep_best(layers, streams, zero, large);
         sorted_ldl::read_plain(layers, streams, |_| zero);
         sorted_ldl::factor_any(layers, Order::Sorted);
@@ -216,8 +221,8 @@ fn scale_regularisation<V: Vector<Scalar: Real>>(
     })
 }
 
-/// Makes the SIC point the best leaf, or the symbols of the `streams` where those are nearer and it `is_open`, which is 0 or 1.
-/// Returns that distance.
+/// Makes the SIC point the best leaf, or the symbols of the `streams` where those are nearer and it `is_open`, which is
+/// 0 or 1. Returns that distance.
 #[inline(never)]
 fn take_nearer<V: Vector<Scalar: Real>>(streams: &[Stream<V>], layers: &mut [Layer<V>], is_open: V) -> V {
     enabled!(is_open.isa(), {

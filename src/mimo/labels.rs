@@ -16,10 +16,12 @@ pub(super) const WINDOW: usize = 4;
 /// Noise variances that are added to an estimated LLR. In simulation, 1 to 3 carry about the same information.
 const ESTIMATE_OFFSET: f64 = 2.0;
 
-/// The `value` after each fold. Its size is the distance to where that bit changes. Entries past the axis's bits mean nothing.
+/// The `value` after each fold. Its size is the distance to where that bit changes. Entries past the axis's bits mean
+/// nothing.
 #[inline(always)]
 pub(super) fn folds<V: Vector>(mut value: V, half: V) -> ByBit<V> {
-    let (mut folds, mut middle) = ([value; MAX_AXIS_BITS], half + half.constant(0.5));
+    let mut folds = [value; MAX_AXIS_BITS];
+    let mut middle = half + half.constant(0.5);
     for fold in &mut folds {
         *fold = value;
         middle = middle * half.constant(0.5);
@@ -31,7 +33,8 @@ pub(super) fn folds<V: Vector>(mut value: V, half: V) -> ByBit<V> {
 /// The same, with 0 past the axis's bits, for lanes that differ in those.
 #[inline(always)]
 pub(super) fn signs<V: Vector>(value: V, half: V) -> ByBit<V> {
-    let (mut signs, mut middle) = (folds(value, half), half + half.constant(0.5));
+    let mut signs = folds(value, half);
+    let mut middle = half + half.constant(0.5);
     for sign in &mut signs {
         *sign = middle.if_less(half.constant(0.75), half.constant(0.0), *sign);
         middle = middle * half.constant(0.5);
@@ -42,7 +45,8 @@ pub(super) fn signs<V: Vector>(value: V, half: V) -> ByBit<V> {
 /// The level whose `bits` are 1 where their `llrs` are negative.
 #[inline(always)]
 pub(super) fn likeliest<V: Vector>(llrs: &ByBit<V>, bits: usize) -> V {
-    let (mut level, mut middle) = (llrs[0].constant(0.0), llrs[0].constant(0.5));
+    let mut level = llrs[0].constant(0.0);
+    let mut middle = llrs[0].constant(0.5);
     for llr in llrs[..bits].iter().rev() {
         level = llr.if_less(llr.constant(0.0), level - middle, middle - level);
         middle = middle + middle;
@@ -54,7 +58,8 @@ pub(super) fn likeliest<V: Vector>(llrs: &ByBit<V>, bits: usize) -> V {
 #[inline(always)]
 pub(super) fn nearest_flips<V: Vector>(value: V, half: V) -> ByBit<V> {
     // `slope` is that of the folded value.
-    let (mut flips, mut slope) = (folds(value, half), half.constant(1.0));
+    let mut flips = folds(value, half);
+    let mut slope = half.constant(1.0);
     for flip in &mut flips {
         slope = flip.if_less(half.constant(0.0), slope, -slope);
         *flip = slope.mul_add(flip.abs() + half.constant(0.5), value);
@@ -81,7 +86,8 @@ pub(super) fn counter_hypotheses<V: Vector>(
     bits: usize,
 ) -> ByBit<V> {
     let infinity = top.constant(f64::INFINITY);
-    let (mut counters, mut value) = ([infinity; MAX_AXIS_BITS], top);
+    let mut counters = [infinity; MAX_AXIS_BITS];
+    let mut value = top;
     for &distance in least {
         let folds = folds(value, half);
         for bit in 0..MAX_AXIS_BITS {
@@ -110,7 +116,9 @@ pub(super) fn half_of<V: Vector>(any: V, bits: usize) -> V {
 /// The level at which the distance is `least`, among those from `top` down; and that distance.
 #[inline(always)]
 pub(super) fn best_level<V: Vector>(least: &[V], top: V) -> [V; 2] {
-    let (mut best, mut smallest, mut value) = (top, least[0], top);
+    let mut best = top;
+    let mut smallest = least[0];
+    let mut value = top;
     for &distance in &least[1..] {
         value = value - value.constant(1.0);
         best = distance.if_less(smallest, value, best);
@@ -119,22 +127,24 @@ pub(super) fn best_level<V: Vector>(least: &[V], top: V) -> [V; 2] {
     [best, smallest]
 }
 
-/// Stands in for the difference of distances of a bit that no level of a window flips. It is linear MMSE's, for a root of this
-/// `weight` whose unconstrained optimum has this `fold`.
+/// Stands in for the difference of distances of a bit that no level of a window flips. It is linear MMSE's, for a root
+/// of this `weight` whose unconstrained optimum has this `fold`.
 #[inline(always)]
 pub(super) fn estimate<V: Vector>(fold: V, weight: V, variance: V) -> V {
     let steps = fold.abs() + fold.constant(0.5);
     (weight * steps).mul_add(steps, variance * fold.constant(ESTIMATE_OFFSET))
 }
 
-/// Gives `write` each bit, and the least distance with that bit 1 less that with it 0. `least` has the least distance at
-/// every level, and is overwritten.
+/// Gives `write` each bit, and the least distance with that bit 1 less that with it 0. `least` has the least distance
+/// at every level, and is overwritten.
 #[inline(always)]
 pub(super) fn differences<V: Vector>(least: &mut [V], mut write: impl FnMut(usize, V)) {
     for bit in (0..least.len().ilog2() as usize).rev() {
-        let (mut outer, mut inner) = (least[0], least[1]);
+        let mut outer = least[0];
+        let mut inner = least[1];
         for pair in 0..1 << bit {
-            let (first, second) = (least[2 * pair], least[2 * pair + 1]);
+            let first = least[2 * pair];
+            let second = least[2 * pair + 1];
             // The last bit runs 1 0 0 1 1 0 0 1, or 0 1 if it is the only one.
             outer = outer.min(if pair % 2 == 0 { first } else { second });
             inner = inner.min(if pair % 2 == 0 { second } else { first });

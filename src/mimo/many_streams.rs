@@ -16,7 +16,8 @@ use crate::numeric::{Complex, Isa, Real, Vector, enabled, take_records};
 /// Up to this limit on LLRs, fixed radii are tight enough for the breadth-first search to win.
 const MAX_BREADTH_FIRST_LIMIT: f64 = 64.0;
 
-/// Whether exact LLRs up to this `limit`, without priors, start from [`Trees`]. The breadth-first search needs lanes to pack.
+/// Whether exact LLRs up to this `limit`, without priors, start from [`Trees`]. The breadth-first search needs lanes to
+/// pack.
 #[inline(always)]
 pub(super) fn needs_trees<V: Vector<Scalar: Real>>(shape: &Shape, limit: V::Scalar) -> bool {
     is_exhaustive::<V>(shape)
@@ -51,18 +52,22 @@ pub(super) struct Search<'s, 't, V: Vector> {
 }
 
 impl<V: Vector<Scalar: Real>> Search<'_, '_, V> {
-    /// Writes the `llrs`, and leaves the best word in the streams if it wants bits. Returns a bit for each lane that ran out of nodes.
+    /// Writes the `llrs`, and leaves the best word in the streams if it wants bits. Returns a bit for each lane that
+    /// ran out of nodes.
     #[inline(never)]
     pub fn run<const PRIORS: bool>(
         &mut self,
         priors: &mut Priors<'_, V>,
         mut llrs: Option<(Clipping<V>, Llrs<'_, V::Scalar>)>,
     ) -> u32 {
-        let (isa, configuration) = (self.streams[0].energy.isa(), self.configuration);
-        let (shape, limit) = (&configuration.shape, configuration.node_limit);
+        let isa = self.streams[0].energy.isa();
+        let configuration = self.configuration;
+        let shape = &configuration.shape;
+        let limit = configuration.node_limit;
         enabled!(isa, {
             let lanes = self.lanes & !self.erased;
-            let (mut pending, mut spent) = (lanes, 0);
+            let mut pending = lanes;
+            let mut spent = 0;
             if const { PRIORS || V::Isa::IS_NATIVE }
                 && let Some(trees) = &mut self.trees
             {

@@ -1,7 +1,8 @@
 //! What the channel decoder's LLRs add to the distance of a word.
 //!
 //! A bit that goes against its prior costs the prior's size, so no cost is negative, and a distance without priors is a
-//! lower bound. Gray labels let the cost split by axis. It is not convex there, so the best level is found by trying all.
+//! lower bound. Gray labels let the cost split by axis. It is not convex there, so the best level is found by trying
+//! all.
 
 use super::axis::{Axis, Curvature};
 use super::labels::{ByBit, signs};
@@ -34,7 +35,8 @@ impl<V> Default for Priors<'_, V> {
 
 #[inline(always)]
 fn cost<V: Vector>(llrs: &ByBit<V>, value: V, half: V) -> V {
-    let (signs, zero) = (signs(value, half), half.constant(0.0));
+    let signs = signs(value, half);
+    let zero = half.constant(0.0);
     let mut cost = zero;
     for bit in 0..MAX_AXIS_BITS {
         cost = cost + signs[bit].if_less(zero, llrs[bit], -llrs[bit]).max(zero);
@@ -48,7 +50,8 @@ impl<'a, V: Vector<Scalar: Real>> Priors<'a, V> {
         Self { streams, layers: take_records::<V, _>(isa, source, transmit), levels }
     }
 
-    /// Gives a `layer` the priors of the `stream` that it holds in each lane. Each lane takes the element that `sources` names.
+    /// Gives a `layer` the priors of the `stream` that it holds in each lane. Each lane takes the element that
+    /// `sources` names.
     #[inline(never)]
     pub fn arrange(&mut self, layer: usize, stream: V, half: Complex<V>, sources: V::Sources) {
         enabled!(stream.isa(), {
@@ -96,7 +99,9 @@ impl<'a, V: Vector<Scalar: Real>> Priors<'a, V> {
         curvature: &Curvature<V>,
         centre: V,
     ) -> [V; 2] {
-        let (mut value, mut best, mut least) = (own.half, own.half, centre.constant(f64::INFINITY));
+        let mut value = own.half;
+        let mut best = own.half;
+        let mut least = centre.constant(f64::INFINITY);
         for &prior in &self.layers[layer].costs[axis][..self.levels] {
             let cost = own.cost(curvature, centre, value) + prior;
             best = cost.if_less(least, value, best);

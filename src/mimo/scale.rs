@@ -3,8 +3,8 @@
 use super::elements::Elements;
 use crate::numeric::{Real, Vector, largest_magnitude};
 
-/// A resource element is left as it is if its energy, the sum of the squares of its channel and received samples, is within
-/// this factor of 1. Times [`faint`], that is still a normal number in `f32`.
+/// A resource element is left as it is if its energy, the sum of the squares of its channel and received samples, is
+/// within this factor of 1. Times [`faint`], that is still a normal number in `f32`.
 const ENERGY_RANGE: f64 = 1e12;
 
 /// The energy below which a stream is taken for dead: `EPSILON³` of the resource element's. Such a stream moves no

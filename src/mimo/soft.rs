@@ -37,8 +37,8 @@ struct Bits<'a, V> {
 }
 
 impl<'a, V: Vector<Scalar: Real>> Bits<'a, V> {
-    /// One `axis` of the `root`, which is layer `index`. `choices` has room for the most values in any lane. An LLR is clipped if
-    /// its counter-hypothesis lies beyond `reach` by as much as its prior favours the best leaf.
+    /// One `axis` of the `root`, which is layer `index`. `choices` has room for the most values in any lane. An LLR is
+    /// clipped if its counter-hypothesis lies beyond `reach` by as much as its prior favours the best leaf.
     #[inline(always)]
     fn new(
         root: &Layer<V>,
@@ -48,10 +48,13 @@ impl<'a, V: Vector<Scalar: Real>> Bits<'a, V> {
         reach: V,
         priors: &ByBit<V>,
     ) -> Self {
-        let (centre, best) = (root.centres[index].part(axis), root.best.part(axis));
+        let centre = root.centres[index].part(axis);
+        let best = root.best.part(axis);
         let axis = if axis == 0 { &root.re } else { &root.im };
-        let (own, count) = (signs(best, axis.half), choices.len().ilog2() as usize);
-        let (mut cursor, mut rank) = (axis.cheapest(&root.curvature, centre), best.constant(0.0));
+        let own = signs(best, axis.half);
+        let count = choices.len().ilog2() as usize;
+        let mut cursor = axis.cheapest(&root.curvature, centre);
+        let mut rank = best.constant(0.0);
         for choice in &mut *choices {
             let value = cursor.zigzag.value;
             *choice = Choice { value, cost: cursor.cost, agreements: signs(value, axis.half) };
@@ -114,7 +117,8 @@ impl<V: Vector<Scalar: Real>, const PRIORS: bool> CounterHypotheses<'_, V, PRIOR
         column: &Choice<V>,
         find: impl FnOnce(&mut [Layer<V>], V, V) -> V,
     ) {
-        let (root, symbol) = (self.layers.len() - 1, Complex { re: row.value, im: column.value });
+        let root = self.layers.len() - 1;
+        let symbol = Complex { re: row.value, im: column.value };
         let mut cost = row.cost + column.cost;
         if PRIORS {
             cost = cost + self.priors.symbol_cost(root, symbol, self.layers[root].half());
@@ -128,8 +132,8 @@ impl<V: Vector<Scalar: Real>, const PRIORS: bool> CounterHypotheses<'_, V, PRIOR
         }
     }
 
-    /// Runs SIC below the symbols that fixed-time detection tries, and below one more for each value of each axis, so that every bit
-    /// has a counter-hypothesis. That changes no lane whose search ended.
+    /// Runs SIC below the symbols that fixed-time detection tries, and below one more for each value of each axis, so
+    /// that every bit has a counter-hypothesis. That changes no lane whose search ended.
     #[inline(always)]
     fn complete(&mut self) {
         let priors = self.priors;
@@ -194,8 +198,11 @@ pub(super) fn write_llrs<V: Vector<Scalar: Real>, const PRIORS: bool>(
     choices: &mut [Choice<V>],
     llrs: &mut Llrs<'_, V::Scalar>,
 ) -> u32 {
-    let (shape, transmit) = (decided.shape, layers.len());
-    let (mut waiting, mut stream, mut unproved) = (decided.lanes, 0, 0);
+    let shape = decided.shape;
+    let transmit = layers.len();
+    let mut waiting = decided.lanes;
+    let mut stream = 0;
+    let mut unproved = 0;
     while waiting != 0 {
         let mut jobs = Jobs { elements: [0; MAX_LANES], roots: [0; MAX_LANES], count: 0, bits: [0; 2] };
         while jobs.count < V::LANES && waiting != 0 {
@@ -241,7 +248,9 @@ impl Jobs {
         llrs: &mut Llrs<'_, V::Scalar>,
     ) -> u32 {
         let Decided { shape, streams, clipping, .. } = *decided;
-        let (isa, zero, root) = (clipping.limit.isa(), clipping.limit.constant(0.0), layers.len() - 1);
+        let isa = clipping.limit.isa();
+        let zero = clipping.limit.constant(0.0);
+        let root = layers.len() - 1;
         let element = |lane: usize| usize::from(self.elements[lane]) % V::LANES;
         let stream = |lane: usize| usize::from(self.roots[lane]);
         let sources = V::sources(isa, element);

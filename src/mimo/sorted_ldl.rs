@@ -144,7 +144,8 @@ pub(super) fn factor<V: Vector<Scalar: Real>, const FOUR: bool>(
         let mut weakest = layers[low].curvature.weight;
         for high in low + 1..sorted { weakest = weakest.min(layers[high].curvature.weight); }
         unroll!(FOUR, high in low + 1..sorted => {
-            let (own, other) = (layers[low].curvature.weight, layers[high].curvature.weight);
+            let own = layers[low].curvature.weight;
+            let other = layers[high].curvature.weight;
             let other = weakest.if_less(other, own, other);
             if exchanges.is_steady || other.any_less(own) {
                 exchange(layers, [low, high], [other, own], exchanges);
@@ -183,7 +184,8 @@ fn exchange<V: Vector>(
     // Only the lower triangle is kept, so what crosses the diagonal is conjugated.
     upper.couplings[low] = Complex::if_less(a, b, upper.couplings[low].conj(), upper.couplings[low]);
     for k in 0..between.len() {
-        let (x, y) = (&mut between[k].couplings[low], &mut upper.couplings[low + 1 + k]);
+        let x = &mut between[k].couplings[low];
+        let y = &mut upper.couplings[low + 1 + k];
         (*x, *y) = (Complex::if_less(a, b, y.conj(), *x), Complex::if_less(a, b, x.conj(), *y));
     }
     for k in 0..above.len() {
@@ -195,8 +197,10 @@ fn exchange<V: Vector>(
 /// Completes the square in one layer.
 #[inline(always)]
 fn eliminate<V: Vector<Scalar: Real>, const FOUR: bool>(layers: &mut [Layer<V>], low: usize) {
-    let (count, layer) = (layers.len(), &mut layers[low]);
-    let (regularisation, one) = (layer.curvature.regularisation, layer.stream.constant(1.0));
+    let count = layers.len();
+    let layer = &mut layers[low];
+    let regularisation = layer.curvature.regularisation;
+    let one = layer.stream.constant(1.0);
     // In exact arithmetic a pivot is at least its regularisation.
     let weight = layer.curvature.weight.max(regularisation);
     let inverse = one / weight;
@@ -249,7 +253,8 @@ pub(super) fn select<V: Vector<Scalar: Real>>(
     if V::LANES == 1 {
         return part(&streams[which.lane(0).to_count()]);
     }
-    let (mut selected, mut index) = (part(&streams[0]), which.constant(0.0));
+    let mut selected = part(&streams[0]);
+    let mut index = which.constant(0.0);
     for stream in &streams[1..] {
         index = index + which.constant(1.0);
         selected = Complex::if_less(which, index, selected, part(stream));

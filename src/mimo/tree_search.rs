@@ -4,7 +4,8 @@
 //! with its own symbols, and a node is entered if it lies within the radius of any lane. The lowest layer is
 //! never searched: its best symbol is its cheapest.
 //!
-//! A function with the parameter `PRIORS` is compiled with them and without. Ranks and their bounds leave the priors out.
+//! A function with the parameter `PRIORS` is compiled with them and without. Ranks and their bounds leave the priors
+//! out.
 
 use super::budget::Budget;
 use super::priors::Priors;
@@ -33,7 +34,8 @@ fn enter<V: Vector>(layer: &mut Layer<V>, index: usize, above: V) -> V {
     above + layer.row.cost + layer.column.cost
 }
 
-/// Successive interference cancellation (SIC): takes the cheapest symbol of each layer from the last down, and returns the distance of that leaf.
+/// Successive interference cancellation (SIC): takes the cheapest symbol of each layer from the last down, and returns
+/// the distance of that leaf.
 #[inline(always)]
 pub(super) fn sic<V: Vector<Scalar: Real>, const FOUR: bool>(layers: &mut [Layer<V>], mut distance: V) -> V {
     unroll!(FOUR, depth in 0..layers.len() => {
@@ -199,11 +201,15 @@ fn search_last_two<V: Vector<Scalar: Real>, const PRIORS: bool>(
     budget: &mut Budget<V>,
 ) {
     let [last, layer, upper @ ..] = layers else { unreachable!() };
-    let (centre, curvature, one) = (layer.centres[1], layer.curvature, above.constant(1.0));
+    let centre = layer.centres[1];
+    let curvature = layer.curvature;
+    let one = above.constant(1.0);
     let first_column = layer.im.cheapest(&curvature, centre.im);
-    let (mut row, mut row_rank) = (layer.re.cheapest(&curvature, centre.re), above.constant(0.0));
+    let mut row = layer.re.cheapest(&curvature, centre.re);
+    let mut row_rank = above.constant(0.0);
     while (above + row.cost + first_column.cost).any_less(best.bound) {
-        let (mut column, mut rank) = (first_column, above.constant(0.0));
+        let mut column = first_column;
+        let mut rank = above.constant(0.0);
         loop {
             let distance = above + row.cost + column.cost;
             if !distance.any_less(best.bound) {

@@ -27,8 +27,8 @@ impl ByBits {
 
 static HALVES: ByBits = ByBits::new([0.0, 0.5, 1.5, 3.5, 7.5, 15.5]);
 
-/// The distance between neighbouring symbols, `sqrt(6 / (2^bits_per_symbol - 1))`, by half the bits per symbol. BPSK's is along
-/// each axis.
+/// The distance between neighbouring symbols, `sqrt(6 / (2^bits_per_symbol - 1))`, by half the bits per symbol. BPSK's
+/// is along each axis.
 static STEPS: ByBits = ByBits::new([
     core::f64::consts::SQRT_2,
     core::f64::consts::SQRT_2,
@@ -98,7 +98,9 @@ impl Qam {
     pub fn write_bits(self, [re, im]: [usize; 2], bits: &mut [u8]) {
         #[inline(always)]
         fn interleave<const BITS: usize>(re: usize, im: usize, bits: &mut [u8]) {
-            let (re, im, bits) = (Qam::label(BITS, re), Qam::label(BITS, im), &mut bits[..2 * BITS]);
+            let re = Qam::label(BITS, re);
+            let im = Qam::label(BITS, im);
+            let bits = &mut bits[..2 * BITS];
             for bit in 0..BITS {
                 (bits[2 * bit], bits[2 * bit + 1]) = (re[bit], im[bit]);
             }
@@ -117,14 +119,17 @@ impl Qam {
     pub fn symbol<T: Real>(self, bits: &[u8]) -> [T; 2] {
         // Each bit, from the last, reflects the levels so far about the middle of twice as many.
         let part = |axis: usize| {
-            let (mut part, mut middle) = (T::ZERO, T::HALF);
+            let mut part = T::ZERO;
+            let mut middle = T::HALF;
             for &bit in bits.iter().skip(axis).step_by(2).rev() {
                 part = if bit == 0 { middle - part } else { part - middle };
                 middle *= T::TWO;
             }
             part
         };
-        let ([along, across], re, im) = (self.step::<T>(), part(0), part(1));
+        let [along, across] = self.step::<T>();
+        let re = part(0);
+        let im = part(1);
         [along * re, along * im + across * re]
     }
 }

@@ -23,7 +23,8 @@ pub(crate) fn product_error<T: Real>(a: T, b: T, product: T) -> T {
         let high = scaled - (scaled - x);
         (high, x - high)
     };
-    let ((a_high, a_low), (b_high, b_low)) = (split(a), split(b));
+    let (a_high, a_low) = split(a);
+    let (b_high, b_low) = split(b);
     ((a_high * b_high - product) + a_high * b_low + a_low * b_high) + a_low * b_low
 }
 

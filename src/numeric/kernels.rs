@@ -12,7 +12,8 @@ pub(crate) fn dot<T: Real>(simd: Simd, a: &[T], b: &[T]) -> T {
 #[inline(always)]
 pub(crate) fn dot_on<T: Real, I: Isa>(isa: I, a: &[T], b: &[T]) -> T {
     // Four sums hide the latency of the additions, and make the rounding error grow more slowly.
-    let (a, b) = (a.chunks_exact(4 * T::LANES), b.chunks_exact(4 * T::LANES));
+    let a = a.chunks_exact(4 * T::LANES);
+    let b = b.chunks_exact(4 * T::LANES);
     let tail = a.remainder().iter().zip(b.remainder()).fold(T::ZERO, |sum, (&a, &b)| sum + a * b);
     let mut sums = [isa.splat(T::ZERO); 4];
     for (a, b) in a.zip(b) {
@@ -51,14 +52,17 @@ pub(crate) fn dot_accurately<T: Real>(simd: Simd, a: &[T], b: &[T]) -> DoubleDou
 
 #[inline(always)]
 fn dot_accurately_on<T: Real, I: Isa>(isa: I, a: &[T], b: &[T]) -> DoubleDouble<T> {
-    let (a, b) = (a.chunks_exact(T::LANES), b.chunks_exact(T::LANES));
+    let a = a.chunks_exact(T::LANES);
+    let b = b.chunks_exact(T::LANES);
     let mut total = DoubleDouble::new(T::ZERO);
     for (&a, &b) in a.remainder().iter().zip(b.remainder()) {
         total = total + DoubleDouble::new(a) * DoubleDouble::new(b);
     }
-    let (mut sums, mut errors) = (isa.splat(T::ZERO), isa.splat(T::ZERO));
+    let mut sums = isa.splat(T::ZERO);
+    let mut errors = isa.splat(T::ZERO);
     for (a, b) in a.zip(b) {
-        let (a, b) = (isa.load(a), isa.load(b));
+        let a = isa.load(a);
+        let b = isa.load(b);
         let lost;
         (sums, lost) = two_sum(sums, a * b);
         errors = errors + (lost + a.product_error(b, a * b));

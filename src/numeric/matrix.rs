@@ -90,7 +90,8 @@ impl<'a, T: Real> Matrix<'a, T> {
 
     #[inline(always)]
     pub fn multiply_strips<const G: usize, I: Isa>(&self, isa: I, vectors: &[T], products: &mut [T]) {
-        let (mut entries, mut first) = (&*self.entries, 0);
+        let mut entries = &*self.entries;
+        let mut first = 0;
         while first < self.width {
             let registers = ((self.width - first) / T::LANES).min(STRIP);
             let strip;
@@ -109,7 +110,8 @@ impl<'a, T: Real> Matrix<'a, T> {
     /// [`Matrix::multiply`] on bare metal: four columns at a time, which share the loads and the loop.
     #[inline(never)]
     fn multiply_scalars(&self, vector: &[T], products: &mut [T]) {
-        let (mut columns, (fours, rest)) = (&*self.entries, products.as_chunks_mut::<4>());
+        let mut columns = &*self.entries;
+        let (fours, rest) = products.as_chunks_mut::<4>();
         for four in fours {
             *four = multiply_columns(&mut columns, vector);
         }
@@ -170,7 +172,8 @@ impl<'a, T: Real> Matrix<'a, T> {
 /// The products of `vector` with the first `C` of these consecutive columns, which it removes.
 #[inline(always)]
 fn multiply_columns<T: Real, const C: usize>(columns: &mut &[T], vector: &[T]) -> [T; C] {
-    let (mut own, mut sums) = ([vector; C], [T::ZERO; C]);
+    let mut own = [vector; C];
+    let mut sums = [T::ZERO; C];
     each_below!(C, |c| (own[c], *columns) = columns.split_at(vector.len()));
     for (row, &factor) in vector.iter().enumerate() {
         each_below!(C, |c| sums[c] += factor * own[c][row]);
@@ -180,13 +183,15 @@ fn multiply_columns<T: Real, const C: usize>(columns: &mut &[T], vector: &[T]) -
 
 #[inline(always)]
 fn subtract_strip<T: Real, I: Isa, const R: usize>(isa: I, strip: &[T], vector: &[T], from: &mut [T]) {
-    let (mut sums, mut errors) = ([isa.splat(T::ZERO); R], [isa.splat(T::ZERO); R]);
+    let mut sums = [isa.splat(T::ZERO); R];
+    let mut errors = [isa.splat(T::ZERO); R];
     for r in 0..R {
         sums[r] = isa.load(&from[r * T::LANES..]);
     }
     for (entries, &factor) in strip.chunks_exact(R * T::LANES).zip(vector) {
         for r in 0..R {
-            let (factor, entry) = (isa.splat(-factor), isa.load(&entries[r * T::LANES..]));
+            let factor = isa.splat(-factor);
+            let entry = isa.load(&entries[r * T::LANES..]);
             let product = factor * entry;
             let lost;
             (sums[r], lost) = two_sum(sums[r], product);

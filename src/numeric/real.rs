@@ -174,7 +174,8 @@ macro_rules! real {
                 libm::$sqrt(self)
             }
             fn decompose(self) -> (u64, i32) {
-                let (bits, stored) = ($t::abs(self).to_bits(), Self::MANTISSA_BITS - 1);
+                let bits = $t::abs(self).to_bits();
+                let stored = Self::MANTISSA_BITS - 1;
                 let biased = (bits >> stored) as i32;
                 let mantissa = if biased > 0 { bits % (1 << stored) + (1 << stored) } else { bits };
                 (mantissa.into(), biased.max(1) - ($t::MAX_EXP - 1) - stored as i32)

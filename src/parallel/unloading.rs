@@ -65,7 +65,9 @@ pub(super) fn without_trace<R: Send>(spawn: impl FnOnce() -> Option<R> + Send) -
         null_mut()
     }
 
-    let (mut spawn, mut result, mut thread) = (Some(spawn), None, MaybeUninit::uninit());
+    let mut spawn = Some(spawn);
+    let mut result = None;
+    let mut thread = MaybeUninit::uninit();
     let mut job: &mut (dyn FnMut() + Send) = &mut || result = spawn.take().and_then(|spawn| spawn());
     // SAFETY: the thread is joined before what it borrows is used again, and only if it was created.
     unsafe {

@@ -78,7 +78,8 @@ impl Workers {
         job: impl Fn(I) + Sync,
     ) {
         let pool = self.pool.as_ref().expect("only a failed start and `drop` leave no pool");
-        let (job, running) = (&job, &AtomicUsize::new(others.len()));
+        let job = &job;
+        let running = &AtomicUsize::new(others.len());
         pool.in_place_scope(|scope| {
             for item in others {
                 scope.spawn(move |_| {

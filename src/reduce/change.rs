@@ -94,8 +94,8 @@ impl Change<'_> {
     }
 }
 
-/// Why a target could not be decoded, given its real `coordinates` in a reduced basis to within `error`. The caller's own
-/// coefficients may be small all the same: `change(i, j)` is that of the caller's vector `j` in reduced vector `i`.
+/// Why a target could not be decoded, given its real `coordinates` in a reduced basis to within `error`. The caller's
+/// own coefficients may be small all the same: `change(i, j)` is that of the caller's vector `j` in reduced vector `i`.
 #[cold]
 pub(crate) fn blame_range<T: Real>(coordinates: &[T], error: T, change: impl Fn(usize, usize) -> T) -> Error {
     let error = error + T::of(8.0) * T::ERROR_BUDGET * largest_magnitude(coordinates);

@@ -50,7 +50,8 @@ struct Log {
 impl Record for Log {
     #[inline(always)]
     fn step<I: Isa>(&mut self, _: I, row: usize, times: f64, other: usize, is_swap: bool) -> Result<bool> {
-        let (own, taken) = (self.variables[row], self.variables[other]);
+        let own = self.variables[row];
+        let taken = self.variables[other];
         self.variables[row] = taken;
         self.variables[if is_swap { other } else { row }] =
             core::array::from_fn(|i| own[i] - times * taken[i]);
@@ -65,7 +66,8 @@ impl Record for Log {
 impl Decorrelation {
     /// For a symmetric `covariance`, which is used up. `None` if that is too ill-conditioned, or worse.
     pub fn new(simd: Simd, covariance: &mut [f64], estimate: &[f64]) -> Result<Option<Self>> {
-        let (n, mut random) = (estimate.len(), Random::new(0));
+        let n = estimate.len();
+        let mut random = Random::new(0);
         let variables = collect(estimate.iter().enumerate().map(|(i, &estimate)| {
             let mut probe = || (2.0 * random.unit() - 1.0) * covariance[i * n + i].sqrt();
             [estimate, probe(), probe(), probe()]
@@ -81,7 +83,8 @@ impl Decorrelation {
 
         let mut cancellation = 0.0;
         for j in 0..n {
-            // A conditional variance is that of a variable less its regression on the earlier ones, whose factors may be large.
+            // A conditional variance is that of a variable less its regression on the earlier ones, whose factors may
+            // be large.
             let mut probes = this.log.variables[j];
             for (earlier, mu) in this.log.variables[..j].iter().zip(this.factored.row(j)) {
                 probes = core::array::from_fn(|i| probes[i] - mu * earlier[i]);
@@ -104,11 +107,13 @@ impl Decorrelation {
     /// Turns rows of values of the new variables into those of the old. Only the results need fit 64 bits.
     pub fn undo(&self, rows: &mut [i64]) {
         for &Step { row, other, is_swap, times } in self.log.steps.iter().rev() {
-            let (row, other) = (usize::from(row), usize::from(other));
+            let row = usize::from(row);
+            let other = usize::from(other);
             let [own, taken] = if is_swap { [other, row] } else { [row, other] };
             let mut rest = &mut *rows;
             while let Some(integers) = rest.split_off_mut(..self.factored.n) {
-                let (own, taken) = (integers[own], integers[taken]);
+                let own = integers[own];
+                let taken = integers[taken];
                 integers[other] = taken;
                 integers[row] = own.wrapping_add(times.wrapping_mul(taken));
             }
@@ -119,7 +124,8 @@ impl Decorrelation {
     /// out of range.
     #[inline(always)]
     fn factor(&mut self, isa: impl Isa, covariance: &mut [f64]) -> Result<bool> {
-        let (n, stride) = (self.factored.n, self.factored.stride());
+        let n = self.factored.n;
+        let stride = self.factored.stride();
         for j in 0..n {
             let diagonal = |i: usize| covariance[i * n + i];
             let lowest = (j..n).fold(j, |lowest, i| if diagonal(i) < diagonal(lowest) { i } else { lowest });

@@ -1,7 +1,8 @@
 //! A basis as its Gram-Schmidt factors, and LLL on those alone.
 //!
 //! It is kept beside [`super::lll`] because a step costs O(n) and touches no vector, and a covariance has none. But
-//! rounding builds up, so it suits a basis of moderate skew, and the factors are taken afresh from the vectors in the end.
+//! rounding builds up, so it suits a basis of moderate skew, and the factors are taken afresh from the vectors in the
+//! end.
 
 use super::DELTA;
 use super::steps::{Steps, add_row};
@@ -97,8 +98,8 @@ impl Factored {
         })
     }
 
-    /// Reduces the basis, whose vectors before `start` are reduced already, or stops once `effort` multiply-adds are spent. Returns false if the integers grew too
-    /// large for the factors to be trusted.
+    /// Reduces the basis, whose vectors before `start` are reduced already, or stops once `effort` multiply-adds are
+    /// spent. Returns false if the integers grew too large for the factors to be trusted.
     pub fn reduce(
         &mut self,
         simd: Simd,
@@ -146,7 +147,8 @@ impl Factored {
         long: f64,
         record: &mut impl Record,
     ) -> Result<bool> {
-        let (n, stride) = (self.n, self.stride());
+        let n = self.n;
+        let stride = self.stride();
         let mut chosen = zeros::<usize>(n)?;
         let mut first = 1;
         let mut idle_turns = 0;
@@ -219,7 +221,8 @@ impl Factored {
         let (first, rest) = self.mu[(k - 1) * stride..].split_at_mut(stride);
         let (second, mut later) = rest.split_at_mut(stride);
         let mu = second[k - 1] - times;
-        let (earlier, own) = (self.heights_sq[k - 1], self.heights_sq[k]);
+        let earlier = self.heights_sq[k - 1];
+        let own = self.heights_sq[k];
         let lowered = own + mu * mu * earlier;
         let growth = earlier / lowered;
         self.heights_sq[k - 1] = lowered;
@@ -233,7 +236,10 @@ impl Factored {
             rising.store(second);
             largest = sinking.abs().max(largest);
         }
-        (first[k - 1], first[k], second[k - 1], second[k]) = (1.0, 0.0, mu * growth, 1.0);
+        first[k - 1] = 1.0;
+        first[k] = 0.0;
+        second[k - 1] = mu * growth;
+        second[k] = 1.0;
         while let Some(row) = later.split_off_mut(..stride) {
             let old = row[k];
             row[k] = row[k - 1] - mu * old;

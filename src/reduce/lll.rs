@@ -10,7 +10,8 @@ use crate::numeric::{Real, Simd, add_scaled, dot, row};
 /// Vectors that keep their full precision under integer row operations.
 pub(crate) trait Basis<T> {
     fn product(&self, i: usize, j: usize) -> T;
-    /// Makes vector `k` ready to be read. It fails if that is out of range, or after too many calls, which bounds the loop.
+    /// Makes vector `k` ready to be read. It fails if that is out of range, or after too many calls, which bounds the
+    /// loop.
     fn prepare(&mut self, k: usize) -> Result<()>;
     /// Takes a multiple of the earlier vector `j` from vector `k`.
     fn subtract(&mut self, k: usize, times: T, j: usize) -> Result<()>;

@@ -35,8 +35,11 @@ pub(crate) enum Digits {
 
 impl Digits {
     pub fn of<T: Real>(entries: &[T]) -> Self {
-        let (mut nonzero, mut filling_single) = (0_usize, 0_usize);
-        let (mut longest, mut lowest, mut highest) = (0, i32::MAX, i32::MIN);
+        let mut nonzero = 0_usize;
+        let mut filling_single = 0_usize;
+        let mut longest = 0;
+        let mut lowest = i32::MAX;
+        let mut highest = i32::MIN;
         for bits in entries.iter().filter_map(|entry| entry.significant_bits()) {
             nonzero += 1;
             // Three in four numbers that were rounded to 24 bits use one of the last two.

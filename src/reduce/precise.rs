@@ -93,7 +93,8 @@ impl Precise {
     /// Gram-Schmidt orthogonalisation of independent vectors, in O(n² m). If `is_sorted`, each step takes the vector
     /// of least height next, as in a sorted QR decomposition.
     pub fn orthogonalised(&self, simd: Simd, is_sorted: bool) -> Result<PreciseFactors> {
-        let (n, m) = (self.count(), self.m);
+        let n = self.count();
+        let m = self.m;
         let mut orthogonal = self.try_clone()?;
         let mut order = collect(0..n)?;
         let mut mu = Self::new(zeros(n * n)?, n)?;
@@ -137,7 +138,8 @@ impl Precise {
     /// The vectors whose coefficients in these are `times(i, j)`. The terms may cancel by more than 16 digits, so they
     /// are summed in three parts (Ogita, Rump and Oishi, 2005).
     pub fn combined(&self, simd: Simd, times: impl Fn(usize, usize) -> f64) -> Result<Self> {
-        let (mut combined, mut rests) = (Self::new(zeros(self.high.len())?, self.m)?, zeros(self.m)?);
+        let mut combined = Self::new(zeros(self.high.len())?, self.m)?;
+        let mut rests = zeros(self.m)?;
         let rows = combined.high.chunks_exact_mut(self.m).zip(combined.low.chunks_exact_mut(self.m));
         for (i, (highs, lows)) in rows.enumerate() {
             for j in (0..self.count()).filter(|&j| times(i, j) != 0.0) {
@@ -183,7 +185,8 @@ fn add_in_three_parts(simd: Simd, [highs, lows, rests]: [&mut [f64]; 3], times: 
         *high = sum;
         for term in [lost, product_error(times, entry, times * entry), times * entry_low] {
             let (sum, lost) = two_sum(*low, term);
-            (*low, *rest) = (sum, *rest + lost);
+            *low = sum;
+            *rest = *rest + lost;
         }
     });
 }

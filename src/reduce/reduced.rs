@@ -31,7 +31,8 @@ pub(crate) struct Reduced {
 impl Reduced {
     /// `independent` vouches for the vectors, and is asked only if they are skewed.
     pub fn new(basis: &Precise, simd: Simd, independent: impl FnOnce() -> Result<()>) -> Result<Self> {
-        let (n, effort) = (basis.count(), usize::try_from(EFFORT).unwrap_or(usize::MAX));
+        let n = basis.count();
+        let effort = usize::try_from(EFFORT).unwrap_or(usize::MAX);
         let mut factored = Factored::of_vectors(simd, &basis.high, basis.m)?.0;
         let is_moderate = |i: usize| {
             let height_sq = factored.heights_sq[i];
@@ -57,7 +58,8 @@ impl Reduced {
 
     /// Puts the vectors of each orthogonal part together, in their order. Returns where each part lies.
     pub fn split(&mut self) -> Result<Vec<Range<usize>>> {
-        let (n, vectors) = (self.vectors.count(), &self.vectors);
+        let n = self.vectors.count();
+        let vectors = &self.vectors;
         let product = |i: usize, j: usize| dot(self.simd, vectors.row(i), vectors.row(j));
         let lengths = collect((0..n).map(|i| product(i, i).sqrt()))?;
         let mut sets = Sets::new(n)?;
@@ -67,7 +69,8 @@ impl Reduced {
             }
         });
         let (mut parts, count) = sets.into_names();
-        let (mut ranges, mut place) = (Vec::new(), 0);
+        let mut ranges = Vec::new();
+        let mut place = 0;
         for part in 0..count as u32 {
             let start = place;
             for i in start..n {

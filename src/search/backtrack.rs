@@ -1,6 +1,8 @@
-//! Backtracks from the Babai point, one node at a time, where the tree is too small to fill [`super::frontier`]'s queues.
+//! Backtracks from the Babai point, one node at a time, where the tree is too small to fill [`super::frontier`]'s
+//! queues.
 //!
-//! It is kept for speed: without it, single targets in Gaussian lattices at n = 4 and 8 take 1.25 to 1.35 times as long.
+//! It is kept for speed: without it, single targets in Gaussian lattices at n = 4 and 8 take 1.25 to 1.35 times as
+//! long.
 
 use super::gram_schmidt::GramSchmidt;
 use crate::memory::{Source, measure};
@@ -34,11 +36,14 @@ pub(super) fn backtrack<'a, T: Real, I: Isa>(
     source: &mut impl Source<'a>,
 ) -> Result<(), T> {
     let (states, rows) = take_arrays::<T>(factors.n, source);
-    let (heights_sq, mu, width) = (&factors.heights_sq[..=top], &*factors.mu, padded::<T>(factors.n));
+    let heights_sq = &factors.heights_sq[..=top];
+    let mu = &*factors.mu;
+    let width = padded::<T>(factors.n);
     let cost = |layer: usize, miss: T| heights_sq[layer] * miss * miss;
     let toward = |miss: T| if miss < T::ZERO { -T::ONE } else { T::ONE };
     // Over the layers up to `root`.
-    let (mut best_sq, mut tries) = (cost(0, misses[0]), 0);
+    let mut best_sq = cost(0, misses[0]);
+    let mut tries = 0;
     for root in 1..=top {
         best_sq += cost(root, misses[root]);
         let second = toward(misses[root]);

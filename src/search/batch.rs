@@ -65,7 +65,8 @@ pub(crate) fn closest<T: Real, I: Isa>(
     let margin = T::of(MARGIN) * T::ERROR_BUDGET;
     let widest = first_radius(factors, n - 1);
     let mut frontier = Frontier::new(factors, n - 1, &mut scratch);
-    let (mut targets, mut roots) = ([0; BATCH_SIZE], 0);
+    let mut targets = [0; BATCH_SIZE];
+    let mut roots = 0;
     for target in members(0, open.into()).filter(|&target| lost[target] < widest) {
         frontier.add_root(roots, -lost[target] * (T::ONE + T::TWO * margin), |layer| misses[layer][target]);
         targets[roots] = target;
@@ -82,7 +83,8 @@ pub(crate) fn closest<T: Real, I: Isa>(
         nodes,
         |leaf, distance| {
             let root = leaf.trace(|_, _| {});
-            let ([first, second], target) = (least[root], targets[root]);
+            let [first, second] = least[root];
+            let target = targets[root];
             least[root] = [
                 first.lesser(distance),
                 second.lesser(first.greater(distance)).lesser(distance + leaf.lead()),
@@ -108,7 +110,8 @@ fn babai_points<T: Real, I: Isa>(
     leaves: &mut [Column<T>],
     misses: &mut [Column<T>],
 ) {
-    let (n, rounder) = (factors.n, isa.splat(T::ROUNDER));
+    let n = factors.n;
+    let rounder = isa.splat(T::ROUNDER);
     for (target, view) in views.chunks_exact(padded::<T>(n)).take(BATCH_SIZE).enumerate() {
         for (centres, &centre) in misses.iter_mut().zip(view) {
             centres[target] = centre;
@@ -116,7 +119,8 @@ fn babai_points<T: Real, I: Isa>(
     }
     leaves[n - 1] = misses[n - 1];
     for layer in (0..n).rev() {
-        let (row, next) = (factors.row(layer), layer.saturating_sub(1));
+        let row = factors.row(layer);
+        let next = layer.saturating_sub(1);
         for at in (0..BATCH_SIZE / T::LANES).map(|register| register * T::LANES) {
             let integer = (isa.load(&leaves[layer][at..]) + rounder) - rounder;
             (isa.load(&misses[next][at..]) - integer * isa.splat(row[next])).store(&mut leaves[next][at..]);
@@ -137,13 +141,14 @@ fn open_targets<T: Real, I: Isa>(
     misses: &[Column<T>],
     lost: &mut Column<T>,
 ) -> u32 {
-    let (one, slack) = (isa.splat(T::ONE), T::ONE - T::of(MARGIN) * T::ERROR_BUDGET);
+    let one = isa.splat(T::ONE);
+    let slack = T::ONE - T::of(MARGIN) * T::ERROR_BUDGET;
     let mut open = 0;
     for (misses, &height_sq) in misses.iter().zip(&*factors.heights_sq) {
         for at in (0..BATCH_SIZE / T::LANES).map(|register| register * T::LANES) {
             let miss = isa.load(&misses[at..]);
-            let (sum, second) =
-                ((isa.splat(height_sq) * miss).mul_add(miss, isa.load(&lost[at..])), one - miss.abs());
+            let sum = (isa.splat(height_sq) * miss).mul_add(miss, isa.load(&lost[at..]));
+            let second = one - miss.abs();
             sum.store(&mut lost[at..]);
             open |= (isa.splat(slack * height_sq) * second * second).less(sum) << at;
         }

@@ -30,7 +30,8 @@ const MOST_EFFORT: usize = 1_000_000_000;
 
 /// Reduces the basis further, within a fixed effort. Returns the steps, unless they cannot be trusted.
 pub(crate) fn reduce(simd: Simd, mut basis: Factored) -> Result<Option<Steps>> {
-    let (n, mut steps) = (basis.n, Steps::new(basis.n)?);
+    let n = basis.n;
+    let mut steps = Steps::new(basis.n)?;
     let growth = 1 + n.saturating_sub(32) / 4;
     let mut effort = EFFORT_PER_CUBE.saturating_mul(n * n * n).saturating_mul(growth).min(MOST_EFFORT);
     let mut bytes = zeros(ALIGN + depth_first::scratch_bytes::<f64>(LARGEST_BLOCK))?;

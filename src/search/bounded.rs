@@ -134,7 +134,8 @@ impl Problem<'_> {
 
     /// Sets the multipliers, unless the target's own coefficients are within the box. Returns whether it did.
     fn find_nearest_reals(&mut self) -> bool {
-        let (search, n) = (self.search, self.search.n);
+        let search = self.search;
+        let n = self.search.n;
         self.misses.copy_from_slice(self.centres);
         let mut is_outside = false;
         for j in (0..n).rev() {
@@ -146,7 +147,8 @@ impl Problem<'_> {
         for _ in 0..if is_outside { MAX_SWEEPS } else { 0 } {
             let mut farthest = 0.0_f64;
             for j in 0..n {
-                let (mut pull, mut norm_sq) = (0.0, 0.0);
+                let mut pull = 0.0;
+                let mut norm_sq = 0.0;
                 for k in 0..=j {
                     let mu = search.mu(j, k).high;
                     pull += mu * search.heights_sq[k] * self.misses[k][0];
@@ -175,7 +177,8 @@ impl Problem<'_> {
 
     /// Moves the centres to go with the multipliers, or drops those if they would loosen the search.
     fn move_target(&mut self) {
-        let (search, halves) = (self.search, &mut *self.misses);
+        let search = self.search;
+        let halves = &mut *self.misses;
         let mut constant = DoubleDouble::new(0.0);
         for (j, range) in self.ranges.iter().enumerate() {
             let earlier =

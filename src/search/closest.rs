@@ -1,9 +1,9 @@
 //! The closest point in a reduced basis.
 //!
-//! Rounding layer by layer gives the Babai point (Babai, 1986). A layer can improve on it only if its
-//! second nearest integer costs less than the Babai point's whole distance on that layer and those below. The layers
-//! above the highest such one are settled, and often that is all of them. Below, a small tree is searched by [`backtrack()`]. In a large one,
-//! [`Frontier`] searches spheres of growing radius, up to the leaf's own. A sphere that holds any point holds the
+//! Rounding layer by layer gives the Babai point (Babai, 1986). A layer can improve on it only if its second nearest
+//! integer costs less than the Babai point's whole distance on that layer and those below. The layers above the highest
+//! such one are settled, and often that is all of them. Below, a small tree is searched by [`backtrack()`]. In a large
+//! one, [`Frontier`] searches spheres of growing radius, up to the leaf's own. A sphere that holds any point holds the
 //! closest.
 
 use super::backtrack::{self, backtrack};
@@ -65,7 +65,8 @@ pub(crate) fn babai_point<T: Real, I: Isa>(
 ) {
     let mut centre = centres[factors.n - 1];
     for layer in (0..factors.n).rev() {
-        let (integer, row) = (centre.nearest(), factors.row(layer));
+        let integer = centre.nearest();
+        let row = factors.row(layer);
         integers[layer] = integer;
         // The next centre is taken apart, so that it need not wait for the row.
         let next = layer.saturating_sub(1);
@@ -87,7 +88,9 @@ pub(crate) fn closest<T: Real, I: Isa>(
     scratch: Scratch<'_>,
 ) -> bool {
     babai_point(isa, factors, centres, integers);
-    let (mut lost, mut top, mut radius_sq) = (T::ZERO, 0, T::ZERO);
+    let mut lost = T::ZERO;
+    let mut top = 0;
+    let mut radius_sq = T::ZERO;
     for (k, (&miss, &height_sq)) in centres.iter().zip(&*factors.heights_sq).enumerate() {
         lost += height_sq * miss * miss;
         let second = T::ONE - miss.abs();
@@ -149,13 +152,14 @@ fn search_spheres<T: Real>(
     let reserve = *nodes / RESERVE;
     *nodes -= reserve;
     let mut spheres = Spheres::new(factors, top);
-    let (mut is_proved, mut has_reserve) = (false, true);
+    let mut is_proved = false;
+    let mut has_reserve = true;
     for _ in 0..MAX_SPHERES {
         // At the node limit, finish with a pruned pass.
         let (radius_sq, is_pruned) =
             if has_reserve { spheres.next(best_sq) } else { (best_sq, spheres.has_pruned_pass) };
-        let (first_fraction, rise) =
-            (T::of(if is_pruned { FIRST_FRACTION } else { 1.0 }), T::ONE / T::from_count(top));
+        let first_fraction = T::of(if is_pruned { FIRST_FRACTION } else { 1.0 });
+        let rise = T::ONE / T::from_count(top);
         let fraction = |layer: usize| (first_fraction + T::from_count(top - layer) * rise).lesser(T::ONE);
         let has_ended = dispatch!(simd, |isa| {
             frontier.search(isa, 1, shrink::<T>() * radius_sq, fraction, nodes, |leaf, distance_sq| {

@@ -52,7 +52,8 @@ pub(crate) struct Tree<'t, C> {
     pub mu: &'t [C],
     pub stride: usize,
     pub heights_sq: &'t [f64],
-    /// Whether the Gram-Schmidt coefficients are those of the dual basis, and so multiply what each layer misses by instead.
+    /// Whether the Gram-Schmidt coefficients are those of the dual basis, and so multiply what each layer misses by
+    /// instead.
     pub is_dual: bool,
 }
 
@@ -173,7 +174,8 @@ pub(crate) fn enumerate<C: Centre>(
                 continue;
             }
             layer -= 1;
-            let (row, stale) = (&mut sums[layer * (n + 1)..][..=n], states[layer].stale);
+            let row = &mut sums[layer * (n + 1)..][..=n];
+            let stale = states[layer].stale;
             let mut centre = row[stale as usize + 1];
             for j in (layer + 1..=stale as usize).rev() {
                 centre = centre.minus(factors[j], tree.mu[j * tree.stride + layer]);

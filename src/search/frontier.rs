@@ -2,9 +2,10 @@
 //!
 //! It is the search for large trees, where it is 2 to 5 times faster than a depth-first sphere decoder.
 //!
-//! Each layer of the tree has a queue of nodes. Its nodes share vector registers, and take no branch each. Their children fill the
-//! queue below, which is searched to its end before it is filled again. So a small tree is walked breadth first, a
-//! large one depth first, and a node's ancestors are all still in place when it turns out to be a leaf.
+//! Each layer of the tree has a queue of nodes. Its nodes share vector registers, and take no branch each. Their
+//! children fill the queue below, which is searched to its end before it is filled again. So a small tree is walked
+//! breadth first, a large one depth first, and a node's ancestors are all still in place when it turns out to be a
+//! leaf.
 //!
 //! A node carries its centres for all lower layers. It is made only if the nearest integer of its own layer is
 //! within the sphere too. Few nodes of a large tree get far down, so the lowest centres wait for those that do.
@@ -80,7 +81,8 @@ pub(super) struct Frontier<'a, T: 'static> {
 
 /// The entries of one row on each layer below this one.
 fn rows_below<T: Real>(layer: usize) -> usize {
-    let (whole, rest) = (layer / T::LANES, layer % T::LANES);
+    let whole = layer / T::LANES;
+    let rest = layer % T::LANES;
     T::LANES * (whole + 1) * (T::LANES * whole / 2 + rest)
 }
 
@@ -111,7 +113,8 @@ impl<'a, T: Real> Frontier<'a, T> {
     /// Makes a root that starts at `distance`, with a `centre` on each layer. A tree that defers centres has only one.
     #[inline(always)]
     pub fn add_root(&mut self, root: usize, distance: T, centre: impl Fn(usize) -> T) {
-        let (top, width) = (self.top, padded::<T>(self.top + 1));
+        let top = self.top;
+        let width = padded::<T>(self.top + 1);
         debug_assert!(root == 0 || self.deferred == 0);
         let row = &mut self.rows[(self.room + 1) * rows_below::<T>(top) + root * width..][..width];
         row[width - T::LANES..].fill(T::ZERO);
@@ -171,12 +174,15 @@ impl<'a, T: Real> Frontier<'a, T> {
     /// Fills in the deferred centres of a node that is just above them, from its root and its ancestors' integers.
     #[inline(always)]
     fn catch_up<I: Isa>(&mut self, isa: I, node: usize) {
-        let (layer, length) = (self.deferred + 1, self.deferred);
+        let layer = self.deferred + 1;
+        let length = self.deferred;
         let (rows, roots) = self.rows.split_at_mut((self.room + 1) * rows_below::<T>(self.top));
         let row =
             &mut rows[(self.room + 1) * rows_below::<T>(layer) + node * padded::<T>(layer + 1)..][..length];
         row.copy_from_slice(&roots[..length]);
-        let (mut node, mu, stride) = (node, &*self.factors.mu, padded::<T>(self.factors.n));
+        let mut node = node;
+        let mu = &*self.factors.mu;
+        let stride = padded::<T>(self.factors.n);
         for layer in layer..self.top {
             let integer = self.queues[layer][INTEGER][node % ROOM];
             subtract_row(isa, row, integer, &mu[(layer + 1) * stride..][..length]);
@@ -189,7 +195,8 @@ impl<'a, T: Real> Frontier<'a, T> {
     fn fill_below<I: Isa>(&mut self, isa: I, layer: usize, limit: T, nodes: &mut u64) -> Option<usize> {
         let (below, own) = self.queues.split_at_mut(layer);
         let (child_rows, parent_rows) = self.rows.split_at_mut((self.room + 1) * rows_below::<T>(layer));
-        let (width, skip) = (padded::<T>(layer), if layer > self.deferred + 1 { self.deferred } else { 0 });
+        let width = padded::<T>(layer);
+        let skip = if layer > self.deferred + 1 { self.deferred } else { 0 };
         let mut children = Children {
             next: layer.saturating_sub(2) - skip,
             strides: [width, padded::<T>(layer + 1)],
@@ -200,9 +207,11 @@ impl<'a, T: Real> Frontier<'a, T> {
             parents: &mut self.parents[layer - 1],
             count: 0,
         };
-        let (cursor, offers) = (&mut self.cursors[layer], &mut self.offers[0]);
+        let cursor = &mut self.cursors[layer];
+        let offers = &mut self.offers[0];
         while cursor.first < cursor.count && children.count + 2 * self.batch <= self.room {
-            let (first, count) = (cursor.first, (cursor.count - cursor.first).min(self.batch));
+            let first = cursor.first;
+            let count = (cursor.count - cursor.first).min(self.batch);
             cursor.unfinished &= u32::MAX >> (BATCH - count);
             *nodes = nodes.checked_sub(cursor.unfinished.count_ones().into())?;
             let (within, unfinished) = offer(isa, self.factors, layer, &own[0], *cursor, limit, offers);
@@ -223,8 +232,8 @@ impl<'a, T: Real> Frontier<'a, T> {
     }
 }
 
-/// Fills the `offers` for the unfinished nodes at the `cursor`. Returns, as bits, those that lead within the sphere, and the
-/// nodes that have farther integers within it too.
+/// Fills the `offers` for the unfinished nodes at the `cursor`. Returns, as bits, those that lead within the sphere,
+/// and the nodes that have farther integers within it too.
 #[inline(always)]
 fn offer<T: Real, I: Isa>(
     isa: I,
@@ -235,18 +244,23 @@ fn offer<T: Real, I: Isa>(
     limit: T,
     [integers, distances, nexts]: &mut Offers<T>,
 ) -> (u64, u32) {
-    let (height_sq, next_height_sq) =
-        (isa.splat(factors.heights_sq[layer]), isa.splat(factors.heights_sq[layer - 1]));
-    let (mu, farthest) =
-        (isa.splat(-factors.row(layer)[layer - 1]), isa.splat(factors.starts[layer][FARTHEST]));
-    let (limit, one, rounder) = (isa.splat(limit), isa.splat(T::ONE), isa.splat(T::ROUNDER));
+    let height_sq = isa.splat(factors.heights_sq[layer]);
+    let next_height_sq = isa.splat(factors.heights_sq[layer - 1]);
+    let mu = isa.splat(-factors.row(layer)[layer - 1]);
+    let farthest = isa.splat(factors.starts[layer][FARTHEST]);
+    let limit = isa.splat(limit);
+    let one = isa.splat(T::ONE);
+    let rounder = isa.splat(T::ROUNDER);
     let reach = isa.splat(T::from_integer(cursor.reach.into()));
-    let (mut within, mut unfinished, mut waiting) = (0, 0, cursor.unfinished);
+    let mut within = 0;
+    let mut unfinished = 0;
+    let mut waiting = cursor.unfinished;
     while waiting != 0 {
         let at = waiting.trailing_zeros() as usize / T::LANES * T::LANES;
         waiting &= !(((1 << T::LANES) - 1) << at);
         let node = (cursor.first + at) % ROOM;
-        let (so_far, centre) = (isa.load(&queue[DISTANCE][node..]), isa.load(&queue[CENTRE][node..]));
+        let so_far = isa.load(&queue[DISTANCE][node..]);
+        let centre = isa.load(&queue[CENTRE][node..]);
         let next_centre = isa.load(&queue[NEXT_CENTRE][node..]);
         let nearest = (centre + rounder) - rounder;
         let toward = centre.if_less(nearest, isa.splat(-T::ONE), one);
@@ -288,10 +302,13 @@ impl<T: Real> Children<'_, T> {
     /// Adds the offers that are `within` the sphere, from the batch at `first`. Their rows have this `width`.
     #[inline(always)]
     fn add<I: Isa>(&mut self, isa: I, width: usize, first: usize, within: u64, offers: &Offers<T>) {
-        let (mu, next, [stride, parent_stride]) = (&self.mu[..width], self.next.min(width - 1), self.strides);
+        let mu = &self.mu[..width];
+        let next = self.next.min(width - 1);
+        let [stride, parent_stride] = self.strides;
         let mut child = self.count;
         for bit in members(0, within) {
-            let (parent, integer) = (first + bit % BATCH, offers[0][bit % (2 * BATCH)]);
+            let parent = first + bit % BATCH;
+            let integer = offers[0][bit % (2 * BATCH)];
             let old = &self.parent_rows[parent * parent_stride..][..width];
             let new = &mut self.rows[child * stride..][..width];
             let times = isa.splat(-integer);

@@ -46,7 +46,8 @@ impl<T: Real> GramSchmidt<T> {
         let mut log_determinant = 0.0;
         let mut lower_sum = 0.0;
         for (k, j) in range.clone().enumerate() {
-            let (height_sq, dimension) = (factored.heights_sq[j], (k + 1) as f64);
+            let height_sq = factored.heights_sq[j];
+            let dimension = (k + 1) as f64;
             for (entry, &mu) in
                 factors.mu[k * padded::<T>(n)..].iter_mut().zip(&factored.row(j)[range.start..=j])
             {

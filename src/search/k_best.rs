@@ -64,7 +64,8 @@ pub(crate) struct List {
     /// Such points are looked for up to this factor beyond the last one of the list.
     reach: f64,
     limit: f64,
-    /// So that no point is listed twice: all that cost less than `settled` are listed already, as are the sorted `known`.
+    /// So that no point is listed twice: all that cost less than `settled` are listed already, as are the sorted
+    /// `known`.
     settled: f64,
     known: Vec<(u64, usize)>,
 }
@@ -131,8 +132,10 @@ pub(crate) fn k_best(
     margin: f64,
     mut search: impl FnMut(&mut List) -> bool,
 ) -> Result<Best<Points>> {
-    let (points, heap) = (zeros(k.saturating_mul(n))?, with_capacity(k)?.into());
-    let (reach, known) = (1.0 + margin, Vec::new());
+    let points = zeros(k.saturating_mul(n))?;
+    let heap = with_capacity(k)?.into();
+    let reach = 1.0 + margin;
+    let known = Vec::new();
     let mut list =
         List { n, k: k.min(SHORT), heap, points, next_cost: 0.0, reach, limit: 0.0, settled: 0.0, known };
     list.widen(f64::INFINITY, false)?;

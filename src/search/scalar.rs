@@ -4,8 +4,8 @@
 //! targets at n = 8 to 12 take 1.8 times the instructions on a Cortex-M4F.
 //!
 //! Let `miss_k` be a real coordinate minus its integer. The squared distance is the sum over depths `k` of
-//! `pivot_k (miss_k - Σ_{j<k} mu_kj miss_j)²`. A *factor* holds these as a triangle: row `k` is its `k` Gram-Schmidt coefficients,
-//! then its pivot. The term in brackets is the *gap*.
+//! `pivot_k (miss_k - Σ_{j<k} mu_kj miss_j)²`. A *factor* holds these as a triangle: row `k` is its `k` Gram-Schmidt
+//! coefficients, then its pivot. The term in brackets is the *gap*.
 //!
 //! Up to [`NESTED`] depths are written out as nested loops, which keep the misses in registers. More take one loop,
 //! which keeps the partial sums of each centre (Ghasemmehdi and Agrell, 2011). The Babai point is always reached.
@@ -141,17 +141,24 @@ fn looped<T: Real>(
 ) -> bool {
     let n = reals.len();
     let Path { sums, misses, states, stale } = Path::<T>::take(n, &mut scratch);
-    let (factor, states, stale) = (&factor[..sums.len()], &mut states[..n], &mut stale[..=n]);
+    let factor = &factor[..sums.len()];
+    let states = &mut states[..n];
+    let stale = &mut stale[..=n];
     for depth in 0..n {
         sums[row(depth).start] = reals[depth];
         stale[depth] = 0;
     }
-    let (mut depth, mut so_far, mut radius_sq) = (0, T::ZERO, T::INFINITY);
+    let mut depth = 0;
+    let mut so_far = T::ZERO;
+    let mut radius_sq = T::INFINITY;
     loop {
-        let (own, sums, first) = (&factor[row(depth)], &mut sums[row(depth)], stale[depth] as usize);
+        let own = &factor[row(depth)];
+        let sums = &mut sums[row(depth)];
+        let first = stale[depth] as usize;
         let mut centre = sums[first];
-        let (mu, above, sums) =
-            (&own[first..depth], &misses[first..depth], &mut sums[first + 1..][..depth - first]);
+        let mu = &own[first..depth];
+        let above = &misses[first..depth];
+        let sums = &mut sums[first + 1..][..depth - first];
         for j in 0..mu.len() {
             centre -= mu[j] * above[j];
             sums[j] = centre;
@@ -171,7 +178,9 @@ fn looped<T: Real>(
             while distance >= radius_sq {
                 let Some(above) = depth.checked_sub(1) else { return true };
                 let [gap, stride, before] = states[above];
-                (depth, so_far, zigzag) = (above, before, Zigzag { miss: misses[above], gap, stride });
+                depth = above;
+                so_far = before;
+                zigzag = Zigzag { miss: misses[above], gap, stride };
                 distance = so_far + factor[row(depth).end - 1] * zigzag.next_gap() * zigzag.next_gap();
             }
             if nodes <= 0 {
@@ -182,7 +191,8 @@ fn looped<T: Real>(
         nodes -= 1;
         misses[depth] = zigzag.miss;
         states[depth] = [zigzag.gap, zigzag.stride, so_far];
-        (depth, so_far) = (depth + 1, distance);
+        depth = depth + 1;
+        so_far = distance;
     }
 }
 
@@ -200,7 +210,8 @@ pub(crate) fn closest<T: Real>(
     nodes: i64,
     scratch: Scratch<'_>,
 ) -> bool {
-    let (n, integers) = (reals.len(), &mut integers[..reals.len()]);
+    let n = reals.len();
+    let integers = &mut integers[..reals.len()];
     let is_proved = if n <= NESTED {
         nested(factor, reals, integers, nodes)
     } else {

@@ -31,7 +31,8 @@ struct Conorms {
 /// Makes the superbasis obtuse, or says why none is.
 pub(super) fn decide(rows: &mut Rows, rule: Rule<f64>) -> Result<()> {
     rows.reduce()?;
-    let (n, m) = (rows.n, rows.width());
+    let n = rows.n;
+    let m = rows.width();
     let shortest = shortest_in_classes(&Factored::of_vectors(rows.simd, &rows.vectors.high[..n * m], m)?.0)?;
     let conorms = Conorms::new(collect(shortest.iter().map(|(vonorm, _)| *vonorm))?, n)?;
     // A vonorm is a sum of n inner products or so, each of which may be off by what the rule allows.
@@ -45,7 +46,8 @@ pub(super) fn decide(rows: &mut Rows, rule: Rule<f64>) -> Result<()> {
     let likeliest = Rule::noise(worst, floor, cap);
     let higher =
         core::iter::successors(Some(likeliest), |noise| Some(noise * NOISE_STEP).filter(|&next| next <= cap));
-    let (mut first_refusal, mut tried) = (None, 0);
+    let mut first_refusal = None;
+    let mut tried = 0;
     for noise in higher.chain([likeliest / NOISE_STEP, floor]) {
         let edges = conorms.edges(noise, n)?;
         if core::mem::replace(&mut tried, edges.len()) == edges.len() {
@@ -97,7 +99,8 @@ impl Conorms {
         let largest_vonorm = values.iter().fold(0.0, |largest, vonorm| vonorm.max(largest));
         for bit in 0..n {
             for low in (0..1 << n).filter(|class| class >> bit & 1 == 0) {
-                let (even, odd) = (values[low], values[low | 1 << bit]);
+                let even = values[low];
+                let odd = values[low | 1 << bit];
                 values[low] = even + odd;
                 values[low | 1 << bit] = even - odd;
             }

@@ -64,7 +64,8 @@ pub(crate) fn by_signs(
 
 /// The inner products of a basis, and the cosine up to which their signs mean nothing.
 pub(crate) fn signed_gram(basis: &Precise, digits: Digits, simd: Simd) -> Result<(Vec<f64>, f64)> {
-    let (n, mut gram) = (basis.count(), basis.gram(simd)?);
+    let n = basis.count();
+    let mut gram = basis.gram(simd)?;
     if digits != Digits::Exact {
         return Ok((gram, rounding()));
     }

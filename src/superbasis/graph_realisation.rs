@@ -51,10 +51,12 @@ impl Search {
         }
 
         let open = if once == 0 { self.cuts[free[0]] } else { once };
-        let (edge, mut class) = (open & open.wrapping_neg(), 0);
+        let edge = open & open.wrapping_neg();
+        let mut class = 0;
         for count in 1..1_usize << free.len() {
             class ^= free[count.trailing_zeros() as usize];
-            let (cut, mut left) = (self.cuts[class], [0; MAX_DECIDED_DIMENSION]);
+            let cut = self.cuts[class];
+            let mut left = [0; MAX_DECIDED_DIMENSION];
             if cut & edge == 0 || !self.minimal[class] {
                 continue;
             }
@@ -77,7 +79,8 @@ impl Search {
 
     /// Fills `left` with a basis of the `free` classes that cut no `closed` edge, if it is one shorter.
     fn close(&self, free: &[usize], closed: Cut, left: &mut [usize]) -> bool {
-        let (mut pivot, mut count) = (None, 0);
+        let mut pivot = None;
+        let mut count = 0;
         for &class in free {
             left[count] = match (self.cuts[class] & closed, pivot) {
                 (0, _) => class,

@@ -36,7 +36,9 @@ struct Partner {
 impl<'r> Moves<'r> {
     pub fn new(rows: &'r mut Rows) -> Result<Self> {
         let size = rows.n + 1;
-        let (members, is_member, products) = (with_capacity(size)?, zeros(size)?, zeros(size)?);
+        let members = with_capacity(size)?;
+        let is_member = zeros(size)?;
+        let products = zeros(size)?;
         Ok(Self { size, gram: rows.gram()?, rows, members, is_member, products })
     }
 
@@ -122,8 +124,8 @@ impl<'r> Moves<'r> {
         Ok(())
     }
 
-    /// Makes the best move of the selection if it gains, with each product shifted in its favour by `heat` times its entry of
-    /// `noise`. Returns whether it moved.
+    /// Makes the best move of the selection if it gains, with each product shifted in its favour by `heat` times its
+    /// entry of `noise`. Returns whether it moved.
     pub fn try_move(&mut self, heat: f64, noise: &[f64]) -> Result<bool> {
         self.rows.spend(SCAN_COST * self.size)?;
         let norm_sq: f64 = self.members.iter().map(|&member| self.products[member]).sum();
@@ -166,7 +168,8 @@ impl<'r> Moves<'r> {
         let mut second = least;
         let mut greatest = Partner { product: -f64::INFINITY, ..least };
         for (vector, (&product, &noise)) in self.products.iter().zip(noise).enumerate() {
-            let (low, high) = (product - heat * noise, product + heat * noise);
+            let low = product - heat * noise;
+            let high = product + heat * noise;
             if low < second.product && !self.is_member[vector] {
                 second = Partner { product: low, vector };
                 if low < least.product {

@@ -11,7 +11,8 @@ use crate::reduce::{Basis, Rows};
 pub(super) const MAX_DIMENSION: usize = 3;
 
 pub(super) fn reduce(rows: &mut Rows) -> Result<()> {
-    let (n, m) = (rows.n, rows.vectors.m);
+    let n = rows.n;
+    let m = rows.vectors.m;
     let is_acute = |rows: &Rows, i: usize, j: usize| {
         rows.vectors.product(rows.simd, i, j, m).high
             > f64::EPSILON * rows.product(i, i).sqrt() * rows.product(j, j).sqrt()

@@ -17,7 +17,8 @@ pub(crate) fn obtuse_signs(
     let lengths = collect((0..n).map(|i| gram[i * n + i].sqrt()))?;
     let cosine = |i: usize, j: usize| gram[i * n + j] / lengths[i] / lengths[j];
     // For a vector without a sign yet, its clearest cosine with a signed one.
-    let (mut signs, mut clearest) = (zeros::<i64>(n)?, zeros::<f64>(n)?);
+    let mut signs = zeros::<i64>(n)?;
+    let mut clearest = zeros::<f64>(n)?;
     while let Some(i) = (0..n).rev().filter(|&i| signs[i] == 0).max_by_key(|&i| clearest[i].abs().to_bits()) {
         signs[i] = if clearest[i] > right_angle { -1 } else { 1 };
         for j in 0..n {

@@ -30,7 +30,8 @@ struct Pieces<'a> {
 
 /// Sets `values` to the turns that each sample is given.
 pub(super) fn align<const R: usize>(mesh: &Mesh<'_, '_, R>, values: &mut [f64]) -> Result<()> {
-    let (grid, mut parents) = (&mesh.samples.grid, zeros(values.len())?);
+    let grid = &mesh.samples.grid;
+    let mut parents = zeros(values.len())?;
     let forest = Forest { parents: &mut parents, heights: values };
     let mut pieces = Pieces { forest, borders: zeros(grid.count)?, choosers: with_capacity(grid.count)? };
     pieces.forest.reset();
@@ -72,7 +73,8 @@ impl Pieces<'_> {
         axis: usize,
         positions: impl Iterator<Item = usize> + Clone,
     ) {
-        let (mut is_done, mut turns) = (false, 0);
+        let mut is_done = false;
+        let mut turns = 0;
         while !is_done {
             is_done = true;
             mesh.samples.grid.for_each_at(axis, positions.clone(), |from| {
@@ -92,8 +94,8 @@ impl Pieces<'_> {
 
     /// Adds an edge to the border of its pieces, unless both have other partners.
     fn count(&mut self, [from, to]: [usize; 2], weight: f64, offset: f64) -> bool {
-        let ((tail, tail_height), (head, head_height)) =
-            (self.forest.find(from as u32), self.forest.find(to as u32));
+        let (tail, tail_height) = self.forest.find(from as u32);
+        let (head, head_height) = self.forest.find(to as u32);
         let offset = offset - (tail_height - head_height);
         tail == head || self.offer(head, tail, weight, -offset) || self.offer(tail, head, weight, offset)
     }

@@ -29,7 +29,8 @@ pub fn unwrap_phase<D: Dimension>(
 
 /// Weights for [`unwrap_phase`] that let it keep cliffs, from the wrapped phase alone. Each is in (0, 1].
 pub fn phase_weights<D: Dimension>(wrapped: ArrayView<'_, f64, D>) -> Result<Array<f64, D>> {
-    let (grid, phases) = (Grid::new(wrapped.shape(), 0)?, flat(wrapped.view())?);
+    let grid = Grid::new(wrapped.shape(), 0)?;
+    let phases = flat(wrapped.view())?;
     let samples = Samples::new(grid, &phases, None, &mut Progress::default())?;
     Ok(shaped(wrapped.raw_dim(), weights::weights(samples)?))
 }
@@ -94,7 +95,8 @@ impl<'a> UnwrapOptions<'a> {
         if weights.as_ref().is_some_and(|weights| weights.shape() != wrapped.shape()) {
             return Err(Error::InvalidArgument("the weights and the samples differ in shape"));
         }
-        let (phases, weights) = (flat(wrapped.view())?, weights.map(flat).transpose()?);
+        let phases = flat(wrapped.view())?;
+        let weights = weights.map(flat).transpose()?;
         let mut reporter = Progress::new(self.progress);
         let samples = Samples::new(grid, &phases, weights.as_deref(), &mut reporter)?;
         let phase = shaped(wrapped.raw_dim(), unwrap::unwrap(samples, self.threads, &mut reporter)?);

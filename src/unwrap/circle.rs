@@ -16,7 +16,8 @@ pub(super) fn unwrap(samples: Samples<'_>, progress: &mut Progress<'_>) -> Resul
         let (from, to) = (samples.at(from), samples.at((from + 1) % count));
         (offset(from.phase, to.phase), from.weight.lesser(to.weight))
     };
-    let (mut steps, mut winding) = (zeros::<f64>(count)?, 0_i64);
+    let mut steps = zeros::<f64>(count)?;
+    let mut winding = 0_i64;
     for (from, steps) in steps.iter_mut().enumerate() {
         *steps = edge(from).0.nearest();
         winding += *steps as i64;

@@ -62,7 +62,8 @@ impl Side {
 impl<'a> Faces<'a> {
     /// With every edge at its nearest integer.
     pub fn new(samples: Samples<'a>, stack: &mut [u32], progress: &mut Progress<'_>) -> Result<Self> {
-        let (count, width) = (samples.grid.count, samples.grid.axes[0].length);
+        let count = samples.grid.count;
+        let width = samples.grid.axes[0].length;
         let mut faces =
             Self { samples, words: zeros(count + 1)?, changes: zeros(count + 1)?, ceiling: f64::INFINITY };
         let mut residues = [0.0; STRETCH / 8];
@@ -98,8 +99,10 @@ impl<'a> Faces<'a> {
     fn neighbours(&self, face: usize) -> ([usize; 2], [usize; 2], usize) {
         let grid = &self.samples.grid;
         let width = grid.axes[0].length as u32;
-        let (column, row) = ((face as u32 % width) as usize, (face as u32 / width) as usize);
-        let (along, across) = (grid.around(face, 0, column), grid.around(face, 1, row));
+        let column = (face as u32 % width) as usize;
+        let row = (face as u32 / width) as usize;
+        let along = grid.around(face, 0, column);
+        let across = grid.around(face, 1, row);
         let is_cut = along[1] == grid.count || across[1] == grid.count;
         (along, across, if is_cut { grid.count } else { along[1] + across[1] - face })
     }
@@ -108,7 +111,10 @@ impl<'a> Faces<'a> {
     fn sides(&self, face: usize) -> [Side; SIDES] {
         let ([left, right], [up, down], opposite) = self.neighbours(face);
         let at = |sample| self.samples.at(sample);
-        let (a, b, c, d) = (at(face), at(right), at(down), at(opposite));
+        let a = at(face);
+        let b = at(right);
+        let c = at(down);
+        let d = at(opposite);
         [
             Side { beyond: left, start: face, ends: [a, c] },
             Side { beyond: up, start: face, ends: [a, b] },
@@ -139,7 +145,8 @@ impl<'a> Faces<'a> {
 
     /// Lets each face absorb that has a masked corner, and counts the residue of those across a periodic seam.
     fn open_rings(&mut self, progress: &mut Progress<'_>) {
-        let (count, width) = (self.samples.grid.count, self.samples.grid.axes[0].length);
+        let count = self.samples.grid.count;
+        let width = self.samples.grid.axes[0].length;
         let seams = (width - 1..count - width).step_by(width).chain(count - width..count);
         for face in seams {
             let is_whole = self.sides(face).iter().all(|side| side.weight() > 0.0);
@@ -149,7 +156,8 @@ impl<'a> Faces<'a> {
         }
         for sample in 0..if self.samples.has_mask { count } else { 0 } {
             if self.samples.at(sample).weight == 0.0 {
-                let (left, up) = (self.beyond(sample, 0), self.beyond(sample, 1));
+                let left = self.beyond(sample, 0);
+                let up = self.beyond(sample, 1);
                 for face in [sample, left, up, if left < count { self.beyond(left, 1) } else { count }] {
                     self.words[face] = self.words[face] & GROUND | ABSORBS;
                 }
@@ -181,7 +189,8 @@ impl<'a> Faces<'a> {
 
     /// Adds to the ground all that no edge of any weight parts from it.
     fn find_ground(&mut self, stack: &mut [u32], progress: &mut Progress<'_>) {
-        let (count, width) = (self.samples.grid.count, self.samples.grid.axes[0].length);
+        let count = self.samples.grid.count;
+        let width = self.samples.grid.axes[0].length;
         for face in (0..width).chain((0..count).step_by(width)) {
             if self.sides(face)[..2].iter().any(|side| side.beyond == count && side.weight() == 0.0) {
                 let enter = |faces: &mut Self, face: usize| {

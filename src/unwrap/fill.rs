@@ -92,7 +92,8 @@ impl<S: Fn(usize, usize, usize) -> f64> Flood<'_, S> {
     fn spread(&mut self, seed: usize, progress: &mut Progress<'_>) {
         let grid = &self.samples.grid;
         let line = seed - grid.position(seed, 0);
-        let (mut low, mut high) = (seed, seed);
+        let mut low = seed;
+        let mut high = seed;
         while low > line.max(seed.saturating_sub(STRETCH)) && self.is_open(low - 1) {
             self.turns[low - 1] = self.turns_of(low - 1, low, 0, false);
             low -= 1;

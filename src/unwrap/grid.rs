@@ -61,11 +61,13 @@ impl Grid {
         let count = shape.iter().fold(1_usize, |count, &length| count.saturating_mul(length));
         check_limit("the number of samples", count, MAX_IMAGE_SAMPLES)?;
         let mut axes = [Axis { length: 1, stride: count, is_periodic: false }; MAX_RANK];
-        let (mut rank, mut stride) = (0, 1);
+        let mut rank = 0;
+        let mut stride = 1;
         for (index, &length) in shape.iter().enumerate().rev().filter(|(_, length)| **length > 1 && count > 0)
         {
             axes[rank] = Axis { length, stride, is_periodic: periodic_axes >> index & 1 == 1 };
-            (rank, stride) = (rank + 1, stride * length);
+            rank = rank + 1;
+            stride = stride * length;
         }
         let grid = Self { axes, rank, count };
         if !grid.is_planar() {
@@ -120,7 +122,10 @@ impl<'a> Samples<'a> {
         weights: Option<&'a [f64]>,
         progress: &mut Progress<'_>,
     ) -> Result<Self> {
-        let (simd, mut has_mask, mut lightest, mut heaviest) = (Simd::detect(), false, f64::INFINITY, 0.0);
+        let simd = Simd::detect();
+        let mut has_mask = false;
+        let mut lightest = f64::INFINITY;
+        let mut heaviest = 0.0;
         for stretch in stretches(0..grid.count) {
             progress.tick(stretch.len());
             let extremes =
@@ -134,7 +139,8 @@ impl<'a> Samples<'a> {
                 continue;
             }
             for index in stretch {
-                let (phase, weight) = (phases[index], weights.map_or(1.0, |weights| weights[index]));
+                let phase = phases[index];
+                let weight = weights.map_or(1.0, |weights| weights[index]);
                 if weight.in_range() && phase.within(f64::COEFFICIENT_LIMIT) {
                     note(weight);
                 } else {
@@ -157,10 +163,12 @@ impl<'a> Samples<'a> {
 /// The least and the greatest of some weights, if all are in range and they fill whole registers.
 fn extremes(simd: Simd, weights: &[f64]) -> Option<[f64; 2]> {
     let [least, greatest] = dispatch!(simd, |isa| {
-        let (mut least, mut greatest) = (isa.splat(f64::INFINITY), isa.splat(f64::ZERO));
+        let mut least = isa.splat(f64::INFINITY);
+        let mut greatest = isa.splat(f64::ZERO);
         for weights in weights.chunks_exact(f64::LANES).map(|weights| isa.load(weights)) {
             let weights = isa.splat(f64::ZERO).if_less(weights, weights, isa.splat(f64::ZERO));
-            (least, greatest) = (least.min(weights), greatest.max(weights));
+            least = least.min(weights);
+            greatest = greatest.max(weights);
         }
         [-(-least).largest(), greatest.largest()]
     });

@@ -12,7 +12,8 @@ use crate::parallel::{Progress, STRETCH};
 pub(super) fn unwrap(samples: Samples<'_>, progress: &mut Progress<'_>) -> Result<Vec<f64>> {
     let count = samples.grid.count;
     // A face has four neighbours, so a tree of settled faces has at most twice as many around it.
-    let (mut potentials, mut words) = (zeros(count + 1)?, zeros(words_for(count / 3, 2 * count / 3 + 2))?);
+    let mut potentials = zeros(count + 1)?;
+    let mut words = zeros(words_for(count / 3, 2 * count / 3 + 2))?;
     let mut faces = Faces::new(samples, &mut words, progress)?;
     let mut ceiling = f64::INFINITY;
     loop {

@@ -27,7 +27,9 @@ pub(super) struct Mesh<'m, 'w, const R: usize> {
 
 impl<'m, 'w, const R: usize> Mesh<'m, 'w, R> {
     pub fn new(samples: Samples<'m>, progress: &'m mut Progress<'w>) -> Result<Self> {
-        let (mut ends, mut jumps, mut borders) = (zeros::<u8>(samples.grid.count)?, [[[0; 2]; 2]; R], 0);
+        let mut ends = zeros::<u8>(samples.grid.count)?;
+        let mut jumps = [[[0; 2]; 2]; R];
+        let mut borders = 0;
         for (axis, &Axis { length, stride, is_periodic }) in samples.grid.axes[..R].iter().enumerate() {
             for (side, position) in [0, length - 1].into_iter().enumerate() {
                 samples
@@ -35,7 +37,8 @@ impl<'m, 'w, const R: usize> Mesh<'m, 'w, R> {
                     .for_each_at(axis, position..=position, |sample| ends[sample] |= 1 << (2 * axis + side));
                 progress.tick(ends.len());
             }
-            let (step, span) = (stride as u32, ((length - 1) * stride) as u32);
+            let step = stride as u32;
+            let span = ((length - 1) * stride) as u32;
             jumps[axis] = [[step.wrapping_neg(), span], [step, span.wrapping_neg()]];
             borders |= if is_periodic { 0 } else { 3 << (2 * axis) };
         }
@@ -50,8 +53,8 @@ impl<'m, 'w, const R: usize> Mesh<'m, 'w, R> {
 
     /// The next sample along an axis, and the weight of the edge to it.
     pub fn edge(&self, from: usize, axis: usize) -> (usize, f64) {
-        let (to, is_cut) =
-            (self.beside(from, axis, 1) as usize, self.ends[from] & self.borders & 2 << (2 * axis) != 0);
+        let to = self.beside(from, axis, 1) as usize;
+        let is_cut = self.ends[from] & self.borders & 2 << (2 * axis) != 0;
         (to, if is_cut { 0.0 } else { self.samples.at(from).weight.lesser(self.samples.at(to).weight) })
     }
 
@@ -88,8 +91,8 @@ impl<const R: usize> Topology<f64> for &Mesh<'_, '_, R> {
     fn arcs_from(&self, vertex: usize) -> Arcs<R> {
         let mut arcs = [[[0; 2]; 2]; R];
         for axis in 0..R {
-            let (before, label) =
-                (self.beside(vertex, axis, 0), |from: u32| 2 * (R as u32 * from + axis as u32));
+            let before = self.beside(vertex, axis, 0);
+            let label = |from: u32| 2 * (R as u32 * from + axis as u32);
             arcs[axis] = [[before, label(before) + 1], [self.beside(vertex, axis, 1), label(vertex as u32)]];
         }
         Arcs(arcs)

@@ -30,7 +30,8 @@ pub(super) struct Pyramid(Vec<Tier>);
 
 impl Pyramid {
     pub fn new(grid: &Grid) -> Result<Self> {
-        let (mut tiers, mut side) = (Vec::new(), GROWTH);
+        let mut tiers = Vec::new();
+        let mut side = GROWTH;
         // A sample in each cell, and later in each block.
         let mut samples = collect((0..grid.count as u32).step_by(CELL))?;
         while grid.axes.iter().any(|axis| axis.length > side) {
@@ -42,12 +43,13 @@ impl Pyramid {
                     block * count_on(axis) + grid.position(sample as usize, axis) / sides[axis]
                 }) as u32
             };
-            let (blocks, count) =
-                (collect(samples.iter().map(block_of))?, (0..MAX_RANK).map(count_on).product());
+            let blocks = collect(samples.iter().map(block_of))?;
+            let count = (0..MAX_RANK).map(count_on).product();
             let mut members = zeros(count)?;
             blocks.iter().zip(samples).for_each(|(&block, sample)| members[block as usize] = sample);
             push(&mut tiers, Tier { blocks, rates: zeros(count)?, sums: zeros(count)? })?;
-            (samples, side) = (members, side * GROWTH);
+            samples = members;
+            side = side * GROWTH;
         }
         Ok(Self(tiers))
     }

@@ -72,9 +72,11 @@ pub(super) struct Relaxation {
 
 impl Relaxation {
     pub fn new<const R: usize>(mesh: &Mesh<'_, '_, R>, start: &[f64]) -> Result<Self> {
-        let (count, axes) = (start.len(), &mesh.samples.grid.axes[..R]);
-        let (mut bundles, mut slopes, mut seams) =
-            (Vec::new(), <[Vec<f32>; 2 * MAX_RANK]>::default(), [0; MAX_RANK]);
+        let count = start.len();
+        let axes = &mesh.samples.grid.axes[..R];
+        let mut bundles = Vec::new();
+        let mut slopes = <[Vec<f32>; 2 * MAX_RANK]>::default();
+        let mut seams = [0; MAX_RANK];
         let mut add = |stride: usize| -> Result<usize> {
             slopes[bundles.len()] = zeros(count - stride)?;
             push(&mut bundles, Bundle { stride, weights: zeros(count - stride)? })?;
@@ -101,10 +103,8 @@ impl Relaxation {
         for (edge, (from, to, weight)) in mesh.all_edges().enumerate() {
             mesh.is_stopped(edge);
             if weight > LIGHTEST * mesh.samples.heaviest {
-                let (weight, mismatch) = (
-                    (weight / mesh.samples.heaviest) as f32,
-                    (mesh.offset(from, to) - (start[from] - start[to])) as f32,
-                );
+                let weight = (weight / mesh.samples.heaviest) as f32;
+                let mismatch = (mesh.offset(from, to) - (start[from] - start[to])) as f32;
                 let (bundle, index, sign) = all.place(from, to, edge % R);
                 all.bundles[bundle].weights[index] = weight;
                 all.slopes[bundle][index] = (2.0 * sign * mismatch).clamp(-1.0, 1.0);
@@ -150,7 +150,8 @@ impl Relaxation {
     }
 
     pub fn run<const R: usize>(&mut self, mesh: &Mesh<'_, '_, R>, threads: usize) {
-        let (count, simd) = (self.turns.len(), mesh.samples.simd);
+        let count = self.turns.len();
+        let simd = mesh.samples.simd;
         let threads = threads.min(count / (4 * CHUNK)).max(1);
         let iterations = (ITERATIONS_PER_SIDE * libm::cbrt(count as f64)) as usize;
         for iteration in 0..iterations {
@@ -179,8 +180,9 @@ impl Relaxation {
     }
 
     fn update_slopes(&mut self, simd: Simd, threads: usize) {
-        let (bundles, ahead, mut rests) =
-            (&self.bundles, &self.ahead[..], self.slopes.each_mut().map(|slopes| slopes.chunks_mut(CHUNK)));
+        let bundles = &self.bundles;
+        let ahead = &self.ahead[..];
+        let mut rests = self.slopes.each_mut().map(|slopes| slopes.chunks_mut(CHUNK));
         let chunks =
             (0..ahead.len()).step_by(CHUNK).map(|first| (first, rests.each_mut().map(Iterator::next)));
         for_each_chunk(chunks, threads, |(first, slopes)| {

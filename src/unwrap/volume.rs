@@ -25,12 +25,15 @@ pub(super) fn unwrap<const R: usize>(
     threads: usize,
     progress: &mut Progress<'_>,
 ) -> Result<Vec<f64>> {
-    let (count, mesh) = (samples.grid.count, &Mesh::<R>::new(samples, progress)?);
+    let count = samples.grid.count;
+    let mesh = &Mesh::<R>::new(samples, progress)?;
     let offset = |_, from, to| mesh.offset(from, to);
-    let (mut values, mut moves) = (zeros(count)?, zeros(count)?);
+    let mut values = zeros(count)?;
+    let mut moves = zeros(count)?;
     align(mesh, &mut values)?;
 
-    let ((conflicts, mut worst), mut relaxation) = (survey(mesh, &values), None);
+    let (conflicts, mut worst) = survey(mesh, &values);
+    let mut relaxation = None;
     if conflicts > count / SAMPLES_PER_CONFLICT && !mesh.is_stopped(0) {
         let relaxation = relaxation.insert(Relaxation::new(mesh, &values)?);
         mesh.progress.borrow_mut().begin(RELAXED);
@@ -45,7 +48,8 @@ pub(super) fn unwrap<const R: usize>(
             approach(mesh, offset, &mut values, &mut zeros(count)?, Scratch::new(&mut bytes));
         }
         let utilisation = |edge: usize, mismatch| {
-            let (from, to) = (edge / R, mesh.tail(2 * edge as u32 + 1));
+            let from = edge / R;
+            let to = mesh.tail(2 * edge as u32 + 1);
             let relaxed = relaxation
                 .as_ref()
                 .and_then(|found| found.utilisation(from, to, edge % R, moves[from] - moves[to]));

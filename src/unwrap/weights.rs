@@ -25,12 +25,14 @@ pub(crate) fn weights(samples: Samples<'_>) -> Result<Vec<f64>> {
         if phase.is_nan() { [0.0; 3] } else { [libm::cos(*phase) as f32, libm::sin(*phase) as f32, 1.0] }
     };
     // A real part, an imaginary part and a count, all 0 for a masked sample.
-    let (phasors, mut sums) = (collect(samples.phases.iter().map(phasor))?, zeros::<[f32; 3]>(grid.count)?);
+    let phasors = collect(samples.phases.iter().map(phasor))?;
+    let mut sums = zeros::<[f32; 3]>(grid.count)?;
     let mut smoothness = collect(core::iter::repeat_n(1.0_f32, grid.count))?;
     for (axis, &Axis { length, stride, .. }) in grid.axes[..grid.rank].iter().enumerate() {
         sums.fill([0.0; 3]);
         grid.for_each_at(axis, 0..length - 1, |from| {
-            let ([a, b, here], [c, d, there]) = (phasors[from], phasors[from + stride]);
+            let [a, b, here] = phasors[from];
+            let [c, d, there] = phasors[from + stride];
             sums[from] = [a * c + b * d, a * d - b * c, here * there];
         });
         (0..grid.rank).try_for_each(|along| sum_threes(grid, along, &mut sums))?;
@@ -56,7 +58,8 @@ fn sum_threes(grid: &Grid, axis: usize, sums: &mut [[f32; 3]]) -> Result<()> {
     for slab in sums.chunks_exact_mut(length * stride) {
         before.fill([0.0; 3]);
         for (index, place) in (0..slab.len()).zip((0..stride).cycle()) {
-            let (own, after) = (slab[index], slab.get(index + stride).copied().unwrap_or_default());
+            let own = slab[index];
+            let after = slab.get(index + stride).copied().unwrap_or_default();
             slab[index] = core::array::from_fn(|part| before[place][part] + own[part] + after[part]);
             before[place] = own;
         }

@@ -58,7 +58,8 @@ impl<T: Real> Method<T> for Cycle {
     }
 
     fn fill(block: &Block<'_, impl Adjacency<T>>, shape: Shape, table: &mut [T]) {
-        let (root, vertices) = (shape.dimension, shape.vertices());
+        let root = shape.dimension;
+        let vertices = shape.vertices();
         let (reals, indices) = mixed_mut(table, 2 * vertices, 2 * vertices);
         let (weights, fractions) = reals.split_at_mut(vertices);
         let (order, labels) = indices.split_at_mut(vertices);
@@ -100,7 +101,8 @@ impl<T: Real> Method<T> for Cycle {
         let table = Table::of(task);
         let arrays = Arrays::<T>::take(task.shape, &mut scratch);
         // Project onto the span, which leaves a gap of at most half the edges. Whole parts add exactly.
-        let (mut whole, mut fraction) = (0_i128, T::ZERO);
+        let mut whole = 0_i128;
+        let mut fraction = T::ZERO;
         for (offset, &label) in arrays.offsets.iter_mut().zip(table.labels) {
             *offset = along(edge_offsets, label);
             whole += i128::from(offset.to_integer());
@@ -134,7 +136,8 @@ fn close<T: Real>(table: Table<'_, T>, arrays: Arrays<'_, T>, coordinates: &mut 
     }
     if gap != 0 {
         let replay = |tree: &mut [u32], costs: &[T], node: usize| {
-            let (left, right) = (tree[2 * node], tree[2 * node + 1]);
+            let left = tree[2 * node];
+            let right = tree[2 * node + 1];
             tree[node] =
                 core::hint::select_unpredictable(costs[right as usize] < costs[left as usize], right, left);
         };

@@ -176,10 +176,12 @@ fn run<T: Real, I: Isa, B: VertexBounds<T>, const WORDS: usize>(
 
 #[inline(always)]
 fn is_scattered<T: Real, I: Isa>(isa: I, p: &[T], vertices: usize) -> bool {
-    let (mut sums, mut squares) = (isa.splat(T::ZERO), isa.splat(T::ZERO));
+    let mut sums = isa.splat(T::ZERO);
+    let mut squares = isa.splat(T::ZERO);
     for entries in p.chunks_exact(T::LANES) {
         let entries = isa.load(entries);
-        (sums, squares) = (sums + entries, entries.mul_add(entries, squares));
+        sums = sums + entries;
+        squares = entries.mul_add(entries, squares);
     }
     has_scattered_variance(sums.sum(), squares.sum(), vertices)
 }
@@ -215,10 +217,15 @@ fn raise_to_threshold<T: Real, I: Isa>(
     values: &mut [T],
     order: &mut [u32],
 ) {
-    let (zero, half, minus_half) = (isa.splat(T::ZERO), isa.splat(T::HALF), isa.splat(-T::HALF));
-    let (mut gain, mut best_gain, mut raised) = (T::ZERO, T::ZERO, 0);
+    let zero = isa.splat(T::ZERO);
+    let half = isa.splat(T::HALF);
+    let minus_half = isa.splat(-T::HALF);
+    let mut gain = T::ZERO;
+    let mut best_gain = T::ZERO;
+    let mut raised = 0;
     for (index, &vertex) in order.iter().enumerate() {
-        let (own, mut sum) = (isa.splat(p[vertex as usize]), zero);
+        let own = isa.splat(p[vertex as usize]);
+        let mut sum = zero;
         let row = &weights[vertex as usize * p.len()..][..p.len()];
         for (weight, other) in row.chunks_exact(T::LANES).zip(p.chunks_exact(T::LANES)) {
             let difference = own - isa.load(other);

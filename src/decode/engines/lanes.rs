@@ -75,14 +75,20 @@ fn descend_alone<T: Real, I: Isa, const N: usize>(
     tables: &[T],
     residual: T::Vector<I>,
 ) -> T::Vector<I> {
-    let ((cuts, laplacian), zero) = (split(tables, N), isa.splat(T::ZERO));
-    let (registers, mut moves) = ((1_usize << N).div_ceil(T::LANES), zero);
+    let (cuts, laplacian) = split(tables, N);
+    let zero = isa.splat(T::ZERO);
+    let registers = (1_usize << N).div_ceil(T::LANES);
+    let mut moves = zero;
     for step in 0..N {
-        let (p, mut pulls) = (lanes_of(residual - moves), zero);
+        let p = lanes_of(residual - moves);
+        let mut pulls = zero;
         for j in 0..N {
             pulls = isa.splat(p[j]).mul_add(isa.load(&laplacian[j * T::LANES..]), pulls);
         }
-        let (pulls, mut sums, mut gains, mut best) = (lanes_of(pulls), [zero; 4], [zero; 4], zero);
+        let pulls = lanes_of(pulls);
+        let mut sums = [zero; 4];
+        let mut gains = [zero; 4];
+        let mut best = zero;
         for r in 0..registers {
             for i in 0..N {
                 let has =
@@ -98,7 +104,9 @@ fn descend_alone<T: Real, I: Isa, const N: usize>(
         if step > 0 && zero.less(best) == 0 {
             break;
         }
-        let (best, mut lesser, mut negative) = (isa.splat(best.largest()), 0, 0);
+        let best = isa.splat(best.largest());
+        let mut lesser = 0;
+        let mut negative = 0;
         for r in 0..registers {
             lesser |= gains[r].less(best) << (r * T::LANES);
             negative |= sums[r].less(zero) << (r * T::LANES);
@@ -117,14 +125,19 @@ pub(crate) fn closest<T: Real, I: Isa, const N: usize>(
     reals: [T::Vector<I>; N],
     near: T,
 ) -> Option<[T::Vector<I>; N]> {
-    let (rounder, every_lane) = (isa.splat(T::ROUNDER), (1 << T::LANES) - 1);
-    let (mut integers, mut residual, mut are_near) = (reals, reals, every_lane);
-    let (mut above, mut below) = (isa.splat(T::ZERO), isa.splat(T::ZERO));
+    let rounder = isa.splat(T::ROUNDER);
+    let every_lane = (1 << T::LANES) - 1;
+    let mut integers = reals;
+    let mut residual = reals;
+    let mut are_near = every_lane;
+    let mut above = isa.splat(T::ZERO);
+    let mut below = isa.splat(T::ZERO);
     for i in 0..N {
         are_near &= reals[i].abs().less(isa.splat(near));
         integers[i] = (reals[i] + rounder) - rounder;
         residual[i] = reals[i] - integers[i];
-        (above, below) = (above.max(residual[i]), below.min(residual[i]));
+        above = above.max(residual[i]);
+        below = below.min(residual[i]);
     }
     if are_near != every_lane {
         return None;
@@ -146,7 +159,8 @@ fn descend<T: Real, I: Isa, const N: usize>(
     residual: [T::Vector<I>; N],
 ) -> [T::Vector<I>; N] {
     let (cuts, laplacian) = split(tables, N);
-    let (zero, one) = (isa.splat(T::ZERO), isa.splat(T::ONE));
+    let zero = isa.splat(T::ZERO);
+    let one = isa.splat(T::ONE);
     let mut moves = [zero; N];
     for step in 0..N {
         let mut pulls = [zero; N];
@@ -155,7 +169,9 @@ fn descend<T: Real, I: Isa, const N: usize>(
                 pulls[i] = (residual[j] - moves[j]).mul_add(isa.splat(laplacian[j * T::LANES + i]), pulls[i]);
             }
         }
-        let (mut sums, mut gains, mut best) = ([zero; 16], [zero; 16], [zero; 2]);
+        let mut sums = [zero; 16];
+        let mut gains = [zero; 16];
+        let mut best = [zero; 2];
         for i in 0..N {
             for lower in 0..1 << i {
                 let subset = (1 << i) + lower;
@@ -171,7 +187,8 @@ fn descend<T: Real, I: Isa, const N: usize>(
         let mut bits = [[zero; N]; 16];
         for i in 0..N {
             for pair in 0..1 << (N - 1 - i) {
-                let (first, second) = (gains[2 * pair], gains[2 * pair + 1]);
+                let first = gains[2 * pair];
+                let second = gains[2 * pair + 1];
                 for k in 0..i {
                     bits[pair][k] = first.if_less(second, bits[2 * pair + 1][k], bits[2 * pair][k]);
                 }

@@ -14,7 +14,8 @@ const MIN_VERTICES: usize = 16;
 /// The faces of a block, if it is planar. Its flow must fit the workspace of the sparse flow, which only a great
 /// many parallel edges can prevent.
 pub(crate) fn faces<T: Real>(network: Network<'_, T>) -> Result<Option<Embedding>> {
-    let (vertices, edges) = (network.vertices(), network.ends.len());
+    let vertices = network.vertices();
+    let edges = network.ends.len();
     let room = sparse::matching_bytes::<T>(Shape { dimension: vertices - 1, edges });
     let may_be = vertices >= MIN_VERTICES && planar::scratch_bytes::<T>(vertices, edges) <= room;
     if may_be { Embedding::find(network) } else { Ok(None) }

@@ -67,7 +67,8 @@ impl<T: Real> Method<T> for Dense {
     }
 
     fn scratch_bytes(shape: Shape) -> usize {
-        let (n, vertices) = (shape.dimension, shape.vertices());
+        let n = shape.dimension;
+        let vertices = shape.vertices();
         measure(|tally| take_start::<T>(vertices, tally))
             + descent_bytes::<T>(vertices).max(scalar::scratch_bytes::<T>(n))
     }

@@ -58,7 +58,10 @@ fn raise_best<T: Real>(residual: &[T], coordinates: &mut [T], buckets: &mut [Buc
     }
 
     // Raising k vertices whose residuals sum to s gains 2 (s - k mean) - k (1 - k / size).
-    let (mut count, mut sum, mut best_gain, mut raised) = (0.0, 0.0, 0.0, 0);
+    let mut count = 0.0;
+    let mut sum = 0.0;
+    let mut best_gain = 0.0;
+    let mut raised = 0;
     for (index, bucket) in buckets.iter().enumerate() {
         count += bucket.count;
         sum += bucket.sum;

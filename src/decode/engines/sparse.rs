@@ -116,14 +116,16 @@ fn add_moves<T: Real>(
     p[root] = T::ZERO;
     values.fill(T::ZERO);
     let (sum, squares) = p.iter().fold((T::ZERO, T::ZERO), |(sum, squares), &p| (sum + p, squares + p * p));
-    let (mut steepness, mut order) = (T::TWO, &[][..]);
+    let mut steepness = T::TWO;
+    let mut order = &[][..];
     if start == Start::Rounded && has_scattered_variance(sum, squares, p.len()) {
         move_singly(network, p, values);
         steepness = T::of(SCATTERED_STEEPNESS);
         if can_sweep::<T>(task.shape) {
             let [sorted, first] = take_order(p.len(), &mut scratch);
             sort(|vertex| T::HALF * (p[vertex] - values[vertex]), sorted, first);
-            (steepness, order) = (T::of(SWEEP_STEEPNESS), sorted);
+            steepness = T::of(SWEEP_STEEPNESS);
+            order = sorted;
         }
     }
     let first_flow = |_, mismatch| steepness * mismatch;
@@ -135,7 +137,8 @@ fn add_moves<T: Real>(
 
 /// Whether a block is small, and its workspace has room. A block with coordinates has no parallel edges.
 fn can_sweep<T: Real>(shape: Shape) -> bool {
-    let (vertices, edges) = (shape.vertices(), shape.edges);
+    let vertices = shape.vertices();
+    let edges = shape.edges;
     let start = measure(|tally| (take_start::<T>(shape, tally), take_order(vertices, tally)));
     let flow = sparse::scratch_bytes::<T>(vertices, edges).max(sparse::sweep_bytes::<T>(vertices, edges));
     vertices <= sparse::bit_sets::MAX_VERTICES && start + flow <= <Sparse as Method<T>>::scratch_bytes(shape)
@@ -164,7 +167,8 @@ pub(crate) fn matching_bytes<T: Real>(shape: Shape) -> usize {
 /// Gives each vertex in turn the integer that suits its neighbours best, within one step.
 fn move_singly<T: Real>(network: Network<'_, T>, p: &[T], values: &mut [T]) {
     for vertex in 0..values.len() {
-        let (mut pull, mut degree) = (T::ZERO, T::ZERO);
+        let mut pull = T::ZERO;
+        let mut degree = T::ZERO;
         for arc in network.arcs(vertex) {
             pull += arc.weight * (p[arc.head] - values[arc.head]);
             degree += arc.weight;

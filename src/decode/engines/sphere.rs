@@ -37,7 +37,8 @@ struct Factor {
     /// The vertex of each layer. The last stays, as the root.
     order: [usize; MAX_DIMENSION + 1],
     pivots: [f64; MAX_DIMENSION],
-    /// A triangle, with the vertex of layer `k` in place `n - k`: its weights to those that were left when it was eliminated.
+    /// A triangle, with the vertex of layer `k` in place `n - k`: its weights to those that were left when it was
+    /// eliminated.
     weights: [f64; pairs(MAX_DIMENSION + 1)],
 }
 
@@ -83,13 +84,18 @@ impl Factor {
 
 /// Whether the block suits this engine. The nodes are estimated by the volumes of the sphere's projections.
 fn beats_the_flow<T: Real>(block: &Block<'_, impl Adjacency<T>>) -> bool {
-    let (factor, mut sum, mut squares) = (Factor::new(block), 0.0, 0.0);
+    let factor = Factor::new(block);
+    let mut sum = 0.0;
+    let mut squares = 0.0;
     block.for_each_edge(|_, arc| {
         let weight = arc.weight.to_f64() / factor.mean_error();
-        (sum, squares) = (sum + weight, squares + weight * weight);
+        sum = sum + weight;
+        squares = squares + weight * weight;
     });
     let is_uneven = 4.0 * sum * sum < squares * (factor.n * (factor.n + 1)) as f64;
-    let (mut balls, mut density, mut widest) = ([1.0, 2.0], 1.0, 0.0);
+    let mut balls = [1.0, 2.0];
+    let mut density = 1.0;
+    let mut widest = 0.0;
     for (k, layer) in (1..).zip((1..factor.n).rev()) {
         density *=
             (factor.worst_error(layer).min(RADII[0] * factor.mean_error()) / factor.pivots[layer]).sqrt();
@@ -123,7 +129,8 @@ impl<T: Real> Method<T> for Sphere {
         let (reals, order) = mixed_mut(table, reals_in_table::<T>(shape), shape.vertices());
         let (weights, rows) = reals.split_at_mut(dense::table_size::<T>(shape.vertices()));
         let rows = rows.as_chunks_mut::<ROW>().0;
-        let (factor, n) = (Factor::new(block), shape.dimension);
+        let factor = Factor::new(block);
+        let n = shape.dimension;
         Dense::fill(block, shape, weights);
         for (from, &vertex) in factor.order[..=n].iter().enumerate() {
             order[from] = vertex as u32;
@@ -149,7 +156,8 @@ impl<T: Real> Method<T> for Sphere {
         let vertices = task.shape.vertices();
         let (reals, order) = mixed(task.table, reals_in_table::<T>(task.shape), vertices);
         let rows = reals[dense::table_size::<T>(vertices)..].as_chunks().0;
-        let (simd, spare) = (task.simd, scratch.rest());
+        let simd = task.simd;
+        let spare = scratch.rest();
         // Three registers of `f32` hold any row, so its other searches are never compiled.
         let registers =
             if const { 3 * T::LANES >= MAX_DIMENSION } { 3 } else { residual.len().div_ceil(T::LANES) };
@@ -250,7 +258,8 @@ fn search<T: Real, I: Isa, const R: usize>(
     coordinates: &mut [T],
     mut scratch: Scratch<'_>,
 ) -> bool {
-    let (n, zero) = (residual.len().min(MAX_DIMENSION), isa.splat(T::ZERO));
+    let n = residual.len().min(MAX_DIMENSION);
+    let zero = isa.splat(T::ZERO);
     let mu = &rows[n..2 * n];
     let pivots = &rows[2 * n];
     let worst = &rows[2 * n + 1];
@@ -261,7 +270,8 @@ fn search<T: Real, I: Isa, const R: usize>(
         }
     }
     // These are the centres of the rounded point, whose distance no sphere need exceed.
-    let (mut start, mut squares) = ([T::ZERO; ROW], zero);
+    let mut start = [T::ZERO; ROW];
+    let mut squares = zero;
     for r in 0..R {
         sums[r].store(&mut start[r * T::LANES..]);
         squares = (sums[r] * sums[r]).mul_add(isa.load(&pivots[r * T::LANES..]), squares);
@@ -271,7 +281,8 @@ fn search<T: Real, I: Isa, const R: usize>(
 
     let tree = Tree::take(&mut scratch);
     let [parents, children] = tree.nodes;
-    let (mut parents, mut children) = (Nodes::new(parents), Nodes::new(children));
+    let mut parents = Nodes::new(parents);
+    let mut children = Nodes::new(children);
     let offers = sized(tree.offers);
     let integers = sized::<_, ROW>(tree.integers);
     let links = sized::<_, ROW>(tree.links);
@@ -282,7 +293,8 @@ fn search<T: Real, I: Isa, const R: usize>(
         for layer in (1..n).rev() {
             let limit = radius_sq.lesser(best * (T::ONE + T::of(8.0) * T::EPSILON) + worst[layer]);
             best = radius_sq;
-            let (row, mut reach) = (&mu[layer], T::ZERO);
+            let row = &mu[layer];
+            let mut reach = T::ZERO;
             children.count = 0;
             loop {
                 let (within, more) = offer(isa, &parents, pivots[layer], limit, reach, offers);
@@ -290,9 +302,11 @@ fn search<T: Real, I: Isa, const R: usize>(
                     return false;
                 }
                 for bit in members(0, within) {
-                    let (parent, child) = (bit % WIDTH, children.count % WIDTH);
+                    let parent = bit % WIDTH;
+                    let child = children.count % WIDTH;
                     let [integer, distance] = [0, 1].map(|k| offers[k][bit % (2 * WIDTH)]);
-                    let (old, new) = (&parents.centres[parent], &mut children.centres[child]);
+                    let old = &parents.centres[parent];
+                    let new = &mut children.centres[child];
                     children.own[child] = old[layer - 1] + integer * row[layer - 1];
                     children.distances[child] = distance;
                     for first in (0..R).map(|r| r * T::LANES) {
@@ -314,7 +328,8 @@ fn search<T: Real, I: Isa, const R: usize>(
         }
 
         // At the last layer only the nearest integer matters.
-        let (mut least, mut node) = (radius_sq, 0);
+        let mut least = radius_sq;
+        let mut node = 0;
         for (leaf, (&centre, &so_far)) in
             parents.own.iter().zip(&*parents.distances).take(parents.count).enumerate()
         {
@@ -354,13 +369,20 @@ fn offer<T: Real, I: Isa>(
 ) -> (u64, bool) {
     let [pivot, limit, reach, one, rounder] =
         [pivot, radius_sq, reach, T::ONE, T::ROUNDER].map(|value| isa.splat(value));
-    let (mut within, mut more, mut first) = (0, 0, 0);
+    let mut within = 0;
+    let mut more = 0;
+    let mut first = 0;
     while first < parents.count.min(WIDTH) {
-        let (centre, so_far) = (isa.load(&parents.own[first..]), isa.load(&parents.distances[first..]));
+        let centre = isa.load(&parents.own[first..]);
+        let so_far = isa.load(&parents.distances[first..]);
         let nearest = (centre + rounder) - rounder;
-        let (miss, toward) = ((centre - nearest).abs(), centre.if_less(nearest, isa.splat(-T::ONE), one));
-        let (near, far, next) = (reach + miss, reach + one - miss, reach + one + miss);
-        let (near, far) = ((pivot * near).mul_add(near, so_far), (pivot * far).mul_add(far, so_far));
+        let miss = (centre - nearest).abs();
+        let toward = centre.if_less(nearest, isa.splat(-T::ONE), one);
+        let near = reach + miss;
+        let far = reach + one - miss;
+        let next = reach + one + miss;
+        let near = (pivot * near).mul_add(near, so_far);
+        let far = (pivot * far).mul_add(far, so_far);
         (nearest - toward * reach).store(&mut integers[first..]);
         toward.mul_add(reach + one, nearest).store(&mut integers[WIDTH + first..]);
         near.store(&mut distances[first..]);

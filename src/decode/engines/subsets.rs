@@ -49,7 +49,8 @@ impl<T: Real> Method<T> for Subsets {
         let (table, to_root) = table.split_at_mut(table_size::<T>(dimension));
         let (cuts, laplacian) = table.split_at_mut(padded::<T>(1 << dimension));
         block.for_each_edge(|i, arc| {
-            let (j, doubled) = (arc.head, T::TWO * arc.weight);
+            let j = arc.head;
+            let doubled = T::TWO * arc.weight;
             for (subset, cut) in cuts[..1 << dimension].iter_mut().enumerate() {
                 *cut += T::from_count((subset >> i ^ subset >> j) & 1) * arc.weight;
             }
@@ -89,7 +90,8 @@ impl<T: Real> Method<T> for Subsets {
         let to_root = &task.table[table_size::<T>(n)..];
         let mut sums = [T::ZERO; 1 << MAX_DIMENSION];
         for _ in 0..most_steps(n + 1) {
-            let (mut best, mut best_gain) = (0, T::ZERO);
+            let mut best = 0;
+            let mut best_gain = T::ZERO;
             for (i, row) in laplacian.chunks_exact(padded::<T>(n)).enumerate() {
                 let pull = (0..n).fold(to_root[i] * p[i], |pull, j| pull - row[j] * (p[i] - p[j]));
                 for subset in 1 << i..2 << i {
@@ -115,9 +117,12 @@ impl<T: Real> Method<T> for Subsets {
 #[inline(always)]
 fn descend<T: Real, I: Isa, const N: usize>(isa: I, tables: &[T], residual: &[T], coordinates: &mut [T]) {
     let (cuts, laplacian) = split(tables, N);
-    let (residual, coordinates) = (&residual[..N], &mut coordinates[..N]);
-    let (zero, registers) = (isa.splat(T::ZERO), N.div_ceil(T::LANES));
-    let (mut moves, mut moved) = ([zero; WIDTH / 4], [T::ZERO; WIDTH]);
+    let residual = &residual[..N];
+    let coordinates = &mut coordinates[..N];
+    let zero = isa.splat(T::ZERO);
+    let registers = N.div_ceil(T::LANES);
+    let mut moves = [zero; WIDTH / 4];
+    let mut moved = [T::ZERO; WIDTH];
     // The pulls of the residual and of the moves are summed apart, so the first need be summed only once.
     let first_pulls = pulls_of::<T, I, N>(isa, laplacian, residual);
     let mut vectors = first_pulls;
@@ -154,11 +159,14 @@ fn pulls_of<T: Real, I: Isa, const N: usize>(isa: I, laplacian: &[T], p: &[T]) -
 #[inline(always)]
 pub(super) fn step_of<T: Real, I: Isa>(isa: I, subset: usize, negative: usize) -> T::Vector<I> {
     static NIBBLES: [[[f64; 4]; 16]; 2] = {
-        let (mut steps, mut at) = ([[[0.0; 4]; 16]; 2], 0);
+        let mut steps = [[[0.0; 4]; 16]; 2];
+        let mut at = 0;
         while at < 64 {
-            let (subset, member) = (at / 4, at % 4);
+            let subset = at / 4;
+            let member = at % 4;
             if subset >> member & 1 == 1 {
-                (steps[0][subset][member], steps[1][subset][member]) = (1.0, -1.0);
+                steps[0][subset][member] = 1.0;
+                steps[1][subset][member] = -1.0;
             }
             at += 1;
         }
@@ -174,7 +182,9 @@ fn best_step<T: Real, I: Isa, const N: usize>(
     cuts: &[T],
     pulls: &[T; WIDTH],
 ) -> Option<(usize, usize)> {
-    let (zero, registers, rows) = (isa.splat(T::ZERO), ROW / T::LANES, 1 << (N - ROW_BITS));
+    let zero = isa.splat(T::ZERO);
+    let registers = ROW / T::LANES;
+    let rows = 1 << (N - ROW_BITS);
     // The pull on a subset is that on its first members, by column, plus that on the others, by row.
     let mut by_column = [zero; ROW / 4];
     for r in 0..registers {
@@ -198,12 +208,16 @@ fn best_step<T: Real, I: Isa, const N: usize>(
     if zero.less(best) == 0 {
         return None;
     }
-    let (greatest, mut lesser, mut columns) = (isa.splat(best.largest()), 0, [T::ZERO; ROW]);
+    let greatest = isa.splat(best.largest());
+    let mut lesser = 0;
+    let mut columns = [T::ZERO; ROW];
     for r in 0..registers {
         lesser |= tops[r].less(greatest) << (r * T::LANES);
         by_column[r].store(&mut columns[r * T::LANES..]);
     }
-    let (column, mut lesser, mut negative) = (lesser.trailing_ones() as usize % ROW, 0, 0);
+    let column = lesser.trailing_ones() as usize % ROW;
+    let mut lesser = 0;
+    let mut negative = 0;
     for first in (0..rows).step_by(T::LANES) {
         let pulls = isa.splat(columns[column]) + isa.load(&by_row[first..]);
         let cuts = T::Vector::from_fn(isa, |lane| cuts[(first + lane) % rows * ROW + column]);

@@ -50,11 +50,12 @@ impl<'a, T: Real> AnyGenerator<'a, T> {
             * T::from_count(target.len())
     }
 
-    /// Whether twice the precision is too little for the point with these `values` or a neighbour: its error passes the budget
-    /// both of its `distance` and of a step in some coordinate. Only a basis that was rounded can lose so much.
+    /// Whether twice the precision is too little for the point with these `values` or a neighbour: its error passes the
+    /// budget both of its `distance` and of a step in some coordinate. Only a basis that was rounded can lose so much.
     pub fn loses_point(&self, values: &[T], distance: T) -> bool {
         let Some(Explicit { basis, dual, low: Some(_), .. }) = self.vectors() else { return false };
-        let (mut length, mut steps) = (T::ZERO, T::ZERO);
+        let mut length = T::ZERO;
+        let mut steps = T::ZERO;
         for axis in 0..dual.rows() {
             let terms = (0..basis.rows())
                 .fold(T::ZERO, |sum, i| sum + (values[i].abs() + T::ONE) * basis.get(i, axis).abs());

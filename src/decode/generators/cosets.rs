@@ -45,8 +45,10 @@ impl<T: Real> Cosets<T> {
     }
 
     fn round(&self, view: &[T], shift: T) -> Rounding<T> {
-        let (mut distance_sq, mut sum) = (0.0, 0_i64);
-        let (mut worst, mut worst_miss) = (0, T::ZERO);
+        let mut distance_sq = 0.0;
+        let mut sum = 0_i64;
+        let mut worst = 0;
+        let mut worst_miss = T::ZERO;
         for (axis, &entry) in view.iter().enumerate() {
             let miss = (entry - shift - (entry - shift).nearest()).abs();
             distance_sq += (miss * miss).to_f64();
@@ -72,7 +74,8 @@ impl<T: Real> Cosets<T> {
             entry.to_integer() + if flipped == Some(axis) { other_way } else { 0 }
         };
 
-        let (mut core, mut base) = (self.n, 0);
+        let mut core = self.n;
+        let mut base = 0;
         if self.has_halves {
             core -= 1;
             base = integer(core);

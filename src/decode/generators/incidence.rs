@@ -59,14 +59,16 @@ impl<T: Real> Incidence<T> {
     fn match_offsets(&self, mut job: Job<'_, T>, offsets: &[T], coordinates: &mut [T]) {
         let mut embeddings = self.embeddings.iter();
         if self.is_whole {
-            let (network, offsets) = (self.lists.network(), &offsets[..self.lengths.len()]);
+            let network = self.lists.network();
+            let offsets = &offsets[..self.lengths.len()];
             return planar::match_offsets(embeddings.next(), network, offsets, coordinates, job.scratch);
         }
         for &[coordinate, label] in &self.bridges {
             coordinates[coordinate as usize] = along(offsets, label).nearest();
         }
         for (engine, task, range) in job.plan.tasks(job.simd) {
-            let (coordinates, mut scratch) = (&mut coordinates[range], job.scratch.rest());
+            let coordinates = &mut coordinates[range];
+            let mut scratch = job.scratch.rest();
             if engine == Engine::Planar {
                 let (network, own) = sparse::read_block(task, offsets, &mut scratch);
                 planar::match_offsets(embeddings.next(), network, own, coordinates, scratch);

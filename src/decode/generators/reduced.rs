@@ -122,7 +122,8 @@ impl<T: Real> ReducedBasis<T> {
         buffer: &mut [T],
         coefficients: &mut [i64],
     ) -> bool {
-        let (n, width) = (self.basis.rows(), padded::<T>(self.basis.rows()));
+        let n = self.basis.rows();
+        let width = padded::<T>(self.basis.rows());
         if !values.iter().fold(true, |all, value| all & value.within(self.quick_limit)) {
             return false;
         }

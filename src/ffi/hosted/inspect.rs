@@ -23,7 +23,8 @@ pub(super) fn query_best<T, A: IntoIterator<Item = T>>(
     ask: impl FnOnce(&Lattice) -> Result<Best<A>>,
 ) -> vfk_status {
     guard(|| {
-        let (lattice, out) = (heap(lattice)?, out.required(name)?);
+        let lattice = heap(lattice)?;
+        let out = out.required(name)?;
         ask(lattice)?.map(|answer| out.write_all(answer)).proved()
     })
 }

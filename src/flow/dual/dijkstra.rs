@@ -47,9 +47,12 @@ pub(super) fn search<D: Dual>(
     budget: usize,
     progress: &mut Progress<'_>,
 ) -> bool {
-    let (sign, mut queue) = (dual.residue(source).signum() as f64, Queue::new(words));
+    let sign = dual.residue(source).signum() as f64;
+    let mut queue = Queue::new(words);
     // The potential of a settled face includes its distance. Those at `radius` are not yet all expanded.
-    let (mut radius, mut expanded, mut end) = (0.0, 0, (f64::INFINITY, 0));
+    let mut radius = 0.0;
+    let mut expanded = 0;
+    let mut end = (f64::INFINITY, 0);
     dual.mark(source, 0);
     queue.settle(source);
     while end.0 > radius && expanded < budget && !progress.is_stopped() {

@@ -39,7 +39,8 @@ pub(crate) fn balance(
     words: &mut [u32],
     progress: &mut Progress<'_>,
 ) {
-    let (faces, mut budget) = (potentials.len(), 0);
+    let faces = potentials.len();
+    let mut budget = 0;
     let first = sources(dual, faces, progress);
     let mut left = first;
     // The budget doubles at least, and no search fails once it covers every face.

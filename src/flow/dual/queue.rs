@@ -58,7 +58,9 @@ impl<'a> Queue<'a> {
     #[inline(always)]
     pub fn pop(&mut self) -> Option<(f64, u32)> {
         let heap = self.heap();
-        let (least, last, mut hole) = (*heap.first()?, heap[heap.len() - 1], 0);
+        let least = *heap.first()?;
+        let last = heap[heap.len() - 1];
+        let mut hole = 0;
         while let Some([left, right]) = heap.get(2 * hole + 1..2 * hole + 3) {
             let child = 2 * hole + 1 + usize::from({ right.distance } < { left.distance });
             heap[hole] = heap[child];
@@ -72,7 +74,9 @@ impl<'a> Queue<'a> {
     /// Keeps only the nearest arc to each face that `open_head` names.
     #[cold]
     pub fn compact(&mut self, open_head: &dyn Fn(u32) -> Option<usize>) {
-        let (heap, mut kept, mut previous) = (self.heap(), 0, None);
+        let heap = self.heap();
+        let mut kept = 0;
+        let mut previous = None;
         let sort = |entries: &mut [Entry], head: &dyn Fn(u32) -> Option<usize>| {
             entries.sort_unstable_by_key(|entry| (head(entry.arc), entry.distance))
         };

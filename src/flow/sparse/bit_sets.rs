@@ -27,7 +27,8 @@ impl<T, G: Topology<T>, const WORDS: usize> Layout for Lists<'_, T, G, WORDS> {
 
     #[inline(always)]
     fn arcs(&self, tail: usize, head: usize) -> [usize; 2] {
-        let (neighbours, mut place) = (&self.neighbours[tail], 0);
+        let neighbours = &self.neighbours[tail];
+        let mut place = 0;
         for word in 0..WORDS - 1 {
             place += u32::from(word < head / 64) * neighbours[word].count_ones();
         }
@@ -77,14 +78,16 @@ fn run<T: Real, G: Topology<T>, B, const WORDS: usize>(
     order: &[u32],
     mut scratch: Scratch<'_>,
 ) {
-    let (network, vertices) = (state.network, order.len());
+    let network = state.network;
+    let vertices = order.len();
     let neighbours = scratch.filled(vertices, [0; WORDS]);
     for (from, to, _) in network.all_edges() {
         insert_if(&mut neighbours[from], to, true);
         insert_if(&mut neighbours[to], from, true);
     }
     let layout = Lists { network, neighbours, weight: core::marker::PhantomData };
-    let (arrays, scratch) = ([&mut *state.rooms, &mut *state.excess], &mut scratch.rest());
+    let arrays = [&mut *state.rooms, &mut *state.excess];
+    let scratch = &mut scratch.rest();
     let mut flow: Flow<T, _, BitSets<'_, WORDS>, _> =
         Flow::on(layout, arrays, vertices, state.values, Unbounded, scratch);
     flow.index.open.fill(0);

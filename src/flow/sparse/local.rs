@@ -83,7 +83,8 @@ pub(super) fn clear<T: Real, G: Topology<T>, B: VertexBounds<T>>(
     }
     nodes.fill(bytemuck::Zeroable::zeroed());
     let mut searches = Searches { flow, nodes, queue, search: 0, visits_left: VISITS_PER_VERTEX * vertices };
-    let (mut round, mut budget) = (1, FIRST_BUDGET);
+    let mut round = 1;
+    let mut budget = FIRST_BUDGET;
     while count > 0 && searches.visits_left > 0 {
         sources = &mut sources[..count];
         count = 0;
@@ -142,7 +143,8 @@ impl<T: Real, G: Topology<T>, B: VertexBounds<T>> Searches<'_, '_, T, G, B> {
         self.nodes[source].search = self.search;
         self.queue[0] = source as u32;
         let network = self.flow.network;
-        let (mut next, mut count) = (0, 1);
+        let mut next = 0;
+        let mut count = 1;
         while next < count {
             if count > budget {
                 return Outcome::GaveUp(count);
@@ -179,7 +181,8 @@ impl<T: Real, G: Topology<T>, B: VertexBounds<T>> Searches<'_, '_, T, G, B> {
     /// clear, or an arc above the last is saturated.
     #[inline(always)]
     fn augment<const UP: bool>(&mut self, source: usize, sink: usize) -> bool {
-        let (flow, nodes) = (&mut *self.flow, &*self.nodes);
+        let flow = &mut *self.flow;
+        let nodes = &*self.nodes;
         let network = flow.network;
         let above = |&label: &u32| {
             Some(network.tail(label)).filter(|&tail| tail != source).map(|tail| nodes[tail].arc)

@@ -73,8 +73,9 @@ struct Band<T> {
 }
 
 /// Moves `values` to the integers within `bounds` that minimise the sum over edges of
-/// `c (offset(edge, from, to) - (value_from - value_to))²`. The first flow, as a fraction of the capacity,
-/// is `first_utilisation` of the edge and of what is squared there. An `order` of all the vertices asks for a sweep on [`bit_sets`].
+/// `c (offset(edge, from, to) - (value_from - value_to))²`. The first flow, as a fraction of the capacity, is
+/// `first_utilisation` of the edge and of what is squared there. An `order` of all the vertices asks for a sweep on
+/// [`bit_sets`].
 pub(crate) fn minimise<T: Real, G: Topology<T>, B: VertexBounds<T>>(
     network: G,
     offset: impl Fn(usize, usize, usize) -> T,
@@ -198,7 +199,9 @@ fn pose<T: Real, G: Topology<T>, B: VertexBounds<T>>(
     utilisation: &impl Fn(usize, T) -> T,
     band: Band<T>,
 ) -> Demand<T> {
-    let (network, excess, values) = (flow.network, &mut *flow.excess, &*flow.values);
+    let network = flow.network;
+    let excess = &mut *flow.excess;
+    let values = &*flow.values;
     let mut demand = Demand { total: T::ZERO, greatest: T::ZERO, hardest_pull: T::ZERO };
     excess.fill(T::ZERO);
     for (edge, ((from, to, weight), rooms)) in

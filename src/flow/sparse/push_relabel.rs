@@ -1,9 +1,9 @@
 //! The second stage: push-relabel (Goldberg and Tarjan, 1988), with the steps inside the relabelling.
 //!
-//! A breadth-first search back from the deficits gives each vertex a height. What it cannot reach is a
-//! closed set, which steps if it holds any excess; that opens its cut, and the search goes on. Then passes
-//! over the active vertices carry the excesses downhill, and merge them on the way. A vertex that holds excess is never more than
-//! `L` steps up, so there are at most `V L` steps. Between steps, Goldberg and Tarjan's bound holds.
+//! A breadth-first search back from the deficits gives each vertex a height. What it cannot reach is a closed set,
+//! which steps if it holds any excess; that opens its cut, and the search goes on. Then passes over the active vertices
+//! carry the excesses downhill, and merge them on the way. A vertex that holds excess is never more than `L` steps up,
+//! so there are at most `V L` steps. Between steps, Goldberg and Tarjan's bound holds.
 //!
 //! The loops over arcs select where they might branch, because no processor could predict them.
 
@@ -26,8 +26,8 @@ const RELABEL_PERIOD: usize = 6;
 struct PushRelabel<'s, 'a, const UP: bool, T, G, B> {
     flow: &'s mut SparseFlow<'a, T, G, B>,
     heights: &'s mut [u32],
-    /// 1 for a vertex that is listed for a turn. While heights are measured in a graph with few arcs at each vertex, it has a bit for each
-    /// arc that is open towards the vertex, so that the search reads no flow.
+    /// 1 for a vertex that is listed for a turn. While heights are measured in a graph with few arcs at each vertex, it
+    /// has a bit for each arc that is open towards the vertex, so that the search reads no flow.
     listed: &'s mut [u8],
     /// An excess that outlasts all these steps is rounding error, and is left.
     steps_left: usize,
@@ -81,7 +81,8 @@ fn set_aside_parts<const UP: bool, T: Real, G: Topology<T>, B: VertexBounds<T>>(
     heights: &mut [u32],
     stack: &mut [u32],
 ) {
-    let (network, mut waiting) = (flow.network, 0);
+    let network = flow.network;
+    let mut waiting = 0;
     let is_joined = |&&[_, label]: &&[u32; 2]| flow.room::<UP>(label) + flow.room::<UP>(label ^ 1) > T::ZERO;
     for vertex in 0..heights.len() {
         if heights[vertex] == UNREACHED {
@@ -114,9 +115,14 @@ impl<const UP: bool, T: Real, G: Topology<T>, B: VertexBounds<T>> PushRelabel<'_
     /// Sets the heights, stepping where it must, and lists the vertices from the lowest. Returns how many
     /// it listed, which include all with excess, unless there is nothing left to do.
     fn global_relabel(&mut self, order: &mut [u32]) -> Option<usize> {
-        let (network, flow, heights, inlets) =
-            (self.flow.network, &mut *self.flow, &mut *self.heights, &mut *self.listed);
-        let (vertices, mut count, mut any_excess, mut total) = (heights.len(), 0, false, T::ZERO);
+        let network = self.flow.network;
+        let flow = &mut *self.flow;
+        let heights = &mut *self.heights;
+        let inlets = &mut *self.listed;
+        let vertices = heights.len();
+        let mut count = 0;
+        let mut any_excess = false;
+        let mut total = T::ZERO;
         for (vertex, height) in heights.iter_mut().enumerate() {
             let supply = flow.supply::<UP>(vertex);
             *height = select(supply < -flow.rounding_excess, 0, UNREACHED);
@@ -138,7 +144,8 @@ impl<const UP: bool, T: Real, G: Topology<T>, B: VertexBounds<T>> PushRelabel<'_
         if count == 0 || !any_excess {
             return None;
         }
-        let (mut next, mut stepped) = (0, 0);
+        let mut next = 0;
+        let mut stepped = 0;
         loop {
             while next < count && count < vertices {
                 let vertex = order[next] as usize;
@@ -216,8 +223,10 @@ impl<const UP: bool, T: Real, G: Topology<T>, B: VertexBounds<T>> PushRelabel<'_
     /// Returns whether another turn could move that.
     #[inline(always)]
     fn discharge(&mut self, tail: usize, next: &mut [u32], count: &mut usize) -> bool {
-        let (flow, own) = (&mut *self.flow, self.heights[tail]);
-        let (mut left, mut lowest) = (flow.supply::<UP>(tail), UNREACHED);
+        let flow = &mut *self.flow;
+        let own = self.heights[tail];
+        let mut left = flow.supply::<UP>(tail);
+        let mut lowest = UNREACHED;
         'arcs: for arcs in flow.network.arcs_from(tail).as_ref().chunks(64) {
             let mut downhill = 0;
             for (bit, &[head, label]) in arcs.iter().enumerate() {

@@ -32,7 +32,8 @@ impl Embedding {
     fn trace<T: Real>(network: Network<'_, T>, mut entries: Vec<u32>) -> Result<Option<Self>> {
         // The entry of an arc's reverse is read once, and then names the arc's face.
         const NAMED: u32 = 1 << 31;
-        let (mut starts, mut borders) = (Vec::new(), with_capacity(entries.len())?);
+        let mut starts = Vec::new();
+        let mut borders = with_capacity(entries.len())?;
         for first in 0..entries.len() {
             let mut arc = first;
             if entries[arc ^ 1] < NAMED {
@@ -68,7 +69,8 @@ impl Embedding {
 /// A guess that is right for any part of a grid whose vertices are numbered row by row, and costs little: around
 /// each vertex come its later neighbours and then its earlier ones, each from the nearest.
 fn raster_rotations<T: Real>(network: Network<'_, T>) -> Result<Vec<u32>> {
-    let (mut next, mut around) = (zeros(2 * network.ends.len())?, Vec::new());
+    let mut next = zeros(2 * network.ends.len())?;
+    let mut around = Vec::new();
     for vertex in 0..network.vertices() as u32 {
         around.clear();
         for &[head, arc] in network.out_of(vertex as usize) {
@@ -85,8 +87,10 @@ fn raster_rotations<T: Real>(network: Network<'_, T>) -> Result<Vec<u32>> {
 }
 
 fn spanning_tree<T: Real>(network: Network<'_, T>) -> Result<Vec<u32>> {
-    let (vertices, ends) = (network.vertices(), network.ends.as_flattened());
-    let (mut tree, mut is_reached) = (with_capacity(vertices)?, zeros(vertices)?);
+    let vertices = network.vertices();
+    let ends = network.ends.as_flattened();
+    let mut tree = with_capacity(vertices)?;
+    let mut is_reached = zeros(vertices)?;
     is_reached[vertices - 1] = true;
     for done in 0..vertices {
         let vertex = if done == 0 { vertices - 1 } else { ends[tree[done - 1] as usize ^ 1] as usize };

@@ -74,7 +74,8 @@ enum Event {
 impl<'a, T: Real> Search<'a, T> {
     /// The search of a 2-connected graph.
     pub fn new(network: Network<'a, T>) -> Result<Self> {
-        let (vertices, edges) = (network.vertices(), network.ends.len());
+        let vertices = network.vertices();
+        let edges = network.ends.len();
         let leaving = zeros(2 * edges)?;
         let mut search =
             Self { network, edges: zeros(edges)?, vertices: zeros(vertices)?, leaving, pairs: Vec::new() };
@@ -102,7 +103,8 @@ impl<'a, T: Real> Search<'a, T> {
                 self.vertices[vertex].cursor += 1;
                 let reached = self.vertices[head as usize].height;
                 if reached < height && arc / 2 != entry {
-                    let (low, is_back) = (if reached == 0 { height } else { reached }, reached > 0);
+                    let low = if reached == 0 { height } else { reached };
+                    let is_back = reached > 0;
                     self.edges[arc as usize / 2] =
                         Edge { arc, low, nesting: 0, reference: NONE, is_opposite: false, is_back };
                     if is_back {
@@ -125,7 +127,8 @@ impl<'a, T: Real> Search<'a, T> {
 
     /// Lists an edge whose two lowest returns are known, and passes those up to the edge into `vertex`.
     fn add_leaving(&mut self, vertex: usize, edge: u32, second: u32) {
-        let (own, low) = (&mut self.vertices[vertex], self.edges[edge as usize].low);
+        let own = &mut self.vertices[vertex];
+        let low = self.edges[edge as usize].low;
         self.edges[edge as usize].nesting = 2 * low as i32 + i32::from(second < own.height);
         self.leaving[own.end as usize] = edge;
         own.end += 1;
@@ -148,7 +151,8 @@ impl<'a, T: Real> Search<'a, T> {
     /// The next event of a walk that is at `place`, in the order of the leaving edges.
     #[inline(always)]
     fn advance(&mut self, place: &mut usize) -> Option<Event> {
-        let (vertex, own) = (*place, &mut self.vertices[*place]);
+        let vertex = *place;
+        let own = &mut self.vertices[*place];
         if own.cursor == own.end {
             let edge = own.entry as usize;
             *place = self.end(self.edges.get(edge)?.arc);
@@ -213,7 +217,8 @@ impl<'a, T: Real> Search<'a, T> {
     /// Puts the returns of `edge`, the pairs from `bottom`, on one side. Those of earlier edges from the same
     /// vertex that return higher go on the other. Fails if they cannot.
     fn constrain(&mut self, edge: usize, vertex: Vertex, bottom: usize) -> Option<()> {
-        let ([mut left, mut right], low) = ([EMPTY; 2], self.edges[edge].low);
+        let [mut left, mut right] = [EMPTY; 2];
+        let low = self.edges[edge].low;
         while self.pairs.len() > bottom {
             let ([EMPTY, group] | [group, EMPTY]) = self.pairs.pop()? else { return None };
             if self.low(group.low) > self.low(vertex.entry) {
@@ -292,7 +297,8 @@ impl<'a, T: Real> Search<'a, T> {
         }
         self.resolve_sides()?;
         // The root has no edge from a parent, so its ring starts with a spare arc.
-        let (spare, mut place) = (2 * self.edges.len() as u32, self.vertices.len() - 1);
+        let spare = 2 * self.edges.len() as u32;
+        let mut place = self.vertices.len() - 1;
         let mut next = collect(0..=spare)?;
         let start = |own: &Vertex| self.edges.get(own.entry as usize).map_or(spare, |entry| entry.arc ^ 1);
         let mut rings = collect(self.vertices.iter().map(|own| Ring { last: start(own), sides: [0; 2] }))?;
@@ -300,7 +306,8 @@ impl<'a, T: Real> Search<'a, T> {
             |after: u32, arc: u32| next[arc as usize] = core::mem::replace(&mut next[after as usize], arc);
         while let Some(event) = self.advance(&mut place) {
             let Event::Edge { vertex, edge } = event else { continue };
-            let (Edge { arc, is_back, is_opposite, .. }, ring) = (self.edges[edge], &mut rings[vertex]);
+            let Edge { arc, is_back, is_opposite, .. } = self.edges[edge];
+            let ring = &mut rings[vertex];
             insert(ring.last, arc);
             *ring = Ring { last: arc, sides: [ring.last, arc] };
             if is_back {

@@ -1,9 +1,10 @@
 //! Exact LLRs of three or four streams, from the counter-hypotheses that layered detection leaves.
 //!
-//! This is a second search beside [`super::soft`]'s, because it is about three times faster where LLRs are clipped. In that
-//! one the lanes wait for the largest tree. Here the radii are fixed beforehand, so nodes can be visited in any order: those
-//! that survive a layer are packed into full registers, whichever resource element they belong to.
+//! This is a second search beside [`super::soft`]'s, because it is about three times faster where LLRs are clipped. In
+//! that one the lanes wait for the largest tree. Here the radii are fixed beforehand, so nodes can be visited in any
+//! order: those that survive a layer are packed into full registers, whichever resource element they belong to.
 
+mod node;
 mod queue;
 mod search;
 
@@ -68,8 +69,11 @@ fn search_tree<V: Vector<Scalar: Real>>(
     llrs: &mut Llrs<'_, V::Scalar>,
 ) -> Count {
     let Swept { shape, distance, clipping, .. } = *swept;
-    let (isa, zero, stream) = (distance.isa(), distance.constant(0.0), &swept.streams[root]);
-    let (bits, word) = (shape.qams[root].axis_bits(), trees.word[root]);
+    let isa = distance.isa();
+    let zero = distance.constant(0.0);
+    let stream = &swept.streams[root];
+    let bits = shape.qams[root].axis_bits();
+    let word = trees.word[root];
     let best = [folds(word.re, stream.half.re), folds(word.im, stream.half.im)];
     let mut counters = [
         trees.counters(root, 0, bits[0], stream.half.re, &best[0]),
@@ -80,13 +84,16 @@ fn search_tree<V: Vector<Scalar: Real>>(
         try_nearest_flips(&tree, paths, word, bits[0], &mut counters);
     }
 
-    // A level's radius is the largest counter-hypothesis that it could lower. It is also a fair start for its least distance.
+    // A level's radius is the largest counter-hypothesis that it could lower. It is also a fair start for its least
+    // distance.
     let is_searched =
         V::from_fn(isa, |lane| <V::Scalar>::from_count(swept.lanes as usize >> lane & 1)) * stream.life;
-    let (reach, mut scratch) = (clipping.reach(distance), scratch.rest());
+    let reach = clipping.reach(distance);
+    let mut scratch = scratch.rest();
     let mut search = Search::take(tree, shape.is_mixed, bits, count, &mut scratch);
     for axis in 0..2 {
-        let (half, mut value) = (stream.half.part(axis), stream.half.part(axis));
+        let half = stream.half.part(axis);
+        let mut value = stream.half.part(axis);
         for (radius, least) in
             search.radii[axis].iter_mut().zip(search.least[axis].chunks_exact_mut(V::LANES))
         {
@@ -119,7 +126,8 @@ fn search_tree<V: Vector<Scalar: Real>>(
     search.count
 }
 
-/// Lowers the `counters` of the upper bits, which the window may have missed, by SIC from the nearest level that flips each.
+/// Lowers the `counters` of the upper bits, which the window may have missed, by SIC from the nearest level that flips
+/// each.
 #[inline(always)]
 fn try_nearest_flips<V: Vector<Scalar: Real>>(
     tree: &Tree<'_, V>,

@@ -1,5 +1,6 @@
 //! Nodes that are packed into full registers, whichever lanes they came from.
 
+use super::node::no_tag;
 use crate::memory::Source;
 use crate::numeric::{Real, Vector};
 
@@ -14,7 +15,8 @@ static MEMBERS: [[u8; 8]; 256] = {
     let mut table = [[0; 8]; 256];
     let mut set: usize = 0;
     while set < 256 {
-        let (mut rest, mut count) = (set, 0);
+        let mut rest = set;
+        let mut count = 0;
         while rest != 0 {
             table[set][count] = rest.trailing_zeros() as u8;
             rest &= rest - 1;
@@ -50,7 +52,8 @@ impl<'a, V: Vector<Scalar: Real>> Queue<'a, V> {
     /// Adds the nodes in a set of `lanes`.
     #[inline(always)]
     pub fn push_lanes(&mut self, slack: V, tag: V, lanes: u32) {
-        let (entries, end) = (&mut self.entries[..2 * Self::CAPACITY], self.len);
+        let entries = &mut self.entries[..2 * Self::CAPACITY];
+        let end = self.len;
         assert!(end <= Self::CAPACITY - V::LANES);
         let members = &MEMBERS[lanes as usize % MEMBERS.len()];
         let sources = V::sources(slack.isa(), |lane| members[lane].into());
@@ -75,7 +78,7 @@ impl<'a, V: Vector<Scalar: Real>> Queue<'a, V> {
     pub fn ready(&mut self, isa: V::Isa, is_last: bool) -> usize {
         if is_last && self.len < BATCH * V::LANES {
             V::splat(isa, -<V::Scalar>::ONE).store(&mut self.entries[self.len..]);
-            V::splat(isa, super::search::no_tag()).store(&mut self.entries[Self::CAPACITY + self.len..]);
+            V::splat(isa, no_tag()).store(&mut self.entries[Self::CAPACITY + self.len..]);
             self.len = self.len.next_multiple_of(V::LANES);
         }
         (self.len / V::LANES).min(BATCH)
@@ -83,8 +86,8 @@ impl<'a, V: Vector<Scalar: Real>> Queue<'a, V> {
 
     #[inline(always)]
     pub fn get(&self, isa: V::Isa, register: usize) -> [V; 2] {
-        let (entries, start) =
-            (&self.entries[..2 * Self::CAPACITY], register.min(BATCH + BURST - 1) * V::LANES);
+        let entries = &self.entries[..2 * Self::CAPACITY];
+        let start = register.min(BATCH + BURST - 1) * V::LANES;
         [V::load(isa, &entries[start..]), V::load(isa, &entries[Self::CAPACITY + start..])]
     }
 

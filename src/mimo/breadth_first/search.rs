@@ -1,135 +1,17 @@
 //! The search of one tree, a layer at a time.
 //!
-//! A node's *slack* is what is left of its root symbol's radius. Its *tag* is an integer in the low bits of a mantissa, which names its
-//! resource element and its symbols. A step works on a batch of registers in short loops, since one long chain of dependent
+//! A step works on a batch of registers in short loops, since one long chain of dependent
 //! operations would leave the processor waiting.
 
+use super::node::{Gathered, PLACES, digits, no_tag, symbol_at, with_child};
 use super::queue::{BATCH, Queue};
 use crate::memory::Source;
 use crate::memory::unroll::unroll;
-use crate::mimo::axis::{Axis, Cursor, Curvature};
+
 use crate::mimo::elements::MAX_LANES;
 use crate::mimo::layered::Tree;
 use crate::modulation::MAX_LEVELS;
 use crate::numeric::{Complex, Real, Vector, enabled, records, take_records};
-
-/// What a tag gains for each row and column, counted from the top: of the root, and of the layer below a root of four streams.
-/// The lane is below these.
-const PLACES: [[usize; 2]; 2] =
-    [[MAX_LANES * MAX_LEVELS, MAX_LANES], [MAX_LANES * MAX_LEVELS.pow(3), MAX_LANES * MAX_LEVELS.pow(2)]];
-
-/// The tag of 0.
-#[inline(always)]
-pub(super) fn no_tag<T: Real>() -> T {
-    T::ONE / T::EPSILON
-}
-
-/// The `tag` divided by a `place`, and rounded down.
-#[inline(always)]
-fn digits<V: Vector<Scalar: Real>>(tag: V, place: usize) -> V {
-    let inverse = tag.constant(1.0 / place as f64);
-    tag.mul_add(inverse, -(V::splat(tag.isa(), no_tag()) * inverse)).floor()
-}
-
-/// The symbol that a `tag` holds at these `places`. `above` is [`digits`] of the next place up.
-#[inline(always)]
-fn symbol_at<V: Vector<Scalar: Real>>(
-    tag: V,
-    [row, column]: [usize; 2],
-    above: V,
-    half: Complex<V>,
-) -> Complex<V> {
-    let (row, column, base) = (digits(tag, row), digits(tag, column), tag.constant(MAX_LEVELS as f64));
-    Complex { re: above.mul_add(base, half.re - row), im: row.mul_add(base, half.im - column) }
-}
-
-/// A layer of the tree that each lane's node belongs to.
-struct Gathered<V> {
-    curvature: Curvature<V>,
-    re: Axis<V>,
-    im: Axis<V>,
-}
-
-impl<V: Vector<Scalar: Real>> Gathered<V> {
-    #[inline(always)]
-    fn new(tree: &Tree<'_, V>, layer: usize, sources: V::Sources, is_mixed: bool) -> Self {
-        let (Curvature { weight, regularisation, gain }, half) =
-            (tree.slicers[layer].curvature, tree.slicers[layer].half);
-        let curvature = Curvature {
-            weight: weight.permute(sources),
-            regularisation: regularisation.permute(sources),
-            gain: gain.permute(sources),
-        };
-        let half = if is_mixed { half.permute(sources) } else { half };
-        Self {
-            curvature,
-            re: Axis::plain(half.re, curvature.regularisation),
-            im: Axis::plain(half.im, curvature.regularisation),
-        }
-    }
-
-    /// The cheapest symbol, its cost, and where the cost would be least between the levels.
-    #[inline(always)]
-    fn slice(&self, centre: Complex<V>) -> (Complex<V>, V, Complex<V>) {
-        let (Curvature { weight, regularisation, gain }, half) =
-            (self.curvature, Complex { re: self.re.half, im: self.im.half });
-        let aim = centre.scale(gain);
-        let Complex { re, im } =
-            Complex { re: aim.re.floor(), im: aim.im.floor() } + Complex::both(gain.constant(0.5));
-        let symbol = Complex { re: re.clamp(-half.re, half.re), im: im.clamp(-half.im, half.im) };
-        let taken_back = (-symbol.re).mul_add(symbol.re, (-symbol.im).mul_add(symbol.im, half.norm_sq()));
-        (symbol, weight.mul_add((centre - symbol).norm_sq(), regularisation * taken_back), aim)
-    }
-
-    /// What the second cheapest symbol costs more than the `first`.
-    #[inline(always)]
-    fn margin(&self, first: Complex<V>, aim: Complex<V>) -> V {
-        let re = (aim.re - first.re).abs().min(self.re.half - aim.re.abs());
-        let im = (aim.im - first.im).abs().min(self.im.half - aim.im.abs());
-        (self.curvature.weight - self.curvature.regularisation)
-            * re.max(im).mul_add(re.constant(-2.0), re.constant(1.0))
-    }
-
-    #[inline(always)]
-    fn cheapest(&self, centre: Complex<V>) -> [Cursor<V>; 2] {
-        [self.re.cheapest(&self.curvature, centre.re), self.im.cheapest(&self.curvature, centre.im)]
-    }
-
-    /// The nearest level on one `axis`. Its cost, and those of the levels above and below, which are infinite off the constellation.
-    /// A bound on the cost of all others.
-    #[inline(always)]
-    fn nearest_three(&self, axis: &Axis<V>, centre: V) -> (V, [V; 3], V) {
-        let (nearest, one) = (axis.cheapest(&self.curvature, centre), centre.constant(1.0));
-        let (value, infinity) = (nearest.zigzag.value, one.constant(f64::INFINITY));
-        let (above, below) = (value + one, value - one);
-        let costs = [
-            nearest.cost,
-            axis.half.if_less(above, infinity, axis.cost(&self.curvature, centre, above)),
-            below.if_less(-axis.half, infinity, axis.cost(&self.curvature, centre, below)),
-        ];
-        // The cost is convex, so a second step adds no less than the first, plus twice the curvature.
-        let (next, curvature) =
-            (costs[1].min(costs[2]), self.curvature.weight - self.curvature.regularisation);
-        (value, costs, (next + curvature).mul_add(one.constant(2.0), -nearest.cost))
-    }
-
-    /// Gives `visit` each symbol that leaves some `slack` in any lane, and that slack.
-    #[inline(always)]
-    fn for_each_child(&self, centre: Complex<V>, slack: V, mut visit: impl FnMut(Complex<V>, V)) {
-        let ([mut row, first], zero, one) = (self.cheapest(centre), slack.constant(0.0), slack.constant(1.0));
-        let mut row_rank = zero;
-        while first.cost.any_less(slack - row.cost) {
-            let (mut column, mut rank, left) = (first, zero, slack - row.cost);
-            while column.cost.any_less(left) {
-                visit(Complex { re: row.zigzag.value, im: column.zigzag.value }, left - column.cost);
-                rank = rank + one;
-                column = self.im.next(&self.curvature, centre.im, column, rank);
-            }
-            row_rank = row_rank + one;
-            row = self.re.next(&self.curvature, centre.re, row, row_rank);
-        }
-    }
-}
 
 /// The nodes that each resource element has left.
 #[derive(Clone, Copy)]
@@ -216,8 +98,11 @@ impl<'a, V: Vector<Scalar: Real>> Search<'a, V> {
 
     #[inline(always)]
     pub fn run(&mut self) {
-        let (root, zero) = (*self.tree.root(), self.tree.offset.constant(0.0));
-        let (mut im, mut cheapest, mut widest) = (root.half.im, zero.constant(f64::INFINITY), zero);
+        let root = *self.tree.root();
+        let zero = self.tree.offset.constant(0.0);
+        let mut im = root.half.im;
+        let mut cheapest = zero.constant(f64::INFINITY);
+        let mut widest = zero;
         for (cost, &radius) in self.column_costs.iter_mut().zip(&*self.radii[1]) {
             *cost = root.axis(1).cost(&root.curvature, root.centre.im, im);
             cheapest = cost.min(cheapest);
@@ -227,9 +112,10 @@ impl<'a, V: Vector<Scalar: Real>> Search<'a, V> {
         let mut re = root.half.re;
         let mut row_tag = V::from_fn(zero.isa(), <V::Scalar>::from_count) + V::splat(zero.isa(), no_tag());
         for row in 0..self.radii[0].len() {
-            let (row_cost, row_radius) =
-                (root.axis(0).cost(&root.curvature, root.centre.re, re), self.radii[0][row]);
-            let (mut tag, is_open) = (row_tag, row_cost.any_less((row_radius - cheapest).max(widest)));
+            let row_cost = root.axis(0).cost(&root.curvature, root.centre.re, re);
+            let row_radius = self.radii[0][row];
+            let mut tag = row_tag;
+            let is_open = row_cost.any_less((row_radius - cheapest).max(widest));
             for first in (0..if is_open { self.radii[1].len() } else { 0 }).step_by(8) {
                 let queue = if self.tree.slicers.len() == 4 { &mut self.roots } else { &mut self.parents };
                 queue.with(
@@ -283,15 +169,16 @@ impl<'a, V: Vector<Scalar: Real>> Search<'a, V> {
     /// The centre of the layer below the root of four streams.
     #[inline(always)]
     fn below_root(tree: &Tree<'_, V>, tag: V) -> Complex<V> {
-        let (sources, symbol) =
-            (tag.to_sources(), symbol_at(tag, PLACES[0], tag.constant(0.0), tree.slicers[3].half));
+        let sources = tag.to_sources();
+        let symbol = symbol_at(tag, PLACES[0], tag.constant(0.0), tree.slicers[3].half);
         tree.slicers[2].centre.permute(sources).sub_product(tree.coupling(3, 2).permute(sources), symbol)
     }
 
     /// The centres of the lowest two layers, below a parent.
     #[inline(always)]
     fn below_parent(tree: &Tree<'_, V>, is_mixed: bool, tag: V) -> [Complex<V>; 2] {
-        let (sources, zero) = (tag.to_sources(), tag.constant(0.0));
+        let sources = tag.to_sources();
+        let zero = tag.constant(0.0);
         let mut centres = [tree.slicers[0].centre.permute(sources), tree.slicers[1].centre.permute(sources)];
         let half = if is_mixed { tree.slicers[2].half.permute(sources) } else { tree.slicers[2].half };
         if tree.slicers.len() == 4 {
@@ -325,18 +212,14 @@ impl<'a, V: Vector<Scalar: Real>> Search<'a, V> {
             for register in 0..open {
                 let [slack, tag] = self.roots.get(isa, register);
                 let slack = self.spend(slack, tag);
-                let (layer, centre) = (
-                    Gathered::new(&tree, 2, tag.to_sources(), self.is_mixed),
-                    self.children[register].centre,
-                );
+                let layer = Gathered::new(&tree, 2, tag.to_sources(), self.is_mixed);
+                let centre = self.children[register].centre;
                 let (re, rows, other_row) = layer.nearest_three(&layer.re, centre.re);
                 let (im, columns, other_column) = layer.nearest_three(&layer.im, centre.im);
                 let other = (other_row + columns[0]).min(other_column + rows[0]);
                 let left = other.if_less(slack, slack.constant(-1.0), slack);
-                let (rows, first) = (
-                    [left - rows[0], left - rows[1], left - rows[2]],
-                    with_child(tag, &layer, Complex { re, im }),
-                );
+                let rows = [left - rows[0], left - rows[1], left - rows[2]];
+                let first = with_child(tag, &layer, Complex { re, im });
                 self.children[register] = Children {
                     centre,
                     rows,
@@ -399,7 +282,8 @@ impl<'a, V: Vector<Scalar: Real>> Search<'a, V> {
     fn drain_parents(&mut self, is_last: bool) {
         let isa = self.tree.offset.isa();
         enabled!(isa, {
-            let (tree, is_mixed) = (self.tree, self.is_mixed);
+            let tree = self.tree;
+            let is_mixed = self.is_mixed;
             let ready = self.parents.ready(isa, is_last);
             let count = if self.has_overrun() { 0 } else { ready };
             match tree.slicers.len() {
@@ -407,11 +291,12 @@ impl<'a, V: Vector<Scalar: Real>> Search<'a, V> {
                 _ => self.find_centres(&tree.of_size(3), count),
             }
             for register in 0..count {
-                let (tag, Stage { slack, centres, .. }) =
-                    (self.parents.get(isa, register)[1], self.stages[register]);
+                let tag = self.parents.get(isa, register)[1];
+                let Stage { slack, centres, .. } = self.stages[register];
                 let layer = Gathered::new(&tree, 1, tag.to_sources(), is_mixed);
                 let (symbol, cost, aim) = layer.slice(centres[1]);
-                let (left, second) = (slack - cost, layer.margin(symbol, aim));
+                let left = slack - cost;
+                let second = layer.margin(symbol, aim);
                 let last = centres[0].sub_product(tree.coupling(1, 0).permute(tag.to_sources()), symbol);
                 let stage = &mut self.stages[register];
                 stage.centres[0] = last;
@@ -419,13 +304,14 @@ impl<'a, V: Vector<Scalar: Real>> Search<'a, V> {
                 stage.second = left - second;
             }
             for register in 0..count {
-                let (tag, stage) = (self.parents.get(isa, register)[1], &mut self.stages[register]);
+                let tag = self.parents.get(isa, register)[1];
+                let stage = &mut self.stages[register];
                 stage.first = stage.first
                     - Gathered::new(&tree, 0, tag.to_sources(), is_mixed).slice(stage.centres[0]).1;
             }
             for register in 0..count {
-                let (tag, Stage { slack, first, second, .. }) =
-                    (self.parents.get(isa, register)[1], self.stages[register]);
+                let tag = self.parents.get(isa, register)[1];
+                let Stage { slack, first, second, .. } = self.stages[register];
                 self.leaves.push(first, tag);
                 self.branching.push_lanes(slack, tag, slack.constant(0.0).less(second));
                 if self.leaves.is_full() {
@@ -456,9 +342,10 @@ impl<'a, V: Vector<Scalar: Real>> Search<'a, V> {
             let count = self.branching.ready(isa, is_last);
             for register in 0..count {
                 let [slack, tag] = self.branching.get(isa, register);
-                let (sources, centres) = (tag.to_sources(), Self::below_parent(&tree, self.is_mixed, tag));
-                let (last, coupling) =
-                    (Gathered::new(&tree, 0, sources, self.is_mixed), tree.coupling(1, 0).permute(sources));
+                let sources = tag.to_sources();
+                let centres = Self::below_parent(&tree, self.is_mixed, tag);
+                let last = Gathered::new(&tree, 0, sources, self.is_mixed);
+                let coupling = tree.coupling(1, 0).permute(sources);
                 let mut most = slack.constant(0.0);
                 Gathered::new(&tree, 1, sources, self.is_mixed).for_each_child(
                     centres[1],
@@ -479,24 +366,19 @@ impl<'a, V: Vector<Scalar: Real>> Search<'a, V> {
 
     #[inline(never)]
     fn drain_leaves(&mut self) {
-        let ([by_row, by_column], [row_radii, column_radii]) = (&mut self.least, &self.radii);
+        let [by_row, by_column] = &mut self.least;
+        let [row_radii, column_radii] = &self.radii;
         for (&slack, &tag) in self.leaves.drain() {
             let tag = (tag - no_tag()).to_count();
-            let (lane, row, column) =
-                (tag % V::LANES, tag / PLACES[0][0] % MAX_LEVELS, tag / PLACES[0][1] % MAX_LEVELS);
+            let lane = tag % V::LANES;
+            let row = tag / PLACES[0][0] % MAX_LEVELS;
+            let column = tag / PLACES[0][1] % MAX_LEVELS;
             let distance = row_radii[row].lane(lane).greater(column_radii[column].lane(lane)) - slack;
             for least in [&mut by_row[row * V::LANES + lane], &mut by_column[column * V::LANES + lane]] {
                 *least = distance.lesser(*least);
             }
         }
     }
-}
-
-/// The `tag` of a root symbol, with that of its child.
-#[inline(always)]
-fn with_child<V: Vector>(tag: V, layer: &Gathered<V>, symbol: Complex<V>) -> V {
-    let tag = (layer.re.half - symbol.re).mul_add(tag.constant(PLACES[1][0] as f64), tag);
-    (layer.im.half - symbol.im).mul_add(tag.constant(PLACES[1][1] as f64), tag)
 }
 
 #[inline(never)]

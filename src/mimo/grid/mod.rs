@@ -1,7 +1,8 @@
 //! Detection on a resource grid, whose arrays are read and written where they lie.
 //!
-//! The grid is cut into [`tiles`]: a resource element for each lane, and the same again for each of several symbols that share
-//! its channel. The [`noise`] of a channel is whitened once, and a [`worker`] takes each tile through the detectors.
+//! The grid is cut into [`tiles`]: a resource element for each lane, and the same again for each of several symbols
+//! that share its channel. The [`noise`] of a channel is whitened once, and a [`worker`] takes each tile through the
+//! detectors.
 
 mod noise;
 mod tiles;

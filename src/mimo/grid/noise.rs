@@ -1,7 +1,8 @@
 //! Whitens the noise of a tile's channel, and scales the channel into range.
 //!
 //! The covariance is `L D L'`, and samples are multiplied by the inverse of `L` and then by a weight for each antenna.
-//! Independent antennas have no `L`. The weights also bring the largest gain to 1, so the noise is left with some variance.
+//! Independent antennas have no `L`. The weights also bring the largest gain to 1, so the noise is left with some
+//! variance.
 
 use super::{Arrays, Cause, Mode};
 use crate::memory::Source;
@@ -11,8 +12,9 @@ use crate::numeric::{Complex, Real, Strided, Tile, Vector, enabled, take_records
 /// A pivot of a covariance must pass so many roundings of its diagonal entry, for each antenna.
 const PIVOT_ROUNDINGS: f64 = 2.0;
 
-/// The energy of a received vector is kept below this over `EPSILON`. Far beyond the constellation the distance is linear in the
-/// symbols, so scaling such a vector and its noise variance together changes no result by more than rounding.
+/// The energy of a received vector is kept below this over `EPSILON`. Far beyond the constellation the distance is
+/// linear in the symbols, so scaling such a vector and its noise variance together changes no result by more than
+/// rounding.
 const ENERGY_LIMIT: f64 = 100.0;
 
 /// It is scaled by 1/16 at a time. So many steps take any finite number to 0.
@@ -52,7 +54,8 @@ fn normalise<V: Vector<Scalar: Real>>(isa: V::Isa, samples: &mut [Complex<V>]) -
     for sample in &*samples {
         largest = sample.re.abs().max(sample.im.abs()).max(largest);
     }
-    let (zero, one) = (largest.constant(0.0), largest.constant(1.0));
+    let zero = largest.constant(0.0);
+    let one = largest.constant(1.0);
     let factor = zero.if_less(largest, one / largest.max(V::splat(isa, <V::Scalar>::MIN_POSITIVE)), one);
     for sample in samples {
         *sample = sample.scale(factor);
@@ -81,7 +84,8 @@ impl<'a, V: Vector<Scalar: Real>> Whitener<'a, V> {
     /// Reads the channel and the noise of a `tile`.
     #[inline(never)]
     pub fn load(&mut self, shape: &Shape, arrays: &Arrays, tile: &Tile) {
-        let (isa, tile) = (self.energy.isa(), &Tile { repeats: 1, ..*tile });
+        let isa = self.energy.isa();
+        let tile = &Tile { repeats: 1, ..*tile };
         enabled!(isa, {
             let zero = self.energy.constant(0.0);
             let bad_noise = self.load_noise(arrays, tile);
@@ -124,7 +128,8 @@ impl<'a, V: Vector<Scalar: Real>> Whitener<'a, V> {
     /// Sets the weights that whiten, and the factor. Returns NaN in the lanes whose noise is unusable, and otherwise 0.
     #[inline(always)]
     fn load_noise(&mut self, arrays: &Arrays, tile: &Tile) -> V {
-        let (isa, zero) = (self.energy.isa(), self.energy.constant(0.0));
+        let isa = self.energy.isa();
+        let zero = self.energy.constant(0.0);
         let mut bad = zero;
         if let Some(variances) = &arrays.variances {
             variances.read(isa, tile, self.weights);
@@ -146,10 +151,12 @@ impl<'a, V: Vector<Scalar: Real>> Whitener<'a, V> {
     #[inline(never)]
     fn factor_covariance(&mut self) -> V {
         enabled!(self.energy.isa(), {
-            let (count, zero) = (self.weights.len(), self.energy.constant(0.0));
+            let count = self.weights.len();
+            let zero = self.energy.constant(0.0);
             let rounding =
                 <V::Scalar>::of(PIVOT_ROUNDINGS) * <V::Scalar>::from_count(count) * <V::Scalar>::EPSILON;
-            let (mut bad, half) = (zero, zero.constant(0.5));
+            let mut bad = zero;
+            let half = zero.constant(0.5);
             for &entry in &*self.factor {
                 bad = note_infinite(entry, bad);
             }
@@ -188,14 +195,17 @@ impl<'a, V: Vector<Scalar: Real>> Whitener<'a, V> {
         V::splat(self.energy.isa(), <V::Scalar>::of(ENERGY_LIMIT) / <V::Scalar>::EPSILON)
     }
 
-    /// Reads and whitens again a vector whose energy was beyond that limit, or NaN. Returns its energy, what it was scaled by, and
-    /// a bit for each lane that is unusable. The other lanes come out as they did before.
+    /// Reads and whitens again a vector whose energy was beyond that limit, or NaN. Returns its energy, what it was
+    /// scaled by, and a bit for each lane that is unusable. The other lanes come out as they did before.
     #[cold]
     #[inline(never)]
     pub fn rescue(&self, received: &Strided, tile: &Tile, samples: &mut [Complex<V>]) -> (V, V, u32) {
         enabled!(self.energy.isa(), {
-            let (zero, one) = (self.energy.constant(0.0), self.energy.constant(1.0));
-            let (mut energy, mut scale, mut bad) = (zero, one, zero);
+            let zero = self.energy.constant(0.0);
+            let one = self.energy.constant(1.0);
+            let mut energy = zero;
+            let mut scale = one;
+            let mut bad = zero;
             for _ in 0..MAX_SCALINGS {
                 received.read_complex(zero.isa(), tile, samples);
                 bad = leave_out(self.weights, samples, zero);

@@ -8,7 +8,8 @@ use core::ops::Range;
 use super::Arrays;
 use crate::numeric::{Strided, Tile};
 
-/// The rough costs of a register of resource elements: to gather it rather than load it, to detect it, and to factor its channel.
+/// The rough costs of a register of resource elements: to gather it rather than load it, to detect it, and to factor
+/// its channel.
 const GATHER: usize = 1;
 const DETECT: usize = 4;
 const FACTOR: usize = 4;
@@ -78,7 +79,8 @@ impl Tiles {
 
     /// The cost of the whole grid if so many `lanes` run along this `axis`.
     fn cost(&self, axis: usize, lanes: usize, is_dense: bool) -> usize {
-        let (mut registers, mut channels) = (1, 1);
+        let mut registers = 1;
+        let mut channels = 1;
         for other in 0..3 {
             let steps = if other == axis { self.shape[other].div_ceil(lanes) } else { self.shape[other] };
             registers *= steps;
@@ -105,7 +107,9 @@ impl Tiles {
 
     /// The tiles with these `numbers`, each with whether its channel is another than the last one's.
     pub fn walk(&self, numbers: Range<usize>) -> impl Iterator<Item = (Tile, bool)> {
-        let (mut start, mut rest, mut is_new) = ([0; 3], numbers.start, true);
+        let mut start = [0; 3];
+        let mut rest = numbers.start;
+        let mut is_new = true;
         for axis in self.order {
             start[axis] = rest % self.steps(axis) * self.extents[axis];
             rest /= self.steps(axis);

@@ -1,7 +1,7 @@
 //! The sweep for four streams of one constellation, without priors.
 //!
-//! It is a second version because its loops unroll and its symbols stay in registers, which makes it twice as fast. `W` is the
-//! width of the window.
+//! It is a second version because its loops unroll and its symbols stay in registers, which makes it twice as fast. `W`
+//! is the width of the window.
 
 use super::{Slicer, Trees, first_coupling};
 use crate::memory::unroll::unroll;
@@ -27,10 +27,12 @@ impl<V: Vector<Scalar: Real>> Tree<'_, V> {
         self.couplings[first_coupling(layer, 4) + above - layer - 1]
     }
 
-    /// Decides one `layer`: puts its symbol in place of its centre, moves the centres below, and adds to the `distance`.
+    /// Decides one `layer`: puts its symbol in place of its centre, moves the centres below, and adds to the
+    /// `distance`.
     #[inline(always)]
     fn decide(&self, layer: usize, centres: &mut Centres<V>, distance: &mut V) {
-        let (Slicer { curvature, half, .. }, centre) = (&self.slicers[layer], centres[layer]);
+        let Slicer { curvature, half, .. } = &self.slicers[layer];
+        let centre = centres[layer];
         let Complex { re, im } =
             Complex { re: centre.re.floor(), im: centre.im.floor() } + Complex::both(half.re.constant(0.5));
         let symbol = Complex { re: re.clamp(-half.re, half.re), im: im.clamp(-half.re, half.re) };
@@ -45,17 +47,21 @@ impl<V: Vector<Scalar: Real>> Tree<'_, V> {
     /// The least distance in each row and each column of the window below `top`.
     #[inline(always)]
     fn sweep<const W: usize>(&self, top: Complex<V>, offset: V) -> [[V; W]; 2] {
-        let (mut values, mut costs) = ([top.im; W], [offset; W]);
+        let mut values = [top.im; W];
+        let mut costs = [offset; W];
         for column in 0..W {
             values[column] = top.im - offset.constant(column as f64);
             costs[column] = self.slicers[ROOT].cost(1, values[column]) + offset;
         }
-        let (mut least, mut value) = ([[offset.constant(f64::INFINITY); W]; 2], top.re);
+        let mut least = [[offset.constant(f64::INFINITY); W]; 2];
+        let mut value = top.re;
         for row in 0..W {
-            let (mut centres, mut distances, cost) =
-                ([[top; ROOT]; W], costs, self.slicers[ROOT].cost(0, value));
+            let mut centres = [[top; ROOT]; W];
+            let mut distances = costs;
+            let cost = self.slicers[ROOT].cost(0, value);
             for layer in 0..ROOT {
-                let (coupling, centre) = (self.coupling(ROOT, layer), self.slicers[layer].centre);
+                let coupling = self.coupling(ROOT, layer);
+                let centre = self.slicers[layer].centre;
                 let centre = Complex {
                     re: (-value).mul_add(coupling.re, centre.re),
                     im: (-value).mul_add(coupling.im, centre.im),
@@ -87,17 +93,20 @@ impl<V: Vector<Scalar: Real>> Trees<'_, V> {
     #[inline(never)]
     pub(super) fn sweep_four<const W: usize>(&mut self, streams: &[Stream<V>]) -> V {
         enabled!(self.offset.isa(), {
-            let (slicers, couplings) =
-                (&mut self.slicers.as_chunks_mut::<4>().0[..4], &self.couplings.as_chunks::<6>().0[..4]);
-            let (zero, streams) = (self.offset.constant(0.0), &streams[..4]);
+            let slicers = &mut self.slicers.as_chunks_mut::<4>().0[..4];
+            let couplings = &self.couplings.as_chunks::<6>().0[..4];
+            let zero = self.offset.constant(0.0);
+            let streams = &streams[..4];
             for root in 0..4 {
                 set_centres(&mut slicers[root], &couplings[root], streams, root);
             }
             let tree = |root: usize| Tree { slicers: &slicers[root], couplings: &couplings[root] };
-            let (mut symbols, mut distances) = ([Complex::both(zero); 4], [zero; 4]);
+            let mut symbols = [Complex::both(zero); 4];
+            let mut distances = [zero; 4];
             for (root, kept) in self.least.as_chunks_mut::<{ 2 * WINDOW }>().0[..4].iter_mut().enumerate() {
                 let Slicer { centre, curvature, half, .. } = &slicers[root][ROOT];
-                let (aim, width) = (centre.scale(curvature.gain), zero.constant(W as f64));
+                let aim = centre.scale(curvature.gain);
+                let width = zero.constant(W as f64);
                 let top = Complex {
                     re: window_top(aim.re, half.re, width),
                     im: window_top(aim.im, half.im, width),
@@ -111,7 +120,8 @@ impl<V: Vector<Scalar: Real>> Trees<'_, V> {
             }
 
             // Each tree goes down its best leaf again. The best of those is then put in the order of the streams.
-            let (mut paths, mut unused) = ([[symbols[0]; ROOT]; 4], zero);
+            let mut paths = [[symbols[0]; ROOT]; 4];
+            let mut unused = zero;
             unroll!(true, root in 0..4 => for layer in 0..ROOT {
                 paths[root][layer] =
                     slicers[root][layer].centre.sub_product(tree(root).coupling(ROOT, layer), symbols[root]);
@@ -119,7 +129,9 @@ impl<V: Vector<Scalar: Real>> Trees<'_, V> {
             unroll!(true, depth in 0..ROOT => unroll!(true, root in 0..4 => {
                 tree(root).decide(ROOT - 1 - depth, &mut paths[root], &mut unused);
             }));
-            let (mut best, mut path, mut symbol) = (distances[0], paths[0], symbols[0]);
+            let mut best = distances[0];
+            let mut path = paths[0];
+            let mut symbol = symbols[0];
             let mut order = [slicers[0][0].stream, slicers[0][1].stream, slicers[0][2].stream];
             unroll!(true, root in 1..4 => {
                 for layer in 0..ROOT {

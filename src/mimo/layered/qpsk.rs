@@ -1,7 +1,7 @@
 //! Exact LLRs of four streams of QPSK, by trying every word.
 //!
-//! The 64 words of the upper three layers, with both levels of the last on each axis, take less time than layered detection does,
-//! and a tenth of a search's. All words have one energy, so the regularisation needs no correction.
+//! The 64 words of the upper three layers, with both levels of the last on each axis, take less time than layered
+//! detection does, and a tenth of a search's. All words have one energy, so the regularisation needs no correction.
 
 use super::{Slicer, Trees, first_coupling};
 use crate::memory::unroll::unroll;
@@ -44,7 +44,8 @@ fn costs<V: Vector>(centre: V, unit: V) -> [V; 2] {
 /// The distance with each symbol of a layer, below a node at the distance `above`.
 #[inline(always)]
 fn distances<V: Vector>(centre: Complex<V>, unit: V, above: V) -> BySymbol<V> {
-    let (re, im) = (costs(centre.re, unit), costs(centre.im, unit));
+    let re = costs(centre.re, unit);
+    let im = costs(centre.im, unit);
     let re = [re[0] + above, re[1] + above];
     [re[0] + im[0], re[0] + im[1], re[1] + im[0], re[1] + im[1]]
 }
@@ -56,10 +57,13 @@ impl<V: Vector<Scalar: Real>> Trees<'_, V> {
         enabled!(self.offset.isa(), {
             let (slicers, couplings, streams): (&[Slicer<V>], _, _) =
                 (&self.slicers[..4], &self.couplings[..6], &streams[..4]);
-            let (zero, infinity) = (self.offset.constant(0.0), self.offset.constant(f64::INFINITY));
-            // Each layer is scaled to a weight of 1. `moves` are the couplings after that: three into layer 0, two into 1, one into 2.
-            let (mut centres, mut units, mut moves) =
-                ([Complex::both(zero); 4], [zero; 4], [Complex::both(zero); 6]);
+            let zero = self.offset.constant(0.0);
+            let infinity = self.offset.constant(f64::INFINITY);
+            // Each layer is scaled to a weight of 1. `moves` are the couplings after that: three into layer 0, two into
+            // 1, one into 2.
+            let mut centres = [Complex::both(zero); 4];
+            let mut units = [zero; 4];
+            let mut moves = [Complex::both(zero); 6];
             unroll!(true, layer in 0..4 => centres[layer] = streams[layer].matched);
             unroll!(true, layer in 0..4 => {
                 let root = slicers[layer].curvature.weight.sqrt();
@@ -83,11 +87,10 @@ impl<V: Vector<Scalar: Real>> Trees<'_, V> {
                     centres[2].sub_product(moves[5], own),
                 ];
                 for (j, second) in distances(below[2], units[2], top).into_iter().enumerate() {
-                    let (third, last) = (
-                        distances(below[1].sub_product(moves[3], symbol(zero, j)), units[1], second),
-                        below[0].sub_product(moves[1], symbol(zero, j)),
-                    );
-                    let (mut own, mut smallest) = ([infinity; 4], infinity);
+                    let third = distances(below[1].sub_product(moves[3], symbol(zero, j)), units[1], second);
+                    let last = below[0].sub_product(moves[1], symbol(zero, j));
+                    let mut own = [infinity; 4];
+                    let mut smallest = infinity;
                     unroll!(true, k in 0..4 => {
                         let centre = last - shifts[k];
                         let errors = [centre.re - units[0], centre.re + units[0], centre.im - units[0], centre.im + units[0]];
@@ -108,7 +111,9 @@ impl<V: Vector<Scalar: Real>> Trees<'_, V> {
                 }
             }
 
-            let (mut llrs, gain, half) = ([zero; 8], clipping.gain(), zero.constant(0.5));
+            let mut llrs = [zero; 8];
+            let gain = clipping.gain();
+            let half = zero.constant(0.5);
             for (stream, [a, b, c, d]) in least.into_iter().enumerate() {
                 let [re, im] =
                     if stream == 0 { [b - a, d - c] } else { [c.min(d) - a.min(b), b.min(d) - a.min(c)] };

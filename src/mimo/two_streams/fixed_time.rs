@@ -15,7 +15,8 @@ pub(in crate::mimo) fn is_within_window(shape: &Shape) -> bool {
     shape.transmit == 1 || shape.levels <= WINDOW
 }
 
-/// Writes near-ML `words` of two streams, and their LLRs. The best word of either root's window informs the bits of both.
+/// Writes near-ML `words` of two streams, and their LLRs. The best word of either root's window informs the bits of
+/// both.
 #[inline(always)]
 pub(in crate::mimo) fn write_fixed_time<V: Vector<Scalar: Real>>(
     shape: &Shape,
@@ -52,11 +53,15 @@ fn write_windows<V: Vector<Scalar: Real>, const BITS: usize>(
             let (matched, clipping) = received.at(index);
             roots[0].receive(matched[0], matched[1]);
             roots[1].receive(matched[1], matched[0]);
-            let (mut aims, mut tops, mut word, mut distances) = (matched, matched, matched, [zero; 2]);
+            let mut aims = matched;
+            let mut tops = matched;
+            let mut word = matched;
+            let mut distances = [zero; 2];
             let mut least = [[[zero; WINDOW]; 2]; 2];
             unroll!(true, stream in 0..2 => {
             let root = &roots[stream];
-            let (aim, count) = (root.aim(), zero.constant(WINDOW as f64));
+            let aim = root.aim();
+            let count = zero.constant(WINDOW as f64);
                             let top = Complex {
                                 re: window_top(aim.re, root.half.re, count),
                                 im: window_top(aim.im, root.half.im, count),
@@ -77,14 +82,17 @@ fn write_windows<V: Vector<Scalar: Real>, const BITS: usize>(
 
             for (stream, root) in roots.iter().enumerate() {
                 let mut output = Output::new(&mut llrs[shape.first_bit(stream) * V::LANES..], clipping, root);
-                let (aim, variance) = (aims[stream], clipping.variance * root.inverse);
+                let aim = aims[stream];
+                let variance = clipping.variance * root.inverse;
                 unroll!(true, axis in 0..2 => {
-                    let (mut bits, mut half) = (BITS, half_of(zero, BITS));
+                    let mut bits = BITS;
+                    let mut half = half_of(zero, BITS);
                     if BITS == 0 {
                         bits = shape.qams[stream].axis_bits()[axis];
                         half = root.half.part(axis);
                     }
-                    let (best, aim) = (folds(word[stream].part(axis), half), folds(aim.part(axis).clamp(-half, half), half));
+                    let best = folds(word[stream].part(axis), half);
+                    let aim = folds(aim.part(axis).clamp(-half, half), half);
                     let least = &least[stream][axis][..WINDOW.min(1 << bits)];
                     let counters = counter_hypotheses(least, tops[stream].part(axis), half, &best, bits);
                     for (bit, &counter) in counters.iter().enumerate().take(bits) {

@@ -33,9 +33,13 @@ impl<V: Vector<Scalar: Real>> RootAxis<V> {
 /// The best symbols of the root and of the other.
 #[inline(always)]
 fn closest<V: Vector<Scalar: Real>>(root: &Rooted<V>, tries_all: bool) -> [Complex<V>; 2] {
-    let (aim, infinity) = (root.aim(), root.weight.constant(f64::INFINITY));
-    let (mut row, first) = (RootAxis::start(root, 0, aim.re), RootAxis::start(root, 1, aim.im));
-    let (mut best, mut least, mut bound) = ([root.half; 2], infinity, infinity);
+    let aim = root.aim();
+    let infinity = root.weight.constant(f64::INFINITY);
+    let mut row = RootAxis::start(root, 0, aim.re);
+    let first = RootAxis::start(root, 1, aim.im);
+    let mut best = [root.half; 2];
+    let mut least = infinity;
+    let mut bound = infinity;
     while (row.cost + first.cost).any_less(bound) {
         let mut column = first;
         while (row.cost + column.cost).any_less(bound) {

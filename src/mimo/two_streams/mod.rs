@@ -54,8 +54,10 @@ impl<V: Vector<Scalar: Real>> Pair<V> {
         let product = if root == 0 { self.product } else { self.product.conj() };
         let coupling = product.scale(inverse);
         let left = self.energies[root] - coupling.dot_add(product, weight.constant(0.0));
-        let (curvature, unset) = (left.max(self.faint) * inverse, Complex::both(weight));
-        let (half, other_half) = (self.halves[root], self.halves[1 - root]);
+        let curvature = left.max(self.faint) * inverse;
+        let unset = Complex::both(weight);
+        let half = self.halves[root];
+        let other_half = self.halves[1 - root];
         Rooted {
             weight,
             inverse,

@@ -16,7 +16,8 @@ use crate::mimo::layered::has_kernels;
 use crate::modulation::MAX_LEVELS;
 use crate::numeric::{Complex, Real, Vector, enabled};
 
-/// A window allows for a best word so many noise variances away. Less makes sweeps of all levels common, and more makes it wider.
+/// A window allows for a best word so many noise variances away. Less makes sweeps of all levels common, and more makes
+/// it wider.
 const USUAL_DISTANCE: f64 = 3.0;
 
 impl<V: Vector<Scalar: Real>> Rooted<V> {
@@ -32,14 +33,13 @@ impl<V: Vector<Scalar: Real>> Rooted<V> {
     /// Whether, in every lane, no symbol outside a window has own terms within `reach`.
     #[inline(always)]
     fn holds_all(&self, top: Complex<V>, counts: Complex<V>, reach: V) -> bool {
-        let (nearest, infinity) = (nearest_symbol(self.aim(), self.half), reach.constant(f64::INFINITY));
+        let nearest = nearest_symbol(self.aim(), self.half);
+        let infinity = reach.constant(f64::INFINITY);
         let mut least = infinity;
         for axis in 0..2 {
-            let (above, below, half) = (
-                top.part(axis) + reach.constant(1.0),
-                top.part(axis) - counts.part(axis),
-                self.half.part(axis),
-            );
+            let above = top.part(axis) + reach.constant(1.0);
+            let below = top.part(axis) - counts.part(axis);
+            let half = self.half.part(axis);
             let outside = half.if_less(above, infinity, self.cost(axis, above)).min(below.if_less(
                 -half,
                 infinity,
@@ -117,7 +117,8 @@ pub(in crate::mimo) fn write_llrs<V: Vector<Scalar: Real>>(
     }
 }
 
-/// For two streams of QPSK, in half the time of a sweep. All symbols have one energy, and the nearest needs no rounding.
+/// For two streams of QPSK, in half the time of a sweep. All symbols have one energy, and the nearest needs no
+/// rounding.
 #[inline(never)]
 fn write_qpsk<V: Vector<Scalar: Real>>(pair: &Pair<V>, received: &Received<'_, V>, llrs: &mut [V::Scalar]) {
     enabled!(pair.faint.isa(), {
@@ -130,8 +131,8 @@ fn write_qpsk<V: Vector<Scalar: Real>>(pair: &Pair<V>, received: &Received<'_, V
                 received.matched.iter().zip(received.variances).zip(llrs.chunks_exact_mut(4 * V::LANES))
             {
                 root.receive(matched[stream], matched[1 - stream]);
-                let (sum, difference) =
-                    ((root.pull.re + root.pull.im) * half, (root.pull.re - root.pull.im) * half);
+                let sum = (root.pull.re + root.pull.im) * half;
+                let difference = (root.pull.re - root.pull.im) * half;
                 // The root's symbols, in the order ++, +-, -+, --.
                 let centres =
                     [root.centre - shift, root.centre - turned, root.centre + turned, root.centre + shift];
@@ -162,7 +163,8 @@ fn write_16_qam<V: Vector<Scalar: Real>>(pair: &Pair<V>, received: &Received<'_,
         for stream in 0..2 {
             let mut root = Rooted { half, other_half: half, ..pair.rooted(stream) };
             for (index, llrs) in llrs.chunks_exact_mut(2 * each).take(received.matched.len()).enumerate() {
-                let (matched, clipping) = (&received.matched[index], received.at(index).1);
+                let matched = &received.matched[index];
+                let clipping = received.at(index).1;
                 root.receive(matched[stream], matched[1 - stream]);
                 let mut output = Output::new(&mut llrs[stream * each..][..each], clipping, &root);
                 let [mut by_row, mut by_column] = root.sweep_square(half);
@@ -184,7 +186,8 @@ fn write_windowed<V: Vector<Scalar: Real>, const BITS: usize>(
 ) {
     enabled!(pair.faint.isa(), {
         // Clearing more than is needed would show in the time of a lone resource element.
-        let (any, column) = (pair.faint, Column { value: pair.faint, cost: pair.faint });
+        let any = pair.faint;
+        let column = Column { value: pair.faint, cost: pair.faint };
         let (mut small, mut large);
         let (least, columns): (&mut [V], &mut [Column<V>]) = if BITS == 3 || BITS == 0 && shape.levels <= 8 {
             small = ([any; 2 * 8], [column; 8]);
@@ -196,8 +199,8 @@ fn write_windowed<V: Vector<Scalar: Real>, const BITS: usize>(
         let pair =
             if BITS == 0 { *pair } else { Pair { halves: [Complex::both(half_of(any, BITS)); 2], ..*pair } };
         for stream in 0..shape.transmit.min(2) {
-            let (mut root, bits) =
-                (pair.rooted(stream), if BITS == 0 { shape.qams[stream].axis_bits() } else { [BITS; 2] });
+            let mut root = pair.rooted(stream);
+            let bits = if BITS == 0 { shape.qams[stream].axis_bits() } else { [BITS; 2] };
             let levels = [1 << bits[0], 1 << bits[1]];
             let width = if levels[0] > WINDOW && !is_alone {
                 root.window_width(received.at(0).1)
@@ -208,8 +211,8 @@ fn write_windowed<V: Vector<Scalar: Real>, const BITS: usize>(
             for (index, llrs) in
                 llrs.chunks_exact_mut(shape.bits * V::LANES).take(received.matched.len()).enumerate()
             {
-                let (matched, mut least) =
-                    (&received.matched[index], [&mut *by_row, &mut by_column[..levels[1]]]);
+                let matched = &received.matched[index];
+                let mut least = [&mut *by_row, &mut by_column[..levels[1]]];
                 root.receive(matched[stream], matched[1 - stream]);
                 let mut output =
                     Output::new(&mut llrs[shape.first_bit(stream) * V::LANES..], received.at(index).1, &root);
@@ -249,7 +252,8 @@ fn sweep_across_lanes<V: Vector<Scalar: Real>>(
     [by_row, by_column]: &mut [&mut [V]; 2],
     columns: &mut [Column<V>],
 ) {
-    let (isa, each) = (root.weight.isa(), by_row.len() / V::LANES);
+    let isa = root.weight.isa();
+    let each = by_row.len() / V::LANES;
     let top = Complex { re: root.half.re - V::from_fn(isa, <V::Scalar>::from_count), ..root.half };
     // A lane with only one row tries it twice.
     let stride = top.re.constant(if each > 1 { V::LANES as f64 } else { 0.0 });
@@ -262,7 +266,8 @@ fn sweep_across_lanes<V: Vector<Scalar: Real>>(
     }
 }
 
-/// Writes the LLRs from a window of this `width`, unless a word outside it could change one. `least` has room for all levels.
+/// Writes the LLRs from a window of this `width`, unless a word outside it could change one. `least` has room for all
+/// levels.
 #[inline(always)]
 fn try_window<V: Vector<Scalar: Real>>(
     root: &Rooted<V>,
@@ -271,7 +276,9 @@ fn try_window<V: Vector<Scalar: Real>>(
     columns: &mut [Column<V>],
     output: &mut Output<'_, V>,
 ) -> bool {
-    let (bits, aim, zero) = (by_row.len().ilog2() as usize, root.aim(), root.weight.constant(0.0));
+    let bits = by_row.len().ilog2() as usize;
+    let aim = root.aim();
+    let zero = root.weight.constant(0.0);
     let mut least = [&mut by_row[..width.next_multiple_of(2)], &mut by_column[..width]];
     let counts = Complex::<V>::splat(zero.isa(), [least[0].len(), width].map(<V::Scalar>::from_count));
     let top = Complex {
@@ -279,9 +286,11 @@ fn try_window<V: Vector<Scalar: Real>>(
         im: window_top(aim.im, root.half.im, counts.im),
     };
     root.sweep(top, zero.constant(1.0), &mut least, columns);
-    let ([re, distance], [im, _]) = (best_level(least[0], top.re), best_level(least[1], top.im));
+    let [re, distance] = best_level(least[0], top.re);
+    let [im, _] = best_level(least[1], top.im);
     unroll!(true, axis in 0..2 => {
-        let (half, best) = (root.half.part(axis), folds([re, im][axis], root.half.part(axis)));
+        let half = root.half.part(axis);
+        let best = folds([re, im][axis], root.half.part(axis));
         let counters = counter_hypotheses(least[axis], top.part(axis), half, &best, bits);
         for (bit, &counter) in counters.iter().enumerate().take(bits) {
             output.write(axis, bit, best[bit].if_less(zero, distance - counter, counter - distance));

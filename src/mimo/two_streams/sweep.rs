@@ -46,7 +46,8 @@ impl<V: Vector<Scalar: Real>> Rooted<V> {
     fn distance(&self, row: &Row<V>, column: &Column<V>) -> V {
         let re = self.coupling.im.mul_add(column.value, row.centre.re);
         let im = (-self.coupling.re).mul_add(column.value, row.centre.im);
-        let (lowest, highest) = (self.other_half + self.shift(), self.other_half - self.shift());
+        let lowest = self.other_half + self.shift();
+        let highest = self.other_half - self.shift();
         let re = re - re.nearest().clamp(-lowest.re, highest.re);
         let im = im - im.nearest().clamp(-lowest.im, highest.im);
         im.mul_add(im, re.mul_add(re, column.cost)) + row.cost
@@ -59,7 +60,8 @@ impl<V: Vector<Scalar: Real>> Rooted<V> {
         for (index, column) in columns.iter_mut().enumerate().skip(1) {
             *column = self.column((top.im - top.im.constant(index as f64)).max(-self.half.im));
         }
-        let (mut least, mut value) = ([[top.re.constant(f64::INFINITY); WINDOW]; 2], top.re);
+        let mut least = [[top.re.constant(f64::INFINITY); WINDOW]; 2];
+        let mut value = top.re;
         unroll!(true, i in 0..WINDOW => {
             let row = self.row(value);
             let mut distances = [value; WINDOW];
@@ -82,7 +84,8 @@ impl<V: Vector<Scalar: Real>> Rooted<V> {
         [by_row, by_column]: &mut [&mut [V]; 2],
         columns: &mut [Column<V>],
     ) {
-        let (infinity, mut value) = (stride.constant(f64::INFINITY), top.im);
+        let infinity = stride.constant(f64::INFINITY);
+        let mut value = top.im;
         for (column, least) in columns.iter_mut().zip(&mut **by_column) {
             *column = self.column(value);
             *least = infinity;
@@ -90,7 +93,8 @@ impl<V: Vector<Scalar: Real>> Rooted<V> {
         }
         value = top.re;
         for pair in by_row.chunks_exact_mut(2) {
-            let (rows, mut least) = ([self.row(value), self.row(value - stride)], [infinity; 2]);
+            let rows = [self.row(value), self.row(value - stride)];
+            let mut least = [infinity; 2];
             for (column, own) in columns.iter().zip(&mut **by_column) {
                 let distances = [self.distance(&rows[0], column), self.distance(&rows[1], column)];
                 least = [distances[0].min(least[0]), distances[1].min(least[1])];

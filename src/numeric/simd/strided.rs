@@ -123,8 +123,9 @@ unsafe impl Sync for Strided {}
 impl Strided {
     /// # Safety
     ///
-    /// While the result or a copy of it is in use, every entry that the `shape`, `strides` and `rows` lead to from `data` can be
-    /// read, and written if [`Strided::write`] is called. No two threads use an entry at once if one writes it.
+    /// While the result or a copy of it is in use, every entry that the `shape`, `strides` and `rows` lead to from
+    /// `data` can be read, and written if [`Strided::write`] is called. No two threads use an entry at once if one
+    /// writes it.
     pub unsafe fn new(
         data: *mut u8,
         number: Number,
@@ -198,8 +199,10 @@ impl Strided {
     /// Fills `values` with the entries of a `tile`: repeat by repeat, row by row, and each complex one in two parts.
     #[inline(never)]
     pub fn read<V: Vector<Scalar: Real>>(&self, isa: V::Isa, tile: &Tile, values: &mut [V]) {
-        let (scale, mut values) = (V::splat(isa, self.scale()), values.iter_mut());
-        let (last, size) = (if self.repeats_along(2) { 0 } else { tile.lanes - 1 }, self.number.size());
+        let scale = V::splat(isa, self.scale());
+        let mut values = values.iter_mut();
+        let last = if self.repeats_along(2) { 0 } else { tile.lanes - 1 };
+        let size = self.number.size();
         enabled!(
             isa,
             self.for_each_row(
@@ -256,9 +259,12 @@ impl Strided {
         tile: &Tile,
         values: &mut [Complex<V>],
     ) {
-        let (scale, mut values) = (V::splat(isa, self.scale()), values.iter_mut());
+        let scale = V::splat(isa, self.scale());
+        let mut values = values.iter_mut();
         let is_dense = tile.lanes == V::LANES && self.is_dense_along(2);
-        let (stride, last, entry_stride) = (self.strides[2], tile.lanes - 1, self.rows.strides[1]);
+        let stride = self.strides[2];
+        let last = tile.lanes - 1;
+        let entry_stride = self.rows.strides[1];
         self.for_each_row(
             tile,
             #[inline(always)]
@@ -301,7 +307,8 @@ impl Strided {
 
     #[inline(never)]
     fn write_singly<V: Vector<Scalar: Real>>(&self, tile: &Tile, values: &[V::Scalar]) {
-        let (factor, largest) = (<V::Scalar>::ONE / self.scale(), self.number.largest::<V::Scalar>());
+        let factor = <V::Scalar>::ONE / self.scale();
+        let largest = self.number.largest::<V::Scalar>();
         let mut registers = values.chunks_exact(V::LANES);
         self.for_each_row(tile, |row, length| {
             for (entry, lanes) in (0..length as isize).zip(&mut registers) {
@@ -321,7 +328,8 @@ impl Strided {
         });
     }
 
-    /// Packs `COUNT` neighbouring entries of a row into 32 bits for each lane. `number` has the array's size and encoding.
+    /// Packs `COUNT` neighbouring entries of a row into 32 bits for each lane. `number` has the array's size and
+    /// encoding.
     #[inline(always)]
     fn write_words<V: Vector<Scalar: Real>, const COUNT: usize>(
         &self,
@@ -332,8 +340,9 @@ impl Strided {
     ) {
         let factor = V::splat(isa, <V::Scalar>::ONE / self.scale());
         let largest = V::splat(isa, number.largest());
-        let (lanes, stride, word_stride) =
-            (tile.lanes, self.strides[2], self.rows.strides[1].wrapping_mul(COUNT as isize));
+        let lanes = tile.lanes;
+        let stride = self.strides[2];
+        let word_stride = self.rows.strides[1].wrapping_mul(COUNT as isize);
         self.for_each_row(
             tile,
             #[inline(always)]
@@ -346,10 +355,8 @@ impl Strided {
                     && let Some(registers) = row.split_off(..8 * V::LANES)
                 {
                     let (low, high) = registers.split_at(4 * V::LANES);
-                    let (low, high) = (
-                        pack::<V, 4>(number, factor, largest, low),
-                        pack::<V, 4>(number, factor, largest, high),
-                    );
+                    let low = pack::<V, 4>(number, factor, largest, low);
+                    let high = pack::<V, 4>(number, factor, largest, high);
                     for lane in 0..V::LANES {
                         // SAFETY: `locate` found this lane within the array, and these are eight entries of this row.
                         unsafe {
@@ -363,7 +370,8 @@ impl Strided {
                 for registers in row.chunks(COUNT * V::LANES) {
                     let words = pack::<V, COUNT>(number, factor, largest, registers);
                     let bytes = registers.len() / V::LANES * (4 / COUNT);
-                    // SAFETY: `locate` found these lanes within the array, and the `bytes` are those of entries of this row.
+                    // SAFETY: `locate` found these lanes within the array, and the `bytes` are those of entries of this
+                    // row.
                     unsafe {
                         if bytes < 4 || lanes < V::LANES {
                             (0..lanes).for_each(|lane| {
@@ -401,7 +409,8 @@ fn pack<V: Vector<Scalar: Real>, const COUNT: usize>(
     words
 }
 
-/// Asks for the entries two tiles on, which lie a `step` apart. A slot has too many planes for the processor to foresee them.
+/// Asks for the entries two tiles on, which lie a `step` apart. A slot has too many planes for the processor to foresee
+/// them.
 #[inline(always)]
 fn prefetch(at: *const u8, step: isize) {
     let _ahead = at.wrapping_offset(step.wrapping_mul(2));
@@ -424,7 +433,8 @@ unsafe fn load_pairs<V: Vector<Scalar: Real>>(
     // SAFETY: no more is read than that.
     unsafe {
         if number.size() == 2 {
-            // A pair is one 32-bit lane, and shifts take it apart. Vector kernels are only for little-endian processors.
+            // A pair is one 32-bit lane, and shifts take it apart. Vector kernels are only for little-endian
+            // processors.
             let word = |lane| address(lane).cast::<u32>().read_unaligned();
             let upper = |word: u32| match number {
                 Number::Bf16 => <V::Scalar>::of(f32::from_bits(word & 0xffff_0000).into()),
