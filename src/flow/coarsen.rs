@@ -123,8 +123,8 @@ fn estimate_noise<T: Real>(network: Network<'_, T>, offsets: &[T], noise: &mut [
         let mut y = T::ZERO;
         for arc in network.arcs(vertex) {
             let asked = along(offsets, arc.label);
-            x = x + arc.weight * sine(asked + quarter);
-            y = y + arc.weight * sine(asked);
+            x += arc.weight * sine(asked + quarter);
+            y += arc.weight * sine(asked);
         }
         if x.abs() + y.abs() > T::ZERO {
             let size = (quarter - quarter * (x / (x.abs() + y.abs()))) * T::of(NOISE_FRACTION);

@@ -30,8 +30,8 @@ fn log_count_of_cycle(block: &Block<'_, impl Adjacency<f64>>) -> Option<f64> {
     let mut log_product = 0.0;
     let mut lightest = f64::INFINITY;
     block.for_each_edge(|_, arc| {
-        edges = edges + 1;
-        log_product = log_product + arc.weight.ln();
+        edges += 1;
+        log_product += arc.weight.ln();
         lightest = lightest.min(arc.weight);
     });
     // In units of the lightest edge's, whose own may overflow.

@@ -186,7 +186,7 @@ fn add_in_three_parts(simd: Simd, [highs, lows, rests]: [&mut [f64]; 3], times: 
         for term in [lost, product_error(times, entry, times * entry), times * entry_low] {
             let (sum, lost) = two_sum(*low, term);
             *low = sum;
-            *rest = *rest + lost;
+            *rest += lost;
         }
     });
 }

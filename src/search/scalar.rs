@@ -191,7 +191,7 @@ fn looped<T: Real>(
         nodes -= 1;
         misses[depth] = zigzag.miss;
         states[depth] = [zigzag.gap, zigzag.stride, so_far];
-        depth = depth + 1;
+        depth += 1;
         so_far = distance;
     }
 }

@@ -66,8 +66,8 @@ impl Grid {
         for (index, &length) in shape.iter().enumerate().rev().filter(|(_, length)| **length > 1 && count > 0)
         {
             axes[rank] = Axis { length, stride, is_periodic: periodic_axes >> index & 1 == 1 };
-            rank = rank + 1;
-            stride = stride * length;
+            rank += 1;
+            stride *= length;
         }
         let grid = Self { axes, rank, count };
         if !grid.is_planar() {

@@ -49,7 +49,7 @@ impl Pyramid {
             blocks.iter().zip(samples).for_each(|(&block, sample)| members[block as usize] = sample);
             push(&mut tiers, Tier { blocks, rates: zeros(count)?, sums: zeros(count)? })?;
             samples = members;
-            side = side * GROWTH;
+            side *= GROWTH;
         }
         Ok(Self(tiers))
     }

@@ -89,8 +89,8 @@ fn beats_the_flow<T: Real>(block: &Block<'_, impl Adjacency<T>>) -> bool {
     let mut squares = 0.0;
     block.for_each_edge(|_, arc| {
         let weight = arc.weight.to_f64() / factor.mean_error();
-        sum = sum + weight;
-        squares = squares + weight * weight;
+        sum += weight;
+        squares += weight * weight;
     });
     let is_uneven = 4.0 * sum * sum < squares * (factor.n * (factor.n + 1)) as f64;
     let mut balls = [1.0, 2.0];
