@@ -98,7 +98,7 @@ impl Decoder<'_, f64> {
             let crossing = f64::from(subset[i]) - f64::from(subset[j]);
             let pull = 2.0 * c * crossing * (p[i] - p[j]);
             let cut = c * crossing.abs();
-            gain += (pull - cut);
+            gain += pull - cut;
             size = size + pull.abs() + cut;
         });
         gain > LEAST_GAIN * size

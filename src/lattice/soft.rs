@@ -39,7 +39,7 @@ impl Lattice {
     /// The exact max-log LLR of each bit: `(d1 - d0) / (2 noise_variance)`, where `d0` and `d1`
     /// are the least squared distances with that bit 0 and 1. So a positive LLR favours 0.
     ///
-    /// Each coefficient's range holds a power of two of levels, at most 65,536. Simd `l`, counted from the
+    /// Each coefficient's range holds a power of two of levels, at most 65,536. Level `l`, counted from the
     /// lower bound, has the Gray label `l ^ (l >> 1)`. LLRs come coefficient by coefficient, the most
     /// significant bit first. `noise_variance` is that of one real entry of the target.
     ///
