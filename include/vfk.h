@@ -297,6 +297,24 @@ vfk_status vfk_create_general_from_gram_with_options(const double *gram,
                                                      vfk_lattice **out);
 
 /**
+ * The lattice of a channel with intersymbol interference, for a block of so many `symbols`.
+ *
+ * n = inputs * symbols and m = (symbols - 1) * step + length. Vector k * inputs + i is row i of
+ * `double taps[inputs][length]`, starting at entry k * step. A real channel has inputs = step = 1. A complex one has
+ * the rows h and i h, as interleaved pairs, and inputs = step = 2.
+ *
+ * `vfk_decode_bounded`, `vfk_decode_soft` and `vfk_point` take any n, in memory that is linear in it. The first two take
+ * linear time if the trellis is small, and otherwise minimum cuts or a search. The other calls are those of
+ * `vfk_create_general` for the same vectors, and give `VFK_TOO_LARGE` past its limits.
+ */
+vfk_status vfk_create_convolution(const double *taps,
+                                  size_t inputs,
+                                  size_t length,
+                                  size_t step,
+                                  size_t symbols,
+                                  vfk_lattice **out);
+
+/**
  * D_n, the integer points with an even sum, times `scale`; m = n. The basis is `2 e_0`, then `e_i - e_(i-1)`.
  * It takes O(1) memory, and decodes in O(n).
  */
@@ -1027,8 +1045,11 @@ vfk_status vfk_create_general_in_sizes_f32(size_t n, size_t m, size_t *memory_si
 /**
  * `vfk_create_general_with_options` without an allocator, for n up to 64. The memory is as for `vfk_create_in`.
  *
- * Such a lattice decodes one target at a time, in double precision, without bounds, and always by a search. The
- * default limit is 10^7 nodes. A basis that is too skewed for the precision, even reduced, is `VFK_UNSUPPORTED`.
+ * Such a lattice decodes one target at a time, in double precision, by a search. The default limit is 10^7 nodes. A basis
+ * that is too skewed for the precision, even reduced, is `VFK_UNSUPPORTED`.
+ *
+ * It takes bounds too, and a banded basis then takes a trellis. For bounds, give it twice the `memory_size` that is
+ * asked for. It then keeps the factors that each bounded decode would otherwise make again.
  */
 vfk_status vfk_create_general_in(const double *basis,
                                  size_t n,

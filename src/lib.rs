@@ -40,6 +40,7 @@ mod numeric;
 mod reduce;
 mod search;
 mod superbasis;
+mod trellis;
 
 pub use error::{Error, Result};
 pub use limits::{

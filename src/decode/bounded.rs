@@ -34,15 +34,6 @@ impl Bounds<'_> {
             None => Ok(()),
         }
     }
-
-    /// The number of points in the box.
-    pub(crate) fn count(&self) -> f64 {
-        self.ranges().map(|(lower, upper)| upper.abs_diff(lower) as f64 + 1.0).product()
-    }
-
-    pub(crate) fn hold(&self, coefficients: &[i64]) -> bool {
-        self.ranges().zip(coefficients).all(|((lower, upper), value)| (lower..=upper).contains(value))
-    }
 }
 
 /// The bounds of the vertices, for the whole of a call.

@@ -12,6 +12,7 @@ pub(crate) mod engines;
 pub(crate) mod generators;
 mod outputs;
 pub(crate) mod placed;
+pub(crate) mod placed_bounded;
 pub(crate) mod placed_general;
 pub(crate) mod plan;
 mod solve;
@@ -25,6 +26,7 @@ pub(crate) use engines::method::{Choice, Shape};
 pub(crate) use generators::{AnyGenerator, Explicit, Generator, NO_GRAPH, View, near_limit};
 pub use outputs::Outputs;
 pub(crate) use placed::Placed;
+pub(crate) use placed_bounded::GivenFactors;
 pub(crate) use placed_general::PlacedGeneral;
 pub(crate) use plan::Plan;
 

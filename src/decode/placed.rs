@@ -3,7 +3,7 @@
 //! Its constructor chooses the function that decodes it. So a program holds the code of only those kinds of
 //! lattice that it creates.
 
-use super::{Decoder, Outputs, PlacedGeneral};
+use super::{Bounds, Decoder, NO_GRAPH, Outputs, PlacedGeneral};
 use crate::error::{Error, Result};
 use crate::memory::Scratch;
 use crate::numeric::Real;
@@ -24,8 +24,6 @@ enum Body<T: 'static> {
     Cuts(Decoder<'static, T>),
     Search(PlacedGeneral<'static, T>),
 }
-
-const NO_BOUNDS: Error = Error::Unsupported("a general lattice in the caller's memory takes no bounds");
 
 impl<T: Real> Placed<T> {
     pub fn first_kind(decoder: Decoder<'static, T>) -> Self {
@@ -59,7 +57,7 @@ impl<T: Real> Placed<T> {
     pub fn decoder(&self) -> Result<&Decoder<'static, T>> {
         match &self.body {
             Body::Cuts(decoder) => Ok(decoder),
-            Body::Search(_) => Err(NO_BOUNDS),
+            Body::Search(_) => Err(NO_GRAPH),
         }
     }
 
@@ -67,6 +65,33 @@ impl<T: Real> Placed<T> {
     #[inline(always)]
     pub fn decode(&self, target: &[T], outputs: &mut Outputs<'_, T>, workspace: &mut [u8]) -> Result<()> {
         (self.decode_fn)(self, target, outputs, workspace)
+    }
+
+    /// What [`Placed::decode_bounded`] wants, at any alignment, and what it can do with.
+    pub fn bounded_workspace_bytes(&self) -> Result<[usize; 2]> {
+        match &self.body {
+            Body::Cuts(decoder) => decoder.bounded_workspace_bytes().map(|bytes| [bytes; 2]),
+            Body::Search(general) => Ok(general.bounded_workspace_bytes(self.n, self.m)),
+        }
+    }
+
+    /// Decodes one target within `bounds`, in a `workspace` that has the `needed` bytes.
+    pub fn decode_bounded(
+        &self,
+        target: &[T],
+        bounds: Bounds<'_>,
+        outputs: &mut Outputs<'_, T>,
+        workspace: &mut [u8],
+        needed: usize,
+    ) -> Result<()> {
+        match &self.body {
+            Body::Cuts(decoder) => {
+                decoder.decode_bounded(target, bounds, outputs, Scratch::exactly(workspace, needed))
+            }
+            Body::Search(general) => {
+                general.decode_bounded(target, bounds, outputs, Scratch::exactly(workspace, workspace.len()))
+            }
+        }
     }
 
     fn by_search(&self, target: &[T], outputs: &mut Outputs<'_, T>, workspace: &mut [u8]) -> Result<()> {

@@ -3,6 +3,7 @@
 //! It keeps the caller's own basis, so a far target is moved in by an exact lattice point. A target is viewed as
 //! its coordinates in the reduced basis, last vector first.
 
+use super::placed_bounded::GivenFactors;
 use super::{Outputs, near_limit};
 use crate::error::{Error, Result};
 use crate::memory::{ALIGN, Buffer, Memory, Scratch, Source, measure};
@@ -19,8 +20,8 @@ use crate::search::scalar;
 const MAX_ROUNDS: usize = 4;
 
 pub(crate) struct PlacedGeneral<'a, T> {
-    simd: Simd,
-    basis: Matrix<'a, T>,
+    pub(super) simd: Simd,
+    pub(super) basis: Matrix<'a, T>,
     /// A target times this `m` by `n` matrix is its coordinates.
     dual: Matrix<'a, T>,
     /// Row `k` is the vector of coordinate `k`, in terms of `basis`.
@@ -31,7 +32,9 @@ pub(crate) struct PlacedGeneral<'a, T> {
     near: T,
     /// The greatest coefficient at which a point, in twice the precision, is still within that budget.
     farthest: T,
-    nodes: i64,
+    pub(super) nodes: i64,
+    /// For bounds, if there was room.
+    pub(super) given: Option<GivenFactors<'a, T>>,
 }
 
 /// How much of the caller's vectors cancels in the reduced ones.
@@ -68,6 +71,7 @@ impl<'a, T: Real> PlacedGeneral<'a, T> {
             near: T::ZERO,
             farthest: T::ZERO,
             nodes: 0,
+            given: None,
         })
     }
 
@@ -87,11 +91,13 @@ impl<'a, T: Real> PlacedGeneral<'a, T> {
         ALIGN + measure(|tally| Work::<T>::take(n, m, tally)) + scalar::scratch_bytes::<T>(n)
     }
 
-    /// `basis` is vectors of length `m`, whose shape has been checked.
+    /// `basis` is vectors of length `m`, whose shape has been checked. If the `memory` `has_room`, it also takes
+    /// [`GivenFactors::bytes`].
     pub fn new(
         basis: &[T],
         m: usize,
         nodes: u64,
+        has_room: bool,
         memory: &mut Memory<'a>,
         temporary: &mut Memory<'_>,
     ) -> Result<Self> {
@@ -108,7 +114,11 @@ impl<'a, T: Real> PlacedGeneral<'a, T> {
         if outcome != Ok(Cancellation::Slight) {
             check_independent(this.simd, basis, m, temporary)?;
         }
-        outcome.map(|_| this)
+        outcome?;
+        if has_room {
+            this.given = Some(GivenFactors::new(this.simd, &this.basis, m, memory)?);
+        }
+        Ok(this)
     }
 
     /// Fills the tables from a reduced basis, unless the precision is too low for that one.
@@ -165,12 +175,37 @@ impl<'a, T: Real> PlacedGeneral<'a, T> {
         let n = self.basis.rows();
         let m = target.len();
         let mut work = Work::take(n, m, &mut scratch);
-        let Some(is_proved) = self.solve(target, &mut work, scratch) else {
+        let Some(is_proved) = self.solve(target, &mut work, self.nodes, scratch) else {
             check_finite("target", target, m)?;
             self.view(target, work.view);
             return Err(blame_range(&work.view[..n], T::ZERO, |i, j| self.change[i * n + j]));
         };
-        let coefficients = &work.coefficients[..n];
+        self.emit(target, &work.coefficients[..n], outputs, work.residual);
+        if is_proved { Ok(()) } else { Err(Error::NotProved) }
+    }
+
+    /// The coefficients of the closest point, if so many `nodes` prove it.
+    pub(super) fn closest<'w>(&self, target: &[T], nodes: i64, mut scratch: Scratch<'w>) -> Option<&'w [T]> {
+        let n = self.basis.rows();
+        let mut work = Work::take(n, target.len(), &mut scratch);
+        self.solve(target, &mut work, nodes, scratch)?.then_some(&work.coefficients[..n])
+    }
+
+    /// No vector of the lattice has a smaller squared length.
+    pub(super) fn lowest_sq(&self) -> T {
+        (0..self.basis.rows())
+            .fold(T::INFINITY, |lowest, depth| lowest.lesser(self.factor[row(depth).end - 1]))
+    }
+
+    /// Writes the outputs for the point with these `coefficients`. `buffer` is a padded target.
+    #[inline(always)]
+    pub(super) fn emit(
+        &self,
+        target: &[T],
+        coefficients: &[T],
+        outputs: &mut Outputs<'_, T>,
+        buffer: &mut [T],
+    ) {
         if let Some(out) = &mut outputs.coefficients {
             out.iter_mut().zip(coefficients).for_each(|(out, value)| *out = value.to_integer());
         }
@@ -180,13 +215,12 @@ impl<'a, T: Real> PlacedGeneral<'a, T> {
             T::INFINITY
         };
         let residual = |residual: &mut [T]| self.residual(target, coefficients, residual);
-        outputs.write_geometry(self.simd, target, work.residual, point, residual);
-        if is_proved { Ok(()) } else { Err(Error::NotProved) }
+        outputs.write_geometry(self.simd, target, buffer, point, residual);
     }
 
     /// Fills `work.coefficients`, unless they are out of range. Returns whether the search ran to its end.
     #[inline(always)]
-    fn solve(&self, target: &[T], work: &mut Work<'_, T>, scratch: Scratch<'_>) -> Option<bool> {
+    fn solve(&self, target: &[T], work: &mut Work<'_, T>, nodes: i64, scratch: Scratch<'_>) -> Option<bool> {
         let n = self.basis.rows();
         let integers = &mut work.integers[..n];
         let coefficients = &mut work.coefficients[..n];
@@ -204,11 +238,11 @@ impl<'a, T: Real> PlacedGeneral<'a, T> {
             self.view(&work.residual[..target.len()], work.view);
         }
         check_exact(work.view).ok()?;
-        let is_proved = scalar::closest(&self.factor, &work.view[..n], integers, self.nodes, scratch);
+        let is_proved = scalar::closest(&self.factor, &work.view[..n], integers, nodes, scratch);
         self.add_vectors(integers, coefficients).map(|()| is_proved)
     }
 
-    fn residual(&self, target: &[T], coefficients: &[T], residual: &mut [T]) {
+    pub(super) fn residual(&self, target: &[T], coefficients: &[T], residual: &mut [T]) {
         copy_padded(target, residual);
         self.basis.subtract_accurately(self.simd, coefficients, residual);
     }

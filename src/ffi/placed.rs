@@ -30,7 +30,7 @@ fn take_handle<'a>(source: &mut impl Source<'a>) -> &'a mut [u8] {
 }
 
 /// The bytes of memory, with the handle, for a lattice that keeps so many.
-fn with_handle(kept: usize) -> usize {
+pub(super) fn with_handle(kept: usize) -> usize {
     ALIGN + measure(take_handle) + kept
 }
 

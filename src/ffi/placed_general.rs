@@ -4,9 +4,9 @@ use core::ffi::c_void;
 
 use super::handle::create;
 use super::options::{node_limit, vfk_search_options};
-use super::placed::{place, report};
+use super::placed::{place, report, with_handle};
 use super::{In, Loan, Out, Placeable, guard, size_t, vfk_lattice, vfk_status};
-use crate::decode::{CompactBytes, Placed, PlacedGeneral};
+use crate::decode::{CompactBytes, GivenFactors, Placed, PlacedGeneral};
 use crate::error::{Result, check_limit};
 use crate::limits::{MAX_PLACED_GENERAL_DIMENSION, check_shape};
 
@@ -27,14 +27,19 @@ fn general<T: Placeable>(
     options: In<vfk_search_options>,
     loans: [Loan<'_>; 2],
 ) -> Result<*mut vfk_lattice> {
-    let needed = sizes::<T>(n, m)?;
+    let mut needed = sizes::<T>(n, m)?;
+    let roomy = needed.kept + GivenFactors::<T>::bytes(n, m);
+    let has_room = loans[0].size >= with_handle(roomy);
+    if has_room {
+        needed.kept = roomy;
+    }
     let nodes = match node_limit(options)? {
         0 => DEFAULT_NODES,
         nodes => nodes,
     };
     let basis = basis.required("basis", n * m)?;
     place(basis, needed, loans, |memory, temporary| {
-        Ok(Placed::general(PlacedGeneral::new(basis, m, nodes, memory, temporary)?, n, m))
+        Ok(Placed::general(PlacedGeneral::new(basis, m, nodes, has_room, memory, temporary)?, n, m))
     })
 }
 
@@ -53,8 +58,11 @@ in_both_precisions! {
 
     /// `vfk_create_general_with_options` without an allocator, for n up to 64. The memory is as for `vfk_create_in`.
     ///
-    /// Such a lattice decodes one target at a time, in double precision, without bounds, and always by a search. The
-    /// default limit is 10^7 nodes. A basis that is too skewed for the precision, even reduced, is `VFK_UNSUPPORTED`.
+    /// Such a lattice decodes one target at a time, in double precision, by a search. The default limit is 10^7 nodes. A basis
+    /// that is too skewed for the precision, even reduced, is `VFK_UNSUPPORTED`.
+    ///
+    /// It takes bounds too, and a banded basis then takes a trellis. For bounds, give it twice the `memory_size` that is
+    /// asked for. It then keeps the factors that each bounded decode would otherwise make again.
     fn vfk_create_general_in(
         basis: In<T>,
         n: size_t,

@@ -5,7 +5,6 @@ use super::placed::{VFK_STACK_WORKSPACE_SIZE, on_stack};
 use super::pointers::{In, Loan, OVERLAP, Out, Results, Span};
 use crate::decode::Bounds;
 use crate::error::{Result, check_bytes};
-use crate::memory::Scratch;
 
 pub(super) fn bounds<'a>([lower, upper]: [In<'a, i64>; 2], n: usize) -> Result<Bounds<'a>> {
     Ok(Bounds { lower: lower.required("lower", n)?, upper: upper.required("upper", n)? })
@@ -81,11 +80,9 @@ fn check_and_decode<T: Placeable>(
             |bytes| placed.decode(target, &mut outputs, bytes),
         );
     };
-    let decoder = placed.decoder()?;
-    let needed = decoder.bounded_workspace_bytes()?;
-    lend(workspace, needed, |bytes| {
-        decoder.decode_bounded(target, bounds, &mut outputs, Scratch::exactly(bytes, needed))
-    })
+    let [wanted, least] = placed.bounded_workspace_bytes()?;
+    let needed = if workspace.is_some() { wanted } else { least };
+    lend(workspace, needed, |bytes| placed.decode_bounded(target, bounds, &mut outputs, bytes, needed))
 }
 
 /// Runs `work` in at least the `needed` bytes.
@@ -115,7 +112,7 @@ pub(super) fn workspace_size<T: Placeable>(
         (Ok(lattice), false) => lattice.workspace_size::<T>()?,
         (Ok(lattice), true) => lattice.bounded_workspace_size::<T>()?,
         (Err(_), false) => placed::<T>(lattice)?.workspace_bytes,
-        (Err(_), true) => placed::<T>(lattice)?.decoder()?.bounded_workspace_bytes()?,
+        (Err(_), true) => placed::<T>(lattice)?.bounded_workspace_bytes()?[0],
     });
     Ok(())
 }

@@ -6,10 +6,10 @@ use super::create::{Options, symmetric};
 use super::definition::Lattice;
 use super::first_kind::Problem;
 use crate::decode::Settings;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, check_length};
 use crate::limits::check_shape;
 use crate::memory::{Memory, copy, flat, rows, zeros};
-use crate::numeric::{Real, Simd, check_finite, dot};
+use crate::numeric::{Real, Simd, check_exact, check_finite, dot};
 use crate::reduce::{Change, Digits, Precise, Rule, check_independent, factor_gram};
 use crate::superbasis::{check_reducible, obtuse_signs};
 
@@ -91,7 +91,8 @@ impl Source {
 
     fn first_kind(&self, settings: Settings<f64>) -> Result<Lattice> {
         let problem = Problem { basis: &self.basis, digits: self.digits, settings };
-        Lattice::from_choice(problem.choose(|| self.check_independent(settings.simd))?)
+        Lattice::from_choice(problem.choose(|| self.check_independent(settings.simd))?)?
+            .with_chain(&self.basis)
     }
 }
 
@@ -110,7 +111,7 @@ impl Options {
     }
 }
 
-fn check_norm(norm_sq: f64, index: usize) -> Result<()> {
+pub(super) fn check_norm(norm_sq: f64, index: usize) -> Result<()> {
     if norm_sq.in_range() {
         Ok(())
     } else {
@@ -146,6 +147,12 @@ impl Lattice {
 
     /// The lattice point with these coefficients.
     pub fn point(&self, coefficients: ArrayView1<'_, i64>) -> Result<Array1<f64>> {
+        if let Some(parts) = self.as_convolution() {
+            let coefficients = flat(coefficients)?;
+            check_length("coefficients", coefficients.len(), self.dimension())?;
+            coefficients.iter().try_for_each(|&coefficient| check_exact(&[coefficient as f64]))?;
+            return parts.point(&coefficients);
+        }
         let m = self.ambient_dimension();
         let values = self.values(&flat(coefficients)?)?;
         let mut point = self.residual(&zeros(m)?, &values)?;
@@ -161,9 +168,12 @@ impl Lattice {
         if let Some(given) = self.extras.as_ref().and_then(|extras| extras.basis.get()) {
             return Ok(rows(copy(&given.high)?, m));
         }
+        if let Some(parts) = self.as_convolution() {
+            return Ok(rows(parts.basis()?.high, m));
+        }
         let mut basis = rows(zeros(n * m)?, m);
         let mut unit = Array1::from(zeros(n)?);
-        if !self.has_superbasis() || matches!(self.change(), Change::Matrix { .. }) {
+        if !self.has_superbasis() || matches!(self.change()?, Change::Matrix { .. }) {
             for i in 0..n {
                 unit[i] = 1;
                 basis.row_mut(i).assign(&self.point(unit.view())?);
@@ -184,7 +194,7 @@ impl Lattice {
         self.check_superbasis()?;
         check_shape(n, n)?;
         let mut change = zeros(n * n)?;
-        match self.change() {
+        match self.change()? {
             Change::None => (0..n).for_each(|i| change[i * n + i] = 1),
             Change::Signs(signs) => (0..n).for_each(|i| change[i * n + i] = signs[i]),
             Change::Matrix { forward, .. } => change.copy_from_slice(forward),

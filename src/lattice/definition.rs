@@ -3,15 +3,16 @@
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
 
 use super::batch;
+use super::bounded::{Chain, Parts};
 use super::first_kind::Choice;
 use super::precision::Precisions;
-use crate::decode::{AnyGenerator, Decoder, Engine, Generator, Outputs};
-use crate::error::{Result, check_length};
+use crate::decode::{Decoder, Engine, Generator, Outputs};
+use crate::error::{Error, Result, check_length};
 use crate::memory::{Once, Scratch, boxed, copy, flat, rows, zeros};
-use crate::numeric::Scalar;
+use crate::numeric::{Scalar, Simd};
 use crate::parallel::Pool;
 use crate::reduce::{Change, Precise};
-use crate::search::{Best, NodeLimit, SortedFactors};
+use crate::search::{Best, NodeLimit};
 
 /// Up to this dimension a basis that is obtuse only within the tolerance takes bounds by a search, which is exact.
 const MAX_SEARCHED_FOR_BOUNDS: usize = 12;
@@ -21,12 +22,17 @@ const MAX_SEARCHED_FOR_BOUNDS: usize = 12;
 /// It is immutable, and any number of threads may decode with it at once. Matrices hold one vector in
 /// each row. Coefficients refer to the vectors that the lattice was created from.
 pub struct Lattice {
-    precisions: Precisions,
+    n: usize,
+    m: usize,
+    pub(super) simd: Simd,
+    /// A convolution has none, and borrows those of its `extras.general`.
+    precisions: Option<Precisions>,
     /// If the basis is obtuse only within the tolerance, and was reduced to an exact superbasis: the basis as it
     /// is. Only that takes bounds by minimum cuts, and it may need less workspace.
     unreduced: Option<Box<[Lattice; 1]>>,
     /// If it came from a constructor that allows searches, and needs any.
     pub(super) extras: Option<Extras>,
+    pub(super) chain: Option<Box<[Chain; 1]>>,
     pub(super) pool: Pool,
 }
 
@@ -35,14 +41,14 @@ pub(super) struct Extras {
     pub limit: NodeLimit,
     /// The caller's vectors.
     pub basis: Once<Precise>,
-    pub sorted: Once<SortedFactors>,
-    /// For a named lattice: the general lattice of its basis.
+    pub parts: Once<Parts>,
+    /// For a named lattice or a convolution: the general lattice of its basis.
     pub general: Once<Lattice>,
 }
 
 impl Extras {
     pub fn new(limit: NodeLimit) -> Self {
-        Self { limit, basis: Once::new(), sorted: Once::new(), general: Once::new() }
+        Self { limit, basis: Once::new(), parts: Once::new(), general: Once::new() }
     }
 }
 
@@ -68,7 +74,40 @@ pub struct ClosestBatch<T = f64> {
 
 impl Lattice {
     pub(super) fn from_decoder(decoder: Decoder<'static, f64>) -> Result<Self> {
-        Ok(Self { precisions: Precisions::new(decoder), unreduced: None, extras: None, pool: Pool::new()? })
+        let Decoder { n, m, simd, .. } = decoder;
+        Ok(Self { precisions: Some(Precisions::new(decoder)), ..Self::without_decoder(n, m, simd)? })
+    }
+
+    pub(super) fn without_decoder(n: usize, m: usize, simd: Simd) -> Result<Self> {
+        Ok(Self {
+            n,
+            m,
+            simd,
+            precisions: None,
+            unreduced: None,
+            extras: None,
+            chain: None,
+            pool: Pool::new()?,
+        })
+    }
+
+    /// The vectors of a convolution.
+    pub(super) fn as_convolution(&self) -> Option<&Parts> {
+        self.extras.as_ref().filter(|_| self.precisions.is_none())?.parts.get()
+    }
+
+    #[inline(always)]
+    fn precisions(&self) -> Result<&Precisions> {
+        match &self.precisions {
+            Some(own) => Ok(own),
+            None => self.as_general()?.precisions.as_ref().ok_or(Error::Internal),
+        }
+    }
+
+    /// The decoder, unless it would have to be borrowed.
+    #[inline(always)]
+    pub(super) fn own_decoder<T: Scalar>(&self) -> Result<Option<&Decoder<'static, T>>> {
+        self.precisions.as_ref().map(|own| Ok(&own.typed::<T>()?.decoder)).transpose()
     }
 
     pub(super) fn from_choice(Choice { decoder, unreduced }: Choice) -> Result<Self> {
@@ -83,38 +122,39 @@ impl Lattice {
         self.unreduced.as_deref().map_or(self, |[unreduced]| unreduced)
     }
 
-    pub(crate) fn decoder(&self) -> &Decoder<'static, f64> {
-        &self.precisions.double.decoder
+    pub(crate) fn decoder(&self) -> Result<&Decoder<'static, f64>> {
+        self.decoder_in()
     }
 
     pub(crate) fn decoder_in<T: Scalar>(&self) -> Result<&Decoder<'static, T>> {
-        Ok(&self.precisions.typed::<T>()?.decoder)
+        Ok(&self.precisions()?.typed::<T>()?.decoder)
     }
 
     /// How the caller's basis relates to the decoder's.
-    pub(crate) fn change(&self) -> &Change<'static> {
-        self.decoder().generator.change()
+    pub(crate) fn change(&self) -> Result<&Change<'static>> {
+        Ok(self.decoder()?.generator.change())
     }
 
     /// `n`, the number of coefficients.
     pub fn dimension(&self) -> usize {
-        self.decoder().n
+        self.n
     }
 
     /// `m`, the length of a target.
     pub fn ambient_dimension(&self) -> usize {
-        self.decoder().m
+        self.m
     }
 
     /// Whether an obtuse superbasis is known, so that minimum cuts decode the whole lattice in polynomial time.
-    /// If not, the calls that need a Selling graph fail with [`Error::Unsupported`](crate::error::Error).
+    /// If not, the calls that need a Selling graph fail with [`Error::Unsupported`].
     pub fn has_superbasis(&self) -> bool {
-        !matches!(self.decoder().generator, AnyGenerator::Search(_) | AnyGenerator::Cosets(_))
+        self.check_superbasis().is_ok()
     }
 
-    /// [`Engine::Search`] if any part takes that, and otherwise the engine of the largest orthogonal part.
+    /// [`Engine::Search`] if any part takes that, and otherwise the engine of the largest orthogonal part. For a
+    /// convolution it is [`Engine::Trellis`].
     pub fn engine(&self) -> Engine {
-        self.decoder().plan.engine()
+        self.precisions.as_ref().map_or(Engine::Trellis, |own| own.double.decoder.plan.engine())
     }
 
     /// How far the vectors were from an obtuse superbasis: the largest cosine that was taken for a
@@ -125,7 +165,10 @@ impl Lattice {
     /// target that is too near a tie for such a lattice is refused.
     pub fn deviation(&self) -> f64 {
         let for_bounds = if self.extras.is_some() { self } else { self.for_bounds() };
-        self.decoder().reported_deviation().max(for_bounds.decoder().reported_deviation())
+        let of = |lattice: &Self| {
+            lattice.precisions.as_ref().map_or(0.0, |own| own.double.decoder.reported_deviation())
+        };
+        of(self).max(of(for_bounds))
     }
 
     /// The closest point to `target`, computed in the target's precision.
@@ -134,10 +177,10 @@ impl Lattice {
     }
 
     /// Like [`Lattice::decode`], into the caller's arrays. Once warm it does not allocate. If a search reaches its
-    /// limit, the error is [`Error::NotProved`](crate::error::Error) and the arrays hold the best point found.
+    /// limit, the error is [`Error::NotProved`] and the arrays hold the best point found.
     #[inline(always)]
     pub fn decode_into<T: Scalar>(&self, target: &[T], mut outputs: Outputs<'_, T>) -> Result<()> {
-        let typed = self.precisions.typed::<T>()?;
+        let typed = self.precisions()?.typed::<T>()?;
         if let (Some(small), Some(coefficients)) = (&typed.small, outputs.only_coefficients())
             && (coefficients.len(), target.len()) == (typed.decoder.n, typed.decoder.m)
             && small.decode(target, coefficients)
@@ -150,7 +193,7 @@ impl Lattice {
 
     /// The bytes of workspace that [`Lattice::decode_with_workspace`] needs for targets of type `T`.
     pub fn workspace_size<T: Scalar>(&self) -> Result<usize> {
-        Ok(self.precisions.typed::<T>()?.workspace_bytes)
+        Ok(self.precisions()?.typed::<T>()?.workspace_bytes)
     }
 
     /// Like [`Lattice::decode_into`], in a workspace of any alignment and contents. After
@@ -199,7 +242,7 @@ impl Lattice {
         outputs: Outputs<'_, T>,
         threads: usize,
     ) -> Result<()> {
-        batch::decode(self.precisions.typed::<T>()?, &self.pool, targets, outputs, threads)
+        batch::decode(self.precisions()?.typed::<T>()?, &self.pool, targets, outputs, threads)
     }
 
     /// The decoder for a target and outputs whose lengths are right.
@@ -209,7 +252,7 @@ impl Lattice {
         target: &[T],
         outputs: &Outputs<'_, T>,
     ) -> Result<&Decoder<'static, T>> {
-        let decoder = &self.precisions.typed::<T>()?.decoder;
+        let decoder = &self.precisions()?.typed::<T>()?.decoder;
         check_length("the target", target.len(), decoder.m)?;
         outputs.check(1, decoder.n, decoder.m)?;
         Ok(decoder)
@@ -218,7 +261,7 @@ impl Lattice {
     /// The integers at the `n + 1` vertices of the closest point. `nodes` counts those that searches
     /// visit, so that the decodes of one call can share a limit.
     pub(crate) fn solve(&self, target: &[f64], nodes: &mut u64) -> Result<Best<Vec<f64>>> {
-        let decoder = self.decoder();
+        let decoder = self.decoder()?;
         check_length("the target", target.len(), decoder.m)?;
         self.pool.with(decoder.workspace_bytes(), |scratch| {
             let work = &mut decoder.work(scratch);
@@ -233,18 +276,18 @@ impl Lattice {
     pub(crate) fn values(&self, coefficients: &[i64]) -> Result<Vec<f64>> {
         check_length("coefficients", coefficients.len(), self.dimension())?;
         let mut values = zeros(coefficients.len() + 1)?;
-        self.change().invert(coefficients, &mut values, &mut zeros(coefficients.len())?)?;
+        self.change()?.invert(coefficients, &mut values, &mut zeros(coefficients.len())?)?;
         Ok(values)
     }
 
     /// `target` minus the point with `values` at the vertices, to full precision.
     pub(crate) fn residual(&self, target: &[f64], values: &[f64]) -> Result<Vec<f64>> {
-        self.cuts().residual(target, values)
+        self.cuts()?.residual(target, values)
     }
 
     /// A size of entries whose rounding cannot pass for a step of the lattice.
-    pub(super) fn safe_magnitude(&self) -> f64 {
-        self.precisions.double.safe
+    pub(super) fn safe_magnitude(&self) -> Result<f64> {
+        Ok(self.precisions()?.double.safe)
     }
 
     /// The point with `values` at the vertices, and its distance from `target`.
@@ -253,7 +296,7 @@ impl Lattice {
     }
 
     pub(super) fn emit(&self, target: &[f64], values: &[f64], outputs: &mut Outputs<'_, f64>) -> Result<()> {
-        let decoder = self.decoder();
+        let decoder = self.decoder()?;
         self.pool.with(decoder.workspace_bytes(), |scratch| {
             let work = decoder.work(scratch);
             decoder.emit(target, values, outputs, work.residual, work.engine)

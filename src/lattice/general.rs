@@ -6,14 +6,15 @@
 use ndarray::ArrayView2;
 
 use super::basis::Source;
+use super::bounded::Chain;
 use super::create::Options;
 use super::definition::{Extras, Lattice};
 use super::first_kind::{Problem, is_exact};
 use super::reduced_decoder::{self, Span};
 use crate::decode::{Decoder, Settings};
-use crate::error::{Result, check_limit};
+use crate::error::{Error, Result, check_limit};
 use crate::limits::MAX_GENERAL_DIMENSION;
-use crate::memory::with_capacity;
+use crate::memory::{boxed, collect, with_capacity};
 use crate::reduce::{Change, Digits, Factored, Precise, RIGHT_ANGLE, Reduced, Rule, Steps};
 use crate::search::NodeLimit;
 use crate::search::bkz;
@@ -69,6 +70,38 @@ impl Lattice {
     }
 }
 
+impl Lattice {
+    /// The caller's vectors, of a lattice that allows searches.
+    pub(super) fn given_basis(&self) -> Result<&Precise> {
+        check_limit("the dimension n, for a search,", self.dimension(), MAX_GENERAL_DIMENSION)?;
+        let make = || Precise::new(collect(self.basis()?)?, self.ambient_dimension());
+        self.extras.as_ref().ok_or(Error::Internal)?.basis.get_or_make(make)
+    }
+
+    /// A named lattice or a convolution, as the general lattice of its basis.
+    #[cold]
+    pub(super) fn as_general(&self) -> Result<&Self> {
+        let extras = self.extras.as_ref().ok_or(Error::Internal)?;
+        extras.general.get_or_make(|| {
+            let basis = match self.as_convolution() {
+                Some(parts) => self.check_writable(parts).and_then(|()| parts.basis())?,
+                None => self.given_basis()?.try_clone()?,
+            };
+            let source =
+                Source { digits: Digits::Rounded, basis, is_independent: self.as_convolution().is_none() };
+            general(source, Settings { simd: self.simd, ..Options::new().settings()? }, extras.limit)
+        })
+    }
+
+    /// Adds a trellis, if minimum cuts take bounds in this `basis` and its band is narrow.
+    pub(super) fn with_chain(mut self, basis: &Precise) -> Result<Self> {
+        if self.extras.is_none() && self.change()?.signs().is_ok() && self.deviation() == 0.0 {
+            self.chain = Chain::new(self.simd, basis)?.map(boxed).transpose()?;
+        }
+        Ok(self)
+    }
+}
+
 fn check_searchable(n: usize) -> Result<()> {
     check_limit("the dimension n, of a basis that is not obtuse,", n, MAX_GENERAL_DIMENSION)
 }
@@ -82,7 +115,7 @@ pub(super) fn general(source: Source, settings: Settings<f64>, limit: NodeLimit)
         && (n > SEARCHABLE_DIMENSION
             || is_exact(&candidate) && candidate.1.unevenness <= n as f64 * CUTS_RANGE)
     {
-        return Lattice::from_decoder(candidate.0);
+        return Lattice::from_decoder(candidate.0)?.with_chain(&source.basis);
     }
 
     check_searchable(n)?;

@@ -43,7 +43,7 @@ impl Lattice {
     }
 
     pub(crate) fn best_shortest_vector(&self) -> Result<Best<LatticeVector>> {
-        shortest(self.decoder())?.try_map(|values| self.vector(&values))
+        shortest(self.decoder()?)?.try_map(|values| self.vector(&values))
     }
 
     /// Half the length of a shortest vector: any target that near a lattice point decodes to it.
@@ -59,7 +59,7 @@ impl Lattice {
     ///
     /// A graph lattice refuses if a 2-connected block other than a cycle is beyond the dense limit.
     pub fn log_volume(&self) -> Result<f64> {
-        let decoder = self.decoder();
+        let decoder = self.decoder()?;
         let n = self.dimension();
         let log_determinant = match &decoder.generator {
             AnyGenerator::Explicit(generator) => {
@@ -109,7 +109,8 @@ impl Lattice {
     /// The relevant vectors, one for each facet of the Voronoi cell, each followed by its negative.
     /// There are up to `2^(n+1) - 2`, and each takes polynomial time.
     pub fn relevant_vectors(&self) -> Result<impl Iterator<Item = Result<LatticeVector>>> {
-        let mut bonds = Bonds::new(self.decoder().generator.to_edges(self.dimension() + 1)?)?;
+        self.check_superbasis()?;
+        let mut bonds = Bonds::new(self.decoder()?.generator.to_edges(self.dimension() + 1)?)?;
         let mut negative = true;
         Ok(core::iter::from_fn(move || {
             negative = !negative;
@@ -124,7 +125,7 @@ impl Lattice {
 
     pub(crate) fn best_in_voronoi_cell(&self, point: ArrayView1<'_, f64>) -> Result<Best<bool>> {
         // The cell is convex, so drawing the point in settles a tie on each facet at that facet's scale.
-        let Some(inside_span) = self.decoder().project(&flat(point)?)? else {
+        let Some(inside_span) = self.decoder()?.project(&flat(point)?)? else {
             return Ok(Best::certain(false));
         };
         match self.solve(&collect(inside_span.iter().map(|entry| entry * (1.0 - BOUNDARY)))?, &mut 0) {
@@ -153,7 +154,7 @@ impl Lattice {
         if samples < 2 {
             return Err(Error::InvalidArgument("a standard error takes 2 samples or more"));
         }
-        let decoder = self.decoder();
+        let decoder = self.decoder()?;
         let unit = self.dimension() as f64 * self.unit_area()?;
         let m = decoder.m;
         let mut random = Random::new(seed);

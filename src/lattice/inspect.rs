@@ -20,15 +20,21 @@ pub struct SellingEdge {
 
 impl Lattice {
     pub(crate) fn check_superbasis(&self) -> Result<()> {
-        if self.has_superbasis() { Ok(()) } else { Err(NO_GRAPH) }
+        if self.is_plainly_searched()? {
+            return Err(NO_GRAPH);
+        }
+        match self.decoder()?.generator {
+            AnyGenerator::Search(_) | AnyGenerator::Cosets(_) => Err(NO_GRAPH),
+            _ => Ok(()),
+        }
     }
 
     /// The obtuse superbasis, as `n + 1` rows. A graph or named lattice beyond the dense limits refuses.
     pub fn superbasis(&self) -> Result<Array2<f64>> {
-        let decoder = self.decoder();
+        self.check_superbasis()?;
+        let decoder = self.decoder()?;
         let n = self.dimension();
         let m = self.ambient_dimension();
-        self.check_superbasis()?;
         check_shape(n, m)?;
         let mut vectors = rows(zeros::<f64>((n + 1) * m)?, m);
         match &decoder.generator {
@@ -61,7 +67,7 @@ impl Lattice {
         self.check_superbasis()?;
         check_shape(n, n)?;
         let mut q = rows(zeros::<f64>((n + 1) * (n + 1))?, n + 1);
-        self.decoder().generator.for_each_edge(&mut |i, j, weight| {
+        self.decoder()?.generator.for_each_edge(&mut |i, j, weight| {
             for (a, b) in [(i, j), (j, i)] {
                 q[(a, a)] += weight;
                 q[(a, b)] -= weight;
@@ -72,12 +78,15 @@ impl Lattice {
 
     /// The number of [`Lattice::selling_edges`]; 0 for a lattice without a superbasis.
     pub fn edge_count(&self) -> usize {
-        self.decoder().generator.edge_count()
+        self.check_superbasis()
+            .and_then(|()| self.decoder())
+            .map_or(0, |decoder| decoder.generator.edge_count())
     }
 
     /// The edges of the Selling graph. Those of a graph lattice are the ones it was given, in order.
     pub fn selling_edges(&self) -> Result<Vec<SellingEdge>> {
-        let graph = &self.decoder().generator;
+        self.check_superbasis()?;
+        let graph = &self.decoder()?.generator;
         graph.check_listable()?;
         let mut edges = with_capacity(graph.edge_count())?;
         graph.for_each_edge(&mut |i, j, weight| {

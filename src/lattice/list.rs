@@ -8,17 +8,13 @@ use std::collections::BinaryHeap;
 
 use ndarray::ArrayView1;
 
-use super::basis::Source;
-use super::bounded::Cuts;
-use super::bounded_search::BoundedSearch;
-use super::general::general;
-use super::{Closest, Lattice, Options};
+use super::bounded::cuts::Cuts;
+use super::{Closest, Lattice};
 use crate::decode::{AnyGenerator, Bounds, Outputs, ReducedBasis};
 use crate::error::{Error, Result, check_length};
-use crate::memory::{ALIGN, Scratch, collect, copy, flat, with_capacity, zeros};
+use crate::memory::{collect, copy, flat, with_capacity, zeros};
 use crate::numeric::{add, check_exact};
-use crate::reduce::Digits;
-use crate::search::k_best::k_best;
+
 use crate::search::{Best, Points, k_closest};
 
 /// The outputs for a list, one point's after another's.
@@ -65,33 +61,23 @@ impl Lattice {
         check_length("the target", target.len(), self.ambient_dimension())?;
         bounds.map_or(Ok(()), |bounds| self.check_bounds(bounds))?;
         if let Some(bounds) = bounds
-            && let Some(search) = self.bounded_search()?
+            && let Some(parts) = self.parts()?
         {
-            return self.list_in_box(search, target, k, bounds, has_points);
+            return self.list_in_box(parts, target, k, bounds, has_points);
         }
         let lattice = if bounds.is_some() { self.for_bounds() } else { self };
-        let found = match &lattice.decoder().generator {
+        let found = match &lattice.decoder()?.generator {
             AnyGenerator::Cosets(_) => return self.as_general()?.best_list(target, k, None, has_points),
             AnyGenerator::Search(basis) => self.list_by_parts(basis, target, k)?,
-            _ => Best::certain(lattice.cuts().list(target, k, bounds)?),
+            _ => Best::certain(lattice.cuts()?.list(target, k, bounds)?),
         };
         found.try_map(|found| {
             self.listing(&found, has_points, |values, outputs| lattice.emit(target, values, outputs))
         })
     }
 
-    /// The same lattice as one that can be searched.
-    fn as_general(&self) -> Result<&Self> {
-        let extras = self.extras.as_ref().ok_or(Error::Internal)?;
-        extras.general.get_or_make(|| {
-            let basis = self.given_basis()?.try_clone()?;
-            let source = Source { basis, digits: Digits::Rounded, is_independent: true };
-            general(source, Options::new().settings()?, extras.limit)
-        })
-    }
-
     /// Collects what `emit` writes for each point.
-    fn listing(
+    pub(super) fn listing(
         &self,
         found: &Points,
         has_points: bool,
@@ -114,7 +100,7 @@ impl Lattice {
 
     /// The decoder's integers for each point. All the parts share one limit on nodes.
     fn list_by_parts(&self, basis: &ReducedBasis<f64>, target: &[f64], k: usize) -> Result<Best<Points>> {
-        let decoder = self.decoder();
+        let decoder = self.decoder()?;
         let (mut view, origin) = self.pool.with(decoder.workspace_bytes(), |scratch| {
             let work = &mut decoder.work(scratch);
             decoder.view_from_origin(target, work)?;
@@ -134,7 +120,7 @@ impl Lattice {
             };
             is_proved &= own.is_proved;
             merged = Some(match merged {
-                Some(earlier) => merge(&earlier, &own.value, part.range.end)?,
+                Some(earlier) => merge(&earlier, &own.value, part.range.end, k)?,
                 None => own.value,
             });
         }
@@ -143,34 +129,10 @@ impl Lattice {
         check_exact(&value.integers)?;
         Ok(Best { value, is_proved })
     }
-
-    fn list_in_box(
-        &self,
-        search: BoundedSearch<'_>,
-        target: &[f64],
-        k: usize,
-        bounds: Bounds<'_>,
-        has_points: bool,
-    ) -> Result<Best<Listing>> {
-        let mut bytes = zeros(ALIGN + search.factors.scratch_bytes())?;
-        let mut scratch = Scratch::new(&mut bytes);
-        let mut problem = search.pose(target, bounds, &mut scratch)?;
-        let k = k.min(bounds.count() as usize);
-        let found = k_best(self.dimension(), k, 0.0, |list| problem.run(None, list, scratch.rest()))?;
-        let mut coefficients = zeros(self.dimension())?;
-        let mut buffer = zeros(target.len())?;
-        found.try_map(|found| {
-            self.listing(&found, has_points, |integers, outputs| {
-                search.unsort(integers, found.costs[0], &mut coefficients)?;
-                search.emit(target, &coefficients, outputs, &mut buffer);
-                Ok(())
-            })
-        })
-    }
 }
 
-/// The best pairs of a point from each list, as many as either has. They have `n` integers.
-fn merge(first: &Points, second: &Points, n: usize) -> Result<Points> {
+/// The best `k` pairs of a point from each list, or all of them. They have `n` integers.
+pub(super) fn merge(first: &Points, second: &Points, n: usize, k: usize) -> Result<Points> {
     // Each list's costs count from its own least, so that a far part does not blur a near one. They sort as their bits
     // do.
     let pair = |i: usize, j: usize| {
@@ -179,8 +141,9 @@ fn merge(first: &Points, second: &Points, n: usize) -> Result<Points> {
     };
     // Each point of the first list waits with its next partner, so the heap never grows.
     let mut heap = BinaryHeap::from(collect((0..first.costs.len()).filter_map(|i| pair(i, 0)))?);
-    let mut merged = Points::with_capacity(n, second.costs.len())?;
-    while merged.costs.len() < second.costs.len()
+    let count = k.min(first.costs.len().saturating_mul(second.costs.len()));
+    let mut merged = Points::with_capacity(n, count)?;
+    while merged.costs.len() < count
         && let Some(Reverse((excess, i, j))) = heap.pop()
     {
         merged.push(&[first.row(i), second.row(j)], f64::from_bits(excess));

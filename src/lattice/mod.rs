@@ -3,7 +3,7 @@
 mod basis;
 mod batch;
 mod bounded;
-mod bounded_search;
+pub(crate) mod convolution;
 pub(crate) mod create;
 pub(crate) mod definition;
 mod first_kind;
@@ -19,7 +19,7 @@ pub(crate) mod proof;
 mod reduced_decoder;
 mod shortest;
 mod single_precision;
-mod soft;
+
 pub(crate) mod voronoi;
 
 pub(crate) use create::Options;

@@ -15,7 +15,8 @@ impl Lattice {
     /// The closest point and its certificate: a flow along each of [`Lattice::selling_edges`], within the
     /// edge's weight, whose net outflow at vertex `i` is `2 b_i · (target - point)`.
     pub fn decode_certified(&self, target: ArrayView1<'_, f64>) -> Result<(Closest, Array1<f64>)> {
-        let decoder = self.decoder();
+        self.check_superbasis()?;
+        let decoder = self.decoder()?;
         let target = flat(target)?;
         decoder.generator.check_listable()?;
         let values = self.solve(&target, &mut 0)?.proved()?;
@@ -31,7 +32,7 @@ impl Lattice {
         flow: ArrayView1<'_, f64>,
     ) -> Result<()> {
         check_length("the target", target.len(), self.ambient_dimension())?;
-        self.decoder().verify(&flat(target)?, &self.values(&flat(coefficients)?)?, &flat(flow)?)
+        self.decoder()?.verify(&flat(target)?, &self.values(&flat(coefficients)?)?, &flat(flow)?)
     }
 
     /// The published iteration, with one minimum cut a step: slow, but short enough to read.
@@ -47,10 +48,10 @@ impl Lattice {
         let target = flat(target)?;
         let mut steps = Vec::new();
         let start = start.map(|start| self.values(&flat(start)?)).transpose()?;
-        self.decoder()
+        self.decoder()?
             .iterate(&target, start.as_deref(), |values| push(&mut steps, self.describe(&target, values)?))?;
         // The iteration treats all weights at one scale, so in an ill-conditioned lattice it may stop short.
-        if self.decoder().generator.uncertainty() > 0.0 {
+        if self.decoder()?.generator.uncertainty() > 0.0 {
             let least = self.describe(&target, &self.solve(&target, &mut 0)?.value)?.distance_sq;
             if steps.last().is_some_and(|last| last.distance_sq > least * (1.0 + f64::ERROR_BUDGET)) {
                 return Err(Error::Imprecise {

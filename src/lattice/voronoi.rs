@@ -60,7 +60,7 @@ impl<'a> VoronoiCode<'a> {
         check_length("coefficients", message.len(), lattice.dimension())?;
         // Only the class matters, so a skewed basis cannot make the integers too large.
         let mut integers = zeros(message.len())?;
-        lattice.change().invert_exactly(&flat(message)?, &mut integers);
+        lattice.change()?.invert_exactly(&flat(message)?, &mut integers);
         let mut values =
             collect(integers.iter().map(|integer| (integer % i128::from(self.ratio)) as f64).chain([0.0]))?;
         let mut nodes = 0;
@@ -69,7 +69,7 @@ impl<'a> VoronoiCode<'a> {
         // Dividing by the ratio rounds. If the point was large enough for that to matter, what is left is reduced
         // again.
         for pass in 0..2 {
-            let is_enough = self.is_negligible(f64::EPSILON * largest_magnitude(&point) / ratio);
+            let is_enough = self.is_negligible(f64::EPSILON * largest_magnitude(&point) / ratio)?;
             let coarse = lattice.solve(&collect(point.iter().map(|entry| entry / ratio))?, &mut nodes)?;
             is_proved &= coarse.is_proved;
             values.iter_mut().zip(coarse.value).for_each(|(value, coarse)| *value -= ratio * coarse);
@@ -84,7 +84,7 @@ impl<'a> VoronoiCode<'a> {
                 break;
             }
         }
-        if largest_magnitude(&point) >= lattice.safe_magnitude()
+        if largest_magnitude(&point) >= lattice.safe_magnitude()?
             && self.find_message(&point, &mut nodes)?.value != message
         {
             return Err(Error::Unsupported(
@@ -102,8 +102,8 @@ impl<'a> VoronoiCode<'a> {
     }
 
     /// Whether an `error` of this size in a target's entries moves its coordinates by less than the error budget.
-    fn is_negligible(&self, error: f64) -> bool {
-        4.0 * error * f64::COEFFICIENT_LIMIT <= f64::ERROR_BUDGET * self.lattice.safe_magnitude()
+    fn is_negligible(&self, error: f64) -> Result<bool> {
+        Ok(4.0 * error * f64::COEFFICIENT_LIMIT <= f64::ERROR_BUDGET * self.lattice.safe_magnitude()?)
     }
 
     /// The message of the lattice point closest to `received` plus the offset.
@@ -123,7 +123,7 @@ impl<'a> VoronoiCode<'a> {
         let lost = collect(sums.map(|sum| sum.1))?;
         check_finite("target", &target, target.len()).map_err(|_| Error::TooFar { index: 0 })?;
         let mut closest = self.lattice.solve(&target, nodes)?;
-        if !self.is_negligible(largest_magnitude(&lost)) {
+        if !self.is_negligible(largest_magnitude(&lost))? {
             // Beside the small residual, what the sum lost can be put back.
             let mut residual = self.lattice.residual(&target, &closest.value)?;
             add(&mut residual, &lost);
@@ -133,7 +133,7 @@ impl<'a> VoronoiCode<'a> {
         }
         let mut coefficients = zeros(self.lattice.dimension())?;
         closest.try_map(|values| {
-            self.lattice.change().apply_exactly(&values, &mut coefficients);
+            self.lattice.change()?.apply_exactly(&values, &mut coefficients);
             let digit = |coefficient: &i128| coefficient.rem_euclid(self.ratio.into()) as i64;
             Ok(collect(coefficients.iter().map(digit))?.into())
         })

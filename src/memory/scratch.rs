@@ -57,6 +57,11 @@ impl<'a> Scratch<'a> {
         Ok(Self::exactly(bytes, needed))
     }
 
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
     /// The remaining bytes, which return to `self` when the borrow ends.
     pub fn rest(&mut self) -> Scratch<'_> {
         Scratch(self.0)

@@ -116,10 +116,3 @@ impl<T> From<DoubleDouble<T>> for [T; 2] {
 pub(crate) fn lost(value: f64) -> f32 {
     (value - f64::from(value as f32)) as f32
 }
-
-impl DoubleDouble<f64> {
-    pub fn from_integer(integer: i64) -> Self {
-        let high = integer as f64;
-        Self { high, low: (i128::from(integer) - high as i128) as f64 }
-    }
-}

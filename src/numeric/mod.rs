@@ -17,7 +17,7 @@ pub(crate) use kernels::{
     dot_accurately, for_each_pair, lanes_of, largest_magnitude, pair, sort_falling, swap_rows,
 };
 pub(crate) use matrix::{GROUP, Matrix};
-pub(crate) use orthogonalise::{dualise, row, take_triangle, triangle_length};
+pub(crate) use orthogonalise::{dualise, orthogonalise, row, take_triangle, triangle_length};
 #[cfg(hosted)]
 pub(crate) use random::Random;
 pub(crate) use real::either;
@@ -27,4 +27,4 @@ pub(crate) use simd::dispatch::{Simd, dispatch, enabled};
 pub(crate) use simd::portable::{Array, Portable};
 pub(crate) use simd::records::{lanes_mut, records, take_records};
 pub(crate) use simd::strided::{Number, Rows, Strided, Tile};
-pub(crate) use simd::vector::{Isa, Lane, Vector, padded};
+pub(crate) use simd::vector::{Isa, Lane, Vector, padded, repays_copies};

@@ -14,6 +14,7 @@
 //! | [`scalar`] | the closest point in the caller's memory, and on a core without vectors |
 //! | [`bkz`] | a basis with a smaller tree |
 
+pub(crate) mod bounded;
 pub(crate) mod budget;
 pub(crate) mod scalar;
 
@@ -24,7 +25,7 @@ cfg_if::cfg_if! {
         mod backtrack;
         pub(crate) mod batch;
         pub(crate) mod bkz;
-        pub(crate) mod bounded;
+
         pub(crate) mod closest;
         pub(crate) mod depth_first;
         mod frontier;
@@ -33,7 +34,7 @@ cfg_if::cfg_if! {
         pub(crate) mod k_best;
 
         pub(crate) use batch::BATCH_SIZE;
-        pub(crate) use bounded::{Label, Problem, SortedFactors};
+
         pub(crate) use closest::{babai_point, node_cost};
         pub(crate) use depth_first::{Centre, Everywhere, Tree, enumerate};
         pub(crate) use gram_schmidt::GramSchmidt;

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use crate::support::in_project;
 
 /// From the lowest.
-const LAYERS: [&str; 16] = [
+const LAYERS: [&str; 17] = [
     "error",
     "limits",
     "memory",
@@ -17,6 +17,7 @@ const LAYERS: [&str; 16] = [
     "reduce",
     "flow",
     "search",
+    "trellis",
     "superbasis",
     "decode",
     "unwrap",

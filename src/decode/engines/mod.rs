@@ -50,5 +50,7 @@ dispatch::engines! {
         Cosets = 9, c"cosets";
         /// A planar block of a graph: a minimum-cost flow between its faces.
         Planar = 10, c"planar";
+        /// A convolution within bounds: Viterbi's algorithm, in O(n).
+        Trellis = 11, c"trellis";
     }
 }

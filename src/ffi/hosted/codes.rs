@@ -53,7 +53,10 @@ pub extern "C" fn vfk_decode_soft(
         let lattice = heap(lattice)?;
         let target = target.required("target", lattice.ambient_dimension())?;
         let bounds = bounds([lower, upper], lattice.dimension())?;
-        lattice.best_llrs(target, bounds, noise_variance)?.map(|found| llrs.write_all(found)).proved()
+        lattice
+            .best_llrs(target, bounds, noise_variance)?
+            .map(|found| llrs.write_all(found.into_raw_vec_and_offset().0))
+            .proved()
     })
 }
 

@@ -8,7 +8,7 @@ use crate::ffi::handle::placed;
 use crate::ffi::options::{node_limit, vfk_search_options};
 use crate::ffi::{In, Out, entries, guard, heap, size_t, vfk_lattice, vfk_status};
 use crate::lattice::integer_least_squares::best_candidates;
-use crate::lattice::{Lattice, Options};
+use crate::lattice::{Lattice, Options, convolution};
 use crate::limits::{MAX_GENERAL_DIMENSION, check_shape};
 
 fn read(options: In<vfk_search_options>) -> Result<Options> {
@@ -67,6 +67,30 @@ pub extern "C" fn vfk_create_general_from_gram_with_options(
     create(out, || {
         check_shape(n, n)?;
         read(options)?.general_from_gram(gram.matrix("gram", (n, n))?)
+    })
+}
+
+/// The lattice of a channel with intersymbol interference, for a block of so many `symbols`.
+///
+/// n = inputs * symbols and m = (symbols - 1) * step + length. Vector k * inputs + i is row i of
+/// `double taps[inputs][length]`, starting at entry k * step. A real channel has inputs = step = 1. A complex one has
+/// the rows h and i h, as interleaved pairs, and inputs = step = 2.
+///
+/// `vfk_decode_bounded`, `vfk_decode_soft` and `vfk_point` take any n, in memory that is linear in it. The first two take
+/// linear time if the trellis is small, and otherwise minimum cuts or a search. The other calls are those of
+/// `vfk_create_general` for the same vectors, and give `VFK_TOO_LARGE` past its limits.
+#[unsafe(no_mangle)]
+pub extern "C" fn vfk_create_convolution(
+    taps: In<f64>,
+    inputs: size_t,
+    length: size_t,
+    step: size_t,
+    symbols: size_t,
+    out: Out<*mut vfk_lattice>,
+) -> vfk_status {
+    create(out, || {
+        convolution::shape(inputs, length, step, symbols)?;
+        Lattice::convolution(taps.matrix("taps", (inputs, length))?, step, symbols)
     })
 }
 

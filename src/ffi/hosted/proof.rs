@@ -71,7 +71,8 @@ pub extern "C" fn vfk_verify(
 ) -> vfk_status {
     guard(|| {
         let lattice = heap(lattice)?;
-        lattice.decoder().generator.check_listable()?;
+        lattice.check_superbasis()?;
+        lattice.decoder()?.generator.check_listable()?;
         lattice.verify(
             target.vector("target", lattice.ambient_dimension())?,
             coefficients.vector("coefficients", lattice.dimension())?,

@@ -25,6 +25,13 @@ pub(crate) const fn padded<T: Lane>(len: usize) -> usize {
     len.next_multiple_of(T::LANES)
 }
 
+/// Whether a kernel for bounds repays copies for particular sizes. Only a lattice in the caller's memory runs one in single
+/// precision.
+#[inline(always)]
+pub(crate) fn repays_copies<T, I: Isa>(_: I) -> bool {
+    const { I::IS_NATIVE && size_of::<T>() == 8 }
+}
+
 /// Proof that the processor has an instruction set.
 pub trait Isa: Copy {
     type F64: Vector<Scalar = f64, Isa = Self>;

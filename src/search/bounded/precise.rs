@@ -1,20 +1,14 @@
-//! The search within bounds on the caller's own coefficients.
+//! The search within bounds in twice the precision, for any skew. It also serves lists and LLRs.
 //!
-//! LLL mixes the coefficients, so bounds on each would no longer apply. So the vectors are only sorted by height. They
-//! may be as skewed as they were given, so the factors and the centres are held in twice the precision.
-//!
-//! If the target is far from the box, every point is about equally far, and a plain search prunes nothing. But for
-//! any multipliers `g`, the squared distance from `z` is that from `z + Q⁻¹ g / 2`, plus `g · x`, plus a constant.
-//! With `g` as the gradient at the box's nearest real point, the moved target is that point, and each bound that it
-//! touches adds a penalty for leaving it. The identity is exact, so a poor `g` costs only time.
+//! Its multipliers come from coordinate descent, in any dimension. They move the target by an exact identity, so poor ones
+//! cost only time.
 
-use super::budget::NodeLimit;
-use super::depth_first::{self, Centre, Goal, Region, Tree, enumerate};
 use crate::error::{Error, Result};
 use crate::memory::{Scratch, Source, collect, measure};
 use crate::modulation::{gray_bit, nearest_flips};
-use crate::numeric::{DoubleDouble, Real, Simd, dot};
+use crate::numeric::{DoubleDouble, Real, Simd};
 use crate::reduce::{Precise, PreciseFactors};
+use crate::search::depth_first::{self, Centre, Goal, Region, Tree, enumerate};
 
 /// Sweeps of coordinate descent towards the nearest real point. They end once none moves by this much.
 const MAX_SWEEPS: usize = 64;
@@ -25,12 +19,9 @@ pub(crate) struct SortedFactors {
     /// The caller's coefficient on each layer.
     pub order: Vec<usize>,
     mu: Vec<[f64; 2]>,
-    heights_sq: Vec<f64>,
+    pub heights_sq: Vec<f64>,
     /// A target's product with each row is the centre of that layer.
-    directions: Precise,
-    /// The length of the longest vector.
-    pub longest: f64,
-    limit: NodeLimit,
+    pub directions: Precise,
 }
 
 /// One layer's part of a problem.
@@ -51,7 +42,6 @@ pub(crate) struct Problem<'a> {
     /// For finding the multipliers: a real point, and what it misses by on each layer.
     reals: &'a mut [f64],
     misses: &'a mut [[f64; 2]],
-    nodes: u64,
 }
 
 /// Allows a layer only the integers whose Gray label, counted from the lower bound, has this `value` at `bit`.
@@ -62,53 +52,55 @@ pub(crate) struct Label {
     pub value: i64,
 }
 
+fn take_arrays<'a>(
+    n: usize,
+    source: &mut impl Source<'a>,
+) -> (&'a mut [Range], &'a mut [f64], [&'a mut [[f64; 2]]; 2]) {
+    (source.take(n), source.take(n), source.parts([n; 2]))
+}
+
+/// The bytes of [`SortedFactors::pose`] and [`Problem::run`] together.
+pub(crate) fn scratch_bytes(n: usize) -> usize {
+    measure(|tally| take_arrays(n, tally)) + depth_first::scratch_bytes::<[f64; 2]>(n)
+}
+
 impl SortedFactors {
     /// For independent vectors. O(n² m).
-    pub fn new(simd: Simd, basis: &Precise, limit: NodeLimit) -> Result<Self> {
+    pub fn new(simd: Simd, basis: &Precise) -> Result<Self> {
         let n = basis.count();
         let PreciseFactors { order, mu, heights_sq, orthogonal: mut directions } =
             basis.orthogonalised(simd, true)?;
         for (k, &height_sq) in heights_sq.iter().enumerate() {
             (0..basis.m).for_each(|axis| directions.set(k, axis, directions.get(k, axis).divide(height_sq)));
         }
-        let longest = (0..n).map(|i| dot(simd, basis.row(i), basis.row(i))).fold(0.0, f64::max).sqrt();
+
         let mu = collect(mu.high.iter().zip(&mu.low).map(|(&high, &low)| [high, low]))?;
         let heights_sq = collect(heights_sq.iter().map(|height_sq| height_sq.high))?;
-        Ok(Self { n, order, mu, heights_sq, directions, longest, limit })
-    }
-
-    fn take<'a, 's: 'a>(&'a self, source: &mut impl Source<'s>) -> Problem<'a> {
-        let [centres, misses] = source.parts([self.n; 2]);
-        let nodes = self.limit.nodes(<[f64; 2]>::node_cost(self.n));
-        let ranges = source.take(self.n);
-        Problem { search: self, ranges, centres, reals: source.take(self.n), misses, nodes }
-    }
-
-    /// The bytes of [`SortedFactors::pose`] and [`Problem::run`] together.
-    pub fn scratch_bytes(&self) -> usize {
-        measure(|tally| self.take(tally)) + depth_first::scratch_bytes::<[f64; 2]>(self.n)
+        Ok(Self { n, order, mu, heights_sq, directions })
     }
 
     /// For a finite target, and bounds in the caller's order that leave no range empty.
-    pub fn pose<'a, T: Real>(
+    pub fn pose<'a>(
         &'a self,
-        target: &[T],
-        lower: &[i64],
-        upper: &[i64],
+        target: &dyn Fn(usize) -> DoubleDouble<f64>,
+        bounds: &dyn Fn(usize) -> [i64; 2],
         scratch: &mut Scratch<'a>,
     ) -> Result<Problem<'a>> {
-        let mut problem = self.take(scratch);
+        let (ranges, reals, [centres, misses]) = take_arrays(self.n, scratch);
+        let mut problem = Problem { search: self, ranges, centres, reals, misses };
+        problem.centres.fill([0.0; 2]);
+        for (axis, entry) in (0..self.directions.m).map(target).enumerate() {
+            for (k, centre) in problem.centres.iter_mut().enumerate() {
+                *centre = (DoubleDouble::from(*centre) + self.directions.get(k, axis) * entry).into();
+            }
+        }
         for (k, &index) in self.order.iter().enumerate() {
-            let [lower, upper] = [lower[index], upper[index]].map(f64::from_integer);
+            let [lower, upper] = bounds(index).map(f64::from_integer);
             problem.ranges[k] = Range { lower, upper, slope: 0.0 };
-            let term =
-                |(axis, entry): (usize, &T)| self.directions.get(k, axis) * DoubleDouble::new(entry.to_f64());
-            let centre =
-                target.iter().enumerate().map(term).fold(DoubleDouble::new(0.0), |sum, term| sum + term);
+            let centre = DoubleDouble::from(problem.centres[k]);
             if !(centre.high * centre.high * self.heights_sq[k]).within(f64::RANGE * 1e20) {
                 return Err(Error::TooFar { index: 0 });
             }
-            problem.centres[k] = centre.into();
         }
         if problem.find_nearest_reals() {
             problem.move_target();
@@ -116,22 +108,12 @@ impl SortedFactors {
         Ok(problem)
     }
 
-    fn mu(&self, from: usize, layer: usize) -> DoubleDouble<f64> {
+    pub fn mu(&self, from: usize, layer: usize) -> DoubleDouble<f64> {
         self.mu[from * self.n + layer].into()
     }
 }
 
 impl Problem<'_> {
-    /// Whether the target lies outside the box, as far as the multipliers show.
-    pub fn is_outside(&self) -> bool {
-        self.ranges.iter().any(|range| range.slope != 0.0)
-    }
-
-    /// Gives up a `fraction` of its nodes, which another search has spent.
-    pub fn spend(&mut self, fraction: f64) {
-        self.nodes = self.nodes.saturating_sub((fraction * self.nodes as f64).ceil() as u64);
-    }
-
     /// Sets the multipliers, unless the target's own coefficients are within the box. Returns whether it did.
     fn find_nearest_reals(&mut self) -> bool {
         let search = self.search;
@@ -200,12 +182,18 @@ impl Problem<'_> {
         }
     }
 
-    /// Shows the `goal` points by layer, at costs that are their squared distances less one constant. All runs
-    /// share one budget. Returns false if that ran out.
-    pub fn run(&mut self, label: Option<Label>, goal: &mut impl Goal, scratch: Scratch<'_>) -> bool {
+    /// Shows the `goal` points by layer, at costs that are their squared distances less one constant. Returns false
+    /// if the `nodes` ran out.
+    pub fn run(
+        &self,
+        label: Option<Label>,
+        goal: &mut impl Goal,
+        nodes: &mut u64,
+        scratch: Scratch<'_>,
+    ) -> bool {
         let search = self.search;
         let tree = Tree { mu: &search.mu, stride: search.n, heights_sq: &search.heights_sq, is_dual: false };
-        enumerate(tree, self.centres, &Within { ranges: self.ranges, label }, goal, &mut self.nodes, scratch)
+        enumerate(tree, self.centres, &Within { ranges: self.ranges, label }, goal, nodes, scratch)
     }
 }
 

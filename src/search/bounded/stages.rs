@@ -1,0 +1,216 @@
+//! The two stages of a search within bounds in the working precision, and the test of each answer against rounding.
+//!
+//! The factors are exact for vectors that are off by their rounding. So a point that is `k` steps of a vector from the
+//! origin is misplaced by `k` roundings of that vector. That must be within the error budget of the distance, or of half
+//! the shortest vector: no wrong answer is nearer than that.
+
+use super::enumerate::MAX_REGISTERS;
+use super::relax::Relaxed;
+use super::{Factors, Problem};
+use crate::memory::{Scratch, Source, measure};
+use crate::numeric::{Real, Simd, check_exact, dispatch, repays_copies};
+
+/// The brief search gets this many nodes for each n², which is about what moving the target costs.
+const BRIEF_NODES: u64 = 16;
+
+/// The thorough search starts again from its answer at most so often. Each time leaves only the rounding of its moves.
+const ROUNDS: usize = 3;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Verdict {
+    Proved,
+    OutOfNodes,
+    /// The basis is too skewed for this precision.
+    Imprecise,
+}
+
+/// A triangle of factors, and the squared length of each layer's vector.
+#[derive(Clone, Copy)]
+pub(crate) struct Search<'s, T> {
+    pub simd: Simd,
+    pub factors: Factors<'s, T>,
+    pub lengths_sq: &'s [T],
+}
+
+/// The arrays of the thorough search.
+struct Arrays<'a, T> {
+    given: Problem<'a, T>,
+    relaxed: Relaxed<'a, T>,
+    /// The best moves from the origin, in the relaxed and in the given order.
+    sorted_moves: &'a mut [T],
+    moves: &'a mut [T],
+}
+
+impl<'a, T: Real> Arrays<'a, T> {
+    fn take(n: usize, source: &mut impl Source<'a>) -> Self {
+        let [sorted_moves, moves] = source.parts([n; 2]);
+        Self { given: Problem::take(n, source), relaxed: Relaxed::take(n, source), sorted_moves, moves }
+    }
+}
+
+impl<T: Real> Search<'_, T> {
+    /// The same as [`Search::plainly`], with only a few of the `nodes`.
+    #[inline(always)]
+    pub fn briefly(
+        &self,
+        problem: &Problem<'_, T>,
+        integers: &mut [T],
+        nodes: &mut u64,
+        scratch: Scratch<'_>,
+    ) -> bool {
+        let n = self.factors.n as u64;
+        let mut own = (*nodes).min(BRIEF_NODES * n * n);
+        *nodes -= own;
+        let verdict = self.plainly(problem, integers, &mut own, scratch);
+        *nodes += own;
+        verdict == Verdict::Proved
+    }
+
+    /// Writes the `integers` of the best point that the `nodes` find. If the target is too far out for any, they are
+    /// infinite. The penalties are not read.
+    #[inline(never)]
+    pub fn plainly(
+        &self,
+        problem: &Problem<'_, T>,
+        integers: &mut [T],
+        nodes: &mut u64,
+        scratch: Scratch<'_>,
+    ) -> Verdict {
+        let mut least = T::INFINITY;
+        integers[0] = T::INFINITY;
+        let is_complete = dispatch!(self.simd, |isa| match Problem::<T>::registers(self.factors.n) {
+            2 if repays_copies::<T, _>(isa) =>
+                problem.search::<_, true, 2>(isa, self.factors, integers, &mut least, nodes, scratch),
+            MAX_REGISTERS if repays_copies::<T, _>(isa) => problem.search::<_, true, MAX_REGISTERS>(
+                isa,
+                self.factors,
+                integers,
+                &mut least,
+                nodes,
+                scratch
+            ),
+            _ => problem.search::<_, true, 0>(isa, self.factors, integers, &mut least, nodes, scratch),
+        });
+
+        let steps = problem.bounds.iter().map(|[lower, upper]| upper.greater(-*lower));
+        match () {
+            () if !is_complete => Verdict::OutOfNodes,
+            () if least.finite() && self.resolves(steps, least) => Verdict::Proved,
+            () => Verdict::Imprecise,
+        }
+    }
+
+    pub fn thorough_bytes(n: usize) -> usize {
+        let stage = Relaxed::<T>::scratch_bytes(n).max(Problem::<T>::search_bytes(n, None));
+        measure(|tally| Arrays::<T>::take(n, tally)) + stage
+    }
+
+    /// Improves the `integers` of a point within the `bounds`. `project(integers, centres)` views the target from a point,
+    /// to the precision of the result.
+    pub fn thoroughly(
+        &self,
+        bounds: &[[T; 2]],
+        project: &mut dyn FnMut(&[T], &mut [T]),
+        integers: &mut [T],
+        nodes: &mut u64,
+        mut scratch: Scratch<'_>,
+    ) -> Verdict {
+        let n = self.factors.n;
+        let Arrays { given, mut relaxed, sorted_moves, moves } = Arrays::take(n, &mut scratch);
+        for _ in 0..ROUNDS {
+            if check_exact(integers).is_err() {
+                break;
+            }
+            project(integers, given.centres);
+            (0..n).for_each(|j| given.bounds[j] = bounds[j].map(|bound| bound - integers[j]));
+            moves.fill(T::ZERO);
+            if !self.resolves_near(&given, moves, sorted_moves) {
+                break;
+            }
+            if *nodes == 0 {
+                return Verdict::OutOfNodes;
+            }
+
+            relaxed.pose(self.simd, self.factors, self.lengths_sq, &given, nodes, scratch.rest());
+            let factors = Factors { n, entries: relaxed.triangle, width: None };
+            let problem = &relaxed.problem;
+            let mut least = (0..n).fold(T::ZERO, |sum, k| {
+                let [slope, anchor] = problem.penalties[k];
+                sum + factors.height_sq(k) * problem.centres[k] * problem.centres[k] - slope * anchor
+            });
+            if !least.finite() {
+                break;
+            }
+            sorted_moves.fill(T::ZERO);
+            let is_complete =
+                problem.search_any(self.simd, factors, sorted_moves, &mut least, nodes, scratch.rest());
+            for (&j, &step) in relaxed.order.iter().zip(&*sorted_moves) {
+                moves[j as usize] = step;
+                integers[j as usize] += step;
+            }
+            if !is_complete {
+                return Verdict::OutOfNodes;
+            } else if self.resolves_near(&given, moves, sorted_moves) {
+                return Verdict::Proved;
+            }
+        }
+        Verdict::Imprecise
+    }
+
+    /// Whether the target's own real coefficients lie outside the box. It spoils the centres.
+    pub fn is_outside(&self, problem: &mut Problem<'_, T>) -> bool {
+        (0..self.factors.n).rev().any(|j| {
+            let real = problem.centres[j];
+            (0..j).for_each(|k| problem.centres[k] -= real * self.factors.row(j)[k]);
+            !(problem.bounds[j][0]..=problem.bounds[j][1]).contains(&real)
+        })
+    }
+
+    /// Whether points that are up to so many `steps` from the origin are told apart, beside an answer at this `cost`.
+    #[inline(always)]
+    fn resolves(&self, steps: impl Iterator<Item = T>, cost: T) -> bool {
+        let roundings = T::TWO * T::EPSILON / T::ERROR_BUDGET;
+        let square = |(steps, &length_sq): (T, &T)| (roundings * steps) * (roundings * steps) * length_sq;
+        let least_sq = steps.zip(self.lengths_sq).map(square).fold(T::ZERO, T::add);
+        least_sq <= cost || (0..self.factors.n).all(|k| T::of(4.0) * least_sq <= self.factors.height_sq(k))
+    }
+
+    /// The same for the point with these `moves`, and for all that are nearer. A coefficient of such a point differs by at
+    /// most twice the distance times the length of its dual vector.
+    fn resolves_near(&self, given: &Problem<'_, T>, moves: &[T], spare: &mut [T]) -> bool {
+        let Factors { n, .. } = self.factors;
+        let mu = |j: usize, k: usize| self.factors.row(j)[k];
+        let mut cost = T::ZERO;
+        for k in 0..n {
+            let miss = (k + 1..n).fold(given.centres[k] - moves[k], |miss, j| miss - moves[j] * mu(j, k));
+            cost += self.factors.height_sq(k) * miss * miss;
+        }
+        let steps = (0..n).map(|i| {
+            // Column `i` of the inverse of the Gram-Schmidt coefficients.
+            let mut reach_sq = T::ZERO;
+            for j in i..n {
+                spare[j] = (i..j).fold(T::from_count((i == j).into()), |sum, k| sum - mu(j, k) * spare[k]);
+                reach_sq += spare[j] * spare[j] * (cost / self.factors.height_sq(j));
+            }
+            let [lower, upper] = given.bounds[i];
+            (moves[i].abs() + T::TWO * reach_sq.sqrt()).lesser(upper.greater(-lower))
+        });
+        cost.finite() && self.resolves(steps, cost)
+    }
+}
+
+impl<T: Real> Problem<'_, T> {
+    /// The one copy of [`Problem::search`] for penalties and bands.
+    #[inline(never)]
+    pub fn search_any(
+        &self,
+        simd: Simd,
+        factors: Factors<'_, T>,
+        best: &mut [T],
+        least: &mut T,
+        nodes: &mut u64,
+        scratch: Scratch<'_>,
+    ) -> bool {
+        dispatch!(simd, |isa| self.search::<_, false, 0>(isa, factors, best, least, nodes, scratch))
+    }
+}
