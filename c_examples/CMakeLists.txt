@@ -20,7 +20,7 @@ function(vfk_test name)
 endfunction()
 
 foreach(name hello decode_128 figure_2 geometry receiver voronoi_code unwrap circular_mean firmware
-    ambiguities frequency detect slot scan)
+    ambiguities frequency detect slot scan equaliser control)
   vfk_program(${name} ${name}.c vfk::vfk)
   vfk_test(${name})
 endforeach()
@@ -36,6 +36,10 @@ file(GLOB general_vectors CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/tests/vectors
 vfk_program(vectors_general vectors.c vfk::vfk)
 target_compile_definitions(vectors_general PRIVATE CREATE=vfk_create_general)
 vfk_test(vectors_general ${general_vectors})
+
+file(GLOB bounded_vectors CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/tests/vectors/bounded/*.txt")
+vfk_program(vectors_bounded vectors_bounded.c vfk::vfk)
+vfk_test(vectors_bounded ${bounded_vectors})
 
 if(CMAKE_CXX_COMPILER)
   find_package(Threads REQUIRED)

@@ -13,6 +13,9 @@ const NODE_LIMIT: u64 = 20_000;
 /// Inputs that start with a byte from this one on are of any kind.
 const FIRST_GENERAL: u8 = 200;
 
+/// Those from this one on are convolutions.
+const FIRST_CONVOLUTION: u8 = 230;
+
 /// Past its end, the input reads as zeros.
 struct Input<'a>(&'a [u8]);
 
@@ -67,6 +70,44 @@ impl Input<'_> {
         }
     }
 
+    /// A convolution within some bounds agrees with its own LLRs, and with its matrix. `None` if a call was refused.
+    fn check_convolution(&mut self) -> Option<()> {
+        let (_, inputs, options) = (self.byte(), 1 + self.below(2), Options::new().node_limit(NODE_LIMIT));
+        let (length, step, symbols) = (inputs + self.below(5), inputs + self.below(2), 1 + self.below(45));
+        let lattice = options.convolution(self.matrix(inputs, length).view(), step, symbols).ok()?;
+        let (n, pattern) =
+            (lattice.dimension(), [0; 3].map(|_| [self.below(9) as i64 - 4, [1, 1, 3, 0][self.below(4)]]));
+        let period = 1 + self.below(3);
+        let lower: Vec<_> = (0..n).map(|i| pattern[i % period][0]).collect();
+        let upper: Vec<_> = (0..n).map(|i| lower[i] + pattern[i % period][1]).collect();
+        let (bounds, target) =
+            (Bounds { lower: &lower, upper: &upper }, self.matrix(1, lattice.ambient_dimension()));
+        let target = target.row(0).mapv(|entry| if entry.is_finite() { entry } else { 0.0 });
+        let found = unless_refused(lattice.decode_bounded(target.view(), bounds))?;
+        assert!((0..n).all(|i| (lower[i]..=upper[i]).contains(&found.coefficients[i])));
+        let llrs = unless_refused(lattice.decode_soft(target.view(), bounds, 0.5))?;
+        let levels =
+            (0..n).flat_map(|i| (0..(upper[i] - lower[i]).count_ones()).rev().map(move |bit| (i, bit)));
+        for ((i, bit), llr) in levels.zip(llrs) {
+            let level = found.coefficients[i] - lower[i];
+            assert!(
+                llr * if (level ^ level >> 1) >> bit & 1 == 0 { -1.0 } else { 1.0 }
+                    <= 1e-9 * found.distance_sq
+            );
+        }
+        if n <= 24 {
+            let other = unless_refused(
+                options.general(lattice.basis().unwrap().view()).ok()?.decode_bounded(target.view(), bounds),
+            )?;
+            assert!(
+                (other.distance_sq - found.distance_sq).abs() <= 2e-9 * found.distance_sq,
+                "{target} in {:?}",
+                lattice.basis()
+            );
+        }
+        Some(())
+    }
+
     fn lattice(&mut self) -> Result<Lattice> {
         if self.0.first().is_some_and(|&byte| byte >= FIRST_GENERAL) {
             return self.general();
@@ -110,11 +151,14 @@ fn unless_refused<T>(outcome: Result<T>) -> Option<T> {
     }
 }
 
-/// Returns how many decodes, bounded decodes and lists it could check.
-pub fn check(bytes: &[u8]) -> [usize; 3] {
+/// Returns how many decodes, bounded decodes, lists and convolutions it could check.
+pub fn check(bytes: &[u8]) -> [usize; 4] {
     let mut input = Input(bytes);
+    if bytes.first().is_some_and(|&byte| byte >= FIRST_CONVOLUTION) {
+        return [0, 0, 0, input.check_convolution().is_some().into()];
+    }
     let [mut decodes, mut boxes, mut lists] = [0; 3];
-    let Ok(lattice) = input.lattice() else { return [0; 3] };
+    let Ok(lattice) = input.lattice() else { return [0; 4] };
     let weights = || lattice.selling_edges().unwrap().into_iter().map(|edge| edge.weight);
     let precise = !lattice.has_superbasis()
         || weights().fold(0.0, f64::max) <= WEIGHT_RANGE * weights().fold(f64::INFINITY, f64::min);
@@ -148,7 +192,7 @@ pub fn check(bytes: &[u8]) -> [usize; 3] {
             certified.and_then(|(_, flow)| lattice.verify(target, closest.coefficients.view(), flow.view()));
         assert!(verdict.is_ok() || !precise, "{verdict:?} for {target} in {:?}", lattice.superbasis());
     }
-    [decodes, boxes, lists]
+    [decodes, boxes, lists, 0]
 }
 
 /// A box that holds the closest point has nothing closer, and one that leaves it out is obeyed. Returns how many it checked.

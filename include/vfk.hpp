@@ -163,6 +163,22 @@ class lattice {
         return make(vfk_create_general_from_gram_with_options, gram.exactly(detail::times(n, n), "gram"), n,
                     &options);
     }
+    /// A channel with intersymbol interference: `inputs` rows of taps, each shifted by `step` for each
+    /// symbol.
+    static lattice convolution(reals taps, size_t inputs, size_t length, size_t step, size_t symbols) {
+        return make(vfk_create_convolution, taps.exactly(detail::times(inputs, length), "taps"), inputs,
+                    length, step, symbols);
+    }
+    /// A real channel, with a sample for each symbol.
+    static lattice convolution(const std::vector<double> &taps, size_t symbols) {
+        return convolution(taps, 1, taps.size(), 1, symbols);
+    }
+    /// A complex one. Each symbol is two coefficients: its real part, and its imaginary part.
+    static lattice convolution(const std::vector<std::complex<double>> &taps, size_t symbols) {
+        std::vector<std::complex<double>> rows(taps);
+        for (const auto &tap : taps) rows.emplace_back(-tap.imag(), tap.real());
+        return convolution(rows, 2, 2 * taps.size(), 2, symbols);
+    }
     static lattice zn(size_t n, double scale = 1) { return make(vfk_create_zn, n, scale); }
     static lattice an(size_t n, double scale = 1) { return make(vfk_create_an, n, scale); }
     static lattice an_star(size_t n, double scale = 1) { return make(vfk_create_an_star, n, scale); }

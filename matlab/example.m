@@ -22,6 +22,13 @@ L = vfk.Lattice.general([1 0.9 0.2 0.5; 0.8 1.1 0.4 0; 0.1 0.7 1 0.6; 0.5 0.2 0.
 [~, u] = L.decodeBounded(L.point([3; 0; 1; 2]) + 0.02, 0, 3);
 assert(isequal(u, [3; 0; 1; 2]) && isequal(vfk.Lattice.e8().decode(0.4 * ones(8, 1)), 0.5 * ones(8, 1)));
 
+% An equaliser: 10,000 symbols of 4-PAM through three taps.
+taps = [0.407; 0.815; 0.407];
+sent = randi([0 3], 10000, 1);
+L = vfk.Lattice.convolution(taps, 10000);
+[~, u] = L.decodeBounded(conv(taps, sent) + 0.01 * randn(10002, 1), 0, 3);
+assert(isequal(u, sent));
+
 % The two best integer vectors for an estimate and its covariance.
 [U, D2] = vfk.integerLeastSquares([4 3.9; 3.9 4], [0.05; 1.1]);
 assert(isequal(U(:, 1), [0; 1]) && D2(2) / D2(1) > 3);

@@ -221,6 +221,34 @@ fn a_warm_search_does_not_allocate() {
 }
 
 #[test]
+fn a_convolution_decodes_in_its_workspace_and_survives_failure() {
+    // A trellis, minimum cuts, a search in the band, and a search of a short block.
+    for (taps, n, top) in [
+        ([0.4, 0.8, 0.4], 300, 3),
+        ([1.0, -0.3, -0.4], 300, 99),
+        ([1.0, 0.3, 0.2], 70, 99),
+        ([1.0, 0.3, 0.2], 9, 99),
+    ] {
+        let create = || Lattice::convolution(ndarray::arr2(&[taps]).view(), 1, n);
+        let (lattice, upper) = (create().unwrap(), vec![top; n]);
+        let bounds = vfk::Bounds { lower: &[0; 300][..n], upper: &upper };
+        let target = lattice.point(Array1::from_elem(n, 2).view()).unwrap() + scattered(n + 2) / 999.0;
+        let mut workspace = vec![0xa5; lattice.bounded_workspace_size::<f64>().unwrap()];
+        let entries = target.as_slice().unwrap();
+        let lent = || {
+            lattice
+                .decode_bounded_with_workspace(entries, bounds, Outputs::default(), &mut workspace)
+                .unwrap()
+        };
+        assert_eq!(allocations(lent), 0);
+        let decode = || lattice.decode_bounded_into(entries, bounds, Outputs::default()).unwrap();
+        decode();
+        assert_eq!(allocations(decode), 0);
+        assert_survives(|| create()?.decode_bounded(target.view(), bounds).map(drop));
+    }
+}
+
+#[test]
 fn a_failed_allocation_in_a_search_is_an_error() {
     let (basis, target) = (general_basis(5), scattered(7));
     let (narrow, pam) = (target.mapv(|entry| entry as f32), vfk::Bounds { lower: &[0; 7], upper: &[3; 7] });

@@ -9,8 +9,8 @@ classdef Lattice < handle
 %   Single, integer and sparse arrays count as doubles. A complex entry counts as a pair of real ones.
 %   Errors have identifiers that start with 'vfk:'.
 %
-%   Other constructors: fromBasis, fromSuperbasis, fromGram, fromSelling, fromGraph, generalFromGram, zn, an,
-%   anStar, dn, dnStar, e8, random.
+%   Other constructors: fromBasis, fromSuperbasis, fromGram, fromSelling, fromGraph, generalFromGram,
+%   convolution, zn, an, anStar, dn, dnStar, e8, random.
 %   Decoding: decode, decodeBounded, decodeList, decodeSoft, voronoiEncode, voronoiDecode, certify, verify.
 %   Geometry: shortestVector, packingRadius, volume, logVolume, centreDensity, codingGain, relevantVectors,
 %   secondMoment, inVoronoiCell, modulo, point, basis, superbasis, basisChange, selling, sellingEdges, deviation,
@@ -99,7 +99,7 @@ classdef Lattice < handle
         %DECODEBOUNDED The closest points with coefficients from LOWER to UPPER, as in PAM or QAM.
         %   [X, U, D2] = L.decodeBounded(Y, LOWER, UPPER) is like decode. A bound is one number for all
         %   coefficients or one for each, and may be infinite. The basis must be obtuse up to signs, unless
-        %   the lattice is general.
+        %   the lattice is general or a convolution.
             vfk.internal.need(nargin, 4);
             [X, U, D2, isProved] = L.closest(nargout, 'decodeBounded', Y, L.bound(lower), L.bound(upper));
         end
@@ -317,6 +317,30 @@ classdef Lattice < handle
         function L = generalFromGram(varargin)
         %GENERALFROMGRAM L = vfk.Lattice.generalFromGram(G, NODELIMIT) is general(chol(G), NODELIMIT).
             L = vfk.internal.make('generalGram', 0, varargin{:});
+        end
+
+        function L = convolution(taps, symbols, step)
+        %CONVOLUTION L = vfk.Lattice.convolution(TAPS, SYMBOLS) is a channel with intersymbol interference.
+        %   L.point(u) is conv(TAPS, u), for a block u of so many symbols. With complex TAPS each symbol is two
+        %   coefficients, its real part and then its imaginary part. Use complex(TAPS) for QAM through real taps.
+        %   L = vfk.Lattice.convolution(TAPS, SYMBOLS, STEP) has STEP samples for each symbol. A matrix of TAPS has a
+        %   column for each input. decodeBounded and decodeSoft take a time that is linear in the block.
+            vfk.internal.need(nargin, 2);
+            if nargin < 3
+                step = 1;
+            end
+            isComplex = isnumeric(taps) && ~isreal(taps);
+            [taps, symbols, step] = deal(vfk.internal.doubles(taps), vfk.internal.doubles(symbols), vfk.internal.doubles(step));
+            if ndims(taps) > 2 || ~isscalar(symbols) || ~isscalar(step)
+                error('vfk:size', 'expected a vector or a matrix of taps, a number of symbols and a step');
+            elseif isrow(taps)
+                taps = taps.';
+            end
+            if isComplex
+                taps = vfk.internal.interleave(kron(taps, [1, 1i]));
+            end
+            L = vfk.Lattice(taps, [symbols; step * (1 + isComplex)], 'convolution');
+            L.IsComplex = isComplex;
         end
 
         function L = zn(varargin)

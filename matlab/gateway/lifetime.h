@@ -38,6 +38,16 @@ static vfk_status create_general(int is_gram, const mxArray *array, const mxArra
                    : vfk_create_general_with_options(entries, n, m, &options, lattice);
 }
 
+/* A column of taps for each input, and [symbols; step]. */
+static vfk_status create_convolution(const mxArray *taps, const mxArray *block, vfk_lattice **lattice) {
+    const size_t length = mxGetM(taps), inputs = mxGetN(taps);
+    const double *counts = matrix(block, "the symbols and the step", 2, 1);
+    const size_t symbols = (size_t)whole(counts[0], "the number of symbols", 1, UINT32_MAX);
+    const size_t step = (size_t)whole(counts[1], "the step", 1, UINT32_MAX);
+    return vfk_create_convolution(matrix(taps, "the taps", length, inputs), inputs, length, step, symbols,
+                                  lattice);
+}
+
 /* [token, n, m] = create(kind, first, second) */
 static void create(call c) {
     const mxArray *kind = c.in[0], *first = c.in[1], *second = c.in[2];
@@ -54,6 +64,7 @@ static void create(call c) {
         : is_text(kind, "e8")      ? vfk_create_e8(number(second, "the scale"), &made)
         : is_text(kind, "general") ? create_general(0, first, second, &made)
         : is_text(kind, "generalGram") ? create_general(1, first, second, &made)
+        : is_text(kind, "convolution") ? create_convolution(first, second, &made)
         : is_text(kind, "random") ? vfk_create_random(count(first, "n"), count(second, "the seed"), &made)
                                   : create_from_matrix(kind, first, number(second, "the tolerance"), &made));
     if (n) *n = (double)vfk_dimension(made);

@@ -13,6 +13,9 @@ use crate::trellis::{BRANCHES_PER_NODE, Band, Output, Trellis};
 /// A range of more integers than this is worth an unbounded decode first, which has a reduced basis.
 const WIDE_RANGE: u64 = 16;
 
+const TOO_SKEWED: Error =
+    Error::Imprecise { index: 0, reason: "the basis is too skewed for a search within bounds" };
+
 /// The first coefficient is the root of the search, as suits a controller, so its layer is the last.
 pub(crate) struct GivenFactors<'a, T> {
     /// The Gram-Schmidt vectors, their triangle of factors, and the squared lengths of the vectors.
@@ -113,11 +116,7 @@ impl<T: Real> PlacedGeneral<'_, T> {
         let factors = if self.given.is_some() { 0 } else { GivenFactors::<T>::bytes(n, m) };
         let own =
             ALIGN + factors + measure(|tally| (take_shared::<T>(n, m, tally), take_search::<T>(n, tally)));
-        [own + Self::stages_bytes(n, m), own + Problem::<T>::search_bytes(n, None)]
-    }
-
-    fn stages_bytes(n: usize, m: usize) -> usize {
-        Search::<T>::thorough_bytes(n).max(Self::workspace_bytes(n, m))
+        Search::<T>::thorough_bytes(n).map(|bytes| own + bytes.max(Self::workspace_bytes(n, m)))
     }
 
     /// Decodes one target within `bounds`. On any failure but [`Error::NotProved`] the outputs are untouched.
@@ -175,13 +174,17 @@ impl<'t, T: Real> Task<'t, T> {
             *own = [T::from_integer(lower), T::from_integer(upper)];
         }
         let mut verdict = Verdict::Proved;
-        if scratch.len() < PlacedGeneral::<T>::stages_bytes(n, self.target.len()) {
-            verdict = search.plainly(&problem, integers, &mut self.nodes, scratch);
-        } else if !search.briefly(&problem, integers, &mut self.nodes, scratch.rest()) {
+        if !search.briefly(&problem, integers, &mut self.nodes, scratch.rest()) {
             if self.try_unbounded(scratch.rest()) {
                 return Ok(true);
             }
-            check_exact(integers)?;
+            if check_exact(integers).is_err() {
+                // That is rounding or a far answer, and from the corner nearest to 0 the next stage can tell which.
+                integers
+                    .iter_mut()
+                    .zip(&*problem.bounds)
+                    .for_each(|(own, &[lower, upper])| *own = T::ZERO.lesser(upper).greater(lower));
+            }
             let Self { lattice, given, target, coefficients, residual, nodes, .. } = self;
             let mut view = |integers: &[T], centres: &mut [T]| {
                 coefficients.iter_mut().zip(integers.iter().rev()).for_each(|(own, &integer)| *own = integer);
@@ -190,15 +193,16 @@ impl<'t, T: Real> Task<'t, T> {
             };
             verdict = search.thoroughly(problem.bounds, &mut view, integers, nodes, scratch);
         }
-        check_exact(integers)?;
-        self.coefficients.iter_mut().zip(integers.iter().rev()).for_each(|(own, &integer)| *own = integer);
-        match verdict {
-            Verdict::Imprecise => Err(Error::Imprecise {
-                index: 0,
-                reason: "the basis is too skewed for a search within bounds",
-            }),
-            verdict => Ok(verdict == Verdict::Proved),
+        if verdict == Verdict::Imprecise || check_exact(integers).is_err() {
+            let is_box_far =
+                problem.bounds.iter().any(|&[lower, upper]| lower.greater(-upper) > T::COEFFICIENT_LIMIT);
+            return Err(match self.lattice.blame(self.target, self.coefficients) {
+                Error::Imprecise { .. } if !is_box_far => TOO_SKEWED,
+                _ => Error::TooFar { index: 0 },
+            });
         }
+        self.coefficients.iter_mut().zip(integers.iter().rev()).for_each(|(own, &integer)| *own = integer);
+        Ok(verdict == Verdict::Proved)
     }
 
     /// Returns whether the closest point without bounds is within them. It takes half the nodes.

@@ -177,11 +177,17 @@ impl<'a, T: Real> PlacedGeneral<'a, T> {
         let mut work = Work::take(n, m, &mut scratch);
         let Some(is_proved) = self.solve(target, &mut work, self.nodes, scratch) else {
             check_finite("target", target, m)?;
-            self.view(target, work.view);
-            return Err(blame_range(&work.view[..n], T::ZERO, |i, j| self.change[i * n + j]));
+            return Err(self.blame(target, work.view));
         };
         self.emit(target, &work.coefficients[..n], outputs, work.residual);
         if is_proved { Ok(()) } else { Err(Error::NotProved) }
+    }
+
+    /// Why a finite target has no answer: [`Error::TooFar`] if its coefficients are out of range. `view` is padded.
+    pub(super) fn blame(&self, target: &[T], view: &mut [T]) -> Error {
+        let n = self.basis.rows();
+        self.view(target, view);
+        blame_range(&view[..n], T::ZERO, |i, j| self.change[i * n + j])
     }
 
     /// The coefficients of the closest point, if so many `nodes` prove it.

@@ -47,7 +47,8 @@ impl<T: Real> Tables<'_, T> {
                 for j in coefficients.rev() {
                     let before = count;
                     count *= trellis.levels(j);
-                    (before..count).for_each(|k| sums[k] = sums[k - before] + T::TWO * row[i - j]);
+                    let product = row.get(i - j).copied().unwrap_or(T::ZERO);
+                    (before..count).for_each(|k| sums[k] = sums[k - before] + T::TWO * product);
                 }
                 sums[count..][..T::LANES].fill(T::ZERO);
             }

@@ -3,7 +3,7 @@
 use core::ops::Range;
 
 use super::Band;
-use super::kernels::SMALL;
+
 use crate::numeric::{Real, Simd, dispatch};
 
 /// The most states, and the most branches of one step.
@@ -139,12 +139,13 @@ impl<T: Real> Trellis<'_, T> {
 }
 
 impl Plan {
-    /// At least as large as any plan for this `band` with at most so many `states`, and `levels` for a coefficient.
+    /// At least as large as any plan for this `band` with at most so many `states`, `levels` for a coefficient, and
+    /// `branches` in a step.
     #[cfg(hosted)]
-    pub fn covering<T: Real>(band: &Band<'_, T>, states: usize, levels: usize) -> Self {
-        let dropped = levels.saturating_pow(band.period as u32).min(states);
+    pub fn covering<T: Real>(band: &Band<'_, T>, states: usize, levels: usize, branches: usize) -> Self {
+        let dropped = states;
         let most = Shape { dropped, kept: states, levels };
-        let decision_bytes = states.max(2 * SMALL) * dropped;
+        let decision_bytes = branches;
         Self { branches: 0, n: band.n, period: band.period, states, most, decision_bytes, memory: band.width }
     }
 

@@ -76,6 +76,36 @@ static void compare(size_t n, size_t m, int single, uint64_t *seed) {
     vfk_free(heap);
 }
 
+/* Narrow and wide boxes, near the target and far from it, in a workspace of just the stated size. */
+static void compare_in_bounds(size_t n, int is_banded, uint64_t *seed) {
+    const size_t m = n + 2;
+    vfk_lattice *heap, *placed;
+    size_t work;
+    make_basis(n, m, 0, seed);
+    for (size_t k = 0; is_banded && k < n * m; k++)
+        if (k % m < k / m || k % m > k / m + 2) basis[k] = 0;
+    TRY(vfk_create_general(basis, n, m, &heap));
+    TRY(place(n, m, 0, 0, &placed));
+    TRY(vfk_bounded_workspace_size(placed, &work));
+    workspace = realloc(workspace, work + 3);
+    for (int trial = 0; trial < (is_banded ? 2 : 4); trial++) {
+        int64_t lower[MOST], upper[MOST], u[MOST];
+        double least, reported;
+        for (size_t i = 0; i < n; i++) lower[i] = -trial, upper[i] = trial < 2 ? 2 : 65535;
+        for (size_t axis = 0; axis < m; axis++) target[axis] = (trial % 2 ? 300 : 2) * random_normal(seed);
+        TRY(vfk_decode_bounded(heap, target, lower, upper, NULL, NULL, &least));
+        TRY(vfk_decode_bounded_with_workspace(placed, target, lower, upper, u, NULL, &reported, workspace + 3,
+                                              work));
+        EXPECT(is_close(reported, least, 1e-9) && is_close(distance_sq_of(u, n, m), least, 1e-9));
+        for (size_t i = 0; i < n; i++) EXPECT(lower[i] <= u[i] && u[i] <= upper[i]);
+        target[1] = NAN;
+        FAILS(vfk_decode_bounded_with_workspace(placed, target, lower, upper, u, NULL, NULL, workspace + 3,
+                                                work),
+              VFK_NOT_FINITE, "entry 1");
+    }
+    vfk_free(heap);
+}
+
 static void refusals(uint64_t *seed) {
     const int64_t zeros[20] = {0};
     int64_t u[20] = {0};
@@ -86,7 +116,10 @@ static void refusals(uint64_t *seed) {
     for (size_t axis = 0; axis < 20; axis++) target[axis] = 9 * random_normal(seed);
     TRY(place(20, 20, 0, 0, &lattice));
     TRY(vfk_decode(lattice, target, NULL, NULL, &best));
-    FAILS(vfk_decode_bounded(lattice, target, zeros, zeros, u, NULL, NULL), VFK_UNSUPPORTED, "no bounds");
+    FAILS(vfk_decode_bounded(lattice, target, zeros, zeros, u, NULL, NULL), VFK_BUFFER_TOO_SMALL, "stack");
+    FAILS(vfk_decode_bounded_with_workspace(lattice, target, (int64_t[20]){[3] = 1}, zeros, u, NULL, NULL,
+                                            (char[32768]){0}, 32768),
+          VFK_EMPTY_RANGE, "3");
     TRY(place(20, 20, 0, 1, &lattice));
     FAILS(vfk_decode(lattice, target, u, NULL, &rough), VFK_NOT_PROVED, "limit");
     EXPECT(rough >= best && is_close(rough, distance_sq_of(u, 20, 20), 1e-9));
@@ -112,6 +145,7 @@ int main(void) {
     uint64_t seed = 1;
     for (size_t n = 1; n <= MOST; n = n < 24 ? n + 1 : n < 40 ? 40 : n + 24)
         for (int single = 0; single <= (n <= 40); single++) compare(n, n + n % 3, single, &seed);
+    for (size_t n = 1; n <= 16; n++) compare_in_bounds(n, 0, &seed), compare_in_bounds(4 * n, 1, &seed);
     refusals(&seed);
     free(memory);
     free(workspace);

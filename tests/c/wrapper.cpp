@@ -75,6 +75,20 @@ static void unwrapping() {
     EXPECT(weights.size() == 24 && is_close(weights[2], 1, 1e-6) && weights[11] < 0.5 && weights[12] < 0.5);
 }
 
+static void convolutions() {
+    const Integers zeros(4), ones(4, 1);
+    EXPECT(vfk::lattice::convolution(Reals{1, 0.5}, 4)
+               .decode_bounded(Reals{0.9, 0.6, 1.1, 1.4, 0.5}, zeros, ones)
+               .coefficients == Integers({1, 0, 1, 1}));
+    using Samples = std::vector<std::complex<double>>;
+    const auto complex = vfk::lattice::convolution(Samples{{1, 0}, {0, 0.5}}, 2);
+    EXPECT(complex.decode_bounded(Samples{{0.1, 0.9}, {0.4, 1}, {-0.5, 0.5}}, zeros, ones).coefficients ==
+           Integers({0, 1, 1, 1}));
+    THROWS(vfk::lattice::convolution(Reals(5), 2, 3, 2, 9), VFK_BAD_DIMENSION,
+           "taps has length 5, expected 6");
+    THROWS(vfk::lattice::convolution(Reals(), 9), VFK_INVALID_ARGUMENT, "one tap");
+}
+
 static void decoding(const vfk::lattice &lattice) {
     const double target[] = {4.6, 2.3};
     const std::array<std::complex<float>, 2> samples{{{4.6f, 2.3f}, {0.1f, 0}}};
@@ -148,6 +162,7 @@ int main() {
     detection();
     grids();
     unwrapping();
+    convolutions();
     EXPECT(lattice.superbasis() == vectors &&
            is_close(vfk::lattice::from_selling(lattice.selling(), 2).volume(), 4, 1e-12));
     EXPECT(is_close(vfk::lattice::from_gram(Reals({2, 1, 1, 2}), 2).volume(), vfk::lattice::an(2).volume(),

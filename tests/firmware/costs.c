@@ -1,39 +1,14 @@
 /* Measures RAM and instructions on a Cortex-M4F, beside a peer, and holds n = 16 in single precision to 8
- * KiB.
- *
- * Under `-icount shift=0` an instruction takes 1 ns, so the 25 MHz SysTick counts one in 40. */
+ * KiB. */
+#include "measure.h"
 #include "sphere.h"
 
-enum { TARGETS = 200, PAINT_BYTES = 8192, PAINT = 0xa5, PER_TICK = 40 };
-
-static volatile uint32_t *const SYSTICK = (uint32_t *)0xe000e010; /* Control, reload value, count. */
+enum { TARGETS = 200 };
 
 static unsigned char memory[48 * 1024], workspace[32 * 1024];
 static double basis[(MOST + 1) * MOST], target[MOST];
 static float basis_f32[(MOST + 1) * MOST], target_f32[MOST];
 static int64_t found[MOST];
-static size_t deepest;
-
-typedef struct {
-    unsigned long total, most, count;
-} tally;
-
-static unsigned long mean(tally counts) { return counts.total / counts.count; }
-
-/* Runs the statement, adds its instructions to `counts`, and notes how far down it wrote on the stack. */
-#define MEASURE(counts, statement)                                                                           \
-    do {                                                                                                     \
-        volatile unsigned char *top, *at;                                                                    \
-        __asm__ volatile("mov %0, sp" : "=r"(top));                                                          \
-        for (at = top - PAINT_BYTES; at < top; at++) *at = PAINT;                                            \
-        const uint32_t before = SYSTICK[2];                                                                  \
-        statement;                                                                                           \
-        const unsigned long taken = ((before - SYSTICK[2]) & 0xffffff) * PER_TICK;                           \
-        for (at = top - PAINT_BYTES; *at == PAINT;) at++;                                                    \
-        if ((size_t)(top - at) > deepest) deepest = (size_t)(top - at);                                      \
-        (counts).total += taken, (counts).count++;                                                           \
-        if (taken > (counts).most) (counts).most = taken;                                                    \
-    } while (0)
 
 /* Selling parameters that are uniform on (0.01, 1). Returns the length of the shortest of the vectors. */
 static double make_dense(size_t n, uint64_t *seed) {
@@ -162,7 +137,7 @@ static void report_detector(size_t streams, uint32_t width) {
 
 int main(void) {
     static const size_t sizes[] = {2, 3, 4, 6, 8, 12, 16, 24, 32};
-    SYSTICK[1] = 0xffffff, SYSTICK[2] = 0, SYSTICK[0] = 5; /* On, from the processor's clock. */
+    start_counting();
     puts("| n | Lattice | Workspace | RAM | Create | Uniform | Peer | Speed-up | Channel | Peer | Speed-up | "
          "Slowest |");
     for (size_t k = 0; k < sizeof sizes / sizeof *sizes; k++)

@@ -16,11 +16,16 @@ fn the_findings_stay_fixed() {
 #[test]
 fn random_bytes_pass() {
     let random = &mut Random(1);
-    let mut totals = [0; 3];
-    for _ in 0..2000 {
-        let counts = check::check(&(0..400).map(|_| random.below(242) as u8).collect::<Vec<_>>());
-        (0..3).for_each(|kind| totals[kind] += counts[kind]);
+    let mut totals = [0; 4];
+    for _ in 0..2600 {
+        let counts = check::check(
+            &(0..400).map(|index| random.below(if index == 0 { 256 } else { 242 }) as u8).collect::<Vec<_>>(),
+        );
+        (0..4).for_each(|kind| totals[kind] += counts[kind]);
     }
-    let [decodes, boxes, lists] = totals;
-    assert!(decodes > 4000 && boxes > 7000 && lists > 1000, "too much was refused: {totals:?}");
+    let [decodes, boxes, lists, convolutions] = totals;
+    assert!(
+        decodes > 4000 && boxes > 7000 && lists > 1000 && convolutions > 150,
+        "too much was refused: {totals:?}"
+    );
 }

@@ -4,6 +4,7 @@ mod abi;
 mod accuracy;
 mod bad_input;
 mod batches;
+mod bounded;
 mod certificates;
 mod detector;
 mod detector_calls;

@@ -35,7 +35,7 @@ const RECIPES: [Recipe; 12] = [
 
 const CASES: usize = 8;
 
-fn line<T: Debug>(text: &mut String, word: &str, numbers: impl IntoIterator<Item = T>) {
+pub fn line<T: Debug>(text: &mut String, word: &str, numbers: impl IntoIterator<Item = T>) {
     text.push_str(word);
     numbers.into_iter().for_each(|number| write!(text, " {number:?}").unwrap());
     text.push('\n');
@@ -133,7 +133,7 @@ fn the_committed_vectors_are_current_and_decode() {
         assert_current(&path, &write(recipe));
         decode(&std::fs::read_to_string(in_project(&path)).unwrap(), |vectors| Lattice::new(vectors.view()));
     }
-    assert_eq!(in_project("tests/vectors").read_dir().unwrap().count(), RECIPES.len() + 1);
+    assert_eq!(in_project("tests/vectors").read_dir().unwrap().count(), RECIPES.len() + 2);
 }
 
 #[test]

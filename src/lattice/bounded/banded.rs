@@ -227,7 +227,8 @@ impl<'r> Route<'r> {
     }
 
     /// Whether rounding is negligible beside any wrong point's distance, which is at least half the shortest vector, or
-    /// beside that of these `coefficients`. Where `is_point`, a distance far below the shortest vector is a proof too.
+    /// beside that of these `coefficients`. Where `is_point`, a distance far below the shortest vector is a proof too, if
+    /// that length is more than rounding.
     fn is_sure(&self, coefficients: &[i64], is_point: bool) -> bool {
         let mut distance_sq = 0.0;
         self.resolves(self.lowest_sq / 4.0)
@@ -235,6 +236,8 @@ impl<'r> Route<'r> {
                 distance_sq += self.rows.entry_and_miss(coefficients, axis, wanted)[1].powi(2);
                 self.resolves(distance_sq)
             })
-            || is_point && 64.0 * distance_sq < self.lowest_sq
+            || is_point
+                && 64.0 * distance_sq < self.lowest_sq
+                && self.resolves(self.lowest_sq / (64.0 * f64::ERROR_BUDGET))
     }
 }

@@ -131,7 +131,7 @@ impl Dense {
             return Ok(Verdict::Imprecise);
         }
         let order = &self.precise.order;
-        let bytes = measure(|tally| take_thorough(n, tally)) + Search::<f64>::thorough_bytes(n);
+        let bytes = measure(|tally| take_thorough(n, tally)) + Search::<f64>::thorough_bytes(n)[0];
         let verdict = room.with(bytes, |mut scratch| {
             let (bounds, [integers, point]) = take_thorough(n, &mut scratch);
             for (k, &i) in order.iter().enumerate() {

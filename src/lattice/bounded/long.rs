@@ -311,7 +311,8 @@ impl Task<'_> {
         };
         let error = ridge(self.banded) * widest * widest;
         let distance_sq = least.max(self.banded.lowest_sq / 4.0);
-        let is_trivial = largest_magnitude(arrays.moves) <= FAR && 64.0 * least < self.banded.lowest_sq;
+        let is_trivial = largest_magnitude(arrays.moves) <= FAR
+            && self.banded.lowest_sq > (64.0 * least).max(WELL_CONDITIONED * self.banded.band.row_sum);
         if is_proved && !is_trivial && error > 8.0 * f64::ERROR_BUDGET * distance_sq {
             return Err(Error::Imprecise {
                 index: 0,
@@ -358,11 +359,7 @@ impl Task<'_> {
         self.relax(arrays);
         let Arrays { outputs, moves, problem, .. } = arrays;
         let factors = self.factors();
-        let cost = |i: usize| {
-            factors.height_sq(i) * problem.centres[i].powi(2)
-                - problem.penalties[i][0] * problem.penalties[i][1]
-        };
-        let least: f64 = (0..n).map(cost).sum();
+        let least = problem.cost_of_origin(factors);
         let mut rest = differences;
         for i in 0..n {
             let range = problem.bounds[i];

@@ -24,9 +24,10 @@ const WIDE_BRANCHES: u64 = 1 << 13;
 /// [`WIDE_BRANCHES`] for each coefficient.
 const DEFAULT_BRANCHES: u64 = 20_000_000_000;
 
-/// The workspace of a convolution holds a trellis of so many states, and so many levels for a coefficient.
+/// The workspace of a convolution holds a trellis of so many states, levels for a coefficient, and branches in a step.
 const WORKSPACE_STATES: usize = 1024;
 const WORKSPACE_LEVELS: usize = 16;
+const WORKSPACE_BRANCHES: usize = 4096;
 
 /// The nodes that one call has left.
 pub(super) struct Budget {
@@ -120,7 +121,15 @@ impl Part {
             return Ok(0);
         };
         let states = WORKSPACE_LEVELS.saturating_pow(band.width.max(1) as u32).min(WORKSPACE_STATES);
-        let trellis = Route::bytes_for(&self.rows, &Plan::covering(band, states, WORKSPACE_LEVELS));
+        let trellis = Route::bytes_for(
+            &self.rows,
+            &Plan::covering(
+                band,
+                states,
+                WORKSPACE_LEVELS,
+                WORKSPACE_BRANCHES.min(WORKSPACE_LEVELS * states),
+            ),
+        );
         Ok(Request::arrays_bytes(&self.rows) + search.max(trellis))
     }
 

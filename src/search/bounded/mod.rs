@@ -12,12 +12,13 @@
 //! | --- | --- |
 //! | [`enumerate`] | Schnorr and Euchner's enumeration of a box, in the working precision |
 //! | [`stages`] | a brief search, and one that moves the target first; and whether rounding spoils either |
-//! | [`relax`] | the box's nearest real point |
+//! | [`relax`], [`rearrange`] | the box's nearest real point, and the order and basis that suit it |
 //! | [`precise`] | the same in twice the precision, for a skewed basis, for lists and for LLRs |
 
 mod enumerate;
 #[cfg(hosted)]
 pub(crate) mod precise;
+mod rearrange;
 mod relax;
 mod stages;
 

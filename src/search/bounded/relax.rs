@@ -4,7 +4,7 @@
 //! orthogonalisation and a back substitution. Unlike coordinate descent, it is not slowed by a skewed basis.
 
 use super::{Factors, Problem};
-use crate::memory::{Scratch, Source, measure};
+use crate::memory::Source;
 use crate::numeric::{Real, Simd, orthogonalise, row};
 
 /// A round takes O(n³), and there are about `n` of them.
@@ -13,143 +13,106 @@ pub(crate) const MAX_RELAXED_DIMENSION: usize = 64;
 /// The rounds that are allowed for each coefficient. Rounding could otherwise release and hold one for ever.
 const ROUNDS: usize = 4;
 
-/// A problem with its layers in another order, and its target moved into the box.
-pub(super) struct Relaxed<'r, T> {
+/// The layers in another order.
+pub(super) struct Layout<'l, T> {
     /// The given layer of each of its own.
-    pub order: &'r mut [u32],
+    pub order: &'l mut [u32],
     /// The factors in that order, and a last row for the target.
-    pub triangle: &'r mut [T],
-    pub problem: Problem<'r, T>,
+    pub triangle: &'l mut [T],
 }
 
-/// By given layer.
-struct Arrays<'a, T> {
-    reals: &'a mut [T],
-    /// Where the free coefficients would go, and the gradient for the held ones.
-    wanted: &'a mut [T],
-    slopes: &'a mut [T],
-    vectors: &'a mut [T],
-    is_held: &'a mut [u8],
-}
-
-impl<'a, T: Real> Arrays<'a, T> {
-    fn take(n: usize, source: &mut impl Source<'a>) -> Self {
-        let [reals, wanted, slopes, vectors] = source.parts([n, n, n, (n + 1) * n]);
-        Self { reals, wanted, slopes, vectors, is_held: source.take(n) }
-    }
-}
-
-impl<'r, T: Real> Relaxed<'r, T> {
-    pub fn take(n: usize, source: &mut impl Source<'r>) -> Self {
-        let triangle = source.take(Factors::<T>::length(n + 1, None));
-        Self { order: source.take(n), triangle, problem: Problem::take(n, source) }
+impl<'l, T: Real> Layout<'l, T> {
+    pub fn take(n: usize, source: &mut impl Source<'l>) -> Self {
+        Self { order: source.take(n), triangle: source.take(Factors::<T>::length(n + 1, None)) }
     }
 
-    pub fn scratch_bytes(n: usize) -> usize {
-        measure(|tally| Arrays::<T>::take(n, tally))
-    }
-
-    /// Poses the `given` problem anew. Its box holds the origin. A round spends `n²` of the `nodes`, and if they run out,
-    /// the target stays where it is.
-    pub fn pose(
-        &mut self,
-        simd: Simd,
-        factors: Factors<'_, T>,
-        lengths_sq: &[T],
-        given: &Problem<'_, T>,
-        nodes: &mut u64,
-        mut scratch: Scratch<'_>,
-    ) {
+    /// Sorts the layers by their `groups`, from 0 to 2. Fills `vectors` with theirs and the target, in the axes of the given
+    /// factors.
+    pub fn arrange(&mut self, factors: Factors<'_, T>, centres: &[T], groups: &[u8], vectors: &mut [T]) {
         let n = factors.n;
-        let mut arrays = Arrays::take(n, &mut scratch);
-        arrays.reals.fill(T::ZERO);
-        for (is_held, bounds) in arrays.is_held.iter_mut().zip(&*given.bounds) {
-            *is_held = bounds.contains(&T::ZERO).into();
-        }
-        let mut is_optimal = false;
-        for _ in 0..ROUNDS * n + 1 {
-            let Some(left) = nodes.checked_sub((n * n) as u64) else { break };
-            *nodes = left;
-            self.factor(simd, factors, given, &mut arrays);
-            self.solve(&mut arrays);
-            is_optimal = !arrays.step(given.bounds) && !arrays.release(given.bounds, lengths_sq);
-            if is_optimal {
-                break;
-            }
-        }
-
-        // A coefficient that its penalty all but fixes goes to the root, where it no longer flattens the layers above it.
-        for j in 0..n {
-            let [lower, upper] = given.bounds[j];
-            arrays.is_held[j] =
-                u8::from(lower == upper || is_optimal && arrays.slopes[j].abs() >= lengths_sq[j]);
-        }
-        self.factor(simd, factors, given, &mut arrays);
-        self.problem.centres.fill(T::ZERO);
-        for (k, &j) in self.order.iter().enumerate() {
-            let real = arrays.reals[j as usize];
-            self.problem.bounds[k] = given.bounds[j as usize];
-            if is_optimal {
-                self.problem.penalties[k] = [arrays.slopes[j as usize], real];
-                self.problem.centres[k] = real;
-                (0..k).for_each(|below| {
-                    self.problem.centres[below] += real * self.triangle[row(k).start + below]
-                });
-            } else {
-                self.problem.penalties[k] = [T::ZERO; 2];
-                self.problem.centres[k] = self.triangle[row(n).start + k];
-            }
-        }
-    }
-
-    /// Orthogonalises the free vectors, the held ones and the target, in the axes of the given factors.
-    fn factor(
-        &mut self,
-        simd: Simd,
-        factors: Factors<'_, T>,
-        given: &Problem<'_, T>,
-        arrays: &mut Arrays<'_, T>,
-    ) {
-        let n = factors.n;
-        let mut places = [0, arrays.is_held.iter().filter(|&&is_held| is_held == 0).count()];
-        for (j, &is_held) in arrays.is_held.iter().enumerate() {
-            self.order[places[usize::from(is_held)]] = j as u32;
-            places[usize::from(is_held)] += 1;
-        }
+        let sorted = (0..3).flat_map(|group| (0..n as u32).filter(move |&j| groups[j as usize] == group));
+        self.order.iter_mut().zip(sorted).for_each(|(place, j)| *place = j);
         for axis in 0..n {
             let height = factors.height_sq(axis).sqrt();
             for (k, &j) in self.order.iter().enumerate() {
                 let j = j as usize;
                 let mu = if axis < j { factors.row(j)[axis] } else { T::from_count((axis == j).into()) };
-                arrays.vectors[k * n + axis] = height * mu;
+                vectors[k * n + axis] = height * mu;
             }
-            arrays.vectors[n * n + axis] = height * given.centres[axis];
+            vectors[n * n + axis] = height * centres[axis];
         }
-        orthogonalise(simd, arrays.vectors, n, self.triangle);
+    }
+
+    pub fn orthogonalise(&mut self, simd: Simd, vectors: &mut [T]) {
+        orthogonalise(simd, vectors, self.order.len(), self.triangle);
+    }
+}
+
+/// By given layer.
+pub(super) struct Relaxation<'r, T> {
+    pub reals: &'r mut [T],
+    /// Where the free coefficients would go, and the gradient for the held ones.
+    wanted: &'r mut [T],
+    pub slopes: &'r mut [T],
+    /// Room for the vectors and the target.
+    pub vectors: &'r mut [T],
+    pub is_held: &'r mut [u8],
+}
+
+impl<'r, T: Real> Relaxation<'r, T> {
+    pub fn take(n: usize, source: &mut impl Source<'r>) -> Self {
+        let [reals, wanted, slopes, vectors] = source.parts([n, n, n, (n + 1) * n]);
+        Self { reals, wanted, slopes, vectors, is_held: source.take(n) }
+    }
+
+    /// Fills `reals` and `slopes` for the `given` problem, whose box holds the origin. A round spends `n²` of the `nodes`.
+    /// Returns false if it ends before the nearest point.
+    pub fn run(
+        &mut self,
+        simd: Simd,
+        factors: Factors<'_, T>,
+        lengths_sq: &[T],
+        given: &Problem<'_, T>,
+        layout: &mut Layout<'_, T>,
+        nodes: &mut u64,
+    ) -> bool {
+        let n = factors.n;
+        self.reals.fill(T::ZERO);
+        for (is_held, bounds) in self.is_held.iter_mut().zip(&*given.bounds) {
+            *is_held = bounds.contains(&T::ZERO).into();
+        }
+        for _ in 0..=ROUNDS * n {
+            let Some(left) = nodes.checked_sub((n * n) as u64) else { break };
+            *nodes = left;
+            layout.arrange(factors, given.centres, self.is_held, self.vectors);
+            layout.orthogonalise(simd, self.vectors);
+            self.solve(layout);
+            if !self.step(given.bounds) && !self.release(given.bounds, lengths_sq) {
+                return true;
+            }
+        }
+        false
     }
 
     /// Fills `wanted` and `slopes`.
-    fn solve(&mut self, arrays: &mut Arrays<'_, T>) {
-        let n = self.order.len();
-        let (triangle, misses) = self.triangle.split_at_mut(row(n).start);
-        for (k, &j) in self.order.iter().enumerate().rev() {
+    fn solve(&mut self, Layout { order, triangle }: &mut Layout<'_, T>) {
+        let (triangle, misses) = triangle.split_at_mut(row(order.len()).start);
+        for (k, &j) in order.iter().enumerate().rev() {
             let j = j as usize;
-            let real = if arrays.is_held[j] == 0 { misses[k] } else { arrays.reals[j] };
-            arrays.wanted[j] = real;
+            let real = if self.is_held[j] == 0 { misses[k] } else { self.reals[j] };
+            self.wanted[j] = real;
             misses[k] -= real;
             (0..k).for_each(|below| misses[below] -= real * triangle[row(k).start + below]);
         }
         // What the free layers miss by is exactly 0, and so is their gradient.
-        for (k, &j) in self.order.iter().enumerate() {
+        for (k, &j) in order.iter().enumerate() {
             misses[k] *= triangle[row(k).end - 1];
             let pull =
                 (0..k).fold(misses[k], |sum, below| sum + triangle[row(k).start + below] * misses[below]);
-            arrays.slopes[j as usize] = -T::TWO * pull;
+            self.slopes[j as usize] = -T::TWO * pull;
         }
     }
-}
 
-impl<T: Real> Arrays<'_, T> {
     /// Moves towards the wanted point. Returns whether a bound stopped that, and now holds its coefficient.
     fn step(&mut self, bounds: &[[T; 2]]) -> bool {
         let allowed = |j: usize, real: T| real.lesser(bounds[j][1]).greater(bounds[j][0]);

@@ -5,10 +5,10 @@
 //! the shortest vector: no wrong answer is nearer than that.
 
 use super::enumerate::MAX_REGISTERS;
-use super::relax::Relaxed;
+use super::rearrange::Rearranged;
 use super::{Factors, Problem};
 use crate::memory::{Scratch, Source, measure};
-use crate::numeric::{Real, Simd, check_exact, dispatch, repays_copies};
+use crate::numeric::{Real, Simd, add, check_exact, dispatch, repays_copies};
 
 /// The brief search gets this many nodes for each n², which is about what moving the target costs.
 const BRIEF_NODES: u64 = 16;
@@ -32,24 +32,13 @@ pub(crate) struct Search<'s, T> {
     pub lengths_sq: &'s [T],
 }
 
-/// The arrays of the thorough search.
-struct Arrays<'a, T> {
-    given: Problem<'a, T>,
-    relaxed: Relaxed<'a, T>,
-    /// The best moves from the origin, in the relaxed and in the given order.
-    sorted_moves: &'a mut [T],
-    moves: &'a mut [T],
-}
-
-impl<'a, T: Real> Arrays<'a, T> {
-    fn take(n: usize, source: &mut impl Source<'a>) -> Self {
-        let [sorted_moves, moves] = source.parts([n; 2]);
-        Self { given: Problem::take(n, source), relaxed: Relaxed::take(n, source), sorted_moves, moves }
-    }
+fn take_arrays<'a, T: Real>(n: usize, source: &mut impl Source<'a>) -> (Problem<'a, T>, [&'a mut [T]; 2]) {
+    (Problem::take(n, source), source.parts([n; 2]))
 }
 
 impl<T: Real> Search<'_, T> {
-    /// The same as [`Search::plainly`], with only a few of the `nodes`.
+    /// Writes the `integers` of the best point that a few of the `nodes` find, and returns whether that is proved closest. If
+    /// the target is too far out for any, they are infinite. The penalties are not read.
     #[inline(always)]
     pub fn briefly(
         &self,
@@ -58,51 +47,32 @@ impl<T: Real> Search<'_, T> {
         nodes: &mut u64,
         scratch: Scratch<'_>,
     ) -> bool {
-        let n = self.factors.n as u64;
-        let mut own = (*nodes).min(BRIEF_NODES * n * n);
-        *nodes -= own;
-        let verdict = self.plainly(problem, integers, &mut own, scratch);
-        *nodes += own;
-        verdict == Verdict::Proved
-    }
-
-    /// Writes the `integers` of the best point that the `nodes` find. If the target is too far out for any, they are
-    /// infinite. The penalties are not read.
-    #[inline(never)]
-    pub fn plainly(
-        &self,
-        problem: &Problem<'_, T>,
-        integers: &mut [T],
-        nodes: &mut u64,
-        scratch: Scratch<'_>,
-    ) -> Verdict {
+        let Self { simd, factors, .. } = *self;
+        let mut own = (*nodes).min(BRIEF_NODES * (factors.n * factors.n) as u64);
         let mut least = T::INFINITY;
+        *nodes -= own;
         integers[0] = T::INFINITY;
-        let is_complete = dispatch!(self.simd, |isa| match Problem::<T>::registers(self.factors.n) {
+        let is_complete = dispatch!(simd, |isa| match Problem::<T>::registers(factors.n) {
             2 if repays_copies::<T, _>(isa) =>
-                problem.search::<_, true, 2>(isa, self.factors, integers, &mut least, nodes, scratch),
-            MAX_REGISTERS if repays_copies::<T, _>(isa) => problem.search::<_, true, MAX_REGISTERS>(
-                isa,
-                self.factors,
-                integers,
-                &mut least,
-                nodes,
-                scratch
-            ),
-            _ => problem.search::<_, true, 0>(isa, self.factors, integers, &mut least, nodes, scratch),
+                problem.search::<_, true, 2>(isa, factors, integers, &mut least, &mut own, scratch),
+            MAX_REGISTERS if repays_copies::<T, _>(isa) => problem
+                .search::<_, true, MAX_REGISTERS>(isa, factors, integers, &mut least, &mut own, scratch),
+            _ => problem.search::<_, true, 0>(isa, factors, integers, &mut least, &mut own, scratch),
         });
-
+        *nodes += own;
         let steps = problem.bounds.iter().map(|[lower, upper]| upper.greater(-*lower));
-        match () {
-            () if !is_complete => Verdict::OutOfNodes,
-            () if least.finite() && self.resolves(steps, least) => Verdict::Proved,
-            () => Verdict::Imprecise,
-        }
+        is_complete && least.finite() && self.resolves(steps, least)
     }
 
-    pub fn thorough_bytes(n: usize) -> usize {
-        let stage = Relaxed::<T>::scratch_bytes(n).max(Problem::<T>::search_bytes(n, None));
-        measure(|tally| Arrays::<T>::take(n, tally)) + stage
+    /// The bytes that [`Search::thoroughly`] wants, and those in which it can search the problem as it is given.
+    pub fn thorough_bytes(n: usize) -> [usize; 2] {
+        let own = measure(|tally| take_arrays::<T>(n, tally));
+        [own + Self::rearranged_bytes(n), own + Problem::<T>::search_bytes(n, None)]
+    }
+
+    fn rearranged_bytes(n: usize) -> usize {
+        measure(|tally| Rearranged::<T>::take(n, tally))
+            + Rearranged::<T>::scratch_bytes(n).max(Problem::<T>::search_bytes(n, None))
     }
 
     /// Improves the `integers` of a point within the `bounds`. `project(integers, centres)` views the target from a point,
@@ -116,41 +86,39 @@ impl<T: Real> Search<'_, T> {
         mut scratch: Scratch<'_>,
     ) -> Verdict {
         let n = self.factors.n;
-        let Arrays { given, mut relaxed, sorted_moves, moves } = Arrays::take(n, &mut scratch);
-        for _ in 0..ROUNDS {
-            if check_exact(integers).is_err() {
-                break;
-            }
+        let (given, [moves, spare]) = take_arrays(n, &mut scratch);
+        let mut rearranged =
+            (scratch.len() >= Self::rearranged_bytes(n)).then(|| Rearranged::take(n, &mut scratch));
+        given.penalties.fill([T::ZERO; 2]);
+        let mut rounds = 0;
+        // Each turn counts as a round, or else binds one more coefficient.
+        while rounds < ROUNDS && check_exact(integers).is_ok() {
             project(integers, given.centres);
             (0..n).for_each(|j| given.bounds[j] = bounds[j].map(|bound| bound - integers[j]));
             moves.fill(T::ZERO);
-            if !self.resolves_near(&given, moves, sorted_moves) {
+            if !self.resolves_near(&given, moves, spare) {
                 break;
-            }
-            if *nodes == 0 {
+            } else if *nodes == 0 {
                 return Verdict::OutOfNodes;
             }
-
-            relaxed.pose(self.simd, self.factors, self.lengths_sq, &given, nodes, scratch.rest());
-            let factors = Factors { n, entries: relaxed.triangle, width: None };
-            let problem = &relaxed.problem;
-            let mut least = (0..n).fold(T::ZERO, |sum, k| {
-                let [slope, anchor] = problem.penalties[k];
-                sum + factors.height_sq(k) * problem.centres[k] * problem.centres[k] - slope * anchor
-            });
-            if !least.finite() {
-                break;
+            let outcome = match &mut rearranged {
+                Some(own) => {
+                    own.pose(self.simd, self.factors, self.lengths_sq, &given, nodes, scratch.rest());
+                    own.problem
+                        .improve_origin(self.simd, own.factors(), spare, nodes, scratch.rest())
+                        .filter(|_| own.restore(spare, moves))
+                }
+                None => given.improve_origin(self.simd, self.factors, moves, nodes, scratch.rest()),
+            };
+            let Some(is_complete) = outcome else { break };
+            if rearranged.as_mut().is_some_and(|own| own.bind(given.bounds, moves)) {
+                continue;
             }
-            sorted_moves.fill(T::ZERO);
-            let is_complete =
-                problem.search_any(self.simd, factors, sorted_moves, &mut least, nodes, scratch.rest());
-            for (&j, &step) in relaxed.order.iter().zip(&*sorted_moves) {
-                moves[j as usize] = step;
-                integers[j as usize] += step;
-            }
+            rounds += 1;
+            add(integers, moves);
             if !is_complete {
                 return Verdict::OutOfNodes;
-            } else if self.resolves_near(&given, moves, sorted_moves) {
+            } else if self.resolves_near(&given, moves, spare) {
                 return Verdict::Proved;
             }
         }
@@ -200,6 +168,27 @@ impl<T: Real> Search<'_, T> {
 }
 
 impl<T: Real> Problem<'_, T> {
+    /// Writes the best `integers`, starting from 0, and returns whether the `nodes` lasted. `None` if the costs overflow.
+    fn improve_origin(
+        &self,
+        simd: Simd,
+        factors: Factors<'_, T>,
+        integers: &mut [T],
+        nodes: &mut u64,
+        scratch: Scratch<'_>,
+    ) -> Option<bool> {
+        let mut least = self.cost_of_origin(factors);
+        integers.fill(T::ZERO);
+        least.finite().then(|| self.search_any(simd, factors, integers, &mut least, nodes, scratch))
+    }
+
+    pub fn cost_of_origin(&self, factors: Factors<'_, T>) -> T {
+        (0..factors.n).fold(T::ZERO, |sum, k| {
+            let [slope, anchor] = self.penalties[k];
+            sum + factors.height_sq(k) * self.centres[k] * self.centres[k] - slope * anchor
+        })
+    }
+
     /// The one copy of [`Problem::search`] for penalties and bands.
     #[inline(never)]
     pub fn search_any(

@@ -3,11 +3,20 @@
 #![allow(unsafe_code)]
 
 use std::ffi::{CStr, c_char, c_int, c_void};
-use std::ptr::{null, null_mut};
+use std::ptr::null_mut;
 
 pub type Status = i32;
 pub type Outcome<T> = Result<T, Status>;
 type Handle = *mut c_void;
+
+#[repr(C)]
+pub struct SearchOptions {
+    size: usize,
+    node_limit: u64,
+}
+
+/// Ends a search of a wide box in a skewed basis within milliseconds.
+pub const BRIEF: &SearchOptions = &SearchOptions { size: size_of::<SearchOptions>(), node_limit: 1_000_000 };
 
 /// Declares each function, and a safe one of the same name without `vfk_`. Its callers pass whole arrays.
 macro_rules! declare {
@@ -33,8 +42,9 @@ declare! {
     create_from_basis_with_tolerance(basis: *const f64, n: usize, m: usize, tolerance: f64, out: *mut Handle);
     create_from_gram_with_tolerance(gram: *const f64, n: usize, tolerance: f64, out: *mut Handle);
     create_from_graph(vertices: usize, edges: usize, ends: *const [u32; 2], weights: *const f64, out: *mut Handle);
-    create_general(basis: *const f64, n: usize, m: usize, out: *mut Handle);
-    create_general_from_gram(gram: *const f64, n: usize, out: *mut Handle);
+    create_general_with_options(basis: *const f64, n: usize, m: usize, options: *const SearchOptions, out: *mut Handle);
+    create_general_from_gram_with_options(gram: *const f64, n: usize, options: *const SearchOptions, out: *mut Handle);
+    create_convolution(taps: *const f64, inputs: usize, length: usize, step: usize, symbols: usize, out: *mut Handle);
     create_random(n: usize, seed: u64, out: *mut Handle);
     create_zn(n: usize, scale: f64, out: *mut Handle);
     create_an(n: usize, scale: f64, out: *mut Handle);
@@ -44,8 +54,8 @@ declare! {
     create_e8(scale: f64, out: *mut Handle);
     create_in(superbasis: *const f64, n: usize, m: usize, tolerance: f64, memory: *mut u8, size: usize, workspace: *mut u8, room: usize, out: *mut Handle);
     create_in_f32(superbasis: *const f32, n: usize, m: usize, tolerance: f32, memory: *mut u8, size: usize, workspace: *mut u8, room: usize, out: *mut Handle);
-    create_general_in(basis: *const f64, n: usize, m: usize, options: *const u8, memory: *mut u8, size: usize, workspace: *mut u8, room: usize, out: *mut Handle);
-    create_general_in_f32(basis: *const f32, n: usize, m: usize, options: *const u8, memory: *mut u8, size: usize, workspace: *mut u8, room: usize, out: *mut Handle);
+    create_general_in(basis: *const f64, n: usize, m: usize, options: *const SearchOptions, memory: *mut u8, size: usize, workspace: *mut u8, room: usize, out: *mut Handle);
+    create_general_in_f32(basis: *const f32, n: usize, m: usize, options: *const SearchOptions, memory: *mut u8, size: usize, workspace: *mut u8, room: usize, out: *mut Handle);
     deviation(lattice: Handle, deviation: *mut f64);
     basis(lattice: Handle, basis: *mut f64);
     decode(lattice: Handle, target: *const f64, coefficients: *mut i64, point: *mut f64, distance_sq: *mut f64);
@@ -56,6 +66,8 @@ declare! {
     decode_batch_f32(lattice: Handle, targets: *const f32, count: usize, coefficients: *mut i64, points: *mut f32, distances_sq: *mut f32, threads: usize);
     decode_bounded(lattice: Handle, target: *const f64, lower: *const i64, upper: *const i64, coefficients: *mut i64, point: *mut f64, distance_sq: *mut f64);
     decode_bounded_f32(lattice: Handle, target: *const f32, lower: *const i64, upper: *const i64, coefficients: *mut i64, point: *mut f32, distance_sq: *mut f32);
+    decode_bounded_with_workspace(lattice: Handle, target: *const f64, lower: *const i64, upper: *const i64, coefficients: *mut i64, point: *mut f64, distance_sq: *mut f64, workspace: *mut u8, size: usize);
+    decode_bounded_with_workspace_f32(lattice: Handle, target: *const f32, lower: *const i64, upper: *const i64, coefficients: *mut i64, point: *mut f32, distance_sq: *mut f32, workspace: *mut u8, size: usize);
     decode_list(lattice: Handle, target: *const f64, k: usize, lower: *const i64, upper: *const i64, coefficients: *mut i64, distances_sq: *mut f64, found: *mut usize);
     decode_soft(lattice: Handle, target: *const f64, lower: *const i64, upper: *const i64, variance: f64, llrs: *mut f64);
     decode_certified(lattice: Handle, target: *const f64, coefficients: *mut i64, point: *mut f64, distance_sq: *mut f64, flow: *mut f64);
@@ -140,7 +152,7 @@ pub trait Precision: Copy + Default + Into<f64> {
 }
 
 macro_rules! precision {
-    ($t:ident, $accuracy:literal, $bits:literal: $decode:ident $lent:ident $bounded:ident $batch:ident $place:ident $general:ident) => {
+    ($t:ident, $accuracy:literal, $bits:literal: $decode:ident $lent:ident $bounded:ident $bounded_lent:ident $batch:ident $place:ident $general:ident) => {
         impl Precision for $t {
             const NAME: &str = stringify!($t);
             const ACCURACY: f64 = $accuracy;
@@ -161,6 +173,17 @@ macro_rules! precision {
                 let (handle, y, u, d) =
                     (lattice.handle, target.as_ptr(), found.as_mut_ptr(), &raw mut distance_sq);
                 match bounds {
+                    Some([lower, upper]) if has_workspace => $bounded_lent(
+                        handle,
+                        y,
+                        lower.as_ptr(),
+                        upper.as_ptr(),
+                        u,
+                        null_mut(),
+                        d,
+                        vec![0xff; BYTES].as_mut_ptr(),
+                        BYTES,
+                    ),
                     Some([lower, upper]) => {
                         $bounded(handle, y, lower.as_ptr(), upper.as_ptr(), u, null_mut(), d)
                     }
@@ -195,11 +218,11 @@ macro_rules! precision {
 
             fn place_general(basis: &[Self], n: usize, m: usize) -> Outcome<Lattice> {
                 Lattice::placed(|memory, workspace, out| {
-                    $general(basis.as_ptr(), n, m, null(), memory, BYTES, workspace, BYTES, out)
+                    $general(basis.as_ptr(), n, m, BRIEF, memory, BYTES, workspace, BYTES, out)
                 })
             }
         }
     };
 }
-precision!(f64, 1e-9, 48: decode decode_with_workspace decode_bounded decode_batch create_in create_general_in);
-precision!(f32, 1e-3, 19: decode_f32 decode_with_workspace_f32 decode_bounded_f32 decode_batch_f32 create_in_f32 create_general_in_f32);
+precision!(f64, 1e-9, 48: decode decode_with_workspace decode_bounded decode_bounded_with_workspace decode_batch create_in create_general_in);
+precision!(f32, 1e-3, 19: decode_f32 decode_with_workspace_f32 decode_bounded_f32 decode_bounded_with_workspace_f32 decode_batch_f32 create_in_f32 create_general_in_f32);

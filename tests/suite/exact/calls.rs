@@ -7,7 +7,7 @@ use num_traits::{Signed, ToPrimitive};
 
 use super::c::{self, Lattice, Precision, Status};
 use super::integers::Target;
-use super::tally::{BASIS_NOT_OBTUSE, TOO_FAR, Tally, UNSUPPORTED};
+use super::tally::{BASIS_NOT_OBTUSE, NOT_PROVED, TOO_FAR, Tally, UNSUPPORTED};
 use super::truth::{Truth, narrowed};
 use crate::support::random::Random;
 
@@ -110,8 +110,10 @@ impl Trial<'_> {
                 targets.extend_from_slice(&problem.entries);
                 answers.extend(found);
             }
-            if index < 2 && (lattice.has_superbasis() || !self.is_placed) {
-                self.decode_bounded(&problem);
+            if index < 2 {
+                self.decode_bounded(&problem, has_workspace);
+            } else if index == 2 {
+                self.decode_in_wide_box(&problem);
             }
         }
         let call = format!("decode_batch {}", T::NAME);
@@ -140,15 +142,46 @@ impl Trial<'_> {
         self.tally.expect(holds, || format!("{call} reports {reported:e} for {exact:e}"));
     }
 
-    fn decode_bounded<T: Precision>(&mut self, problem: &Problem<T>) {
+    fn decode_bounded<T: Precision>(&mut self, problem: &Problem<T>, has_workspace: bool) {
         let Some(Cube { lower, upper, points }) = self.cube(problem) else { return };
         let call = format!("decode_bounded {}", T::NAME);
-        let outcome = T::decode(self.lattice, &problem.entries, Some([&lower, &upper]), false);
+        let outcome = T::decode(self.lattice, &problem.entries, Some([&lower, &upper]), has_workspace);
         if outcome != Err(BASIS_NOT_OBTUSE)
             && let Some((found, _)) = self.tally.accept(&call, outcome, problem.is_true())
         {
             let own = points.iter().find(|point| point.1 == found).map_or(f64::NAN, |point| point.0);
             self.tally.expect_exact::<T>(&call, own, points[0].0);
+        }
+    }
+
+    /// A wide box that leaves out the closest point, but holds the second, has nothing closer than that.
+    fn decode_in_wide_box<T: Precision>(&mut self, problem: &Problem<T>) {
+        let [Some(first), Some(second)] = [0, 1].map(|rank| narrowed(&problem.best[rank].1)) else { return };
+        let (reach, call) =
+            ([1, 20, 40_000][self.random.below(3)], format!("decode_bounded, wide, {}", T::NAME));
+        let [mut lower, mut upper] = [-reach, reach]
+            .map(|step| second.iter().map(|value| value.saturating_add(step)).collect::<Vec<_>>());
+        let apart = (0..first.len()).find(|&i| first[i] != second[i]).unwrap();
+        (if first[apart] < second[apart] { &mut lower } else { &mut upper })[apart] = second[apart];
+        self.tally.note(2, || format!("bounds {lower:?} to {upper:?}"));
+        let outcome = T::decode(self.lattice, &problem.entries, Some([&lower, &upper]), false);
+        // Such a box may be a hard problem. In the caller's memory, a skewed basis has only the working precision.
+        let is_skewed =
+            self.is_placed && self.truth.judge.change.iter().flatten().any(|entry| entry.bits() > 8);
+        let is_true = problem.is_true();
+        if outcome != Err(BASIS_NOT_OBTUSE)
+            && let Some((found, _)) = self.tally.accept(&call, outcome, |status| {
+                is_true(status) || status == NOT_PROVED || status == UNSUPPORTED && is_skewed
+            })
+        {
+            self.tally.expect((0..found.len()).all(|i| (lower[i]..=upper[i]).contains(&found[i])), || {
+                format!("{call} leaves its box")
+            });
+            self.tally.expect_exact::<T>(
+                &call,
+                self.truth.judge.distance_sq(&problem.exact, &found),
+                problem.best[1].0,
+            );
         }
     }
 

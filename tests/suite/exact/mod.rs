@@ -148,7 +148,9 @@ impl Case<'_> {
         let (basis, (n, m)) = (&truth.basis, truth.basis.dim());
         let tolerance = self.tolerance;
         let (superbasis, gram) = (completed(basis), product(basis.view(), basis.t()));
-        self.on_heap("create_general", Some(truth), |out| c::create_general(basis.as_ptr(), n, m, out));
+        self.on_heap("create_general", Some(truth), |out| {
+            c::create_general_with_options(basis.as_ptr(), n, m, c::BRIEF, out)
+        });
         self.on_heap("create", Some(truth), |out| {
             c::create_with_tolerance(superbasis.as_ptr(), n, m, tolerance, out)
         });
@@ -157,7 +159,7 @@ impl Case<'_> {
         });
         if self.family == Family::Triangular {
             self.on_heap("create_general_from_gram", Some(truth), |out| {
-                c::create_general_from_gram(gram.as_ptr(), n, out)
+                c::create_general_from_gram_with_options(gram.as_ptr(), n, c::BRIEF, out)
             });
             self.on_heap("create_from_gram", Some(truth), |out| {
                 c::create_from_gram_with_tolerance(gram.as_ptr(), n, tolerance, out)
@@ -176,6 +178,27 @@ impl Case<'_> {
             c::create_from_graph(n + 1, edges, graph.ends.as_ptr(), graph.weights.as_ptr(), out)
         });
         self.on_heap("create_from_selling", None, |out| c::create_from_selling(selling.as_ptr(), n, out));
+    }
+
+    /// A real, complex or oversampled channel whose taps span the decades, and then the same vectors as a matrix.
+    fn of_convolution(&mut self) {
+        let (inputs, step) = [(1, 1), (1, 1), (2, 2), (1, 2)][self.random.below(4)];
+        let (length, symbols) = (step * (1 + self.random.below(3)), 1 + self.random.below(10 / inputs));
+        let mut taps = self.random.matrix(inputs, length);
+        taps.mapv_inplace(|tap| {
+            tap * libm::pow(10.0, -self.decades * [0.0, 0.0, 0.3, 1.0][self.random.below(4)] / 2.0)
+        });
+        let shape = (inputs * symbols, (symbols - 1) * step + length);
+        let entry = |(i, axis): (usize, usize)| {
+            axis.checked_sub(i / inputs * step)
+                .and_then(|lag| taps.get((i % inputs, lag)))
+                .map_or(0.0, |&tap| tap)
+        };
+        let Some(truth) = Truth::new(Array2::from_shape_fn(shape, entry)) else { return };
+        self.on_heap("create_convolution", Some(&truth), |out| {
+            c::create_convolution(taps.as_ptr(), inputs, length, step, symbols, out)
+        });
+        self.of_vectors(&truth);
     }
 
     fn by_name(&mut self, n: usize, seed: u64) {
@@ -214,6 +237,7 @@ fn run_case(number: u64, tally: &mut Tally) {
     match graph {
         Some(graph) => case.of_graph(&graph),
         None if family == Family::Gaussian => case.by_name(n, number),
+        None if family == Family::Uneven => case.of_convolution(),
         None => {}
     }
 }
@@ -246,7 +270,7 @@ fn every_call_is_exact_or_gives_a_true_reason() {
         .for_each(|(call, [accepted, made])| println!("{call}: {accepted} of {made} accepted"));
     assert!(tally.faults.is_empty(), "{} faults:\n{}", tally.faults.len(), tally.faults.join("\n"));
     if count as u64 >= SHORT_RUN {
-        assert_eq!(tally.counts.len(), 37, "a constructor or a call was never reached");
+        assert_eq!(tally.counts.len(), 40, "a constructor or a call was never reached");
         for (call, [accepted, made]) in tally.counts {
             assert!(2 * accepted > made, "{call} accepts only {accepted} of {made}");
         }

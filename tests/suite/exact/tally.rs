@@ -7,6 +7,7 @@ use super::c::{Outcome, Status, last_error};
 pub const DEPENDENT: Status = 7;
 pub const TOO_FAR: Status = 10;
 pub const BASIS_NOT_OBTUSE: Status = 21;
+pub const NOT_PROVED: Status = 24;
 const BAD_SCALE: Status = 11;
 pub const UNSUPPORTED: Status = 22;
 
