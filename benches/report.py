@@ -142,11 +142,31 @@ def write_slots(table: dict[str, Times]) -> None:
     fill("performance.md", "slot rates", rates)
 
 
+def read_bounded(path: Path) -> dict[str, dict[str, Times]]:
+    tables: dict[str, dict[str, Times]] = {}
+    with path.open() as lines:
+        for line in csv.DictReader(lines):
+            table, name = line.pop("table"), line.pop("name")
+            tables.setdefault(table, {})[name] = {column: float(time) for column, time in line.items()}
+    return tables
+
+
+def write_bounded(tables: dict[str, dict[str, Times]]) -> None:
+    def cells(table: str, name: str, t: Times) -> list[str]:
+        labels = [name] if table == "control" else name.rsplit(", ", 1)
+        times = [t["peer"], t["cuts"], t["vfk"]] if table == "crossover" else [t["peer"], t["vfk"]]
+        return [*labels, *map(number, [*times, t["peer"] / t["vfk"]])]
+
+    for table, rows in tables.items():
+        fill("performance.md", table, [row(*cells(table, name, t)) for name, t in rows.items()])
+
+
 def write_headline(
     lattices: Results,
     slots: dict[str, Times],
     ambiguities: dict[str, tuple[float, float]],
     graphs: Results,
+    equalisers: dict[str, Times],
 ) -> None:
     def line(task: str, ours: float, peer: str, theirs: float, unit: str = "µs") -> str:
         return row(task, f"{number(ours)} {unit}", peer, number(theirs / ours))
@@ -159,12 +179,14 @@ def write_headline(
     rtklib, ours = ambiguities["24"]
     two, four = slots["2 x 2, 256-QAM"], slots["4 x 4, 64-QAM"]
     image = graphs["image", 1024, "noisy"]
+    symbol = equalisers["4-PAM, 3 taps, Viterbi"]
     rows = [
         lattice("A dense lattice of the first kind", "dense", 128),
         lattice("A Gaussian lattice", "gauss", 32),
         line("Exact LLRs, 2 x 2 256-QAM", two["exact"], "layered detector", two["layered"], "ns"),
         line("Fixed-time LLRs, 4 x 4 64-QAM", four["fixed"], "layered detector", four["layered"], "ns"),
         line("The same", four["fixed"], "linear MMSE", four["linear"], "ns"),
+        line("A symbol of 4-PAM through three taps", symbol["vfk"], "Viterbi", symbol["peer"], "ns"),
         line("Integer least squares, n = 24", ours, "RTKLIB", rtklib),
         line("A noisy 1024 x 1024 image", image["vfk"], "minimum-cost flow", image["peer"], "ms"),
     ]
@@ -213,7 +235,9 @@ def main(directory: Path) -> None:
     write_graphs(graphs, read_results(directory / "large.csv", "kind"))
     write_detector(read_detector(directory / "detector.csv"))
     write_slots(slots)
-    write_headline(results, slots, ambiguities, graphs)
+    bounded = read_bounded(directory / "bounded.csv")
+    write_bounded(bounded)
+    write_headline(results, slots, ambiguities, graphs, bounded["equalisers"])
     fill("performance.md", "tasks", (directory / "tasks.md").read_text().splitlines())
     plot_times(results)
     for name in ("error_rate", "mimo_rate", "coded_rate"):

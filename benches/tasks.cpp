@@ -27,6 +27,19 @@ static void creation() {
     }
 }
 
+static void long_block() {
+    const size_t n = 1000000;
+    const auto channel = vfk::lattice::convolution(Vector{0.227, 0.46, 0.688, 0.46, 0.227}, n);
+    Integers lower(n), upper(n, 1), bits(n);
+    for (int64_t &bit : bits) bit = int64_t(dice.below(2));
+    Vector received = channel.point(bits);
+    for (double &sample : received) sample += 0.1 * dice.normal();
+    const Vector times = race({[&] { channel.decode_bounded(received, lower, upper, bits); },
+                               [&] { channel.decode_soft(received, lower, upper, 0.01); }});
+    std::printf("| A million symbols of 2-PAM through five taps | %.0f ms; with LLRs, %.0f ms |\n",
+                times[0] / 1e3, times[1] / 1e3);
+}
+
 static void reduction(const char *family, size_t n) {
     enum { TRIALS = 100 };
     int found = 0;
@@ -113,6 +126,7 @@ static void default_limit(size_t n) {
 
 int main() {
     creation();
+    long_block();
     for (const auto &[family, n] :
          {std::pair{"dense", 3}, {"sparse", 12}, {"ring", 12}, {"sparse", 32}, {"dense", 64}})
         reduction(family, size_t(n));

@@ -444,7 +444,8 @@ void vfk_release_threads(void);
  * QAM as pairs. `INT64_MIN` and `INT64_MAX` set no bound. Once warm, the call does not allocate.
  *
  * A basis that is obtuse up to signs takes minimum cuts. For any other the problem is NP-hard: a lattice from
- * `vfk_create_general`, D_n, its dual and E8 then take a search, and the rest give `VFK_BASIS_NOT_OBTUSE`.
+ * `vfk_create_general` or `vfk_create_convolution`, D_n, its dual and E8 then take a search, and the rest give
+ * `VFK_BASIS_NOT_OBTUSE`. Where a banded basis has few states, a trellis replaces either, in time linear in n.
  */
 vfk_status vfk_decode_bounded(const vfk_lattice *lattice,
                               const double *target,
@@ -464,8 +465,8 @@ vfk_status vfk_decode_bounded_f32(const vfk_lattice *lattice,
                                   float *distance_sq);
 
 /**
- * The bytes that `vfk_decode_bounded_with_workspace` needs. For a lattice in the caller's memory they are
- * at most twice the workspace of `vfk_create_in_sizes`.
+ * The bytes that `vfk_decode_bounded_with_workspace` needs. For a lattice from `vfk_create_in` they are at
+ * most twice the workspace of `vfk_create_in_sizes`. With more, a banded basis can take a larger trellis.
  */
 vfk_status vfk_bounded_workspace_size(const vfk_lattice *lattice, size_t *size);
 
@@ -994,7 +995,7 @@ vfk_status vfk_second_moment(const vfk_lattice *lattice,
 
 /**
  * The workspace that a decode takes from the stack, when its lattice is in the caller's memory and it
- * was given none. It is enough for n = m = 16.
+ * was given none. It is enough for n = m = 16, or for 12 with bounds in a general lattice.
  */
 #define VFK_STACK_WORKSPACE_SIZE 8192
 /**

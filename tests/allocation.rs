@@ -229,7 +229,7 @@ fn a_convolution_decodes_in_its_workspace_and_survives_failure() {
         ([1.0, 0.3, 0.2], 70, 99),
         ([1.0, 0.3, 0.2], 9, 99),
     ] {
-        let create = || Lattice::convolution(ndarray::arr2(&[taps]).view(), 1, n);
+        let create = || Lattice::convolution(ndarray::aview2(&[taps]), 1, n);
         let (lattice, upper) = (create().unwrap(), vec![top; n]);
         let bounds = vfk::Bounds { lower: &[0; 300][..n], upper: &upper };
         let target = lattice.point(Array1::from_elem(n, 2).view()).unwrap() + scattered(n + 2) / 999.0;

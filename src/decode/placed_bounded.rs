@@ -6,12 +6,17 @@
 use super::{Bounds, Outputs, PlacedGeneral};
 use crate::error::{Error, Result};
 use crate::memory::{ALIGN, Buffer, Memory, Scratch, Source, measure};
-use crate::numeric::{Matrix, Real, Simd, check_exact, check_finite, dot, orthogonalise, padded};
+use crate::numeric::{
+    Matrix, Real, Simd, check_exact, check_finite, dot, multiply_scalars, orthogonalise, padded,
+};
 use crate::search::bounded::{Factors, Problem, Search, Verdict};
 use crate::trellis::{BRANCHES_PER_NODE, Band, Output, Trellis};
 
 /// A range of more integers than this is worth an unbounded decode first, which has a reduced basis.
 const WIDE_RANGE: u64 = 16;
+
+/// Rearranging a search takes about 6 n² numbers. Past this dimension the workspace has them only if the caller adds them.
+const MAX_REARRANGED: usize = 32;
 
 const TOO_SKEWED: Error =
     Error::Imprecise { index: 0, reason: "the basis is too skewed for a search within bounds" };
@@ -36,12 +41,18 @@ impl<'a, T: Real> GivenFactors<'a, T> {
         Memory::measure(|memory| GivenFactors::<T>::take(n, m, memory).map(drop))
     }
 
-    #[inline(never)]
     pub fn new(simd: Simd, basis: &Matrix<'_, T>, m: usize, memory: &mut Memory<'a>) -> Result<Self> {
+        let mut this = Self::unfactored(basis, m, memory)?;
+        this.factor(simd, m);
+        Ok(this)
+    }
+
+    /// All that a trellis needs, in O(n m).
+    #[inline(never)]
+    fn unfactored(basis: &Matrix<'_, T>, m: usize, memory: &mut Memory<'a>) -> Result<Self> {
         let n = basis.rows();
         let mut this = Self::take(n, m, memory)?;
-        let (vectors, rest) = this.numbers.split_at_mut(n * m);
-        let (lengths_sq, triangle) = rest.split_at_mut(n);
+        let (vectors, lengths_sq) = this.numbers.split_at_mut(n * m);
         for (i, support) in this.supports.iter_mut().enumerate() {
             for axis in 0..m {
                 let entry = basis.get(i, axis);
@@ -52,14 +63,33 @@ impl<'a, T: Real> GivenFactors<'a, T> {
                 }
             }
         }
-        orthogonalise(simd, vectors, m, triangle);
         Ok(this)
     }
 
+    #[inline(never)]
+    fn factor(&mut self, simd: Simd, m: usize) {
+        let n = self.supports.len();
+        let (vectors, rest) = self.numbers.split_at_mut(n * m);
+        orthogonalise(simd, vectors, m, &mut rest[n..]);
+    }
+
+    fn search(&self, simd: Simd, m: usize) -> Search<'_, T> {
+        let n = self.supports.len();
+        let (lengths_sq, entries) = self.numbers[n * m..].split_at(n);
+        Search { simd, factors: Factors { n, entries, width: None }, lengths_sq }
+    }
+
     /// The axes on which two vectors may both be nonzero.
+    #[inline(always)]
     fn shared_axes(&self, i: usize, j: usize) -> core::ops::Range<usize> {
         let [a, b] = [self.supports[i], self.supports[j]];
         a[0].max(b[0]) as usize..a[1].min(b[1]) as usize
+    }
+
+    /// A quick test, which fails for most dense bases.
+    fn may_be_narrow(&self) -> bool {
+        let n = self.supports.len();
+        n > 1 && self.shared_axes(0, n - 1).is_empty() && self.shared_axes(n / 2, n - 1).is_empty()
     }
 
     /// The width of the band, if that is under a quarter of the vectors.
@@ -88,7 +118,6 @@ impl<'a, T: Real> GivenFactors<'a, T> {
 /// One target, and the arrays that every method shares.
 struct Task<'t, T: 'static> {
     lattice: &'t PlacedGeneral<'t, T>,
-    given: &'t GivenFactors<'t, T>,
     target: &'t [T],
     bounds: Bounds<'t>,
     /// Both are padded.
@@ -116,7 +145,9 @@ impl<T: Real> PlacedGeneral<'_, T> {
         let factors = if self.given.is_some() { 0 } else { GivenFactors::<T>::bytes(n, m) };
         let own =
             ALIGN + factors + measure(|tally| (take_shared::<T>(n, m, tally), take_search::<T>(n, tally)));
-        Search::<T>::thorough_bytes(n).map(|bytes| own + bytes.max(Self::workspace_bytes(n, m)))
+        let [wanted, least] = Search::<T>::thorough_bytes(n);
+        let least = least.max(Self::workspace_bytes(n, m));
+        [own + if n <= MAX_REARRANGED { wanted.max(least) } else { least }, own + least]
     }
 
     /// Decodes one target within `bounds`. On any failure but [`Error::NotProved`] the outputs are untouched.
@@ -129,19 +160,16 @@ impl<T: Real> PlacedGeneral<'_, T> {
     ) -> Result<()> {
         let n = self.basis.rows();
         let m = target.len();
-        let made;
-        let given = match &self.given {
-            Some(kept) => kept,
-            None => {
-                let bytes = scratch.take(GivenFactors::<T>::bytes(n, m));
-                made = GivenFactors::new(self.simd, &self.basis, m, &mut Memory::Arena(Scratch::new(bytes)))?;
-                &made
-            }
-        };
+        bounds.check_not_empty()?;
+        let mut made = None;
+        if self.given.is_none() {
+            let bytes = scratch.take(GivenFactors::<T>::bytes(n, m));
+            made = Some(GivenFactors::unfactored(&self.basis, m, &mut Memory::Arena(Scratch::new(bytes)))?);
+        }
         let [coefficients, residual] = take_shared(n, m, &mut scratch);
         let mut task =
-            Task { lattice: self, given, target, bounds, coefficients, residual, nodes: self.nodes as u64 };
-        let outcome = task.solve(scratch);
+            Task { lattice: self, target, bounds, coefficients, residual, nodes: self.nodes as u64 };
+        let outcome = task.solve(made.as_mut(), scratch);
         // A target that is not finite has no point, so only a failure need look for one.
         let is_proved = outcome.or_else(|error| check_finite("target", target, m).and(Err(error)))?;
         self.emit(target, &task.coefficients[..n], outputs, task.residual);
@@ -149,25 +177,29 @@ impl<T: Real> PlacedGeneral<'_, T> {
     }
 }
 
-impl<'t, T: Real> Task<'t, T> {
-    fn search(&self) -> Search<'t, T> {
-        let n = self.bounds.lower.len();
-        let (lengths_sq, entries) = self.given.numbers[n * self.target.len()..].split_at(n);
-        Search { simd: self.lattice.simd, factors: Factors { n, entries, width: None }, lengths_sq }
-    }
-
-    /// Fills the coefficients, and returns whether the nodes lasted.
-    fn solve(&mut self, mut scratch: Scratch<'_>) -> Result<bool> {
-        self.bounds.check_not_empty()?;
-        if let Some(width) = self.given.narrow_width()
-            && self.by_trellis(width, scratch.rest())?
+impl<T: Real> Task<'_, T> {
+    /// Fills the coefficients, and returns whether the nodes lasted. The factors are the lattice's, or else `made`.
+    fn solve(
+        &mut self,
+        mut made: Option<&mut GivenFactors<'_, T>>,
+        mut scratch: Scratch<'_>,
+    ) -> Result<bool> {
+        let kept = self.lattice.given.as_ref();
+        if let Some(given) = made.as_deref().or(kept)
+            && given.may_be_narrow()
+            && let Some(width) = given.narrow_width()
+            && self.by_trellis(given, width, scratch.rest())?
         {
             return Ok(true);
         }
-        let search = self.search();
+        if let Some(made) = &mut made {
+            made.factor(self.lattice.simd, self.target.len());
+        }
+        let given = made.as_deref().or(kept).ok_or(Error::Internal)?;
+        let search = given.search(self.lattice.simd, self.target.len());
         let n = search.factors.n;
         let (problem, integers) = take_search(n, &mut scratch);
-        project(self.given, search, self.target, problem.centres);
+        project(given, search, self.target, problem.centres);
         for (own, (&lower, &upper)) in
             problem.bounds.iter_mut().rev().zip(self.bounds.lower.iter().zip(self.bounds.upper))
         {
@@ -185,7 +217,7 @@ impl<'t, T: Real> Task<'t, T> {
                     .zip(&*problem.bounds)
                     .for_each(|(own, &[lower, upper])| *own = T::ZERO.lesser(upper).greater(lower));
             }
-            let Self { lattice, given, target, coefficients, residual, nodes, .. } = self;
+            let Self { lattice, target, coefficients, residual, nodes, .. } = self;
             let mut view = |integers: &[T], centres: &mut [T]| {
                 coefficients.iter_mut().zip(integers.iter().rev()).for_each(|(own, &integer)| *own = integer);
                 lattice.residual(target, &coefficients[..n], residual);
@@ -225,8 +257,13 @@ impl<'t, T: Real> Task<'t, T> {
 
     /// Returns false if the trellis is too large for the `scratch` or the nodes, or rounding may have spoilt its answer.
     #[inline(never)]
-    fn by_trellis(&mut self, width: usize, mut scratch: Scratch<'_>) -> Result<bool> {
-        let Self { lattice, given, target, bounds: Bounds { lower, upper }, .. } = *self;
+    fn by_trellis(
+        &mut self,
+        given: &GivenFactors<'_, T>,
+        width: usize,
+        mut scratch: Scratch<'_>,
+    ) -> Result<bool> {
+        let Self { lattice, target, bounds: Bounds { lower, upper }, .. } = *self;
         let n = lower.len();
         let basis = &lattice.basis;
         let (outputs, found) = take_trellis::<T>(n, &mut scratch);
@@ -285,7 +322,7 @@ impl<'t, T: Real> Task<'t, T> {
 
 /// Fills the `centres` of a `target`.
 fn project<T: Real>(given: &GivenFactors<'_, T>, search: Search<'_, T>, target: &[T], centres: &mut [T]) {
-    for (k, direction) in given.numbers.chunks_exact(target.len()).take(search.factors.n).enumerate() {
-        centres[k] = dot(search.simd, direction, target) / search.factors.height_sq(k);
-    }
+    let centres = &mut centres[..search.factors.n];
+    multiply_scalars(&given.numbers, target, centres);
+    centres.iter_mut().enumerate().for_each(|(k, centre)| *centre = *centre / search.factors.height_sq(k));
 }

@@ -10,7 +10,8 @@ in_both_precisions! {
     /// QAM as pairs. `INT64_MIN` and `INT64_MAX` set no bound. Once warm, the call does not allocate.
     ///
     /// A basis that is obtuse up to signs takes minimum cuts. For any other the problem is NP-hard: a lattice from
-    /// `vfk_create_general`, D_n, its dual and E8 then take a search, and the rest give `VFK_BASIS_NOT_OBTUSE`.
+    /// `vfk_create_general` or `vfk_create_convolution`, D_n, its dual and E8 then take a search, and the rest give
+    /// `VFK_BASIS_NOT_OBTUSE`. Where a banded basis has few states, a trellis replaces either, in time linear in n.
     fn vfk_decode_bounded(
         lattice: Option<&vfk_lattice>,
         target: In<T>,
@@ -25,8 +26,8 @@ in_both_precisions! {
     /// `vfk_decode_bounded` in single precision.
     fn vfk_decode_bounded_f32;
 
-    /// The bytes that `vfk_decode_bounded_with_workspace` needs. For a lattice in the caller's memory they are
-    /// at most twice the workspace of `vfk_create_in_sizes`.
+    /// The bytes that `vfk_decode_bounded_with_workspace` needs. For a lattice from `vfk_create_in` they are at
+    /// most twice the workspace of `vfk_create_in_sizes`. With more, a banded basis can take a larger trellis.
     fn vfk_bounded_workspace_size(lattice: Option<&vfk_lattice>, size: Out<size_t>) -> vfk_status {
         guard(|| single::workspace_size::<T>(lattice, true, size))
     }

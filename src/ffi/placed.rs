@@ -12,7 +12,7 @@ use crate::numeric::Simd;
 use crate::reduce::Rule;
 
 /// The workspace that a decode takes from the stack, when its lattice is in the caller's memory and it
-/// was given none. It is enough for n = m = 16.
+/// was given none. It is enough for n = m = 16, or for 12 with bounds in a general lattice.
 pub const VFK_STACK_WORKSPACE_SIZE: size_t = 8192;
 
 /// Runs `work` in `SIZE` bytes of stack. It is out of line, so that no other call pays for the frame.

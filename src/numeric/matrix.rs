@@ -74,7 +74,7 @@ impl<'a, T: Real> Matrix<'a, T> {
     #[inline(always)]
     pub fn multiply<I: Isa>(&self, isa: I, vector: &[T], products: &mut [T]) {
         if !cfg!(hosted) {
-            self.multiply_scalars(&vector[..self.rows], &mut products[..self.width]);
+            multiply_scalars(&self.entries, &vector[..self.rows], &mut products[..self.width]);
         } else if const { I::IS_NATIVE } {
             self.multiply_strips::<1, I>(isa, vector, products);
         } else {
@@ -104,22 +104,6 @@ impl<'a, T: Real> Matrix<'a, T> {
                 _ => self.multiply_strip::<G, STRIP, I>(isa, strip, vectors, products),
             }
             first += registers * T::LANES;
-        }
-    }
-
-    /// [`Matrix::multiply`] on bare metal: four columns at a time, which share the loads and the loop.
-    #[inline(never)]
-    fn multiply_scalars(&self, vector: &[T], products: &mut [T]) {
-        let mut columns = &*self.entries;
-        let (fours, rest) = products.as_chunks_mut::<4>();
-        for four in fours {
-            *four = multiply_columns(&mut columns, vector);
-        }
-        match rest {
-            [a, b, c] => [*a, *b, *c] = multiply_columns(&mut columns, vector),
-            [a, b] => [*a, *b] = multiply_columns(&mut columns, vector),
-            [a] => [*a] = multiply_columns(&mut columns, vector),
-            _ => {}
         }
     }
 
@@ -166,6 +150,22 @@ impl<'a, T: Real> Matrix<'a, T> {
                 _ => subtract_strip::<T, I, STRIP>(isa, strip, vector, from),
             }
         }
+    }
+}
+
+/// The products of a `vector` with consecutive `columns`, without vector registers: four at a time, which share the loads and
+/// the loop.
+#[inline(never)]
+pub(crate) fn multiply_scalars<T: Real>(mut columns: &[T], vector: &[T], products: &mut [T]) {
+    let (fours, rest) = products.as_chunks_mut::<4>();
+    for four in fours {
+        *four = multiply_columns(&mut columns, vector);
+    }
+    match rest {
+        [a, b, c] => [*a, *b, *c] = multiply_columns(&mut columns, vector),
+        [a, b] => [*a, *b] = multiply_columns(&mut columns, vector),
+        [a] => [*a] = multiply_columns(&mut columns, vector),
+        _ => {}
     }
 }
 

@@ -16,7 +16,7 @@ pub(crate) use kernels::{
     ROOM, add, add_multiple, add_scaled, all_below, check_exact, check_finite, copy_padded, dot,
     dot_accurately, for_each_pair, lanes_of, largest_magnitude, pair, sort_falling, swap_rows,
 };
-pub(crate) use matrix::{GROUP, Matrix};
+pub(crate) use matrix::{GROUP, Matrix, multiply_scalars};
 pub(crate) use orthogonalise::{dualise, orthogonalise, row, take_triangle, triangle_length};
 #[cfg(hosted)]
 pub(crate) use random::Random;

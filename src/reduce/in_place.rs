@@ -6,7 +6,7 @@
 use super::lll::{self, Basis};
 use crate::error::{Error, Result};
 use crate::memory::{Buffer, Memory};
-use crate::numeric::{Matrix, Real, Simd, add_scaled, check_exact, dot, padded, swap_rows, take_triangle};
+use crate::numeric::{Matrix, Real, Simd, add_scaled, check_exact, dot, padded, swap_rows, triangle_length};
 
 /// The steps that are allowed for each pair of vectors and each bit of precision. Skewed bases take under one.
 const STEPS: usize = 8;
@@ -28,13 +28,20 @@ pub(crate) struct Reduction<'t, T> {
 
 impl<'t, T: Real> Reduction<'t, T> {
     pub fn take(n: usize, m: usize, temporary: &mut Memory<'t>) -> Result<Self> {
+        let [vectors, change, triangle, products, sum] = Self::lengths(n, m);
         Ok(Self {
-            vectors: temporary.take(n * m)?,
-            change: temporary.take(n * n)?,
-            triangle: take_triangle(n, temporary)?,
-            products: temporary.take(n)?,
-            sum: temporary.take(padded::<T>(m))?,
+            vectors: temporary.take(vectors)?,
+            change: temporary.take(change)?,
+            triangle: temporary.take(triangle)?,
+            products: temporary.take(products)?,
+            sum: temporary.take(sum)?,
         })
+    }
+
+    /// The lengths of its arrays.
+    #[inline(always)]
+    pub fn lengths(n: usize, m: usize) -> [usize; 5] {
+        [n * m, n * n, triangle_length(n), n, padded::<T>(m)]
     }
 
     /// Reduces the rows of `given`. It also ends with [`TOO_SKEWED`] if they are dependent.

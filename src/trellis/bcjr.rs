@@ -3,7 +3,7 @@
 //! A state's forward and backward metrics sum to the cost of the cheapest path through it. Its last digit is the level of
 //! its step, so those sums give the cheapest path with each value of each bit.
 
-use super::kernels::{SMALL, advance, retreat, specialise, to_local};
+use super::kernels::{SMALL, advance, retreat, specialise, to_local, with_constants};
 use super::passes::{Passes, Run, Table};
 use super::plan::{Output, Plan, Shape, Trellis};
 use crate::memory::{Scratch, Source};
@@ -61,7 +61,12 @@ impl<T: Real> Bcjr<'_, T> {
         let mut phase = 0;
         for (&output, new) in self.outputs[run.steps.clone()].iter().zip(records.chunks_exact_mut(self.row)) {
             let (shape, table) = step(phase);
-            advance::<T, I, false>(isa, shape, table, output, old, new, &mut []);
+            with_constants::<T, I, _>(
+                isa,
+                shape,
+                #[inline(always)]
+                |shape| advance::<T, I, false>(isa, shape, table, output, old, new, &mut []),
+            );
             old = new;
             phase = if phase + 1 < period { phase + 1 } else { 0 };
         }
@@ -102,9 +107,16 @@ impl<T: Real> Bcjr<'_, T> {
             let (shape, table) = step(phase);
             let own;
             (differences, own) = differences.split_at_mut(differences.len() - shape.levels.ilog2() as usize);
-            least_by_level(isa, shape, forward, backward, spare);
-            differences_by_bit(&mut spare[..shape.levels], own);
-            retreat(isa, shape, table, output, backward, spare);
+            with_constants::<T, I, _>(
+                isa,
+                shape,
+                #[inline(always)]
+                |shape| {
+                    least_by_level(isa, shape, forward, backward, spare);
+                    differences_by_bit(&mut spare[..shape.levels], own);
+                    retreat(isa, shape, table, output, backward, spare);
+                },
+            );
             phase = phase.checked_sub(1).unwrap_or(period - 1);
         }
         self.differences = differences;
@@ -161,7 +173,7 @@ impl<T: Real> Passes<T> for Bcjr<'_, T> {
             isa,
             T,
             tables,
-            |shape, IS_SMALL| if IS_SMALL {
+            |shape, IS_SMALL| if IS_SMALL && !shape.is_one_register() {
                 self.advance_small(isa, &run, shape, metrics)
             } else {
                 self.advance_run(isa, &run, 1, |_| (shape, first), metrics)

@@ -8,20 +8,21 @@
 
 use super::passes::Table;
 use super::plan::Shape;
-use crate::numeric::{Array, Isa, Portable, Real, Vector};
+use crate::memory::each_below;
+use crate::numeric::{Array, Isa, Portable, Real, Vector, repays_copies};
 
 /// Evaluates `$body` with the `$shape` of a run as a constant if it is one of the commonest, and otherwise `$general`. The
-/// constant `$small` says to keep the metrics in a local array of [`SMALL`] numbers.
+/// constant `$small` says that the metrics fit in a local array of [`SMALL`] numbers.
 macro_rules! specialise {
     ($isa:ident, $t:ty, $tables:expr, |$shape:ident, $small:ident| $body:expr, otherwise = $general:expr) => {
-        specialise!(@ $isa, $t, $tables, $shape, $small, $body, $general; 2 1 true, 2 2 true, 2 4 true, 2 8 true, 4 1 false, 4 4 true; 2, 4)
+        specialise!(@ $isa, $t, $tables, $shape, $small, $body, $general; 2 1, 2 2, 2 4, 2 8, 4 1, 4 4, 4 64; 2, 4)
     };
     (@ $isa:ident, $t:ty, $tables:expr, $shape:ident, $small:ident, $body:expr, $general:expr;
-     $($levels:literal $kept:literal $is_small:literal),*; $($large:literal),*) => {{
+     $($levels:literal  $kept:literal),*; $($large:literal),*) => {{
         let is_worthwhile = $crate::numeric::repays_copies::<$t, _>($isa) && $tables.period() == 1;
         match $tables.shape(0) {
             $(Shape { dropped: $levels, kept: $kept, levels: $levels } if is_worthwhile => {
-                const $small: bool = $is_small;
+                const $small: bool = $levels * $kept < $crate::trellis::kernels::SMALL;
                 let $shape = Shape { dropped: $levels, kept: $kept, levels: $levels };
                 $body
             })*
@@ -35,6 +36,20 @@ macro_rules! specialise {
     }};
 }
 pub(super) use specialise;
+
+/// Calls `step` with a `shape` whose digits are constants, if it is a step of QPSK or 16-QAM. The real part of a complex symbol
+/// drops nothing from the state, and its imaginary part drops both parts of the oldest.
+#[inline(always)]
+pub(super) fn with_constants<T, I: Isa, R>(isa: I, shape: Shape, mut step: impl FnMut(Shape) -> R) -> R {
+    match shape {
+        _ if !repays_copies::<T, I>(isa) => step(shape),
+        Shape { dropped: 1, kept: kept @ 4.., levels: 2 } => step(Shape { dropped: 1, kept, levels: 2 }),
+        Shape { dropped: 4, kept: kept @ 4.., levels: 2 } => step(Shape { dropped: 4, kept, levels: 2 }),
+        Shape { dropped: 1, kept, levels: 4 } => step(Shape { dropped: 1, kept, levels: 4 }),
+        Shape { dropped: 16, kept, levels: 4 } => step(Shape { dropped: 16, kept, levels: 4 }),
+        _ => step(shape),
+    }
+}
 
 /// An array of this length holds the metrics of a small trellis. The compiler keeps a local one in registers, which halves the
 /// latency of a step.
@@ -83,10 +98,23 @@ impl Shape {
         if cfg!(hosted) && self.states() < SMALL { 2 } else { 1 }
     }
 
+    /// Whether its metrics are one register, whose lanes are broadcast faster from memory.
+    #[inline(always)]
+    pub fn is_one_register(self) -> bool {
+        self.kept == 1 && self.levels == 4
+    }
+
+    /// Whether a core without vectors has a kernel for it, which records each state's choice as a number.
+    #[inline(always)]
+    fn is_unrolled(self) -> bool {
+        !cfg!(hosted) && matches!(self.dropped, 2 | 4)
+    }
+
     /// Each register records a mask for each branch but the first: the lanes in which it beat all earlier ones.
     #[inline(always)]
     pub fn decision_bytes(self, lanes: usize) -> usize {
-        self.registers(self.lanes(lanes)) * (self.dropped - 1) * self.spacing()
+        self.registers(self.lanes(lanes))
+            * if self.is_unrolled() { 1 } else { (self.dropped - 1) * self.spacing() }
     }
 
     /// The state that the best path into this `state` came from.
@@ -94,6 +122,18 @@ impl Shape {
     pub fn predecessor(self, lanes: usize, state: usize, decisions: &[u8]) -> usize {
         let lanes = self.lanes(lanes);
         let kept = state / self.levels;
+        if self.is_unrolled() {
+            return usize::from(decisions[state]) * self.kept + kept;
+        }
+        if cfg!(hosted) && self.dropped == 2 && lanes == 1 {
+            // Loads that do not depend on the state need not wait for it.
+            let all = (0..self.states()).fold(0, |all, other| {
+                all | usize::from(
+                    decisions[(other % self.levels * self.kept + other / self.levels) * self.spacing()],
+                ) << other
+            });
+            return (all >> state & 1) * self.kept + kept;
+        }
         let level = state % self.levels;
         let (register, lane) = match () {
             () if self.registers(lanes) == 1 => (0, state),
@@ -122,7 +162,11 @@ pub(super) fn advance<T: Real, I: Isa, const DECIDES: bool>(
     new: &mut [T],
     decisions: &mut [u8],
 ) {
-    if cfg!(hosted) && shape.lanes(T::LANES) == 1 {
+    if shape.is_unrolled() && shape.dropped == 2 {
+        advance_unrolled::<T, 2>(shape, table, output, old, new, decisions);
+    } else if shape.is_unrolled() {
+        advance_unrolled::<T, 4>(shape, table, output, old, new, decisions);
+    } else if cfg!(hosted) && shape.lanes(T::LANES) == 1 {
         advance_as::<T, Array<T, 1>, DECIDES, false>(Portable, shape, table, output, old, new, decisions);
     } else if shape.has_pairs(T::LANES) {
         advance_as::<T, T::Vector<I>, DECIDES, true>(isa, shape, table, output, old, new, decisions);
@@ -167,6 +211,45 @@ fn advance_as<T: Real, V: Vector<Scalar = T>, const DECIDES: bool, const PAIRS: 
             }
             let rest = level.mul_add(spread::<T, V, PAIRS>(isa, &interference[k..]), own);
             (best + rest).store(&mut new[k * levels + first..]);
+        }
+    }
+}
+
+/// [`advance`] on a core without vectors, in a third of the instructions. The costs of the `DROPPED` branches stay in
+/// registers, and go from level to level by additions.
+#[inline(always)]
+fn advance_unrolled<T: Real, const DROPPED: usize>(
+    Shape { kept, levels, .. }: Shape,
+    table: Table<'_, T>,
+    output: T,
+    old: &[T],
+    new: &mut [T],
+    decisions: &mut [u8],
+) {
+    let mut couplings = [T::ZERO; DROPPED];
+    let mut costs = [T::ZERO; DROPPED];
+    each_below!(DROPPED, |d| couplings.as_mut_slice()[d] = table.dropped[d]);
+    let mut states = new.iter_mut().zip(decisions);
+    for (k, &interference) in table.kept[..kept].iter().enumerate() {
+        each_below!(DROPPED, |d| costs.as_mut_slice()[d] = old[d * kept + k]);
+        let mut own = -old[0];
+        let mut slope = table.energy - T::TWO * output + interference;
+        for _ in 0..levels {
+            let Some((metric, decision)) = states.next() else { return };
+            let mut best = costs[0];
+            let mut choice = 0;
+            each_below!(DROPPED, |d| if d > 0 {
+                let cost = &mut costs.as_mut_slice()[d];
+                if *cost < best {
+                    best = *cost;
+                    choice = d as u8;
+                }
+                *cost += couplings.as_slice()[d];
+            });
+            *metric = best + own;
+            *decision = choice;
+            own += slope;
+            slope += T::TWO * table.energy;
         }
     }
 }

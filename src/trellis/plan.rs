@@ -105,9 +105,11 @@ impl<T: Real> Trellis<'_, T> {
                 end += CHUNK;
             });
         }
-        let alike =
-            widths(end, limit - end).zip(widths(end - period, limit - end)).take_while(|(a, b)| a == b);
-        (end + alike.count()).max(start + 1)
+        let width = |i: usize| self.upper[i].wrapping_sub(self.lower[i]);
+        while end < limit && width(end) == width(end - period) {
+            end += 1;
+        }
+        end.max(start + 1)
     }
 
     /// `None` if a step is too large.

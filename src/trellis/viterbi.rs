@@ -1,6 +1,6 @@
 //! Viterbi's algorithm (1967): the cheapest path through the trellis.
 
-use super::kernels::{SMALL, advance, specialise, to_local};
+use super::kernels::{SMALL, advance, specialise, to_local, with_constants};
 use super::passes::{Passes, Run, Table};
 use super::plan::{Output, Plan, Shape, Trellis};
 use crate::memory::{Scratch, Source};
@@ -58,7 +58,12 @@ impl<T: Real> Viterbi<'_, T> {
         let mut phase = 0;
         for (&output, decisions) in self.outputs[run.steps.clone()].iter().zip(records) {
             let (shape, table) = step(phase);
-            advance::<T, I, true>(isa, shape, table, output, old, new, decisions);
+            with_constants::<T, I, _>(
+                isa,
+                shape,
+                #[inline(always)]
+                |shape| advance::<T, I, true>(isa, shape, table, output, old, new, decisions),
+            );
             core::mem::swap(&mut old, &mut new);
             phase = if phase + 1 < period { phase + 1 } else { 0 };
         }
@@ -90,7 +95,7 @@ impl<T: Real> Viterbi<'_, T> {
     }
 
     #[inline(always)]
-    fn trace_run(&mut self, run: &Run<'_, T>, period: usize, shape: impl Fn(usize) -> Shape) {
+    fn trace_run<I: Isa>(&mut self, isa: I, run: &Run<'_, T>, period: usize, shape: impl Fn(usize) -> Shape) {
         let count = run.steps.len();
         let records =
             self.decisions[run.place * self.stride..][..count * self.stride].rchunks_exact(self.stride);
@@ -98,9 +103,15 @@ impl<T: Real> Viterbi<'_, T> {
         let mut state = self.state;
         let mut phase = (count - 1) % period;
         for ((coefficient, lower), decisions) in own.rev().zip(records) {
-            let shape = shape(phase);
-            *coefficient = lower + (state % shape.levels) as i64;
-            state = shape.predecessor(T::LANES, state, decisions);
+            state = with_constants::<T, I, _>(
+                isa,
+                shape(phase),
+                #[inline(always)]
+                |shape| {
+                    *coefficient = lower + (state % shape.levels) as i64;
+                    shape.predecessor(T::LANES, state, decisions)
+                },
+            );
             phase = phase.checked_sub(1).unwrap_or(period - 1);
         }
         self.state = state;
@@ -117,7 +128,7 @@ impl<T: Real> Passes<T> for Viterbi<'_, T> {
             isa,
             T,
             tables,
-            |shape, IS_SMALL| if IS_SMALL {
+            |shape, IS_SMALL| if IS_SMALL && !shape.is_one_register() {
                 self.advance_small(isa, &run, shape, metrics)
             } else {
                 self.advance_run(isa, &run, 1, |_| (shape, first), metrics)
@@ -143,8 +154,8 @@ impl<T: Real> Passes<T> for Viterbi<'_, T> {
             isa,
             T,
             tables,
-            |shape, _IS_SMALL| self.trace_run(&run, 1, |_| shape),
-            otherwise = self.trace_run(&run, tables.period(), |phase| tables.shape(phase))
+            |shape, _IS_SMALL| self.trace_run(isa, &run, 1, |_| shape),
+            otherwise = self.trace_run(isa, &run, tables.period(), |phase| tables.shape(phase))
         ));
     }
 }

@@ -6,7 +6,7 @@
 
 enum { MOST = 64, AXES = 68, STATES = 16, TARGETS = 100 };
 
-static unsigned char memory[128 * 1024], workspace[96 * 1024];
+static unsigned char memory[128 * 1024], workspace[128 * 1024];
 static float basis[MOST * AXES], target[AXES];
 static int64_t lower[MOST], upper[MOST], found[MOST];
 static int32_t by_peer[MOST];

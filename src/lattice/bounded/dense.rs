@@ -19,13 +19,8 @@ pub(super) struct Dense {
     projector: Matrix<'static, f64>,
     /// No vector of the lattice is shorter.
     shortest: f64,
-}
-
-/// [`Real::from_integer`], in the instructions that vector registers have.
-#[inline(always)]
-fn to_real(integer: i64) -> f64 {
-    const LIMIT: i64 = 2 * f64::COEFFICIENT_LIMIT as i64;
-    f64::from_bits(f64::ROUNDER.to_bits().wrapping_add_signed(integer.clamp(-LIMIT, LIMIT))) - f64::ROUNDER
+    /// See [`Search::safe_bound`].
+    safe_bound: i64,
 }
 
 fn take_brief<'a>(n: usize, source: &mut impl Source<'a>) -> (Problem<'a, f64>, &'a mut [f64]) {
@@ -50,7 +45,17 @@ impl Dense {
         let projector =
             Matrix::from_fn(rows.m, n, &mut Memory::Heap, &|axis, k| precise.directions.get(k, axis).high)?;
         let lowest = precise.heights_sq.iter().fold(f64::INFINITY, |a, &b| a.min(b)).sqrt();
-        Ok(Self { simd, precise, triangle, lengths_sq, projector, shortest: shortest.max(lowest) })
+        let mut this = Self {
+            simd,
+            precise,
+            triangle,
+            lengths_sq,
+            projector,
+            shortest: shortest.max(lowest),
+            safe_bound: 0,
+        };
+        this.safe_bound = this.search().safe_bound() as i64;
+        Ok(this)
     }
 
     #[inline(always)]
@@ -69,27 +74,45 @@ impl Dense {
         measure(|tally| tally.take::<f64>(n)) + precise::scratch_bytes(n)
     }
 
+    /// The short way for a small box, where the checks of the other ways would take as long as the search. It needs no check
+    /// of the target or the bounds. Returns false, with the `coefficients` untouched, if it proves no answer.
     #[inline(always)]
+    pub fn decode_small(
+        &self,
+        Local { target, bounds }: Local<'_>,
+        coefficients: &mut [i64],
+        nodes: &mut u64,
+        mut scratch: Scratch<'_>,
+    ) -> bool {
+        let order = &self.precise.order;
+        let n = order.len();
+        let (lower, upper) = (&bounds.lower[..n], &bounds.upper[..n]);
+        let (problem, integers) = take_brief(n, &mut scratch);
+        dispatch!(self.simd, |isa| self.projector.multiply(isa, target, problem.centres));
+        for (own, &i) in problem.bounds.iter_mut().zip(order) {
+            if lower[i] < -self.safe_bound || lower[i] > upper[i] || upper[i] > self.safe_bound {
+                return false;
+            }
+            *own = [lower[i] as f64, upper[i] as f64];
+        }
+        // A target that is not finite makes every cost so.
+        let is_proved = self.search().briefly_unchecked(&problem, integers, nodes, scratch).is_some();
+        if is_proved {
+            order.iter().zip(integers).for_each(|(&i, integer)| coefficients[i] = integer.to_integer());
+        }
+        is_proved
+    }
+
     fn pose<'a>(
         &self,
         Local { target, bounds }: Local<'_>,
         scratch: &mut Scratch<'a>,
     ) -> (Problem<'a, f64>, &'a mut [f64]) {
         let (problem, integers) = take_brief(self.lengths_sq.len(), scratch);
-        dispatch!(self.simd, |isa| {
-            self.projector.multiply(isa, target, problem.centres);
-            // The penalties are not in use yet. In the caller's order the conversions take whole registers.
-            for (own, (&lower, &upper)) in
-                problem.penalties.iter_mut().zip(bounds.lower.iter().zip(bounds.upper))
-            {
-                *own = [to_real(lower), to_real(upper)];
-            }
-            problem
-                .bounds
-                .iter_mut()
-                .zip(&self.precise.order)
-                .for_each(|(own, &i)| *own = problem.penalties[i]);
-        });
+        dispatch!(self.simd, |isa| self.projector.multiply(isa, target, problem.centres));
+        for (own, &i) in problem.bounds.iter_mut().zip(&self.precise.order) {
+            *own = [f64::from_integer(bounds.lower[i]), f64::from_integer(bounds.upper[i])];
+        }
         (problem, integers)
     }
 

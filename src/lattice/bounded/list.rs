@@ -122,7 +122,7 @@ impl Lattice {
         has_points: bool,
     ) -> Result<Best<Listing>> {
         let call = self.call(target, bounds)?;
-        let budget = &mut parts.budget();
+        let budget = &mut { parts.budget };
         let origin = parts.origin(call, budget, &mut Room::of_pool(&self.pool))?;
         let mut is_proved = true;
         let mut members = Vec::new();

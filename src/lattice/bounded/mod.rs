@@ -66,7 +66,7 @@ impl Lattice {
     ) -> Result<()> {
         outputs.check(1, self.dimension(), self.ambient_dimension())?;
         if let Some(parts) = self.parts()? {
-            return parts.decode(self.call(target, bounds)?, &mut outputs, Room::of_pool(&self.pool));
+            return self.by_parts(parts, target, bounds, &mut outputs, Room::of_pool(&self.pool));
         }
         let decoder = self.for_bounds().checked(target, &outputs)?;
         if self.by_chain(target, bounds, &mut outputs, Room::of_pool(&self.pool))? {
@@ -104,13 +104,31 @@ impl Lattice {
         Scratch::checked("the workspace", workspace, needed)?;
         let room = Room { scratch: Scratch::exactly(workspace, workspace.len()), pool: None };
         if let Some(parts) = self.parts()? {
-            return parts.decode(self.call(target, bounds)?, &mut outputs, room);
+            return self.by_parts(parts, target, bounds, &mut outputs, room);
         }
         let decoder = self.for_bounds().checked(target, &outputs)?;
         if self.by_chain(target, bounds, &mut outputs, room)? {
             return Ok(());
         }
         decoder.decode_bounded(target, bounds, &mut outputs, Scratch::exactly(workspace, needed))
+    }
+
+    #[inline(always)]
+    fn by_parts<T: Scalar>(
+        &self,
+        parts: &Parts,
+        target: &[T],
+        bounds: Bounds<'_>,
+        outputs: &mut Outputs<'_, T>,
+        mut room: Room<'_>,
+    ) -> Result<()> {
+        check_length("the target", target.len(), self.ambient_dimension())?;
+        self.check_bounds(bounds)?;
+        let mut budget = parts.budget;
+        if parts.decode_small(target, bounds, outputs, &mut budget, &mut room)? {
+            return Ok(());
+        }
+        parts.decode(self.call(target, bounds)?, outputs, budget, room)
     }
 
     /// Decodes on the trellis of an obtuse banded basis, if there is one and it beats the cuts. Returns whether it did.
@@ -127,13 +145,13 @@ impl Lattice {
         chain.decode(self.call(target, bounds)?, outputs, room)
     }
 
+    #[inline]
     pub(super) fn check_bounds(&self, bounds: Bounds<'_>) -> Result<()> {
         check_length("lower", bounds.lower.len(), self.dimension())?;
         check_length("upper", bounds.upper.len(), self.dimension())
     }
 
     /// Checks a target and its bounds.
-    #[inline(always)]
     fn call<'c, T: Scalar>(&'c self, target: &'c [T], bounds: Bounds<'c>) -> Result<Call<'c, T>> {
         check_length("the target", target.len(), self.ambient_dimension())?;
         self.check_bounds(bounds)?;

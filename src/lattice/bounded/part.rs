@@ -30,6 +30,7 @@ const WORKSPACE_LEVELS: usize = 16;
 const WORKSPACE_BRANCHES: usize = 4096;
 
 /// The nodes that one call has left.
+#[derive(Clone, Copy)]
 pub(super) struct Budget {
     pub nodes: u64,
     /// Whether the caller set the limit, so that a trellis counts against it too.
@@ -95,6 +96,12 @@ impl Part {
             check_shape(self.rows.n, self.rows.m.max(self.rows.n))?;
             Dense::new(self.simd, &self.rows, self.shortest)
         })
+    }
+
+    /// Its factors, if it is small and dense and has been decoded before.
+    #[inline(always)]
+    pub fn small(&self) -> Option<&Dense> {
+        self.dense.get().filter(|_| self.rows.n <= MAX_RELAXED_DIMENSION && !self.is_narrow())
     }
 
     fn long(&self) -> Result<(&Long, &Banded)> {

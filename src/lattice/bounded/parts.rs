@@ -6,12 +6,12 @@
 use super::banded::Banded;
 use super::dense::Dense;
 use super::part::{Budget, Part, Progress};
-use super::request::{Request, Room, Selection, Target};
+use super::request::{Local, Request, Room, Selection, Target};
 use super::staircase::Staircase;
 use crate::decode::{AnyGenerator, Bounds, Decoder, Outputs};
 use crate::error::{Error, Result};
 use crate::graph::Sets;
-use crate::memory::{ALIGN, Source, collect, measure, push, zeros};
+use crate::memory::{ALIGN, Scratch, Source, collect, measure, push, zeros};
 use crate::numeric::{Real, Simd, check_exact, dot, for_each_pair};
 use crate::reduce::RIGHT_ANGLE;
 use crate::search::{Centre, NodeLimit};
@@ -31,8 +31,7 @@ pub(crate) struct Parts {
     /// All the vectors, if there is more than one part.
     whole: Option<Staircase>,
     pub(super) share_axes: bool,
-    limit: NodeLimit,
-    node_cost: usize,
+    pub(super) budget: Budget,
 }
 
 /// A target, its bounds, and the decoder without bounds if there is one.
@@ -56,7 +55,12 @@ impl Parts {
             Some(banded) if part.is_long => BAND_NODE_COST + banded.band.width / 4,
             _ => <[f64; 2]>::node_cost(part.rows.n),
         };
-        Ok(Self { parts: collect([part])?, whole: None, share_axes: false, limit, node_cost })
+        Ok(Self {
+            parts: collect([part])?,
+            whole: None,
+            share_axes: false,
+            budget: Budget::new(limit, node_cost),
+        })
     }
 
     /// `shortest` is a lower bound on the length of a vector of the lattice.
@@ -83,16 +87,17 @@ impl Parts {
             return Self::single(part(Selection::default(), whole)?, limit);
         }
         let largest = parts.iter().map(|part| part.rows.n).max().unwrap_or(0);
-        Ok(Self { parts, whole: Some(whole), share_axes, limit, node_cost: <[f64; 2]>::node_cost(largest) })
+        Ok(Self {
+            parts,
+            whole: Some(whole),
+            share_axes,
+            budget: Budget::new(limit, <[f64; 2]>::node_cost(largest)),
+        })
     }
 
     #[inline]
     pub(super) fn whole(&self) -> &Staircase {
         self.whole.as_ref().unwrap_or(&self.parts[0].rows)
-    }
-
-    pub(super) fn budget(&self) -> Budget {
-        Budget::new(self.limit, self.node_cost)
     }
 
     #[inline(always)]
@@ -129,21 +134,42 @@ impl Parts {
         Ok(measure(|tally| self.take_answer(tally)) + bands.max(search + unbounded))
     }
 
+    /// Tries [`Dense::decode_small`] on a target and bounds whose lengths are right.
+    #[inline(always)]
+    pub(super) fn decode_small<T: Real>(
+        &self,
+        target: &[T],
+        bounds: Bounds<'_>,
+        outputs: &mut Outputs<'_, T>,
+        budget: &mut Budget,
+        room: &mut Room<'_>,
+    ) -> Result<bool> {
+        if let ([part], Target::Double(target), Some(coefficients)) =
+            (&self.parts[..], Target::of(target), outputs.only_coefficients())
+            && let Some(dense) = part.small()
+        {
+            let bytes = Dense::brief_bytes(coefficients.len());
+            let decode = |scratch: Scratch<'_>| {
+                Ok(dense.decode_small(Local { target, bounds }, coefficients, &mut budget.nodes, scratch))
+            };
+            return Ok(room.with(bytes, decode)? == Some(true));
+        }
+        Ok(false)
+    }
+
     /// Decodes one target, which has been checked. On any failure but [`Error::NotProved`] the outputs are untouched.
+    #[inline(never)]
     pub(super) fn decode<T: Real>(
         &self,
         call: Call<'_, T>,
         outputs: &mut Outputs<'_, T>,
+        mut budget: Budget,
         mut room: Room<'_>,
     ) -> Result<()> {
         let pool = room.pool;
-        let first = &self.parts[0];
-        let own = measure(|tally| self.take_answer(tally));
-        // One lease serves a small box from start to end.
-        let brief = if first.rows.n <= 4 * CHEAP_DIMENSION { Dense::brief_bytes(first.rows.n) } else { 0 };
-        let outcome = room.with_best([own + brief, own], |mut scratch| {
+        let outcome = room.with(measure(|tally| self.take_answer(tally)), |mut scratch| {
             let mut answer = self.take_answer(&mut scratch);
-            let is_proved = self.solve(call, &mut answer, &mut self.budget(), &mut Room { scratch, pool })?;
+            let is_proved = self.solve(call, &mut answer, &mut budget, &mut Room { scratch, pool })?;
             self.emit(call.target, answer.coefficients, outputs);
             if is_proved { Ok(()) } else { Err(Error::NotProved) }
         })?;

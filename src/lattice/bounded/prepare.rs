@@ -134,7 +134,7 @@ impl Chain {
         let part = &self.0.parts[0];
         let outcome = self.0.request(part, call, &[]).with_arrays(&part.rows, room, |local, room| {
             let route = part
-                .route(local, &self.0.budget())
+                .route(local, &self.0.budget)
                 .filter(|route| route.plan.branches / branches <= part.rows.n as u64);
             route.map_or(Ok(false), |route| work(route, room))
         })?;

@@ -155,7 +155,7 @@ impl Lattice {
 impl Parts {
     /// Fills in `d1 - d0` for each bit, and returns whether the nodes lasted.
     fn differences(&self, call: Call<'_, f64>, differences: &mut [f64], room: &mut Room<'_>) -> Result<bool> {
-        let budget = &mut self.budget();
+        let budget = &mut { self.budget };
         if let [part] = &self.parts[..] {
             return part.differences(&self.request(part, call, &[]), differences, budget, room);
         }

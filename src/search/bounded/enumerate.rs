@@ -150,6 +150,7 @@ impl<'p, T: Real> Problem<'p, T> {
             given.map_or(isa.splat(T::ZERO), |given| isa.load(given)).store(own);
         }
         let one = isa.splat(T::ONE);
+        let range_of = |layer: usize| [isa.splat(bounds[layer][0]), isa.splat(bounds[layer][1])];
         let is_less = |a: T::Vector<I>, b: T::Vector<I>| a.lane(0) < b.lane(0);
         let cost_at = |layer: usize,
                        height_sq: T,
@@ -178,10 +179,7 @@ impl<'p, T: Real> Problem<'p, T> {
         let mut so_far = isa.splat(T::ZERO);
         let is_complete = 'search: loop {
             let mut height_sq = factors.height_sq(layer);
-            let mut range = bounds[layer].map(
-                #[inline(always)]
-                |bound| isa.splat(bound),
-            );
+            let mut range = range_of(layer);
             let wanted = vertex(layer, height_sq, centre);
             let mut integer = wanted.nearest().min(range[1]).max(range[0]);
             let mut cost = cost_at(layer, height_sq, centre, integer, so_far);
@@ -209,19 +207,17 @@ impl<'p, T: Real> Problem<'p, T> {
                         break state;
                     }
                 };
-                if left <= 0 && least.finite() {
+                if left <= 0 && limit.lane(0) < T::INFINITY {
                     break false;
                 }
-                [integer, cost, centre, so_far, low, high] = [NEXT, NEXT_COST, CENTRE, SO_FAR, LOW, HIGH]
-                    .map(
-                        #[inline(always)]
-                        |field| isa.splat(state[field]),
-                    );
+                integer = isa.splat(state[NEXT]);
+                cost = isa.splat(state[NEXT_COST]);
+                centre = isa.splat(state[CENTRE]);
+                so_far = isa.splat(state[SO_FAR]);
+                low = isa.splat(state[LOW]);
+                high = isa.splat(state[HIGH]);
                 height_sq = factors.height_sq(layer);
-                range = bounds[layer].map(
-                    #[inline(always)]
-                    |bound| isa.splat(bound),
-                );
+                range = range_of(layer);
                 let wanted = vertex(layer, height_sq, centre);
                 let down = range[0].if_less(low, low - one, high + one);
                 next = high.if_less(range[1], (wanted + wanted).if_less(low + high, down, high + one), down);
@@ -238,11 +234,11 @@ impl<'p, T: Real> Problem<'p, T> {
                 range[1].if_less(next, isa.splat(T::INFINITY), so_far),
             );
             let state = &mut states[layer];
-            for (field, value) in
-                [(INTEGER, integer), (NEXT, next), (NEXT_COST, next_cost), (LOW, low), (HIGH, high)]
-            {
-                state[field] = value.lane(0);
-            }
+            state[INTEGER] = integer.lane(0);
+            state[NEXT] = next.lane(0);
+            state[NEXT_COST] = next_cost.lane(0);
+            state[LOW] = low.lane(0);
+            state[HIGH] = high.lane(0);
             *link(state) = waiting;
 
             waiting = select_unpredictable(is_less(next_cost, limit), layer as u32, waiting);

@@ -38,10 +38,10 @@ struct Range {
 pub(crate) struct Problem<'a> {
     search: &'a SortedFactors,
     ranges: &'a mut [Range],
-    centres: &'a mut [[f64; 2]],
+    centres: &'a mut [Pair],
     /// For finding the multipliers: a real point, and what it misses by on each layer.
     reals: &'a mut [f64],
-    misses: &'a mut [[f64; 2]],
+    misses: &'a mut [Pair],
 }
 
 /// Allows a layer only the integers whose Gray label, counted from the lower bound, has this `value` at `bit`.
@@ -52,10 +52,13 @@ pub(crate) struct Label {
     pub value: i64,
 }
 
+/// A number in twice the precision, as it lies in scratch.
+type Pair = [f64; 2];
+
 fn take_arrays<'a>(
     n: usize,
     source: &mut impl Source<'a>,
-) -> (&'a mut [Range], &'a mut [f64], [&'a mut [[f64; 2]]; 2]) {
+) -> (&'a mut [Range], &'a mut [f64], [&'a mut [Pair]; 2]) {
     (source.take(n), source.take(n), source.parts([n; 2]))
 }
 

@@ -8,7 +8,7 @@ use super::relax::{Layout, Relaxation};
 use super::{Factors, Problem};
 use crate::error::Result;
 use crate::memory::{Memory, Scratch, Source, measure};
-use crate::numeric::{Matrix, Real, Simd, add_scaled, row};
+use crate::numeric::{Matrix, Real, Simd, add_scaled, padded, row};
 use crate::reduce::Reduction;
 
 /// A coefficient may be loose if its range has more integers than this, and its real value is so far from both ends.
@@ -30,14 +30,6 @@ pub(super) struct Rearranged<'r, T> {
     is_binding: &'r mut [u8],
 }
 
-fn take_reduction<'a, T: Real>(
-    count: usize,
-    n: usize,
-    memory: &mut Memory<'a>,
-) -> Result<(Matrix<'a, T>, Reduction<'a, T>)> {
-    Ok((Matrix::zeroed(count, n, memory)?, Reduction::take(count, n, memory)?))
-}
-
 impl<'r, T: Real> Rearranged<'r, T> {
     pub fn take(n: usize, source: &mut impl Source<'r>) -> Self {
         let layout = Layout::take(n, source);
@@ -51,8 +43,13 @@ impl<'r, T: Real> Rearranged<'r, T> {
     }
 
     pub fn scratch_bytes(n: usize) -> usize {
-        measure(|tally| Relaxation::<T>::take(n, tally))
-            + Memory::measure(|memory| take_reduction::<T>(n, n, memory).map(drop))
+        measure(|tally| {
+            Relaxation::<T>::take(n, tally);
+            tally.take::<T>(n * padded::<T>(n));
+            for length in Reduction::<T>::lengths(n, n) {
+                tally.take::<T>(length);
+            }
+        })
     }
 
     pub fn factors(&self) -> Factors<'_, T> {
@@ -109,7 +106,9 @@ impl<'r, T: Real> Rearranged<'r, T> {
     /// Replaces the loose `vectors` by a reduced basis.
     fn reduce(&mut self, simd: Simd, vectors: &mut [T], scratch: Scratch<'_>) -> Result<()> {
         let n = self.layout.order.len();
-        let (mut given, mut reduction) = take_reduction(vectors.len() / n, n, &mut Memory::Arena(scratch))?;
+        let memory = &mut Memory::Arena(scratch);
+        let mut given = Matrix::zeroed(vectors.len() / n, n, memory)?;
+        let mut reduction = Reduction::take(given.rows(), n, memory)?;
         given.fill(n, |k, axis| vectors[k * n + axis]);
         reduction.reduce(simd, &given)?;
         vectors.copy_from_slice(&reduction.vectors);

@@ -47,6 +47,29 @@ impl<T: Real> Search<'_, T> {
         nodes: &mut u64,
         scratch: Scratch<'_>,
     ) -> bool {
+        let steps = problem.bounds.iter().map(|[lower, upper]| upper.greater(-*lower));
+        self.briefly_unchecked(problem, integers, nodes, scratch)
+            .is_some_and(|least| self.resolves(steps, least))
+    }
+
+    /// Within this size of bounds, rounding can spoil no answer.
+    #[cfg(hosted)]
+    pub fn safe_bound(&self) -> T {
+        let lowest_sq =
+            (0..self.factors.n).fold(T::INFINITY, |lowest, k| lowest.lesser(self.factors.height_sq(k)));
+        let total_sq = self.lengths_sq.iter().fold(T::ZERO, |sum, &length_sq| sum + length_sq);
+        (lowest_sq / total_sq).sqrt() * T::ERROR_BUDGET / (T::of(4.0) * T::EPSILON)
+    }
+
+    /// [`Search::briefly`] without the test against rounding. Returns the point's cost, if the search came to its end.
+    #[inline(always)]
+    pub fn briefly_unchecked(
+        &self,
+        problem: &Problem<'_, T>,
+        integers: &mut [T],
+        nodes: &mut u64,
+        scratch: Scratch<'_>,
+    ) -> Option<T> {
         let Self { simd, factors, .. } = *self;
         let mut own = (*nodes).min(BRIEF_NODES * (factors.n * factors.n) as u64);
         let mut least = T::INFINITY;
@@ -60,8 +83,7 @@ impl<T: Real> Search<'_, T> {
             _ => problem.search::<_, true, 0>(isa, factors, integers, &mut least, &mut own, scratch),
         });
         *nodes += own;
-        let steps = problem.bounds.iter().map(|[lower, upper]| upper.greater(-*lower));
-        is_complete && least.finite() && self.resolves(steps, least)
+        (is_complete && least.finite()).then_some(least)
     }
 
     /// The bytes that [`Search::thoroughly`] wants, and those in which it can search the problem as it is given.

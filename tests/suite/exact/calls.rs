@@ -166,8 +166,7 @@ impl Trial<'_> {
         self.tally.note(2, || format!("bounds {lower:?} to {upper:?}"));
         let outcome = T::decode(self.lattice, &problem.entries, Some([&lower, &upper]), false);
         // Such a box may be a hard problem. In the caller's memory, a skewed basis has only the working precision.
-        let is_skewed =
-            self.is_placed && self.truth.judge.change.iter().flatten().any(|entry| entry.bits() > 8);
+        let is_skewed = self.is_placed && self.truth.skew() > if T::DIGITS > 10.0 { 2e4 } else { 50.0 };
         let is_true = problem.is_true();
         if outcome != Err(BASIS_NOT_OBTUSE)
             && let Some((found, _)) = self.tally.accept(&call, outcome, |status| {

@@ -59,6 +59,21 @@ impl Truth {
         logs.clone().fold(f64::MIN, f64::max) - logs.fold(f64::MAX, f64::min)
     }
 
+    /// The length of the whole basis, over the least height of a vector above the later ones.
+    pub fn skew(&self) -> f64 {
+        let mut rest = self.basis.clone();
+        let mut lowest_sq = f64::INFINITY;
+        for k in (0..rest.nrows()).rev() {
+            let own = rest.row(k).to_owned();
+            lowest_sq = lowest_sq.min(own.dot(&own));
+            for mut row in rest.rows_mut().into_iter().take(k) {
+                let mu = row.dot(&own) / own.dot(&own);
+                row.scaled_add(-mu, &own);
+            }
+        }
+        (self.basis.pow2().sum() / lowest_sq).sqrt()
+    }
+
     /// A target close to a facet of some scale, near the origin or far from it. `digits` is about the precision.
     pub fn near_facet(&self, digits: f64, random: &mut Random) -> Vec<f64> {
         let (n, m) = self.basis.dim();
