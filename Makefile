@@ -140,6 +140,7 @@ bench-test: bench-programs
 	build/bench/detector 1 200 2:6:soft 4:4:soft 8:2:hard >/dev/null
 	build/bench/slot 1 2:6:0:20 4:4:0.6:18 >/dev/null
 	build/bench/bounded 1 500 >/dev/null
+	build/bench/precoding 1 50 >/dev/null
 	build/bench/graphs 1 image:64:lake grid:48:noisy volume:24:scan >/dev/null
 
 ## Measure the library beside its peers, and rewrite the figures in docs/ and the README. It takes about eight minutes, and 6 GB.

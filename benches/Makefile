@@ -22,7 +22,7 @@ LINK := -L$(LIBRARY) -Wl,-rpath,'$$ORIGIN/../host/lib' -lvfk
 PYTHON := ../build/python/bin/python
 
 .PHONY: programs measure report
-programs: $(OUT)/peers $(OUT)/ambiguities $(OUT)/detector $(OUT)/slot $(OUT)/bounded $(OUT)/graphs $(OUT)/tasks $(OUT)/batch_from_c.mex
+programs: $(OUT)/peers $(OUT)/ambiguities $(OUT)/detector $(OUT)/slot $(OUT)/bounded $(OUT)/precoding $(OUT)/graphs $(OUT)/tasks $(OUT)/batch_from_c.mex
 
 $(OUT)/%: %.cpp $(wildcard *.hpp peers/*.hpp ../include/*)
 	@mkdir -p $(OUT)
@@ -32,7 +32,7 @@ $(OUT)/%: %.cpp $(wildcard *.hpp peers/*.hpp ../include/*)
 $(OUT)/ambiguities: LINK += -lRTKLib -Wl,--allow-shlib-undefined
 
 $(OUT)/detector: CXXFLAGS += -fcx-limited-range
-$(OUT)/slot: CXXFLAGS += -fcx-limited-range -fno-trapping-math
+$(OUT)/slot $(OUT)/precoding: CXXFLAGS += -fcx-limited-range -fno-trapping-math
 $(OUT)/bounded: CXXFLAGS += -fno-trapping-math
 $(OUT)/detector: LINK += -litpp
 
@@ -46,6 +46,7 @@ measure: programs
 	$(OUT)/detector $(SEED) 10000 $(LINKS) >$(OUT)/detector.csv
 	$(OUT)/slot $(SEED) $(SLOTS) >$(OUT)/slot.csv
 	$(OUT)/bounded $(SEED) 10000 >$(OUT)/bounded.csv
+	$(OUT)/precoding $(SEED) 3276 >$(OUT)/precoding.csv
 	$(OUT)/graphs $(SEED) $(GRAPHS) >$(OUT)/graphs.csv
 	set -e; for row in $(LARGE); do $(OUT)/graphs $(SEED) $$row; done >$(OUT)/large.csv
 	$(OUT)/tasks >$(OUT)/tasks.md

@@ -161,12 +161,29 @@ def write_bounded(tables: dict[str, dict[str, Times]]) -> None:
         fill("performance.md", table, [row(*cells(table, name, t)) for name, t in rows.items()])
 
 
+def read_precoding(path: Path) -> dict[tuple[str, str], Times]:
+    """By users, and targets for each subcarrier."""
+    with path.open() as lines:
+        return {
+            (line.pop("users"), line.pop("each")): {name: float(time) for name, time in line.items()}
+            for line in csv.DictReader(lines)
+        }
+
+
+def write_precoding(table: dict[tuple[str, str], Times]) -> None:
+    def cells(t: Times) -> list[float]:
+        return [t["peer"], t["vfk"], t["peer"] / t["vfk"], t["vfk"] / t["threads"], t["babai"], t["handles"]]
+
+    fill("performance.md", "precoding", [row(*key, *map(number, cells(t))) for key, t in table.items()])
+
+
 def write_headline(
     lattices: Results,
     slots: dict[str, Times],
     ambiguities: dict[str, tuple[float, float]],
     graphs: Results,
     equalisers: dict[str, Times],
+    precoder: Times,
 ) -> None:
     def line(task: str, ours: float, peer: str, theirs: float, unit: str = "µs") -> str:
         return row(task, f"{number(ours)} {unit}", peer, number(theirs / ours))
@@ -187,6 +204,9 @@ def write_headline(
         line("Fixed-time LLRs, 4 x 4 64-QAM", four["fixed"], "layered detector", four["layered"], "ns"),
         line("The same", four["fixed"], "linear MMSE", four["linear"], "ns"),
         line("A symbol of 4-PAM through three taps", symbol["vfk"], "Viterbi", symbol["peer"], "ns"),
+        line(
+            "Precoding a subcarrier for 4 users", precoder["vfk"], "LLL and sphere decoder", precoder["peer"]
+        ),
         line("Integer least squares, n = 24", ours, "RTKLIB", rtklib),
         line("A noisy 1024 x 1024 image", image["vfk"], "minimum-cost flow", image["peer"], "ms"),
     ]
@@ -237,7 +257,9 @@ def main(directory: Path) -> None:
     write_slots(slots)
     bounded = read_bounded(directory / "bounded.csv")
     write_bounded(bounded)
-    write_headline(results, slots, ambiguities, graphs, bounded["equalisers"])
+    precoding = read_precoding(directory / "precoding.csv")
+    write_precoding(precoding)
+    write_headline(results, slots, ambiguities, graphs, bounded["equalisers"], precoding["4", "1"])
     fill("performance.md", "tasks", (directory / "tasks.md").read_text().splitlines())
     plot_times(results)
     for name in ("error_rate", "mimo_rate", "coded_rate"):

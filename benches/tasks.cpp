@@ -136,6 +136,6 @@ int main() {
     std::printf("| Two clusters joined by weights of 1e-9, over the same joined by weights of 1, n = 64 | "
                 "%.1f times |\n",
                 decode_clusters(1e-9) / decode_clusters(1));
-    for (const size_t n : {8, 32, 100}) general_creation(n);
+    for (const size_t n : {8, 9, 16, 32, 100}) general_creation(n);
     for (const size_t n : {64, 512}) default_limit(n);
 }

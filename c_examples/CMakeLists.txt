@@ -20,7 +20,7 @@ function(vfk_test name)
 endfunction()
 
 foreach(name hello decode_128 figure_2 geometry receiver voronoi_code unwrap circular_mean firmware
-    ambiguities frequency detect slot scan equaliser control)
+    ambiguities frequency detect slot scan equaliser control precoder)
   vfk_program(${name} ${name}.c vfk::vfk)
   vfk_test(${name})
 endforeach()

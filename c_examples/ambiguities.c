@@ -22,5 +22,15 @@ int main(void) {
     int64_t best[2 * N];
     EXPECT(!fix(covariance, early, best));
     EXPECT(fix(covariance, later, best) && best[0] == 5 && best[1] == 3 && best[2] == 4);
+
+    /* The success rate of rounding the decorrelated ambiguities in turn, for partial fixing. */
+    int64_t change[N][N];
+    double variances[N], success = 1;
+    TRY(vfk_decorrelate(covariance, N, &change[0][0], variances));
+    for (int i = 0; i < N; i++) {
+        success *= erf(1 / sqrt(8 * variances[i]));
+        printf("Fixing the first %d succeeds with a probability of %.3f\n", i + 1, success);
+    }
+    EXPECT(is_close(variances[0], 0.626, 1e-9) && success < 0.5);
     return 0;
 }

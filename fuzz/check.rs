@@ -1,8 +1,8 @@
 //! Reads bytes as a lattice and targets. Any call may refuse, but none may panic or hang, and within the
 //! stated precision every answer must have a certificate, or agree with a second kind of search.
 
-use vfk::ndarray::{Array1, Array2, ArrayView1};
-use vfk::{Bounds, Closest, Error, Lattice, Options, Result};
+use vfk::ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis};
+use vfk::{Bounds, Closest, Error, Lattice, Options, Point, Reduction, Result};
 
 /// The documented range of weights within which answers are exact.
 const WEIGHT_RANGE: f64 = 1e9;
@@ -66,7 +66,11 @@ impl Input<'_> {
                 }
                 options.general_from_gram(gram.view())
             }
-            _ => options.general(self.matrix(n, n + kind - 4).view()),
+            _ => {
+                let basis = self.matrix(n, n + kind - 4);
+                check_without_handle(options, basis.view());
+                options.general(basis.view())
+            }
         }
     }
 
@@ -133,6 +137,33 @@ impl Input<'_> {
             }
             7 => Lattice::an_star(n, self.number()),
             _ => Lattice::an(n, self.number()),
+        }
+    }
+}
+
+/// A lattice for each target agrees with a handle, and reduction keeps the rank. The transpose has dependent vectors.
+fn check_without_handle(options: Options, basis: ArrayView2<f64>) {
+    let targets = basis.mapv(|entry| entry.abs().sqrt() + entry / 2.0);
+    let each = options
+        .decode_each(basis.insert_axis(Axis(0)), targets.view().insert_axis(Axis(0)), Point::Closest, 1)
+        .unwrap();
+    if let Ok(expected) = options.general(basis).and_then(|lattice| lattice.decode_batch(targets.view(), 1))
+        && each.status != Err(Error::NotProved)
+    {
+        assert_eq!(each.status, Ok(()), "{basis}");
+        for ((found, least), target) in
+            each.distances_sq.iter().zip(expected.distances_sq).zip(targets.rows())
+        {
+            assert!(
+                (found - least).abs() <= 2e-9 * least + 1e-24 * target.dot(&target),
+                "{found} for {least} in {basis}"
+            );
+        }
+    }
+    for vectors in [basis, basis.t()] {
+        match options.reduce(vectors, Reduction::Hkz) {
+            Ok(found) => assert!(found.basis.nrows() <= basis.nrows()),
+            Err(error) => assert_ne!(error, Error::Internal),
         }
     }
 }

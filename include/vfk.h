@@ -95,8 +95,8 @@ typedef int32_t vfk_status;
  */
 #define VFK_NOT_PROVED 24
 /**
- * Some resource elements had unusable input. Their outputs are 0, and all others are written. The last error names
- * the first. It outranks VFK_NOT_PROVED.
+ * Some resource elements, bases or targets had unusable input. Their outputs are 0, and all others are written. The
+ * last error names the first. It outranks VFK_NOT_PROVED.
  */
 #define VFK_ERASED 25
 /** What a status means, as static text. Never NULL, whatever the value. */
@@ -432,10 +432,88 @@ vfk_status vfk_decode_batch_f32(const vfk_lattice *lattice,
                                 size_t threads);
 
 /**
- * Stops and joins the worker threads of batches; a later batch starts them again. A plug-in that links
- * vfk statically calls this before it is unloaded.
+ * Stops and joins the worker threads of batches, and frees the workspaces of `vfk_decode_each`. A later call makes them
+ * again. A plug-in that links vfk statically calls this before it is unloaded.
  */
 void vfk_release_threads(void);
+
+/* ---- A lattice for each target, and reduction ---------------------------------------------------------- */
+
+/** Entries are complex and coefficients are Gaussian integers, each a pair with the real part first. Sizes count pairs. */
+#define VFK_COMPLEX 1
+/** `vfk_decode_each` only reduces, and rounds level by level. Its `VFK_OK` then claims no more. */
+#define VFK_BABAI 2
+/** `vfk_reduce` makes each Gram-Schmidt vector the shortest that it can be. */
+#define VFK_HKZ 4
+/** Choices for `vfk_decode_each`. NULL, or zero in a field, means the default. */
+typedef struct vfk_each_options {
+  /**
+   * `sizeof(vfk_each_options)`, so that fields can be added.
+   */
+  size_t size;
+  /**
+   * `VFK_COMPLEX` and `VFK_BABAI`.
+   */
+  uint32_t flags;
+  /**
+   * The nodes that the search for one target may visit, as in `vfk_search_options`.
+   */
+  uint64_t node_limit;
+  /**
+   * The most threads; 0 for one on each core.
+   */
+  size_t threads;
+} vfk_each_options;
+
+/**
+ * A lattice for every few targets: `double bases[count][n][m]` and `targets[count][each][m]` give
+ * `coefficients[count][each][n]` and `distances_sq[count][each]`. Either output may be NULL.
+ *
+ * It is as exact as `vfk_decode`. n is at most 64, or 32 if complex. No result depends on the threads, or on the other
+ * bases and targets. An unusable basis or target gets zeros and gives `VFK_ERASED`, and the rest are answered.
+ *
+ * Once warm, a call on one thread does not allocate, except for a basis that is too skewed for `vfk_create_general_in`
+ * or a search of over 64 n^3 nodes. `vfk_release_threads` frees its workspaces.
+ */
+vfk_status vfk_decode_each(const double *bases,
+                           size_t count,
+                           size_t n,
+                           size_t m,
+                           const double *targets,
+                           size_t each,
+                           const vfk_each_options *options,
+                           int64_t *coefficients,
+                           double *distances_sq);
+
+/**
+ * A reduced basis of the lattice that `double vectors[count][m]` generate: the first `rank` rows of `basis[count][m]`, and
+ * then zeros. basis = change * vectors, and `change[count][count]` is unimodular. Any output may be NULL, and `basis` may
+ * be `vectors`.
+ *
+ * `flags` are `VFK_COMPLEX` and `VFK_HKZ`. Without the second, it is LLL with the constants 0.99 and 0.51. HKZ takes exponential
+ * time. At the default limit on nodes it gives `VFK_NOT_PROVED`, with a basis that is at least LLL-reduced.
+ *
+ * count is at most 1024, or 512 if complex. Dependent vectors must be exact, as integers are; otherwise the status is
+ * `VFK_DEPENDENT`.
+ */
+vfk_status vfk_reduce(const double *vectors,
+                      size_t count,
+                      size_t m,
+                      uint32_t flags,
+                      double *basis,
+                      int64_t *change,
+                      size_t *rank);
+
+/**
+ * Decorrelates integer ambiguities, as the LAMBDA method does. The new ones are `change[n][n]` times the old, with the most
+ * precise first. `variances[i]` is that of new ambiguity i, given those before it. Either output may be NULL.
+ *
+ * `covariance` is read as by `vfk_integer_least_squares`.
+ */
+vfk_status vfk_decorrelate(const double *covariance,
+                           size_t n,
+                           int64_t *change,
+                           double *variances);
 
 /* ---- Decoding within bounds ---------------------------------------------------------------------------- */
 
@@ -967,9 +1045,14 @@ vfk_status vfk_coding_gain(const vfk_lattice *lattice, double *gain);
 
 /**
  * Shows `visitor` the relevant vectors, one for each facet of the Voronoi cell, each followed by its
- * negative, until it says to stop. There are up to 2^(n+1) - 2, and each takes polynomial time.
+ * negative, until it says to stop. There are up to 2^(n+1) - 2.
+ *
+ * With a superbasis each takes polynomial time. Without, all take 2^n searches, and an orthogonal part of over 20
+ * dimensions gives `VFK_TOO_LARGE`.
  */
-vfk_status vfk_relevant_vectors(const vfk_lattice *lattice, vfk_visitor visitor, void *context);
+vfk_status vfk_relevant_vectors(const vfk_lattice *lattice,
+                                vfk_visitor visitor,
+                                void *context);
 
 /**
  * Sets `inside` to 1 if no lattice point is closer to `point` (m) than the origin, and to 0 otherwise. The

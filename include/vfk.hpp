@@ -567,6 +567,78 @@ inline std::vector<candidate> integer_least_squares(reals covariance, reals esti
     return best;
 }
 
+/// New ambiguities, which are `change` times the old, and the variance of each given those before it.
+struct decorrelated {
+    std::vector<int64_t> change;
+    std::vector<double> variances;
+};
+
+inline decorrelated decorrelate(reals covariance, size_t n) {
+    const double *entries = covariance.exactly(detail::times(n, n), "covariance");
+    decorrelated found{std::vector<int64_t>(n * n), std::vector<double>(n)};
+    detail::check(vfk_decorrelate(entries, n, found.change.data(), found.variances.data()));
+    return found;
+}
+
+namespace detail {
+
+template <class Range> using value_t = std::remove_const_t<entry_t<const Range>>;
+
+/// The `flags`, with VFK_COMPLEX for a range of complex numbers.
+template <class Range> uint32_t flags_for(uint32_t flags) {
+    return std::is_same_v<value_t<Range>, std::complex<double>> ? flags | VFK_COMPLEX : flags;
+}
+
+} // namespace detail
+
+/// Decodes the same number of `targets` in each of the `bases`, which have n vectors of m entries. Ranges of
+/// std::complex are complex lattices, whose `coefficients` are pairs. Returns VFK_OK, VFK_NOT_PROVED or
+/// VFK_ERASED, which all leave results, and throws any other.
+template <class Bases, class Targets>
+vfk_status decode_each(const Bases &bases, size_t n, size_t m, const Targets &targets,
+                       span<int64_t> coefficients, span<double> distances_sq = {}, uint32_t flags = 0,
+                       size_t threads = 0, uint64_t node_limit = 0) {
+    static_assert(std::is_same_v<detail::value_t<Bases>, detail::value_t<Targets>>,
+                  "both are real, or both complex");
+    const vfk_each_options options{sizeof options, detail::flags_for<Bases>(flags), node_limit, threads};
+    if (n == 0 || m == 0) throw error(VFK_BAD_DIMENSION, "need m >= n >= 1");
+    const reals vectors(bases), all(targets);
+    const size_t parts = options.flags & VFK_COMPLEX ? 2 : 1, width = detail::times(parts, m);
+    const size_t count = vectors.size() / width / n, each = count ? all.size() / width / count : 0;
+    const vfk_status status = vfk_decode_each(vectors.exactly(count * n * width, "bases"), count, n, m,
+                                              all.exactly(count * each * width, "targets"), each, &options,
+                                              coefficients.if_given(count * each * n * parts, "coefficients"),
+                                              distances_sq.if_given(count * each, "distances_sq"));
+    if (status != VFK_NOT_PROVED && status != VFK_ERASED) detail::check(status);
+    return status;
+}
+
+/// `rank` vectors and then zeros, which are `change` times the given ones. A complex change holds pairs.
+template <class T = double> struct reduced_basis {
+    std::vector<T> basis;
+    std::vector<int64_t> change;
+    size_t rank;
+    /// False if HKZ reached its limit on nodes. The basis is then at least LLL-reduced.
+    bool is_proved;
+};
+
+/// Reduces `count` vectors of m entries, real or complex, by LLL or with VFK_HKZ.
+template <class Range, class T = detail::value_t<Range>>
+reduced_basis<T> reduce(const Range &vectors, size_t count, size_t m, uint32_t flags = 0) {
+    flags = detail::flags_for<Range>(flags);
+    const size_t parts = flags & VFK_COMPLEX ? 2 : 1;
+    const double *entries = reals(vectors).exactly(detail::times(detail::times(count, m), parts), "vectors");
+    if (detail::times(count, count) > VFK_MAX_DENSE_ENTRIES)
+        throw error(VFK_TOO_LARGE, "there are too many vectors");
+    reduced_basis<T> found{std::vector<T>(std::size(vectors)), std::vector<int64_t>(count * count * parts), 0,
+                           true};
+    const vfk_status status = vfk_reduce(entries, count, m, flags, span<double>(found.basis).data(),
+                                         found.change.data(), &found.rank);
+    if (status != VFK_NOT_PROVED) detail::check(status);
+    found.is_proved = status == VFK_OK;
+    return found;
+}
+
 /// Unwraps an array of radians with one to four axes, the last index fastest.
 inline std::vector<double> unwrap_phase(reals wrapped, const std::vector<size_t> &shape, reals weights = {}) {
     const size_t count = detail::product(shape);

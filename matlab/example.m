@@ -33,6 +33,13 @@ assert(isequal(u, sent));
 [U, D2] = vfk.integerLeastSquares([4 3.9; 3.9 4], [0.05; 1.1]);
 assert(isequal(U(:, 1), [0; 1]) && D2(2) / D2(1) > 3);
 
+% Vector-perturbation precoding: each of 200 subcarriers has a lattice of its own, in a page of B.
+B = 8 * complex(randn(4, 4, 200), randn(4, 4, 200));
+Y = 9 * complex(randn(4, 200), randn(4, 200));
+[X, U, power] = vfk.decodeEach(B, Y);
+[R, T] = vfk.reduce(B(:, :, 1));
+assert(all(power <= sum(abs(Y) .^ 2) + 1e-9) && norm(R - B(:, :, 1) * T) < 1e-9);
+
 % MIMO detection: 100 subcarriers, each with a channel from 2 streams of 16-QAM to 4 antennas.
 H = complex(randn(4, 2, 100), randn(4, 2, 100));
 sent = randi([0 1], 8, 100);

@@ -34,6 +34,10 @@ pub enum Error {
         "the matrix is not positive definite: to within rounding, vector {index} is dependent or of negative norm"
     )]
     NotPositiveDefinite { index: usize },
+    #[error(
+        "the vectors are linearly dependent, and their entries are rounded, so they generate no lattice: scale them to integers"
+    )]
+    Inexact,
     #[error("the matrix is asymmetric: entry ({i}, {j}) is {}, ({j}, {i}) is {}", Short(*ij), Short(*ji))]
     Asymmetric { i: usize, j: usize, ij: f64, ji: f64 },
     #[error("the Selling graph is disconnected: no path joins vertex {vertex} to the last vertex")]
@@ -97,6 +101,8 @@ pub enum Error {
     NotProved,
     #[error("resource element {index}, at {place:?}, is the first that was erased: {cause}")]
     Erased { index: usize, place: [u32; 3], cause: &'static &'static str },
+    #[error("target {target} of basis {basis} is the first that was erased: {cause}")]
+    ErasedTarget { basis: usize, target: usize, cause: &'static str },
     #[error("{array}: {rule}")]
     BadArray { array: &'static str, rule: &'static str },
     #[error("the call was stopped: the answer is the best that it found")]

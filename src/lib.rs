@@ -56,11 +56,15 @@ cfg_if::cfg_if! {
 
         pub use decode::{Bounds, Engine, Outputs};
         pub use lattice::create::Options;
+        pub use lattice::decorrelation::{Decorrelated, decorrelate};
         pub use lattice::definition::{Closest, ClosestBatch, Lattice};
+        pub use lattice::each::{ClosestEach, Point, decode_each};
+        pub use lattice::entry::Entry;
         pub use lattice::geometry::{Estimate, LatticeVector};
         pub use lattice::inspect::SellingEdge;
         pub use lattice::integer_least_squares::{Candidates, integer_least_squares};
         pub use lattice::proof::Step;
+        pub use lattice::reduction::{ReducedBasis, Reduction, reduce};
         pub use lattice::voronoi::VoronoiCode;
         pub use mimo::detector::Detector;
         pub use mimo::elements::Detections;

@@ -14,7 +14,10 @@ pub const MAX_EDGES: usize = if usize::BITS < 64 { 1 << 24 } else { 1 << 27 };
 /// The largest dimension `n` of a lattice that is reduced for a search.
 pub const MAX_GENERAL_DIMENSION: usize = 1024;
 
-/// The same in the caller's memory, where it has only LLL and may have only single precision.
+/// The largest orthogonal part, of a lattice without a superbasis, whose relevant vectors are listed. That takes 2^n searches.
+pub(crate) const MAX_RELEVANT_DIMENSION: usize = 20;
+
+/// The largest dimension of a general lattice in the caller's memory, where it has only LLL and may have only single precision.
 pub(crate) const MAX_PLACED_GENERAL_DIMENSION: usize = 64;
 
 /// The most samples to unwrap in a planar grid, and in any other.

@@ -266,3 +266,22 @@ fn a_failed_allocation_in_a_search_is_an_error() {
     let (correlated, estimate) = (ndarray::array![[1.0, 1.0], [1.0, 1.0 + 1e-12]], scattered(2));
     assert_survives(|| vfk::integer_least_squares(correlated.view(), estimate.view(), 2).map(drop));
 }
+
+#[test]
+fn a_lattice_for_each_target_allocates_only_its_results() {
+    let mut bases = ndarray::Array3::from_shape_fn((6, 7, 7), |(k, i, j)| {
+        ((k + i * i * 7 + j * j * j + i * j) as f64).sin()
+    });
+    let nearly = &bases.slice(ndarray::s![2, 0, ..]) + scattered(7) * 1e-9;
+    bases.slice_mut(ndarray::s![2, 1, ..]).assign(&nearly);
+    bases[(4, 0, 0)] = f64::NAN;
+    let targets = scattered(6 * 3 * 7).into_shape_with_order((6, 3, 7)).unwrap();
+    let decode = || vfk::decode_each(bases.view(), targets.view(), vfk::Point::Closest, 1);
+    assert!(matches!(decode().unwrap().status, Err(Error::ErasedTarget { basis: 4, .. })));
+    assert_eq!(allocations(|| drop(decode())), 2);
+
+    let generators = (general_basis(5) * 9.0).round().slice_move(ndarray::s![.., ..4]);
+    assert_survives(|| vfk::reduce(generators.view(), vfk::Reduction::Hkz).map(drop));
+    assert_survives(|| vfk::decorrelate(ndarray::aview2(&[[4.0, 3.9], [3.9, 4.0]])).map(drop));
+    assert_survives(|| Lattice::dn(4, 1.0)?.relevant_vectors()?.try_for_each(|vector| vector.map(drop)));
+}

@@ -16,7 +16,7 @@ classdef Lattice < handle
 %   secondMoment, inVoronoiCell, modulo, point, basis, superbasis, basisChange, selling, sellingEdges, deviation,
 %   hasSuperbasis.
 %
-%   See also vfk.integerLeastSquares, vfk.unwrapPhase.
+%   See also vfk.decodeEach, vfk.reduce, vfk.integerLeastSquares, vfk.unwrapPhase.
 
     properties (SetAccess = private)
         Dimension        % n, the number of coefficients.
@@ -104,17 +104,19 @@ classdef Lattice < handle
             [X, U, D2, isProved] = L.closest(nargout, 'decodeBounded', Y, L.bound(lower), L.bound(upper));
         end
 
-        function [X, U, D2] = decodeList(L, y, k, lower, upper)
-        %DECODELIST The K closest points to one target, nearest first, one in each column.
-        %   [X, U, D2] = L.decodeList(y, K) or L.decodeList(y, K, LOWER, UPPER), which may find fewer.
+        function [X, U, D2] = decodeList(L, Y, k, lower, upper)
+        %DECODELIST The K closest points to each target, nearest first, one in each column.
+        %   [X, U, D2] = L.decodeList(Y, K) or L.decodeList(Y, K, LOWER, UPPER), which may find fewer.
+        %   Each column of Y gives a page of X, U and D2.
             vfk.internal.need(nargin, 3 + 2 * (nargin > 3));
             if nargin < 4
                 [lower, upper] = deal([]);
             end
-            [y, form] = L.targets(y);
+            [Y, form] = L.targets(Y);
             form.isRow = false;
-            [U, D2] = L.call('decodeList', y, k, L.bound(lower), L.bound(upper));
+            [U, D2] = L.call('decodeList', Y, k, L.bound(lower), L.bound(upper));
             X = vfk.internal.restore(form, L.call('point', U), []);
+            [X, U, D2] = vfk.internal.pages(size(Y, 2), X, U, D2);
         end
 
         function llrs = decodeSoft(L, Y, lower, upper, noiseVariance)
@@ -130,6 +132,7 @@ classdef Lattice < handle
         %VORONOIENCODE The points of a Voronoi code.
         %   X = L.voronoiEncode(MESSAGES, RATIO, OFFSET) takes n digits from 0 to RATIO - 1 in each column.
         %   The code is the lattice minus the optional OFFSET, within the cell of RATIO times the lattice.
+        %   OFFSET has one column, or one for each message, as a dither has.
             vfk.internal.need(nargin, 3);
             if nargin < 4
                 offset = [];

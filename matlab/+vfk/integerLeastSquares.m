@@ -2,6 +2,7 @@ function [U, D2, isProved] = integerLeastSquares(covariance, estimate, k, nodeLi
 %INTEGERLEASTSQUARES The integer vectors nearest to an estimate, in the metric of its covariance.
 %   [U, D2] = vfk.integerLeastSquares(Q, A, K) returns the K columns u with the least (A - u)' * inv(Q) * (A - u),
 %   nearest first, and those values. K is 2 by default, as the ratio test D2(2) / D2(1) needs.
+%   Each column of A gives a page of U and D2. Q has one page, or one for each column.
 %
 %   vfk.integerLeastSquares(Q, A, K, NODELIMIT) limits the search: 0 is the default, and Inf no limit. Reaching
 %   the limit is the error vfk:notProved, unless you ask for [U, D2, ISPROVED].
@@ -13,7 +14,9 @@ function [U, D2, isProved] = integerLeastSquares(covariance, estimate, k, nodeLi
         nodeLimit = 0;
     end
     estimate = vfk.internal.doubles(estimate);
-    if isrow(estimate)
+    if size(covariance, 1) ~= size(covariance, 2) || ndims(covariance) > 3 || ndims(estimate) > 2
+        error('vfk:size', 'expected square covariances as pages, and estimates as columns');
+    elseif isrow(estimate) && size(covariance, 1) > 1
         estimate = estimate.';
     end
     given = {vfk.internal.doubles(covariance), estimate, vfk.internal.doubles(k), vfk.internal.doubles(nodeLimit)};
@@ -22,4 +25,5 @@ function [U, D2, isProved] = integerLeastSquares(covariance, estimate, k, nodeLi
     else
         [U, D2] = vfk.internal.gateway('integerLeastSquares', given{:});
     end
+    [U, D2] = vfk.internal.pages(size(estimate, 2), U, D2);
 end

@@ -6,6 +6,18 @@
 
 static const double *targets(call c) { return matrix(c.in[0], "the array of targets", c.m, ANY); }
 
+/* How many vectors of n integers are wanted for each of so many columns. */
+static size_t list_length(const mxArray *k, size_t n, size_t columns) {
+    return (size_t)whole(number(k, "k"), "k", 0,
+                         floor(VFK_MAX_DENSE_ENTRIES / fmax((double)n * (double)columns, 1)));
+}
+
+/* Column `t` of an array that has one for all or one for each of so many `columns`; NULL if it is empty. */
+static const double *offset(const mxArray *array, size_t rows, size_t columns, size_t t) {
+    if (mxGetN(array) == 1 || mxIsEmpty(array)) return optional_column(array, "the offset", rows);
+    return matrix(array, "the array of offsets", rows, columns) + t * rows;
+}
+
 static void decode(call c) {
     const double *y = targets(c);
     const size_t size = mxGetN(c.in[0]), threads = count(c.in[1], "threads");
@@ -31,18 +43,21 @@ static void decode_bounded(call c) {
     integers_to_doubles(c.out, 1);
 }
 
-/* [U, D2] */
+/* [U, D2], with each target's list after the last one's. */
 static void decode_list(call c) {
-    const double *y = matrix(c.in[0], "the target", c.m, 1);
-    const size_t k =
-        (size_t)whole(number(c.in[1], "k"), "k", 0, floor((double)VFK_MAX_DENSE_ENTRIES / (double)c.n));
+    const double *y = targets(c);
+    const size_t size = mxGetN(c.in[0]), k = list_length(c.in[1], c.n, size);
     const int is_bounded = !mxIsEmpty(c.in[2]) || !mxIsEmpty(c.in[3]);
     const int64_t *lower = is_bounded ? integers(c.in[2], "lower", c.n, 1) : NULL;
     const int64_t *upper = is_bounded ? integers(c.in[3], "upper", c.n, 1) : NULL;
-    size_t found;
-    check(vfk_decode_list(c.lattice, y, k, lower, upper, output(c.out, 0, c.n, k), output(c.out, 1, 1, k),
-                          &found));
-    for (int index = 0; index < c.out.wanted; index++) mxSetN(c.out.arrays[index], (mwSize)found);
+    int64_t *u = output(c.out, 0, c.n, k * size);
+    double *distances = output(c.out, 1, 1, k * size);
+    size_t total = 0, found;
+    for (size_t t = 0; t < size; t++, total += found)
+        check_column(vfk_decode_list(c.lattice, y + t * c.m, k, lower, upper, u + total * c.n,
+                                     distances ? distances + total : NULL, &found),
+                     t);
+    for (int index = 0; index < c.out.wanted; index++) mxSetN(c.out.arrays[index], (mwSize)total);
     integers_to_doubles(c.out, 0);
 }
 
@@ -59,16 +74,22 @@ static void decode_soft(call c) {
             t);
 }
 
-/* [U, D2, isProved] = (covariance, estimate, k, nodeLimit) */
+/* [U, D2, isProved] = (covariances, estimates, k, nodeLimit), with one covariance for all or one for each. */
 static void integer_least_squares(call c) {
-    const size_t n = mxGetM(c.in[0]),
-                 k = (size_t)whole(number(c.in[2], "k"), "k", 0, VFK_MAX_DENSE_ENTRIES / (n + 1));
-    const double *covariance = matrix(c.in[0], "the covariance", n, n),
-                 *estimate = matrix(c.in[1], "the estimate", n, 1);
+    const size_t n = mxGetM(c.in[0]), size = mxGetN(c.in[1]), k = list_length(c.in[2], n, size);
+    const size_t pages = mxGetN(c.in[0]) == n * size ? size : 1;
+    const double *covariances = matrix(c.in[0], "the covariance", n, n * pages),
+                 *estimates = matrix(c.in[1], "the estimate", n, size);
     const vfk_search_options options = search_options(c.in[3]);
-    const vfk_status status = vfk_integer_least_squares_with_options(
-        covariance, estimate, n, k, &options, output(c.out, 0, n, k), output(c.out, 1, 1, k));
-    check(note_proof(proof(c.out, 2), status));
+    int64_t *u = output(c.out, 0, n, k * size);
+    double *distances = output(c.out, 1, 1, k * size);
+    mxLogical *is_proved = proof(c.out, 2);
+    for (size_t t = 0; t < size; t++) {
+        const vfk_status status = vfk_integer_least_squares_with_options(
+            covariances + t % pages * n * n, estimates + t * n, n, k, &options, u + t * k * n,
+            distances ? distances + t * k : NULL);
+        check(note_proof(is_proved, status));
+    }
     integers_to_doubles(c.out, 0);
 }
 
@@ -92,18 +113,21 @@ static void verify(call c) {
 static void voronoi_encode(call c) {
     const int64_t *messages = integers(c.in[0], "the array of messages", c.n, ANY),
                   ratio = (int64_t)count(c.in[1], "the ratio");
-    const double *offset = optional_column(c.in[2], "the offset", c.m);
     double *x = output(c.out, 0, c.m, mxGetN(c.in[0]));
     for (size_t t = 0; t < mxGetN(c.in[0]); t++)
-        check_column(vfk_voronoi_encode(c.lattice, ratio, offset, messages + t * c.n, x + t * c.m), t);
+        check_column(vfk_voronoi_encode(c.lattice, ratio, offset(c.in[2], c.m, mxGetN(c.in[0]), t),
+                                        messages + t * c.n, x + t * c.m),
+                     t);
 }
 
 static void voronoi_decode(call c) {
-    const double *y = targets(c), *offset = optional_column(c.in[2], "the offset", c.m);
+    const double *y = targets(c);
     const int64_t ratio = (int64_t)count(c.in[1], "the ratio");
     int64_t *messages = output(c.out, 0, c.n, mxGetN(c.in[0]));
     for (size_t t = 0; t < mxGetN(c.in[0]); t++)
-        check_column(vfk_voronoi_decode(c.lattice, ratio, offset, y + t * c.m, messages + t * c.n), t);
+        check_column(vfk_voronoi_decode(c.lattice, ratio, offset(c.in[2], c.m, mxGetN(c.in[0]), t),
+                                        y + t * c.m, messages + t * c.n),
+                     t);
     integers_to_doubles(c.out, 0);
 }
 

@@ -2,6 +2,7 @@
  *
  * The package converts types and shapes. The gateway checks every argument again, because a user can call
  * it directly. It uses only the API that MATLAB and Octave share. A column of a matrix is one vector. */
+#include "bases.h"
 #include "decoding.h"
 #include "detection.h"
 #include "grid.h"
@@ -21,6 +22,9 @@ static const struct {
     {"unwrapPhase", unwrap_phase, 0, 5, 1},
     {"phaseWeights", phase_weights, 0, 1, 1},
     {"integerLeastSquares", integer_least_squares, 0, 4, 3},
+    {"decorrelate", decorrelate, 0, 1, 2},
+    {"decodeEach", decode_each, 0, 6, 3},
+    {"reduce", reduce, 0, 3, 4},
     {"detect", detect, 0, 7, 3},
     {"detectGrid", detect_grid, 0, 10, 3},
     {"modulate", modulate, 0, 2, 1},

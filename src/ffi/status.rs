@@ -58,8 +58,8 @@ pub const VFK_INTERNAL_ERROR: vfk_status = 23;
 /// A search reached its limit, or a call was stopped. It leaves the best answer found in the outputs.
 /// The lattices of the first kind's own constructors never give it.
 pub const VFK_NOT_PROVED: vfk_status = 24;
-/// Some resource elements had unusable input. Their outputs are 0, and all others are written. The last error names
-/// the first. It outranks VFK_NOT_PROVED.
+/// Some resource elements, bases or targets had unusable input. Their outputs are 0, and all others are written. The
+/// last error names the first. It outranks VFK_NOT_PROVED.
 pub const VFK_ERASED: vfk_status = 25;
 
 pub(super) fn status_of(error: &Error) -> vfk_status {
@@ -70,7 +70,7 @@ pub(super) fn status_of(error: &Error) -> vfk_status {
         Error::NotFinite { .. } => VFK_NOT_FINITE,
         Error::NotObtuse { .. } => VFK_NOT_OBTUSE,
         Error::NonzeroSum { .. } | Error::NonzeroRowSum { .. } => VFK_NONZERO_SUM,
-        Error::Dependent { .. } | Error::NotPositiveDefinite { .. } => VFK_DEPENDENT,
+        Error::Dependent { .. } | Error::NotPositiveDefinite { .. } | Error::Inexact => VFK_DEPENDENT,
         Error::Asymmetric { .. } => VFK_ASYMMETRIC,
         Error::Disconnected { .. } => VFK_DISCONNECTED,
         Error::BadPhase { phase, .. } if phase.is_infinite() => VFK_NOT_FINITE,
@@ -89,7 +89,7 @@ pub(super) fn status_of(error: &Error) -> vfk_status {
         Error::BasisNotObtuse => VFK_BASIS_NOT_OBTUSE,
         Error::Unsupported(_) | Error::Imprecise { .. } => VFK_UNSUPPORTED,
         Error::NotProved | Error::Stopped => VFK_NOT_PROVED,
-        Error::Erased { .. } => VFK_ERASED,
+        Error::Erased { .. } | Error::ErasedTarget { .. } => VFK_ERASED,
         Error::BadArray { .. } => VFK_INVALID_ARGUMENT,
         Error::Internal => VFK_INTERNAL_ERROR,
     }

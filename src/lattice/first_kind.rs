@@ -10,7 +10,8 @@ use crate::memory::Memory;
 use crate::numeric::{Matrix, Real};
 use crate::reduce::{Digits, Precise, Rule};
 use crate::superbasis::{
-    Found, MAX_SEARCH_DIMENSION, Noise, Search, by_signs, check_reducible, full_effort, signed_gram,
+    Found, MAX_SEARCH_DIMENSION, Noise, Search, by_signs, check_reducible, full_effort,
+    is_plainly_not_obtuse, signed_gram,
 };
 
 /// Where what was discarded looks like noise, an exact superbasis is still looked for, with this many times the n³
@@ -74,6 +75,9 @@ impl Problem<'_> {
 
     /// The basis up to signs, if that is exactly obtuse.
     pub fn by_exact_signs(&self) -> Result<Option<Candidate>> {
+        if is_plainly_not_obtuse(self.basis, self.settings.simd) {
+            return Ok(None);
+        }
         let (gram, floor) = signed_gram(self.basis, self.digits, self.settings.simd)?;
         self.try_build(by_signs(self.basis, &gram, floor, Rule::EXACT)?, Rule::EXACT)
     }
@@ -130,7 +134,7 @@ impl Problem<'_> {
         let n = basis.count();
         let m = basis.m;
         let heap = &mut Memory::Heap;
-        basis.complete()?;
+        basis.complete(self.settings.simd)?;
         let is_rounded = basis.low[..n * m].iter().any(|&low| low != 0.0);
         let settings = Settings { rule, is_rounded, ..self.settings };
         let (mut decoder, noise) =

@@ -1,7 +1,7 @@
 //! Lattices of any kind: cuts where they apply, and a search where they do not.
 //!
-//! The basis is reduced, and split into orthogonal parts. A part gets a brief look for an obtuse superbasis, and
-//! otherwise a harder reduction. Nothing is taken for a right angle but rounding.
+//! The basis is reduced, and split into orthogonal parts. Unless the first kind is quickly ruled out, a part gets a brief
+//! look for an obtuse superbasis. A part with a large tree gets a harder reduction. Nothing is taken for a right angle but rounding.
 
 use ndarray::ArrayView2;
 
@@ -18,7 +18,7 @@ use crate::memory::{boxed, collect, with_capacity};
 use crate::reduce::{Change, Digits, Factored, Precise, RIGHT_ANGLE, Reduced, Rule, Steps};
 use crate::search::NodeLimit;
 use crate::search::bkz;
-use crate::superbasis::{Found, MAX_SEARCH_DIMENSION, Search};
+use crate::superbasis::{Found, MAX_DESCENT_DIMENSION, MAX_SEARCH_DIMENSION, Search, is_ruled_out};
 
 /// The range of squared heights within which the cuts keep their accuracy. A search has no such limit.
 const CUTS_RANGE: f64 = 1e9;
@@ -132,10 +132,10 @@ pub(super) fn general(source: Source, settings: Settings<f64>, limit: NodeLimit)
         let [low, high] = factored.height_range();
         lowest = lowest.min(low);
         highest = highest.max(high);
-        let found = if high <= CUTS_RANGE * low { decode_by_cuts(&part, settings)? } else { None };
+        let found = if high <= CUTS_RANGE * low { decode_by_cuts(&part, &factored, settings)? } else { None };
         let (superbasis, cuts) = found.unzip();
         let steps = match superbasis {
-            None if range.len() > bkz::MAX_PLAIN_DIMENSION => bkz::reduce(simd, factored)?,
+            None if bkz::is_worthwhile(&factored) => bkz::reduce(simd, factored)?,
             None => {
                 whole = (range.len() == n).then_some((factored, orthogonal));
                 None
@@ -166,9 +166,15 @@ pub(super) fn general(source: Source, settings: Settings<f64>, limit: NodeLimit)
 }
 
 /// The steps from a reduced basis to an obtuse one, if they are cheap to find, and a decoder that keeps the accuracy.
-fn decode_by_cuts(part: &Precise, settings: Settings<f64>) -> Result<Option<(Steps, Decoder<'static, f64>)>> {
+fn decode_by_cuts(
+    part: &Precise,
+    factored: &Factored,
+    settings: Settings<f64>,
+) -> Result<Option<(Steps, Decoder<'static, f64>)>> {
     let n = part.count();
-    if n > MAX_SEARCH_DIMENSION {
+    if n > MAX_SEARCH_DIMENSION
+        || n > MAX_DESCENT_DIMENSION && is_ruled_out(factored, &part.gram(settings.simd)?)?
+    {
         return Ok(None);
     }
     let effort = EFFORT_PER_CUBE.saturating_mul(n * n * n).clamp(LEAST_EFFORT, MOST_EFFORT);

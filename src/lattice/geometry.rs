@@ -7,7 +7,7 @@ use super::definition::{Closest, Lattice};
 use super::shortest::shortest;
 use crate::decode::{AnyGenerator, Generator, Outputs, Simplex};
 use crate::error::{Error, Result};
-use crate::graph::Bonds;
+
 use crate::graph::trees;
 use crate::memory::{collect, flat, zeros};
 use crate::numeric::{Random, padded};
@@ -106,18 +106,6 @@ impl Lattice {
         Ok(self.best_shortest_vector()?.map(|shortest| shortest.norm_sq / unit))
     }
 
-    /// The relevant vectors, one for each facet of the Voronoi cell, each followed by its negative.
-    /// There are up to `2^(n+1) - 2`, and each takes polynomial time.
-    pub fn relevant_vectors(&self) -> Result<impl Iterator<Item = Result<LatticeVector>>> {
-        self.check_superbasis()?;
-        let mut bonds = Bonds::new(self.decoder()?.generator.to_edges(self.dimension() + 1)?)?;
-        let mut negative = true;
-        Ok(core::iter::from_fn(move || {
-            negative = !negative;
-            (negative || bonds.advance()).then(|| self.sum_of(|vertex| bonds.is_inside(vertex) != negative))
-        }))
-    }
-
     /// Whether no lattice point is closer to `point` than the origin. The boundary belongs to the cell.
     pub fn in_voronoi_cell(&self, point: ArrayView1<'_, f64>) -> Result<bool> {
         self.best_in_voronoi_cell(point)?.proved()
@@ -195,15 +183,8 @@ impl Lattice {
         Ok((2.0 * self.log_volume()? / self.dimension() as f64).exp())
     }
 
-    /// The sum of a subset of the superbasis.
-    fn sum_of(&self, has: impl Fn(usize) -> bool) -> Result<LatticeVector> {
-        let n = self.dimension();
-        let values: Vec<f64> = collect((0..n + 1).map(|vertex| f64::from(has(vertex)) - f64::from(has(n))))?;
-        self.vector(&values)
-    }
-
     /// The vector with the decoder's `values`.
-    fn vector(&self, values: &[f64]) -> Result<LatticeVector> {
+    pub(super) fn vector(&self, values: &[f64]) -> Result<LatticeVector> {
         let Closest { coefficients, point, distance_sq } =
             self.describe(&zeros(self.ambient_dimension())?, values)?;
         Ok(LatticeVector { coefficients, point, norm_sq: distance_sq })

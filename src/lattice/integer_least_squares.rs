@@ -7,11 +7,12 @@ use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
 
 use super::Options;
 use super::create::symmetric;
+use super::decorrelation::reduce_precisely;
 use crate::error::{Error, Result, check_length, check_limit};
 use crate::limits::MAX_GENERAL_DIMENSION;
 use crate::memory::{collect, copy, rows, zeros};
 use crate::numeric::{Real, Simd, check_exact, check_finite, dot_accurately};
-use crate::reduce::{Decorrelation, Factored, Reduced, Steps, factor_gram};
+use crate::reduce::{Decorrelation, Factored, Steps};
 use crate::search::{Best, Centre, Points, Tree, k_closest};
 
 const TOO_FAR: Error = Error::TooFar { index: 0 };
@@ -164,32 +165,9 @@ struct Precisely {
 }
 
 impl Precisely {
-    /// Names what is wrong with a covariance, if anything is.
     fn new(simd: Simd, covariance: &[f64], fractions: &[f64]) -> Result<Self> {
         let n = fractions.len();
-        if let Some(index) =
-            (0..n).find(|&i| covariance[i * n + i] > 0.0 && !covariance[i * n + i].in_range())
-        {
-            return Err(Error::Scale { what: "variance", index, precision: f64::NAME });
-        }
-        let factor = match factor_gram(covariance, n, simd, true) {
-            Err(Error::Dependent { index }) => Err(Error::NotPositiveDefinite { index }),
-            other => other,
-        }?;
-        let Reduced { vectors, steps, .. } = Reduced::new(&factor, simd, || Ok(()))?;
-        let factored = Factored::of_vectors(simd, &vectors.high, n)?.0;
-        if let Some(index) = factored.heights_sq.iter().position(|height_sq| !height_sq.in_range()) {
-            return Err(Error::Scale { what: "the conditional variance", index, precision: f64::NAME });
-        }
-        for (i, variance) in factored.heights_sq.iter().enumerate() {
-            let terms: f64 =
-                (0..n).map(|j| steps.forward_row(i)[j].abs() * covariance[j * n + j].sqrt()).sum();
-            if (f64::EPSILON * terms).powi(2) > 4.0 * f64::ERROR_BUDGET * variance {
-                return Err(Error::Unsupported(
-                    "the covariance is too ill-conditioned even for twice the precision",
-                ));
-            }
-        }
+        let (factored, steps) = reduce_precisely(simd, covariance, n)?;
         let mut centres = zeros(n)?;
         let mut wholes = zeros(n)?;
         for i in 0..n {

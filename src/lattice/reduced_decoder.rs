@@ -7,7 +7,7 @@ use crate::decode::{AnyGenerator, Decoder, Part, Plan, ReducedBasis, Scales};
 use crate::error::{Error, Result};
 
 use crate::memory::{Memory, boxed, with_capacity, zeros};
-use crate::numeric::{Matrix, Real, dot, lost};
+use crate::numeric::{Matrix, Real, dot, lost, padded};
 use crate::reduce::{Change, Factored, Reduced};
 use crate::search::{GramSchmidt, NodeLimit, node_cost};
 
@@ -27,7 +27,6 @@ pub(super) fn decoder(
     let Reduced { simd, ref vectors, ref steps } = *reduced;
     let n = vectors.count();
     let m = vectors.m;
-    let heap = &mut Memory::Heap;
     let (factored, orthogonal) = factors.map_or_else(|| Factored::of_vectors(simd, &vectors.high, m), Ok)?;
     check_heights::<f64>(&factored.heights_sq)?;
     let scales = scales(reduced, &factored, &spans)?;
@@ -36,11 +35,13 @@ pub(super) fn decoder(
         let factors = GramSchmidt::new(&factored, range.clone())?;
         parts.push(Part { factors, range, cuts: cuts.map(boxed).transpose()? });
     }
+    let mut projector = Matrix::zeroed(m, n, &mut Memory::Heap)?;
+    projector.fill(n, |axis, k| orthogonal[k * m + axis] / factored.heights_sq[k]);
     let matrices = [
-        Matrix::from_fn(n, m, heap, &|i, axis| vectors.high[i * m + axis])?,
-        Matrix::from_fn(n, m, heap, &|i, axis| vectors.low[i * m + axis])?,
-        Matrix::from_fn(m, n, heap, &|axis, k| orthogonal[k * m + axis] / factored.heights_sq[k])?,
-        Matrix::from_fn(n, n, heap, &|i, j| steps.forward_row(i)[j])?,
+        Matrix::from_rows(n, m, m, &vectors.high)?,
+        Matrix::from_rows(n, m, m, &vectors.low)?,
+        projector,
+        Matrix::from_rows(n, n, padded::<f64>(n), steps.forward())?,
     ];
     let (generator, plan) = assemble(matrices, steps.to_change()?, scales, parts, limit)?;
     Ok(Decoder::single([n, m], simd, AnyGenerator::Search(generator), plan))
@@ -130,7 +131,7 @@ fn scales(Reduced { simd, vectors, steps }: &Reduced, factored: &Factored, spans
         skew_sq += norm_sq * dual_sq;
     }
     let mut cosine = 0.0_f64;
-    for (j, first) in spans.iter().flat_map(|span| span.range.clone().map(|j| (j, span.range.start))) {
+    for (j, first) in spans[1..].iter().flat_map(|span| span.range.clone().map(|j| (j, span.range.start))) {
         let across_sq: f64 = (0..first).map(|k| factored.row(j)[k].powi(2) * heights_sq[k]).sum();
         cosine = cosine.max((across_sq / dot(*simd, vectors.row(j), vectors.row(j))).sqrt());
     }

@@ -134,6 +134,7 @@ pub(crate) fn check_exact<T: Real>(values: &[T]) -> Result<()> {
 
 /// Calls `visit(i, j)` for every `j < i < count`, in an order that keeps rows `i` in the cache while
 /// rows `j` stream past. For each `i` the `j` ascend.
+#[inline(always)]
 pub(crate) fn for_each_pair(count: usize, mut visit: impl FnMut(usize, usize)) {
     for first in (0..count).step_by(PANEL) {
         let end = count.min(first + PANEL);

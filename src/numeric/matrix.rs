@@ -39,13 +39,22 @@ impl<'a, T: Real> Matrix<'a, T> {
         Ok(matrix)
     }
 
+    /// The matrix of `rows` of so many `columns`, each `stride` after the last.
+    #[cfg(hosted)]
+    pub fn from_rows(rows: usize, columns: usize, stride: usize, entries: &[T]) -> Result<Self> {
+        let mut matrix = Self::zeroed(rows, columns, &mut Memory::Heap)?;
+        matrix.fill(columns, |row, column| entries[row * stride + column]);
+        Ok(matrix)
+    }
+
     /// Sets each entry of the first `columns` to `entry(row, column)`.
     pub fn fill(&mut self, columns: usize, entry: impl Fn(usize, usize) -> T) {
         for first in (0..columns).step_by(STRIP * T::LANES) {
+            let width = (self.width - first).min(STRIP * T::LANES);
+            let strip = &mut self.entries[first * self.rows..][..width * self.rows];
             for row in 0..self.rows {
-                for column in first..columns.min(first + STRIP * T::LANES) {
-                    let at = self.position(row, column);
-                    self.entries[at] = entry(row, column);
+                for (column, own) in (first..columns).zip(&mut strip[row * width..][..width]) {
+                    *own = entry(row, column);
                 }
             }
         }

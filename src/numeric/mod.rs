@@ -11,7 +11,7 @@ mod real;
 pub(crate) mod simd;
 
 pub(crate) use counting::{claim, running_totals};
-pub(crate) use double_double::{DoubleDouble, lost, minus_product, product_error, two_sum};
+pub(crate) use double_double::{DoubleDouble, lost, minus_product, two_sum};
 pub(crate) use kernels::{
     ROOM, add, add_multiple, add_scaled, all_below, check_exact, check_finite, copy_padded, dot,
     dot_accurately, for_each_pair, lanes_of, largest_magnitude, pair, sort_falling, swap_rows,
@@ -24,6 +24,8 @@ pub(crate) use real::either;
 pub use real::{Real, Scalar};
 pub(crate) use simd::complex::Complex;
 pub(crate) use simd::dispatch::{Simd, dispatch, enabled};
+#[cfg(hosted)]
+pub(crate) use simd::packed::Packed;
 pub(crate) use simd::portable::{Array, Portable};
 pub(crate) use simd::records::{lanes_mut, records, take_records};
 pub(crate) use simd::strided::{Number, Rows, Strided, Tile};

@@ -1,4 +1,4 @@
-//! Workspaces for calls that bring none, kept with the lattice and freed with it.
+//! Workspaces for calls that bring none, kept with the lattice and freed with it. Calls without a lattice share one pool.
 
 use core::cell::Cell;
 use core::sync::atomic::{AtomicUsize, Ordering};
@@ -27,9 +27,26 @@ pub(crate) struct Pool {
     more: Once<Pool>,
 }
 
+static SHARED: Once<Pool> = Once::new();
+
 impl Pool {
     pub fn new() -> Result<Self> {
         Ok(Self { slots: collect((0..SLOTS).map(|_| Slot::default()))?, more: Once::new() })
+    }
+
+    /// The pool of the calls that have no handle.
+    pub fn shared() -> Result<&'static Self> {
+        SHARED.get_or_make(Self::new)
+    }
+
+    /// Frees those of its workspaces that are not in use.
+    pub fn release_shared() {
+        for pool in core::iter::successors(SHARED.get(), |pool| pool.more.get()) {
+            pool.slots
+                .iter()
+                .filter_map(|slot| slot.0.try_lock().ok())
+                .for_each(|mut bytes| *bytes = Vec::new());
+        }
     }
 
     /// Runs `work` in a workspace of `bytes`.

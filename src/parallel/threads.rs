@@ -19,11 +19,12 @@ pub(crate) fn allowed(asked: usize) -> usize {
     }
 }
 
-/// Stops and joins the worker threads. A later batch starts them again.
+/// Stops and joins the worker threads, and frees the workspaces of [`decode_each`](crate::decode_each). A later call makes them again.
 ///
 /// Call it before unloading code that contains this library. Batches that are running keep their
 /// workers until they end.
 pub fn release_threads() {
+    super::Pool::release_shared();
     #[cfg(feature = "threads")]
     super::workers::release();
 }

@@ -1,4 +1,4 @@
-//! The reduction of Lenstra, Lenstra and Lovász, on the vectors themselves.
+//! The reduction of Lenstra, Lenstra and Lovász, on the vectors themselves, real or complex.
 //!
 //! A vector's Gram-Schmidt coefficients are taken afresh from the vectors after each change to it, as Schnorr and
 //! Euchner do, so rounding does not build up however skewed the basis is.
@@ -9,6 +9,10 @@ use crate::numeric::{Real, Simd, add_scaled, dot, row};
 
 /// Vectors that keep their full precision under integer row operations.
 pub(crate) trait Basis<T> {
+    /// 2 for a complex basis, whose vectors come in pairs `b` and `i b`. Each change to the first of a pair also changes the second.
+    fn parts(&self) -> usize {
+        1
+    }
     fn product(&self, i: usize, j: usize) -> T;
     /// Makes vector `k` ready to be read. It fails if that is out of range, or after too many calls, which bounds the
     /// loop.
@@ -26,6 +30,7 @@ pub(crate) fn reduce<T: Real>(
     triangle: &mut [T],
     products: &mut [T],
 ) -> Result<()> {
+    let parts = basis.parts();
     let mut k = 0;
     while k < products.len() {
         basis.prepare(k)?;
@@ -35,6 +40,10 @@ pub(crate) fn reduce<T: Real>(
             products[j] = basis.product(k, j) - dot(simd, &factors[..j], &products[..j]);
             triangle[row(k).start + j] = if j < k { products[j] / factors[j] } else { products[j] };
         }
+        if k % parts != 0 {
+            k += 1;
+            continue;
+        }
         if size_reduce(simd, basis, triangle, k)? {
             continue;
         }
@@ -42,12 +51,14 @@ pub(crate) fn reduce<T: Real>(
         let mut place = k;
         let mut height_sq = products[k].greater(T::ZERO);
         while place > 0 {
-            height_sq += triangle[row(k).start + place - 1] * products[place - 1];
+            for j in place - parts..place {
+                height_sq += triangle[row(k).start + j] * products[j];
+            }
             if height_sq >= T::of(DELTA) * triangle[row(place - 1).end - 1] {
                 break;
             }
-            basis.swap(place, place - 1);
-            place -= 1;
+            basis.swap(place, place - parts);
+            place -= parts;
         }
         k = if place == k { k + 1 } else { place };
     }

@@ -4,7 +4,9 @@
 //! | --- | --- |
 //! | [`lll`] | LLL on the vectors, for any skew. Its storage is [`rows`] on the heap, or [`in_place`] |
 //! | [`factored`] | LLL on the Gram-Schmidt factors alone, which is faster where the skew is moderate |
+//! | [`lanes`] | the same for many small bases at once, real or complex |
 //! | [`reduced`], [`decorrelate`] | a reduced basis, and a decorrelated covariance, by those |
+//! | [`generators`] | a basis from dependent vectors |
 //! | [`steps`], [`change`] | the integer change of basis, as it is recorded and as it is applied |
 //! | [`precise`] | vectors in twice the precision |
 //! | [`independence`], [`noise`] | whether vectors are independent, and which angles are right |
@@ -27,7 +29,9 @@ cfg_if::cfg_if! {
         pub(crate) mod cholesky;
         pub(crate) mod decorrelate;
         pub(crate) mod factored;
-        pub(crate) mod precise;
+        pub(crate) mod generators;
+pub(crate) mod lanes;
+pub(crate) mod precise;
         pub(crate) mod reduced;
         pub(crate) mod rows;
         pub(crate) mod steps;

@@ -3,10 +3,11 @@
 use core::ops::Range;
 
 use crate::error::{Error, HEIGHT, Result};
-use crate::memory::{collect, copy, push, zeros};
+use crate::memory::{collect, copy, with_capacity, zeros};
+use crate::numeric::kernels::dot_on;
 use crate::numeric::{
-    DoubleDouble, Real, Simd, add_multiple, dispatch, dot, dot_accurately, for_each_pair, pair,
-    product_error, swap_rows, two_sum,
+    Array, DoubleDouble, Isa, Lane, Portable, Real, Simd, Vector, add_multiple, dispatch, dot,
+    dot_accurately, for_each_pair, pair, swap_rows, two_sum,
 };
 
 /// A squared length that falls by this factor has lost three of its 32 digits.
@@ -68,12 +69,18 @@ impl Precise {
     pub fn gram(&self, simd: Simd) -> Result<Vec<f64>> {
         let count = self.count();
         let mut gram = zeros(count * count)?;
-        for i in 0..count {
-            gram[i * count + i] = dot(simd, self.row(i), self.row(i));
-        }
-        for_each_pair(count, |i, j| {
-            gram[i * count + j] = dot(simd, self.row(i), self.row(j));
-            gram[j * count + i] = gram[i * count + j];
+        dispatch!(simd, |isa| {
+            for i in 0..count {
+                gram[i * count + i] = dot_on(isa, self.row(i), self.row(i));
+            }
+            for_each_pair(
+                count,
+                #[inline(always)]
+                |i, j| {
+                    gram[i * count + j] = dot_on(isa, self.row(i), self.row(j));
+                    gram[j * count + i] = gram[i * count + j];
+                },
+            );
         });
         Ok(gram)
     }
@@ -139,18 +146,56 @@ impl Precise {
     /// are summed in three parts (Ogita, Rump and Oishi, 2005).
     pub fn combined(&self, simd: Simd, times: impl Fn(usize, usize) -> f64) -> Result<Self> {
         let mut combined = Self::new(zeros(self.high.len())?, self.m)?;
-        let mut rests = zeros(self.m)?;
+        let mut terms = with_capacity(self.count())?;
         let rows = combined.high.chunks_exact_mut(self.m).zip(combined.low.chunks_exact_mut(self.m));
         for (i, (highs, lows)) in rows.enumerate() {
-            for j in (0..self.count()).filter(|&j| times(i, j) != 0.0) {
-                add_in_three_parts(simd, [highs, lows, &mut rests], times(i, j), self.parts(j));
-            }
-            for ((high, low), rest) in highs.iter_mut().zip(lows).zip(&mut rests) {
-                let sum = DoubleDouble::new(*high) + DoubleDouble::new(*low);
-                [*high, *low] = (sum + DoubleDouble::new(core::mem::take(rest))).into();
-            }
+            terms.clear();
+            terms.extend((0..self.count()).map(|j| (times(i, j), j * self.m)).filter(|term| term.0 != 0.0));
+            self.sum(simd, &terms, [highs, lows]);
         }
         Ok(combined)
+    }
+
+    /// Writes the high and the low parts of the sum of some `terms`, each a factor and the start of a vector.
+    fn sum(&self, simd: Simd, terms: &[(f64, usize)], [highs, lows]: [&mut [f64]; 2]) {
+        let whole = self.m - self.m % f64::LANES;
+        dispatch!(simd, |isa| for axis in (0..whole).step_by(f64::LANES) {
+            self.sum_at(isa.splat(0.0), terms, axis, [highs, lows]);
+        });
+        (whole..self.m)
+            .for_each(|axis| self.sum_at(Array::<f64, 1>::splat(Portable, 0.0), terms, axis, [highs, lows]));
+    }
+
+    /// One register of that. Each of the three parts takes what rounding loses from the one before.
+    #[inline(always)]
+    fn sum_at<V: Vector<Scalar = f64>>(
+        &self,
+        zero: V,
+        terms: &[(f64, usize)],
+        axis: usize,
+        [highs, lows]: [&mut [f64]; 2],
+    ) {
+        let isa = zero.isa();
+        let [mut high, mut low, mut rest] = [zero; 3];
+        for &(times, start) in terms {
+            let times = V::splat(isa, times);
+            let entry = V::load(isa, &self.high[start + axis..]);
+            let (sum, lost) = two_sum(high, times * entry);
+            high = sum;
+            for term in [
+                lost,
+                times.product_error(entry, times * entry),
+                times * V::load(isa, &self.low[start + axis..]),
+            ] {
+                let (sum, lost) = two_sum(low, term);
+                low = sum;
+                rest = rest + lost;
+            }
+        }
+        let (high, low) = two_sum(high, low);
+        let (high, low) = two_sum(high, low + rest);
+        high.store(&mut highs[axis..]);
+        low.store(&mut lows[axis..]);
     }
 
     /// A copy of some of the vectors.
@@ -166,27 +211,17 @@ impl Precise {
     }
 
     /// Appends minus the sum of the vectors.
-    pub fn complete(&mut self) -> Result<()> {
-        let count = self.count();
-        for axis in 0..self.m {
-            let last = (0..count).fold(DoubleDouble::new(0.0), |sum, i| sum - self.get(i, axis));
-            push(&mut self.high, last.high)?;
-            push(&mut self.low, last.low)?;
-        }
+    pub fn complete(&mut self, simd: Simd) -> Result<()> {
+        let m = self.m;
+        let terms = collect((0..self.count()).map(|i| (-1.0, i * m)))?;
+        let mut high = zeros(self.high.len() + m)?;
+        let mut low = zeros(high.len())?;
+        let [(own_high, last_high), (own_low, last_low)] =
+            [&mut high, &mut low].map(|part| part.split_at_mut(self.high.len()));
+        own_high.copy_from_slice(&self.high);
+        own_low.copy_from_slice(&self.low);
+        self.sum(simd, &terms, [last_high, last_low]);
+        *self = Self { m, high, low };
         Ok(())
     }
-}
-
-/// `sums += times * source`. Each part of a sum takes what rounding loses from the one before.
-fn add_in_three_parts(simd: Simd, [highs, lows, rests]: [&mut [f64]; 3], times: f64, source: [&[f64]; 2]) {
-    let entries = highs.iter_mut().zip(lows).zip(rests).zip(source[0].iter().zip(source[1]));
-    dispatch!(simd, |_isa| for (((high, low), rest), (&entry, &entry_low)) in entries {
-        let (sum, lost) = two_sum(*high, times * entry);
-        *high = sum;
-        for term in [lost, product_error(times, entry, times * entry), times * entry_low] {
-            let (sum, lost) = two_sum(*low, term);
-            *low = sum;
-            *rest += lost;
-        }
-    });
 }

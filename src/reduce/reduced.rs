@@ -32,28 +32,26 @@ impl Reduced {
     /// `independent` vouches for the vectors, and is asked only if they are skewed.
     pub fn new(basis: &Precise, simd: Simd, independent: impl FnOnce() -> Result<()>) -> Result<Self> {
         let n = basis.count();
-        let effort = usize::try_from(EFFORT).unwrap_or(usize::MAX);
+
         let mut factored = Factored::of_vectors(simd, &basis.high, basis.m)?.0;
         let is_moderate = |i: usize| {
             let height_sq = factored.heights_sq[i];
             height_sq.in_range() && dot(simd, basis.row(i), basis.row(i)) <= MODERATE_SKEW * height_sq
         };
         let mut steps = Steps::new(n)?;
-        if (0..n).all(is_moderate) && factored.reduce(simd, 1, &mut steps, &mut { effort })? {
+        if (0..n).all(is_moderate) && factored.reduce(simd, 1, &mut steps, &mut effort())? {
             let vectors = basis.combined(simd, |i, j| steps.forward_row(i)[j])?;
             return Ok(Self { simd, vectors, steps });
         }
 
         independent()?;
-        let mut rows = Rows::new(basis.try_clone()?, simd, effort)?;
-        match rows.reduce() {
-            Err(Error::NotFound) => {
-                Err(Error::Unsupported("the basis is so skewed that its reduction did not end"))
-            }
-            other => other,
-        }?;
-        let (vectors, steps) = rows.finish()?;
+        let (vectors, steps) = on_rows(basis, simd, 1, Rows::reduce)?;
         Ok(Self { simd, vectors, steps })
+    }
+
+    /// The `basis` as it is.
+    pub fn unchanged(basis: Precise, simd: Simd) -> Result<Self> {
+        Ok(Self { simd, steps: Steps::new(basis.count())?, vectors: basis })
     }
 
     /// Puts the vectors of each orthogonal part together, in their order. Returns where each part lies.
@@ -96,5 +94,26 @@ impl Reduced {
         self.vectors.high[start..][..part.high.len()].copy_from_slice(&part.high);
         self.vectors.low[start..][..part.low.len()].copy_from_slice(&part.low);
         self.steps.append(first, steps)
+    }
+}
+
+fn effort() -> usize {
+    usize::try_from(EFFORT).unwrap_or(usize::MAX)
+}
+
+/// What a `reduction` on the vectors makes of a `basis` whose entries have so many `parts`, and the steps that it took.
+pub(crate) fn on_rows(
+    basis: &Precise,
+    simd: Simd,
+    parts: usize,
+    reduction: impl FnOnce(&mut Rows) -> Result<()>,
+) -> Result<(Precise, Steps)> {
+    let mut rows = Rows::new(basis.try_clone()?, simd, effort())?;
+    rows.parts = parts;
+    match reduction(&mut rows) {
+        Err(Error::NotFound) => {
+            Err(Error::Unsupported("the basis is so skewed that its reduction did not end"))
+        }
+        other => other.and_then(|()| rows.finish()),
     }
 }

@@ -21,6 +21,8 @@ pub(crate) struct Rows {
     pub simd: Simd,
     pub vectors: Precise,
     steps: Steps,
+    /// See [`Basis::parts`].
+    pub parts: usize,
     /// The multiply-adds that may still be spent. Every loop of a reduction spends some, so this bounds them.
     pub effort: usize,
 }
@@ -28,8 +30,8 @@ pub(crate) struct Rows {
 impl Rows {
     pub fn new(mut vectors: Precise, simd: Simd, effort: usize) -> Result<Self> {
         let n = vectors.count();
-        vectors.complete()?;
-        Ok(Self { n, simd, vectors, steps: Steps::of_superbasis(n)?, effort })
+        vectors.complete(simd)?;
+        Ok(Self { n, simd, vectors, steps: Steps::of_superbasis(n)?, parts: 1, effort })
     }
 
     /// Reduces the first `n` vectors by LLL.
@@ -103,6 +105,10 @@ impl Rows {
 }
 
 impl Basis<f64> for Rows {
+    fn parts(&self) -> usize {
+        self.parts
+    }
+
     fn product(&self, i: usize, j: usize) -> f64 {
         dot(self.simd, self.vectors.row(i), self.vectors.row(j))
     }
@@ -114,11 +120,17 @@ impl Basis<f64> for Rows {
     }
 
     fn subtract(&mut self, k: usize, times: f64, j: usize) -> Result<()> {
+        if self.parts == 2 {
+            // i times the second vector of a pair is minus the first.
+            self.transfer(j ^ 1, if j.is_multiple_of(2) { times } else { -times }, self.n, k + 1)?;
+        }
         self.transfer(j, times, self.n, k)
     }
 
     fn swap(&mut self, i: usize, j: usize) {
-        self.vectors.swap(i, j);
-        self.steps.swap(i, j);
+        for part in 0..self.parts {
+            self.vectors.swap(i + part, j + part);
+            self.steps.swap(i + part, j + part);
+        }
     }
 }

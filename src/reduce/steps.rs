@@ -65,13 +65,18 @@ impl Steps {
         let n = self.n;
         let mut forward = Memory::Heap.take::<i64>(n * n)?;
         let mut inverse = Memory::Heap.take::<i64>(n * n)?;
-        for i in 0..n {
-            for j in 0..n {
-                forward[i * n + j] = self.forward_row(i)[j] as i64;
-                inverse[j * n + i] = self.inverse_row(i)[j] as i64;
-            }
+        let transposed = &mut *inverse;
+        for (i, row) in forward.chunks_exact_mut(n).enumerate() {
+            row.iter_mut().zip(self.forward_row(i)).for_each(|(own, &entry)| *own = entry as i64);
+            let column = transposed[i..].iter_mut().step_by(n);
+            column.zip(self.inverse_row(i)).for_each(|(own, &entry)| *own = entry as i64);
         }
         Ok(Change::Matrix { forward, inverse })
+    }
+
+    /// All rows of the way from the first basis.
+    pub fn forward(&self) -> &[f64] {
+        &self.forward
     }
 
     pub fn forward_row(&self, i: usize) -> &[f64] {

@@ -6,12 +6,14 @@
 use super::depth_first::{self, Everywhere, Tree, enumerate};
 use super::goals::Closest;
 use crate::error::Result;
+use crate::limits::MAX_GENERAL_DIMENSION;
 use crate::memory::{ALIGN, Scratch, zeros};
 use crate::numeric::Simd;
 use crate::reduce::{DELTA, Factored, Steps};
 
-/// Up to this dimension the tree is so small that LLL is all that it repays.
-pub(crate) const MAX_PLAIN_DIMENSION: usize = 8;
+/// Up to this dimension, or with a tree of fewer nodes on its widest layer, BKZ costs as much as a hundred decodes and saves under a tenth of each.
+const MAX_PLAIN_DIMENSION: usize = 12;
+const MAX_PLAIN_WIDTH: f64 = 60.0;
 
 /// Blocks grow by this much, up to the largest. Each size leaves the next a smaller tree.
 const BLOCK_STEP: usize = 8;
@@ -28,6 +30,30 @@ const NODE_COST: usize = 60;
 const EFFORT_PER_CUBE: usize = 3000;
 const MOST_EFFORT: usize = 1_000_000_000;
 
+static ORIGIN: [f64; MAX_GENERAL_DIMENSION] = [0.0; MAX_GENERAL_DIMENSION];
+
+/// Whether searches in an LLL-reduced `basis` repay a harder reduction.
+pub(crate) fn is_worthwhile(basis: &Factored) -> bool {
+    let n = basis.n;
+    if n <= MAX_PLAIN_DIMENSION {
+        return false;
+    }
+    // By the Gaussian heuristic, a layer has as many nodes as a sphere holds cells of the lattice that lies above it.
+    let log_radius =
+        (basis.heights_sq.iter().map(|height_sq| height_sq.ln()).sum::<f64>() / 2.0 - log_ball(n)) / n as f64;
+    let mut log_cell = 0.0;
+    basis.heights_sq.iter().rev().zip(1..).any(|(height_sq, depth)| {
+        log_cell += height_sq.ln() / 2.0;
+        log_ball(depth) + depth as f64 * log_radius - log_cell > MAX_PLAIN_WIDTH.ln()
+    })
+}
+
+/// The logarithm of the volume of the unit ball.
+fn log_ball(dimension: usize) -> f64 {
+    let half = dimension as f64 / 2.0;
+    half * core::f64::consts::PI.ln() - libm::lgamma(half + 1.0)
+}
+
 /// Reduces the basis further, within a fixed effort. Returns the steps, unless they cannot be trusted.
 pub(crate) fn reduce(simd: Simd, mut basis: Factored) -> Result<Option<Steps>> {
     let n = basis.n;
@@ -40,7 +66,11 @@ pub(crate) fn reduce(simd: Simd, mut basis: Factored) -> Result<Option<Steps>> {
             let mut has_changed = false;
             for first in 0..n - 1 {
                 let integers = &mut [0.0; LARGEST_BLOCK][..size.min(n - first)];
-                if lowest_in_block(&basis, first, integers, &mut effort, Scratch::new(&mut bytes)) {
+                let mut nodes = (effort / NODE_COST) as u64;
+                let is_lower =
+                    lowest_in_block(&basis, first, DELTA, integers, &mut nodes, Scratch::new(&mut bytes));
+                effort = nodes as usize * NODE_COST;
+                if is_lower {
                     // What is left of the basis must be reduced, whatever the effort.
                     let mut rest = MOST_EFFORT;
                     if !(basis.insert(simd, first, integers, &mut steps)?
@@ -60,20 +90,20 @@ pub(crate) fn reduce(simd: Simd, mut basis: Factored) -> Result<Option<Steps>> {
     Ok(Some(steps))
 }
 
-/// Writes the `integers` of a vector in the block from `first` that is lower than its first, if it finds one.
-fn lowest_in_block(
+/// Writes the `integers` of the lowest vector in the block from `first`, if it finds one whose squared height is below this
+/// `fraction` of the first's.
+pub(super) fn lowest_in_block(
     basis: &Factored,
     first: usize,
+    fraction: f64,
     integers: &mut [f64],
-    effort: &mut usize,
+    nodes: &mut u64,
     scratch: Scratch<'_>,
 ) -> bool {
     let stride = basis.stride();
     let heights_sq = &basis.heights_sq[first..][..integers.len()];
     let tree = Tree { mu: &basis.mu[first * stride + first..], stride, heights_sq, is_dual: false };
-    let mut goal = Closest::shorter_than(DELTA * heights_sq[0], integers);
-    let mut nodes = (*effort / NODE_COST) as u64;
-    enumerate(tree, &[0.0; LARGEST_BLOCK], &Everywhere, &mut goal, &mut nodes, scratch);
-    *effort = nodes as usize * NODE_COST;
-    goal.cost < DELTA * heights_sq[0]
+    let mut goal = Closest::shorter_than(fraction * heights_sq[0], integers);
+    enumerate(tree, &ORIGIN, &Everywhere, &mut goal, nodes, scratch);
+    goal.cost < fraction * heights_sq[0]
 }

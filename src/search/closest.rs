@@ -26,8 +26,18 @@ const PRUNING_LAYERS: usize = 20;
 /// The fraction of the sphere that a pruned pass allows on the highest layer. It rises evenly to all of it.
 const FIRST_FRACTION: f64 = 0.25;
 
-/// If the budget runs out, this fraction of it was kept for a last pass, within the best distance so far.
+/// If the budget runs out, one part in so many of it was kept for last passes, within the best distance so far.
 const RESERVE: u64 = 16;
+
+/// A proof costs more than the pruned pass, and from this many layers over ten times as much. So if that pass takes half the budget,
+/// or there one part in so many, the last passes start at once.
+const HOPELESS_LAYERS: usize = 36;
+const HOPELESS_PARTS: u64 = 8;
+
+/// What each of the last passes allows on the highest layer. A negative one instead takes that much from the middle layer. The
+/// last is a proof.
+const LAST_FRACTIONS: [f64; 16] =
+    [-0.4, -0.3, -0.25, -0.2, -0.15, -0.1, -0.05, 0.01, 0.04, 0.07, 0.1, 0.14, 0.18, 0.25, 0.4, 1.0];
 
 /// A point must be closer by this fraction of the error budget, so that ties are not searched for.
 const TIE_FRACTION: f64 = 1.0 / 64.0;
@@ -149,36 +159,40 @@ fn search_spheres<T: Real>(
     let top = steps.len() - 1;
     let mut frontier = Frontier::new(factors, top, &mut scratch);
     frontier.add_root(0, T::ZERO, |layer| misses[layer]);
-    let reserve = *nodes / RESERVE;
-    *nodes -= reserve;
-    let mut spheres = Spheres::new(factors, top);
-    let mut is_proved = false;
-    let mut has_reserve = true;
-    for _ in 0..MAX_SPHERES {
-        // At the node limit, finish with a pruned pass.
-        let (radius_sq, is_pruned) =
-            if has_reserve { spheres.next(best_sq) } else { (best_sq, spheres.has_pruned_pass) };
-        let first_fraction = T::of(if is_pruned { FIRST_FRACTION } else { 1.0 });
-        let rise = T::ONE / T::from_count(top);
-        let fraction = |layer: usize| (first_fraction + T::from_count(top - layer) * rise).lesser(T::ONE);
-        let has_ended = dispatch!(simd, |isa| {
-            frontier.search(isa, 1, shrink::<T>() * radius_sq, fraction, nodes, |leaf, distance_sq| {
-                leaf.trace(|layer, step| steps[layer] = step);
-                best_sq = distance_sq;
-                shrink::<T>() * distance_sq
+    let pass: &mut dyn FnMut(T, f64, &mut T, &mut u64) -> bool =
+        &mut |radius_sq: T, first_fraction: f64, best_sq: &mut T, nodes: &mut u64| {
+            let rise = T::ONE / T::from_count(top);
+            let lift = T::of(first_fraction).greater(T::ZERO);
+            let sag = T::TWO * T::of(first_fraction).lesser(T::ZERO);
+            let fraction = |layer: usize| {
+                // Where the allowance sags, the highest layer still has a little.
+                let depth = T::from_count(top - layer + if sag < T::ZERO { 2 } else { 0 }) * rise;
+                (lift + depth + sag * depth.lesser(T::ONE - depth)).lesser(T::ONE)
+            };
+            dispatch!(simd, |isa| {
+                frontier.search(isa, 1, shrink::<T>() * radius_sq, fraction, nodes, |leaf, distance_sq| {
+                    leaf.trace(|layer, step| steps[layer] = step);
+                    *best_sq = distance_sq;
+                    shrink::<T>() * distance_sq
+                })
             })
-        });
-        is_proved = has_ended && !is_pruned && best_sq <= radius_sq;
-        if is_proved || !has_reserve {
-            break;
-        }
+        };
+    let reserve = *nodes / RESERVE;
+    let mut spheres = Spheres::new(factors, top);
+    for _ in 0..MAX_SPHERES {
+        let (radius_sq, is_pruned) = spheres.next(best_sq);
+        let parts = if top >= HOPELESS_LAYERS { HOPELESS_PARTS } else { 2 };
+        let kept = if is_pruned { (*nodes - *nodes / parts).max(reserve) } else { reserve };
+        *nodes -= kept;
+        let has_ended = pass(radius_sq, if is_pruned { FIRST_FRACTION } else { 1.0 }, &mut best_sq, nodes);
+        *nodes += kept;
         if !has_ended {
-            *nodes += reserve;
-            has_reserve = false;
+            break;
+        } else if !is_pruned && best_sq <= radius_sq {
+            return true;
         }
     }
-    *nodes += if has_reserve { reserve } else { 0 };
-    is_proved
+    LAST_FRACTIONS.into_iter().all(|fraction| pass(best_sq, fraction, &mut best_sq, nodes))
 }
 
 /// The squared radii to try. A random target is likeliest to have its closest point near the radius at which a

@@ -9,10 +9,11 @@
 //! | --- | --- |
 //! | [`closest`] | the closest point, by [`backtrack`] in a small tree and [`frontier`] in a large one |
 //! | [`batch`] | the same for many targets at a time |
+//! | [`lanes`] | the same for many small lattices at a time |
 //! | [`depth_first`] | whatever a goal collects: [`goals`] has the closest and the shortest, and [`k_best`] a list |
 //! | [`bounded`] | the same within bounds on the caller's own coefficients |
 //! | [`scalar`] | the closest point in the caller's memory, and on a core without vectors |
-//! | [`bkz`] | a basis with a smaller tree |
+//! | [`bkz`], [`hkz`] | a basis with a smaller tree, and the one whose every height is least |
 
 pub(crate) mod bounded;
 pub(crate) mod budget;
@@ -31,7 +32,9 @@ cfg_if::cfg_if! {
         mod frontier;
         pub(crate) mod goals;
         pub(crate) mod gram_schmidt;
-        pub(crate) mod k_best;
+        pub(crate) mod hkz;
+pub(crate) mod k_best;
+pub(crate) mod lanes;
 
         pub(crate) use batch::BATCH_SIZE;
 

@@ -27,7 +27,7 @@ pub(crate) fn check_reducible(n: usize) -> Result<()> {
 }
 
 /// Up to this dimension a search for closest points is so fast that a superbasis is worth only a descent.
-const MAX_DESCENT_DIMENSION: usize = 8;
+pub(crate) const MAX_DESCENT_DIMENSION: usize = 8;
 
 /// The multiply-adds that a search may take up to n = 64: about half a second.
 const EFFORT: usize = 1_600_000_000;

@@ -14,11 +14,13 @@ cfg_if::cfg_if! {
         pub(crate) mod find;
         mod graph_realisation;
         mod moves;
+        mod rule_out;
         mod selling;
         pub(crate) mod signs;
         mod vonorms;
 
-        pub(crate) use find::{Found, MAX_SEARCH_DIMENSION, Search, by_signs, check_reducible, full_effort, signed_gram};
-        pub(crate) use signs::obtuse_signs;
+        pub(crate) use find::{Found, MAX_DESCENT_DIMENSION, MAX_SEARCH_DIMENSION, Search, by_signs, check_reducible, full_effort, signed_gram};
+        pub(crate) use rule_out::is_ruled_out;
+        pub(crate) use signs::{is_plainly_not_obtuse, obtuse_signs};
     }
 }

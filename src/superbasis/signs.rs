@@ -2,7 +2,28 @@
 
 use crate::error::Result;
 use crate::memory::{collect, zeros};
-use crate::reduce::Rule;
+use crate::numeric::{Simd, dot};
+use crate::reduce::{Precise, Rule};
+
+/// The vectors that [`is_plainly_not_obtuse`] looks at, and a cosine that no rounding explains.
+const SAMPLE: usize = 8;
+const CLEAR_COSINE: f64 = 1e-6;
+
+/// Whether three of the first vectors have angles that no signs make all obtuse. That settles most bases with a few products.
+pub(crate) fn is_plainly_not_obtuse(basis: &Precise, simd: Simd) -> bool {
+    let product = |i: usize, j: usize| dot(simd, basis.row(i), basis.row(j));
+    let mut lengths = [product(0, 0).sqrt(); SAMPLE];
+    let mut with_first = [0.0; SAMPLE];
+    (1..basis.count().min(SAMPLE)).any(|i| {
+        lengths[i] = product(i, i).sqrt();
+        let sign = |j: usize| {
+            let product = product(i, j);
+            if product.abs() > CLEAR_COSINE * lengths[i] * lengths[j] { product.signum() } else { 0.0 }
+        };
+        with_first[i] = sign(0);
+        (1..i).any(|j| with_first[i] * with_first[j] != 0.0 && with_first[i] * with_first[j] * sign(j) > 0.0)
+    })
+}
 
 /// Signs under which no cosine exceeds `right_angle`, and none with minus the sum clearly breaks the `rule`.
 ///

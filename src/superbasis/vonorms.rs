@@ -15,21 +15,42 @@ pub(super) const MAX_DECIDED_DIMENSION: usize = 12;
 /// Coefficients, of which the first `n` count.
 pub(super) type Coefficients = [f64; MAX_DECIDED_DIMENSION];
 
-/// For each class `c` of a reduced basis: its vonorm, and a vector that has it. That is `c + 2 x`, where `x` is
-/// closest to `-c / 2`.
+/// For each class of a reduced basis: its vonorm, and a vector that has it.
 pub(super) fn shortest_in_classes(basis: &Factored) -> Result<Vec<(f64, Coefficients)>> {
     let n = basis.n;
-    let tree = Tree { mu: &basis.mu, stride: basis.stride(), heights_sq: &basis.heights_sq, is_dual: false };
     let mut bytes = zeros(ALIGN + depth_first::scratch_bytes::<f64>(n))?;
+    let mut room = zeros(2 * n)?;
     collect((0..1_usize << n).map(|class| {
-        let parity = |i: usize| (class >> i & 1) as f64;
-        let centres: Coefficients =
-            core::array::from_fn(|k| (k..n).map(|j| -0.5 * parity(j) * basis.row(j)[k]).sum());
-        let mut integers = Coefficients::default();
-        let mut goal = Closest::new(&mut integers[..n]);
-        // A conorm is a difference of vonorms, so it needs all their digits.
-        goal.tie = 8.0 * f64::EPSILON;
-        enumerate(tree, &centres, &Everywhere, &mut goal, &mut { u64::MAX }, Scratch::new(&mut bytes));
-        (4.0 * goal.cost, core::array::from_fn(|i| parity(i) + 2.0 * integers[i]))
+        let mut vector: Coefficients = core::array::from_fn(|i| (class >> i & 1) as f64);
+        let scratch = Scratch::new(&mut bytes);
+        let vonorm =
+            shortest_in_class(basis, &mut vector[..n], f64::INFINITY, &mut room, &mut { u64::MAX }, scratch);
+        (vonorm.unwrap_or(f64::INFINITY), vector)
     }))
+}
+
+/// Makes a `vector`, whose squared length is at most `known`, the shortest of its class, and returns its vonorm unless the
+/// `nodes` run out. That is `v + 2 x`, where `x` is closest to `-v / 2`. `room` is for 2 n numbers.
+pub(super) fn shortest_in_class(
+    basis: &Factored,
+    vector: &mut [f64],
+    known: f64,
+    room: &mut [f64],
+    nodes: &mut u64,
+    scratch: Scratch<'_>,
+) -> Option<f64> {
+    room.fill(0.0);
+    let (centres, integers) = room.split_at_mut(basis.n);
+    for (j, &times) in vector.iter().enumerate().filter(|(_, times)| **times != 0.0) {
+        centres.iter_mut().zip(basis.row(j)).for_each(|(centre, mu)| *centre -= 0.5 * times * mu);
+    }
+    let tree = Tree { mu: &basis.mu, stride: basis.stride(), heights_sq: &basis.heights_sq, is_dual: false };
+    let mut goal = Closest::new(integers);
+    goal.cost = known / 4.0;
+    // A conorm is a difference of vonorms, so it needs all their digits.
+    goal.tie = 8.0 * f64::EPSILON;
+    let has_ended = enumerate(tree, centres, &Everywhere, &mut goal, nodes, scratch);
+    let vonorm = 4.0 * goal.cost;
+    vector.iter_mut().zip(integers).for_each(|(own, step)| *own += 2.0 * *step);
+    has_ended.then_some(vonorm)
 }

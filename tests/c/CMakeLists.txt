@@ -1,7 +1,7 @@
 # Tests of what only C can get wrong: pointers, sizes, statuses and threads.
 include_directories("${PROJECT_SOURCE_DIR}/c_examples")
 
-foreach(name detector errors general grid placed placed_general)
+foreach(name detector each errors general grid placed placed_general)
   vfk_program(${name} ${name}.c vfk::vfk)
   vfk_test(${name})
 endforeach()

@@ -153,6 +153,28 @@ static void any_lattice() {
     EXPECT(rough >= vfk::lattice::general(basis, 24, 24).decode(received).distance_sq);
 }
 
+static void without_a_handle() {
+    using Complexes = std::vector<std::complex<double>>;
+    const Complexes bases{{1, 1}, {0, 0}}, targets{{0.1, 2}, {3, 3}};
+    std::vector<int64_t> u(4, 9);
+    Reals distances_sq(2);
+    EXPECT(vfk::decode_each(bases, 1, 1, targets, u, distances_sq) == VFK_ERASED);
+    EXPECT(u == std::vector<int64_t>({1, 1, 0, 0}) && is_close(distances_sq[0], 0.01, 1e-12));
+    EXPECT(vfk::decode_each(Reals({2, 0, -1, 2}), 2, 2, Reals({4.6, 2.3, 0, 0}), u, {}, VFK_BABAI) == VFK_OK);
+    EXPECT(u == std::vector<int64_t>({3, 1, 0, 0}));
+    THROWS(vfk::decode_each(bases, 1, 1, Complexes(3), u), VFK_BAD_DIMENSION, "targets has length 6");
+
+    // The greatest common divisor of 5 and 3 + 4i is 2 + i, up to a unit.
+    const auto divisor = vfk::reduce(Complexes({{5, 0}, {3, 4}}), 2, 1, VFK_HKZ);
+    const auto times = [&](size_t at) {
+        return std::complex<double>(double(divisor.change[at]), double(divisor.change[at + 1]));
+    };
+    EXPECT(divisor.rank == 1 && divisor.is_proved && is_close(std::norm(divisor.basis[0]), 5, 1e-15));
+    EXPECT(times(0) * 5.0 + times(2) * std::complex<double>(3, 4) == divisor.basis[0]);
+    THROWS(vfk::reduce(Reals({0.1, 0.3}), 2, 1), VFK_DEPENDENT, "rounded");
+    EXPECT(is_close(vfk::decorrelate(Reals({4, 3.9, 3.9, 4}), 2).variances[0], 0.2, 1e-12));
+}
+
 int main() {
     any_lattice();
     const Reals vectors{2, 0, -1, 2, -1, -2};
@@ -163,6 +185,7 @@ int main() {
     grids();
     unwrapping();
     convolutions();
+    without_a_handle();
     EXPECT(lattice.superbasis() == vectors &&
            is_close(vfk::lattice::from_selling(lattice.selling(), 2).volume(), 4, 1e-12));
     EXPECT(is_close(vfk::lattice::from_gram(Reals({2, 1, 1, 2}), 2).volume(), vfk::lattice::an(2).volume(),

@@ -309,7 +309,6 @@ fn refusals_name_their_cause() {
             lattice.superbasis().err(),
             lattice.selling().err(),
             lattice.selling_edges().err(),
-            lattice.relevant_vectors().err(),
             lattice.decode_certified(target.view()).err(),
             lattice.decode_reference(target.view(), None).err(),
             lattice.verify(target.view(), Array1::zeros(4).view(), none.view()).err(),
@@ -321,4 +320,31 @@ fn refusals_name_their_cause() {
             );
         }
     }
+}
+
+/// Ruling the first kind out must never hit a lattice that is of it.
+#[test]
+fn a_hidden_superbasis_is_still_found() {
+    let random = &mut Random(11);
+    for (family, n, decades) in [Family::Dense, Family::Sparse, Family::Ring]
+        .into_iter()
+        .flat_map(|family| [(family, 9, 0.0), (family, 10, 1.0), (family, 14, 0.0), (family, 20, 1.0)])
+    {
+        let superbasis = Graph::new(family, n, decades, random).superbasis(n, random);
+        let hidden = scrambled(basis(&superbasis), 2 * n, random);
+        assert!(Lattice::general(hidden.view()).unwrap().has_superbasis(), "{family:?}, n = {n}");
+    }
+}
+
+/// With a fraction of the nodes that a proof takes, pruned passes come within a few percent. A depth-first search is off by several times that.
+#[test]
+fn an_unproved_answer_is_a_good_one() {
+    let random = &mut Random(12);
+    let (basis, targets) = (random.matrix(40, 40), random.matrix(20, 40) * 50.0);
+    let least = Lattice::general(basis.view()).unwrap().decode_batch(targets.view(), 0).unwrap().distances_sq;
+    let mut found = Array1::zeros(20);
+    let outputs = vfk::Outputs { distances_sq: found.as_slice_mut(), ..Default::default() };
+    let hasty = vfk::Options::new().node_limit(100_000).general(basis.view()).unwrap();
+    assert_eq!(hasty.decode_batch_into(targets.as_slice().unwrap(), outputs, 0), Err(Error::NotProved));
+    assert!(found.sum() < 1.04 * least.sum(), "{}", found / least);
 }

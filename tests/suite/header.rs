@@ -14,6 +14,7 @@ const SECTIONS: &[(&str, &str)] = &[
     ("hosted/general", "Lattices of any kind, and integer least squares"),
     ("decode", "Decoding"),
     ("hosted/batch", "Batches"),
+    ("hosted/each", "A lattice for each target, and reduction"),
     ("bounded", "Decoding within bounds"),
     ("hosted/codes", "Lists, soft output and Voronoi codes"),
     ("hosted/unwrap", "Phase unwrapping"),

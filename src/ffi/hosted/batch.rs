@@ -36,8 +36,8 @@ in_both_precisions! {
     fn vfk_decode_batch_f32;
 }
 
-/// Stops and joins the worker threads of batches; a later batch starts them again. A plug-in that links
-/// vfk statically calls this before it is unloaded.
+/// Stops and joins the worker threads of batches, and frees the workspaces of `vfk_decode_each`. A later call makes them
+/// again. A plug-in that links vfk statically calls this before it is unloaded.
 #[unsafe(no_mangle)]
 pub extern "C" fn vfk_release_threads() {
     guard(|| {

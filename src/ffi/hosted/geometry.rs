@@ -66,7 +66,10 @@ pub extern "C" fn vfk_coding_gain(lattice: Option<&vfk_lattice>, gain: Out<f64>)
 }
 
 /// Shows `visitor` the relevant vectors, one for each facet of the Voronoi cell, each followed by its
-/// negative, until it says to stop. There are up to 2^(n+1) - 2, and each takes polynomial time.
+/// negative, until it says to stop. There are up to 2^(n+1) - 2.
+///
+/// With a superbasis each takes polynomial time. Without, all take 2^n searches, and an orthogonal part of over 20
+/// dimensions gives `VFK_TOO_LARGE`.
 #[unsafe(no_mangle)]
 pub extern "C" fn vfk_relevant_vectors(
     lattice: Option<&vfk_lattice>,

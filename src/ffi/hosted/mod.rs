@@ -9,6 +9,7 @@ cfg_if::cfg_if! {
         mod batch;
         mod codes;
         mod create;
+        mod each;
         mod general;
         mod geometry;
         mod inspect;

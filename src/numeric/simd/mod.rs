@@ -6,6 +6,8 @@ pub(crate) mod complex;
 pub(crate) mod dispatch;
 #[cfg(neon)]
 pub(crate) mod neon;
+#[cfg(hosted)]
+pub(crate) mod packed;
 pub(crate) mod portable;
 pub(crate) mod records;
 pub(crate) mod strided;

@@ -19,6 +19,10 @@ unsafe impl<V: Vector> Record<V> for V {}
 // SAFETY: an array has no padding between its items.
 unsafe impl<V: Vector, R: Record<V>, const N: usize> Record<V> for [R; N] {}
 
+// SAFETY: it is such an array.
+#[cfg(hosted)]
+unsafe impl<V: Vector, const PARTS: usize> Record<V> for super::packed::Packed<V, PARTS> {}
+
 /// Declares structs whose fields are all [`Record`]s.
 macro_rules! records {
     ($($(#[$about:meta])* $visible:vis struct $name:ident<V> {

@@ -15,6 +15,14 @@ pub struct SearchOptions {
     node_limit: u64,
 }
 
+#[repr(C)]
+pub struct EachOptions {
+    pub size: usize,
+    pub flags: u32,
+    pub node_limit: u64,
+    pub threads: usize,
+}
+
 /// Ends a search of a wide box in a skewed basis within milliseconds.
 pub const BRIEF: &SearchOptions = &SearchOptions { size: size_of::<SearchOptions>(), node_limit: 1_000_000 };
 
@@ -68,6 +76,7 @@ declare! {
     decode_bounded_f32(lattice: Handle, target: *const f32, lower: *const i64, upper: *const i64, coefficients: *mut i64, point: *mut f32, distance_sq: *mut f32);
     decode_bounded_with_workspace(lattice: Handle, target: *const f64, lower: *const i64, upper: *const i64, coefficients: *mut i64, point: *mut f64, distance_sq: *mut f64, workspace: *mut u8, size: usize);
     decode_bounded_with_workspace_f32(lattice: Handle, target: *const f32, lower: *const i64, upper: *const i64, coefficients: *mut i64, point: *mut f32, distance_sq: *mut f32, workspace: *mut u8, size: usize);
+    decode_each(bases: *const f64, count: usize, n: usize, m: usize, targets: *const f64, each: usize, options: *const EachOptions, coefficients: *mut i64, distances_sq: *mut f64);
     decode_list(lattice: Handle, target: *const f64, k: usize, lower: *const i64, upper: *const i64, coefficients: *mut i64, distances_sq: *mut f64, found: *mut usize);
     decode_soft(lattice: Handle, target: *const f64, lower: *const i64, upper: *const i64, variance: f64, llrs: *mut f64);
     decode_certified(lattice: Handle, target: *const f64, coefficients: *mut i64, point: *mut f64, distance_sq: *mut f64, flow: *mut f64);

@@ -6,8 +6,9 @@
 
 pub mod c;
 mod calls;
+mod each;
 mod families;
-mod integers;
+pub mod integers;
 mod least_squares;
 mod tally;
 mod truth;
@@ -168,6 +169,9 @@ impl Case<'_> {
         self.in_place::<f64>(basis, ["create_in", "create_general_in"]);
         self.in_place::<f32>(basis, ["create_in_f32", "create_general_in_f32"]);
         self.set_precision::<f64>();
+        self.tally.constructor = "decode_each";
+        each::check(truth, self.tally, &mut Random(!self.random.0));
+        self.set_precision::<f64>();
         self.tally.constructor = "a covariance";
         least_squares::check(&gram, self.tally, &mut self.random);
     }
@@ -270,7 +274,7 @@ fn every_call_is_exact_or_gives_a_true_reason() {
         .for_each(|(call, [accepted, made])| println!("{call}: {accepted} of {made} accepted"));
     assert!(tally.faults.is_empty(), "{} faults:\n{}", tally.faults.len(), tally.faults.join("\n"));
     if count as u64 >= SHORT_RUN {
-        assert_eq!(tally.counts.len(), 40, "a constructor or a call was never reached");
+        assert_eq!(tally.counts.len(), 42, "a constructor or a call was never reached");
         for (call, [accepted, made]) in tally.counts {
             assert!(2 * accepted > made, "{call} accepts only {accepted} of {made}");
         }

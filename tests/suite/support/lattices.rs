@@ -2,6 +2,7 @@
 
 use ndarray::{Array1, Array2, ArrayView2, s};
 use vfk::Lattice;
+use vfk::num_complex::Complex64;
 
 use super::random::Random;
 
@@ -184,4 +185,20 @@ pub fn target(basis: ArrayView2<f64>, kind: Targets, reach: f64, random: &mut Ra
 pub fn targets(basis: ArrayView2<f64>, count: usize, random: &mut Random) -> Array2<f64> {
     let entries = (0..count).flat_map(|index| target(basis, TARGETS[index % 3], 50.0, random)).collect();
     Array2::from_shape_vec((count, basis.ncols()), entries).unwrap()
+}
+
+/// The real vectors `b` and `i b` for each row of interleaved pairs.
+pub fn with_turned(vectors: ArrayView2<f64>) -> Array2<f64> {
+    Array2::from_shape_fn((2 * vectors.nrows(), vectors.ncols()), |(i, axis)| match (i % 2, axis % 2) {
+        (0, _) => vectors[(i / 2, axis)],
+        (_, 0) => 0.0 - vectors[(i / 2, axis + 1)],
+        _ => vectors[(i / 2, axis - 1)],
+    })
+}
+
+/// Rows of interleaved pairs, as complex numbers.
+pub fn as_complex(pairs: ArrayView2<f64>) -> Array2<Complex64> {
+    Array2::from_shape_fn((pairs.nrows(), pairs.ncols() / 2), |(i, j)| {
+        Complex64::new(pairs[(i, 2 * j)], pairs[(i, 2 * j + 1)])
+    })
 }

@@ -79,7 +79,7 @@ pub fn volume(basis: ArrayView2<f64>) -> f64 {
     orthogonalised(&basis.to_owned()).rows().into_iter().map(|row| row.dot(&row).sqrt()).product()
 }
 
-fn orthogonalised(basis: &Array2<f64>) -> Array2<f64> {
+pub fn orthogonalised(basis: &Array2<f64>) -> Array2<f64> {
     let mut rows = basis.clone();
     for i in 0..rows.nrows() {
         for j in (0..i).chain(0..i) {
