@@ -37,9 +37,11 @@ cfg_if::cfg_if! {
         mod projection;
         mod reference;
         pub(crate) mod small;
+        mod small_search;
 
         pub(crate) use generators::{Cosets, Incidence, ReducedBasis, Simplex, reduced::{Part, Scales}};
         pub(crate) use small::Small;
+        pub(crate) use small_search::SmallSearch;
     } else {
         mod low_dimension;
     }

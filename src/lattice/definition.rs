@@ -187,6 +187,12 @@ impl Lattice {
         {
             return Ok(());
         }
+        if let (Some(small), Some(coefficients)) = (&typed.small_search, outputs.only_coefficients())
+            && (coefficients.len(), target.len()) == (typed.decoder.n, typed.decoder.m)
+            && small.decode(target, coefficients)
+        {
+            return Ok(());
+        }
         let decoder = self.checked(target, &outputs)?;
         self.pool.with(typed.workspace_bytes, |scratch| decoder.decode(target, &mut outputs, scratch))
     }

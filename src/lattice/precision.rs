@@ -3,7 +3,9 @@
 use core::any::Any;
 
 use super::single_precision::to_single;
-use crate::decode::{AnyGenerator, Decoder, Generator, Incidence, ReducedBasis, Simplex, Small, View};
+use crate::decode::{
+    AnyGenerator, Decoder, Generator, Incidence, ReducedBasis, Simplex, Small, SmallSearch, View,
+};
 use crate::error::{Error, Result};
 use crate::memory::Once;
 use crate::numeric::{Real, largest_magnitude};
@@ -36,6 +38,7 @@ pub(super) struct Typed<T: Real> {
     /// No target whose entries are below this can fail.
     pub(super) safe: T,
     pub(super) small: Option<Small<T>>,
+    pub(super) small_search: Option<SmallSearch<T>>,
     /// The decoder's, kept because counting them shows in the time of a small decode.
     pub(super) workspace_bytes: usize,
 }
@@ -43,7 +46,13 @@ pub(super) struct Typed<T: Real> {
 impl<T: Real> Typed<T> {
     fn new(decoder: Decoder<'static, T>) -> Self {
         let workspace_bytes = decoder.workspace_bytes();
-        Self { safe: safe_magnitude(&decoder), small: Small::of(&decoder), workspace_bytes, decoder }
+        Self {
+            safe: safe_magnitude(&decoder),
+            small: Small::of(&decoder),
+            small_search: SmallSearch::of(&decoder),
+            workspace_bytes,
+            decoder,
+        }
     }
 }
 

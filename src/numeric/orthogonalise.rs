@@ -6,7 +6,7 @@
 use core::ops::Range;
 
 use super::kernels::{PANEL, add_scaled, dot, dot_on};
-use super::{Isa, Real, Simd, Vector, dispatch};
+use super::{Real, Simd, dispatch};
 use crate::error::{Error, Result};
 use crate::memory::{Buffer, Memory};
 
@@ -60,16 +60,7 @@ fn project_out<T: Real>(
                 let (before, own) = rows[..(i + 1) * m].split_at_mut(i * m);
                 let direction = &before[j * m..][..m];
                 let mu = dot_on(isa, own, direction) / triangle[row(j).end - 1];
-                let whole = if cfg!(hosted) { m - m % T::LANES } else { 0 };
-                for (own, other) in
-                    own[..whole].chunks_exact_mut(T::LANES).zip(direction.chunks_exact(T::LANES))
-                {
-                    (isa.load(own) - isa.splat(mu) * isa.load(other)).store(own);
-                }
-                own[whole..]
-                    .iter_mut()
-                    .zip(&direction[whole..])
-                    .for_each(|(entry, &other)| *entry -= mu * other);
+                own.iter_mut().zip(direction).for_each(|(entry, &other)| *entry -= mu * other);
                 triangle[row(i).start + j] += mu;
             }
         }

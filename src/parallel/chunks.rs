@@ -9,8 +9,8 @@ use crate::error::{Error, Result};
 use crate::memory::{Scratch, with_capacity};
 use crate::numeric::GROUP;
 
-/// A thread is woken for a chunk of at least this long, which is several times what waking it takes.
-const LEAST_CHUNK: Duration = Duration::from_micros(200);
+/// A thread is woken for a chunk of at least this long, which is about twice what waking it takes.
+const LEAST_CHUNK: Duration = Duration::from_micros(80);
 
 /// The calling thread first times one part in this many of the batch, to learn what the rest is worth.
 const PROBE_PARTS: usize = 64;

@@ -65,9 +65,14 @@ impl<'a, V: Vector<Scalar = f64>, const PARTS: usize> Search<'a, V, PARTS> {
     }
 
     /// Finds the closest points in the lanes where `is_wanted` is positive, and leaves the others as they are. Returns false if the
-    /// `nodes` ran out. It reaches the Babai points even with none.
+    /// `nodes` ran out. It reaches the Babai points even with none. `SIZE` is the dimension, or 0 for any.
     #[inline(always)]
-    pub fn run(&mut self, factors: &Factors<'_, V, PARTS>, is_wanted: V, nodes: i64) -> bool {
+    pub fn run<const SIZE: usize>(
+        &mut self,
+        factors: &Factors<'_, V, PARTS>,
+        is_wanted: V,
+        nodes: i64,
+    ) -> bool {
         let n = self.path.len();
         let zero = is_wanted.constant(0.0);
         if n == 1 {
@@ -76,7 +81,11 @@ impl<'a, V: Vector<Scalar = f64>, const PARTS: usize> Search<'a, V, PARTS> {
         }
         self.radius_sq = zero.if_less(is_wanted, zero.constant(f64::INFINITY), zero.constant(-f64::INFINITY));
         self.nodes = nodes;
-        if n == 2 { self.visit_inline::<true>(factors, 1, zero) } else { self.visit(factors, n - 1, zero) }
+        if SIZE == 2 {
+            self.visit_inline::<true>(factors, 1, zero)
+        } else {
+            self.descend(factors, n - 1, zero)
+        }
     }
 
     #[inline(never)]

@@ -4,11 +4,9 @@
 //! another, or reflects them all onto two others. Either changes the sum of the squared lengths by twice an
 //! expression in the products `v · b_i`, so the best move is found in O(n).
 
-use core::hint::select_unpredictable;
-
 use crate::error::Result;
 use crate::memory::{with_capacity, zeros};
-use crate::numeric::{Random, Real, add, add_scaled, pair};
+use crate::numeric::{Random, add, add_scaled, pair};
 use crate::reduce::{Basis, Rows, Rule};
 
 /// A move must gain this fraction of the terms of its gain, which is far above their rounding.
@@ -33,14 +31,6 @@ pub(super) struct Moves<'r> {
 struct Partner {
     product: f64,
     vector: usize,
-}
-
-impl Partner {
-    /// `other`, unless this one's product is less.
-    fn or_lesser(self, other: Self) -> Self {
-        let vector = select_unpredictable(self.product < other.product, self.vector, other.vector);
-        Self { product: self.product.lesser(other.product), vector }
-    }
 }
 
 impl<'r> Moves<'r> {
@@ -174,27 +164,21 @@ impl<'r> Moves<'r> {
 
     /// Outside the selection: the two least products, and the greatest.
     fn partners(&self, heat: f64, noise: &[f64]) -> [Partner; 3] {
-        // Which is least is a toss-up, so nothing here branches.
         let mut least = Partner { product: f64::INFINITY, vector: self.members[0] };
         let mut second = least;
         let mut greatest = Partner { product: -f64::INFINITY, ..least };
-        let others = self.products.iter().zip(noise).zip(&self.is_member).enumerate();
-        for (vector, ((&product, &noise), _)) in others.filter(|(_, (_, is_member))| !**is_member) {
-            let low = Partner { product: product - heat * noise, vector };
-            let high = Partner { product: product + heat * noise, vector };
-            second = Partner {
-                product: low.product.greater(least.product).lesser(second.product),
-                vector: select_unpredictable(
-                    low.product < least.product,
-                    least.vector,
-                    low.or_lesser(second).vector,
-                ),
-            };
-            least = low.or_lesser(least);
-            greatest = Partner {
-                product: high.product.greater(greatest.product),
-                vector: select_unpredictable(high.product > greatest.product, vector, greatest.vector),
-            };
+        for (vector, (&product, &noise)) in self.products.iter().zip(noise).enumerate() {
+            let low = product - heat * noise;
+            let high = product + heat * noise;
+            if low < second.product && !self.is_member[vector] {
+                second = Partner { product: low, vector };
+                if low < least.product {
+                    core::mem::swap(&mut least, &mut second);
+                }
+            }
+            if high > greatest.product && !self.is_member[vector] {
+                greatest = Partner { product: high, vector };
+            }
         }
         [least, second, greatest]
     }

@@ -101,7 +101,7 @@ impl<'a, V: Vector<Scalar = f64>, const PARTS: usize> Group<'a, V, PARTS> {
                     for target in start..job.each.min(start + BLOCK) {
                         let indices = members.map(|lattice| lattice * job.each + target);
                         load(isa, lattices.targets, indices, group.target);
-                        group.solve(job, farthest_sq, &mut doubts, 1 << (target - start));
+                        group.solve::<SIZE>(job, farthest_sq, &mut doubts, 1 << (target - start));
                         group.write(lattices, indices);
                     }
                     for (lane, &doubts) in doubts[..used].iter().enumerate() {
@@ -161,7 +161,13 @@ impl<'a, V: Vector<Scalar = f64>, const PARTS: usize> Group<'a, V, PARTS> {
 
     /// Fills the coefficients of the targets, and adds the `bit` to the `doubts` where they are not final.
     #[inline(always)]
-    fn solve(&mut self, job: &Job, farthest_sq: V, doubts: &mut [Doubts; LANES], bit: u64) {
+    fn solve<const SIZE: usize>(
+        &mut self,
+        job: &Job,
+        farthest_sq: V,
+        doubts: &mut [Doubts; LANES],
+        bit: u64,
+    ) {
         self.factors.project(self.reduced, self.target, self.search.centres());
         let room = farthest_sq - norm_sq(self.target);
         let near = room.constant(0.0).less(room);
@@ -170,10 +176,10 @@ impl<'a, V: Vector<Scalar = f64>, const PARTS: usize> Group<'a, V, PARTS> {
         }
         let nodes = job.plain_nodes() as i64;
         // No lane takes more nodes than all do together. If those run out, each lane is given them alone.
-        if !self.search.run(&self.factors, room, nodes) && job.point == Point::Closest {
+        if !self.search.run::<SIZE>(&self.factors, room, nodes) && job.point == Point::Closest {
             for lane in members(0, near.into()) {
                 if near == 1 << lane
-                    || !self.search.run(&self.factors, from_bits(room.isa(), 1 << lane), nodes)
+                    || !self.search.run::<SIZE>(&self.factors, from_bits(room.isa(), 1 << lane), nodes)
                 {
                     doubts[lane].unfinished |= bit;
                 }
