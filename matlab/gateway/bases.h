@@ -4,18 +4,23 @@
 
 #include "arrays.h"
 
-static uint32_t read_flags(const mxArray *array) { return (uint32_t)whole(number(array, "flags"), "flags", 0, 7); }
+static uint32_t read_flags(const mxArray *array) {
+    return (uint32_t)whole(number(array, "flags"), "flags", 0, 7);
+}
 
 /* [U, D2, isProved] = (bases, targets, n, flags, nodeLimit, threads) */
 static void decode_each(call c) {
-    const vfk_each_options options = {sizeof options, read_flags(c.in[3]), search_options(c.in[4]).node_limit, count(c.in[5], "threads")};
+    const vfk_each_options options = {sizeof options, read_flags(c.in[3]), search_options(c.in[4]).node_limit,
+                                      count(c.in[5], "threads")};
     const size_t parts = options.flags & VFK_COMPLEX ? 2 : 1, m = mxGetM(c.in[0]) / parts;
     const size_t n = (size_t)whole(number(c.in[2], "n"), "n", 1, VFK_MAX_DENSE_DIMENSION);
     const size_t pages = mxGetN(c.in[0]) / n, each = pages ? mxGetN(c.in[1]) / pages : 0;
     const double *bases = matrix(c.in[0], "the array of bases", parts * m, pages * n);
     const double *y = matrix(c.in[1], "the array of targets", parts * m, pages * each);
     mxLogical *is_proved = proof(c.out, 2);
-    const vfk_status status = vfk_decode_each(bases, pages, n, m, y, each, &options, output(c.out, 0, parts * n, pages * each), output(c.out, 1, 1, pages * each));
+    const vfk_status status =
+        vfk_decode_each(bases, pages, n, m, y, each, &options, output(c.out, 0, parts * n, pages * each),
+                        output(c.out, 1, 1, pages * each));
     check(note_proof(is_proved, is_proved && status == VFK_ERASED ? VFK_NOT_PROVED : status));
     integers_to_doubles(c.out, 0);
 }
@@ -24,7 +29,8 @@ static void decode_each(call c) {
 static void reduce(call c) {
     const uint32_t flags = read_flags(c.in[2]);
     const size_t parts = flags & VFK_COMPLEX ? 2 : 1, m = mxGetM(c.in[0]) / parts;
-    const size_t n = (size_t)whole(number(c.in[1], "n"), "the number of vectors", 1, VFK_MAX_DENSE_DIMENSION), pages = mxGetN(c.in[0]) / n;
+    const size_t n = (size_t)whole(number(c.in[1], "n"), "the number of vectors", 1, VFK_MAX_DENSE_DIMENSION),
+                 pages = mxGetN(c.in[0]) / n;
     const double *vectors = matrix(c.in[0], "the array of vectors", parts * m, pages * n);
     double *basis = output(c.out, 0, parts * m, pages * n);
     int64_t *change = output(c.out, 1, parts * n, pages * n);
@@ -33,7 +39,8 @@ static void reduce(call c) {
     for (size_t page = 0; page < pages; page++) {
         const size_t first = page * n * parts;
         size_t rank;
-        const vfk_status status = vfk_reduce(vectors + first * m, n, m, flags, basis + first * m, change ? change + first * n : NULL, &rank);
+        const vfk_status status = vfk_reduce(vectors + first * m, n, m, flags, basis + first * m,
+                                             change ? change + first * n : NULL, &rank);
         check(note_proof(is_proved, status));
         if (ranks) ranks[page] = (double)rank;
     }
