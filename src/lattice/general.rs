@@ -18,7 +18,7 @@ use crate::memory::{boxed, collect, with_capacity};
 use crate::reduce::{Change, Digits, Factored, Precise, RIGHT_ANGLE, Reduced, Rule, Steps};
 use crate::search::NodeLimit;
 use crate::search::bkz;
-use crate::superbasis::{Found, MAX_DESCENT_DIMENSION, MAX_SEARCH_DIMENSION, Search, is_ruled_out};
+use crate::superbasis::{Found, Look, MAX_SEARCH_DIMENSION, Search};
 
 /// The range of squared heights within which the cuts keep their accuracy. A search has no such limit.
 const CUTS_RANGE: f64 = 1e9;
@@ -134,8 +134,9 @@ pub(super) fn general(source: Source, settings: Settings<f64>, limit: NodeLimit)
         highest = highest.max(high);
         let found = if high <= CUTS_RANGE * low { decode_by_cuts(&part, &factored, settings)? } else { None };
         let (superbasis, cuts) = found.unzip();
+        let effort = bkz::worthwhile_effort(&factored);
         let steps = match superbasis {
-            None if bkz::is_worthwhile(&factored) => bkz::reduce(simd, factored)?,
+            None if effort > 0 => bkz::reduce(simd, factored, effort)?,
             None => {
                 whole = (range.len() == n).then_some((factored, orthogonal));
                 None
@@ -172,14 +173,13 @@ fn decode_by_cuts(
     settings: Settings<f64>,
 ) -> Result<Option<(Steps, Decoder<'static, f64>)>> {
     let n = part.count();
-    if n > MAX_SEARCH_DIMENSION
-        || n > MAX_DESCENT_DIMENSION && is_ruled_out(factored, &part.gram(settings.simd)?)?
-    {
+    if n > MAX_SEARCH_DIMENSION {
         return Ok(None);
     }
+    let Some(look) = Look::choose(part, factored, settings.simd)? else { return Ok(None) };
     let effort = EFFORT_PER_CUBE.saturating_mul(n * n * n).clamp(LEAST_EFFORT, MOST_EFFORT);
     let mut search = Search::new(part, settings.simd, effort)?;
-    if !search.try_briefly(settings.rule)? {
+    if !search.try_briefly(look, settings.rule)? {
         return Ok(None);
     }
     // The decoder works in the axes of the Gram-Schmidt vectors, as the search does.

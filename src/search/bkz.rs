@@ -11,9 +11,12 @@ use crate::memory::{ALIGN, Scratch, zeros};
 use crate::numeric::Simd;
 use crate::reduce::{DELTA, Factored, Steps};
 
-/// Up to this dimension, or with a tree of fewer nodes on its widest layer, BKZ costs as much as a hundred decodes and saves under a tenth of each.
+/// Up to this dimension, or with a tree of fewer nodes on its widest layer, BKZ saves under a tenth of a decode.
 const MAX_PLAIN_DIMENSION: usize = 12;
-const MAX_PLAIN_WIDTH: f64 = 60.0;
+const MAX_PLAIN_WIDTH: f64 = 40.0;
+
+/// BKZ may take this many multiply-adds for each further node of that layer, which is the time of about forty decodes.
+const EFFORT_PER_NODE: f64 = 4000.0;
 
 /// Blocks grow by this much, up to the largest. Each size leaves the next a smaller tree.
 const BLOCK_STEP: usize = 8;
@@ -25,27 +28,31 @@ const MAX_TOURS: usize = 6;
 /// What a node of a search costs, in multiply-adds.
 const NODE_COST: usize = 60;
 
-/// The effort is this many multiply-adds for each n³, and as many more for each four dimensions past 32, up to the
+/// It also stops at this many multiply-adds for each n³, and as many more for each four dimensions past 32, up to the
 /// most.
 const EFFORT_PER_CUBE: usize = 3000;
 const MOST_EFFORT: usize = 1_000_000_000;
 
 static ORIGIN: [f64; MAX_GENERAL_DIMENSION] = [0.0; MAX_GENERAL_DIMENSION];
 
-/// Whether searches in an LLL-reduced `basis` repay a harder reduction.
-pub(crate) fn is_worthwhile(basis: &Factored) -> bool {
+/// The multiply-adds of further reduction that searches in an LLL-reduced `basis` would repay.
+pub(crate) fn worthwhile_effort(basis: &Factored) -> usize {
     let n = basis.n;
     if n <= MAX_PLAIN_DIMENSION {
-        return false;
+        return 0;
     }
     // By the Gaussian heuristic, a layer has as many nodes as a sphere holds cells of the lattice that lies above it.
     let log_radius =
         (basis.heights_sq.iter().map(|height_sq| height_sq.ln()).sum::<f64>() / 2.0 - log_ball(n)) / n as f64;
     let mut log_cell = 0.0;
-    basis.heights_sq.iter().rev().zip(1..).any(|(height_sq, depth)| {
+    let mut log_width = 0.0_f64;
+    for (height_sq, depth) in basis.heights_sq.iter().rev().zip(1..) {
         log_cell += height_sq.ln() / 2.0;
-        log_ball(depth) + depth as f64 * log_radius - log_cell > MAX_PLAIN_WIDTH.ln()
-    })
+        log_width = log_width.max(log_ball(depth) + depth as f64 * log_radius - log_cell);
+    }
+    let growth = 1 + n.saturating_sub(32) / 4;
+    let most = EFFORT_PER_CUBE.saturating_mul(n * n * n).saturating_mul(growth).min(MOST_EFFORT);
+    most.min((EFFORT_PER_NODE * (log_width.exp() - MAX_PLAIN_WIDTH)) as usize)
 }
 
 /// The logarithm of the volume of the unit ball.
@@ -54,12 +61,10 @@ fn log_ball(dimension: usize) -> f64 {
     half * core::f64::consts::PI.ln() - libm::lgamma(half + 1.0)
 }
 
-/// Reduces the basis further, within a fixed effort. Returns the steps, unless they cannot be trusted.
-pub(crate) fn reduce(simd: Simd, mut basis: Factored) -> Result<Option<Steps>> {
+/// Reduces the basis further, within the `effort`. Returns the steps, unless they cannot be trusted.
+pub(crate) fn reduce(simd: Simd, mut basis: Factored, mut effort: usize) -> Result<Option<Steps>> {
     let n = basis.n;
     let mut steps = Steps::new(basis.n)?;
-    let growth = 1 + n.saturating_sub(32) / 4;
-    let mut effort = EFFORT_PER_CUBE.saturating_mul(n * n * n).saturating_mul(growth).min(MOST_EFFORT);
     let mut bytes = zeros(ALIGN + depth_first::scratch_bytes::<f64>(LARGEST_BLOCK))?;
     for size in (BLOCK_STEP..=LARGEST_BLOCK.min(n + BLOCK_STEP - 1)).step_by(BLOCK_STEP) {
         for _ in 0..MAX_TOURS {

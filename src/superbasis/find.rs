@@ -12,12 +12,13 @@
 
 use super::anneal::{self, Temperature};
 use super::moves::Moves;
+use super::rule_out::is_ruled_out;
 use super::vonorms::MAX_DECIDED_DIMENSION;
 use super::{conorms, selling, signs};
 use crate::error::{Error, Result};
 use crate::memory::{Memory, collect};
-use crate::numeric::{Simd, dot, for_each_pair};
-use crate::reduce::{Change, Digits, Precise, Rows, Rule, Steps, noise, rounding};
+use crate::numeric::{Simd, dot, for_each_pair, largest_magnitude};
+use crate::reduce::{Change, Digits, Factored, Precise, Rows, Rule, Steps, noise, rounding};
 
 /// Above this dimension a reduction would not end within its effort, so none is started.
 pub(crate) const MAX_SEARCH_DIMENSION: usize = 512;
@@ -26,8 +27,46 @@ pub(crate) fn check_reducible(n: usize) -> Result<()> {
     if n <= MAX_SEARCH_DIMENSION { Ok(()) } else { Err(Error::NotFound) }
 }
 
-/// Up to this dimension a search for closest points is so fast that a superbasis is worth only a descent.
-pub(crate) const MAX_DESCENT_DIMENSION: usize = 8;
+/// Up to this dimension a search for closest points is so fast that a superbasis is worth only a descent, unless the lattice
+/// shows signs of a structure.
+const MAX_DESCENT_DIMENSION: usize = 8;
+
+/// Products that differ by less than this fraction of the greatest squared length count as equal.
+const EQUAL: f64 = 1e-9;
+
+/// How hard a brief look for a superbasis is.
+#[derive(Clone, Copy)]
+pub(crate) enum Look {
+    Descent,
+    Annealing,
+}
+
+impl Look {
+    /// What suits a reduced basis with these factors. `None` if it has no superbasis to find.
+    pub fn choose(basis: &Precise, factored: &Factored, simd: Simd) -> Result<Option<Self>> {
+        let n = basis.count();
+        if n <= selling::MAX_DIMENSION {
+            return Ok(Some(Self::Descent));
+        }
+        let gram = basis.gram(simd)?;
+        if n <= MAX_DESCENT_DIMENSION && !has_equal_products(&gram, n) {
+            return Ok(Some(Self::Descent));
+        }
+        Ok((!is_ruled_out(factored, &gram)?).then_some(Self::Annealing))
+    }
+}
+
+/// Whether more products have one size than the symmetry of a complex lattice explains. Sparse graphs and equal weights do
+/// that, and they are where a descent gets stuck.
+fn has_equal_products(gram: &[f64], n: usize) -> bool {
+    let mut sizes = [f64::NAN; MAX_DESCENT_DIMENSION * (MAX_DESCENT_DIMENSION - 1) / 2];
+    sizes
+        .iter_mut()
+        .zip((0..n).flat_map(|i| &gram[i * n..][..i]))
+        .for_each(|(size, product)| *size = product.abs());
+    let near = EQUAL * largest_magnitude(gram);
+    sizes.iter().any(|size| sizes.iter().filter(|&other| (size - other).abs() <= near).count() > n / 2)
+}
 
 /// The multiply-adds that a search may take up to n = 64: about half a second.
 const EFFORT: usize = 1_600_000_000;
@@ -125,12 +164,12 @@ impl<'b> Search<'b> {
     }
 
     /// From a reduced basis, moves to a superbasis that is obtuse under the `rule`, if that is cheap to see.
-    pub fn try_briefly(&mut self, rule: Rule<f64>) -> Result<bool> {
+    pub fn try_briefly(&mut self, look: Look, rule: Rule<f64>) -> Result<bool> {
         let rows = &mut self.rows;
-        let outcome = match rows.n {
-            ..=selling::MAX_DIMENSION => selling::reduce(rows).map(|()| true),
-            n if n <= MAX_DESCENT_DIMENSION => anneal::descend(rows, rule),
-            _ => anneal::anneal(rows, rule, Temperature::Full).map(|()| true),
+        let outcome = match look {
+            _ if rows.n <= selling::MAX_DIMENSION => selling::reduce(rows).map(|()| true),
+            Look::Descent => anneal::descend(rows, rule),
+            Look::Annealing => anneal::anneal(rows, rule, Temperature::Full).map(|()| true),
         };
         match outcome {
             Err(error @ Error::OutOfMemory { .. }) => Err(error),

@@ -19,8 +19,8 @@ cfg_if::cfg_if! {
         pub(crate) mod signs;
         mod vonorms;
 
-        pub(crate) use find::{Found, MAX_DESCENT_DIMENSION, MAX_SEARCH_DIMENSION, Search, by_signs, check_reducible, full_effort, signed_gram};
-        pub(crate) use rule_out::is_ruled_out;
+        pub(crate) use find::{Found, Look, MAX_SEARCH_DIMENSION, Search, by_signs, check_reducible, full_effort, signed_gram};
+
         pub(crate) use signs::{is_plainly_not_obtuse, obtuse_signs};
     }
 }

@@ -50,7 +50,7 @@ struct Prover<'p> {
 }
 
 /// Whether it is proved that the lattice of a reduced basis, with these factors and this `gram` matrix, has no obtuse superbasis.
-pub(crate) fn is_ruled_out(factored: &Factored, gram: &[f64]) -> Result<bool> {
+pub(super) fn is_ruled_out(factored: &Factored, gram: &[f64]) -> Result<bool> {
     let n = factored.n;
     let mut prover = Prover {
         gram,
