@@ -33,8 +33,7 @@ impl Record for Limited<'_> {
     #[inline(always)]
     fn step<I: Isa>(&mut self, isa: I, row: usize, times: f64, other: usize, is_swap: bool) -> Result<bool> {
         *self.effort = self.effort.saturating_sub(if is_swap { 16 } else { 3 } * self.steps.n);
-        self.is_trusted =
-            self.is_trusted && (times == 0.0 || self.steps.add(isa, row, -times, other, LARGEST_INTEGER));
+        self.is_trusted &= times == 0.0 || self.steps.add(isa, row, -times, other, LARGEST_INTEGER);
         if is_swap {
             self.steps.swap(row, other);
         }

@@ -5,7 +5,6 @@
 
 use core::ops::Range;
 
-use super::steps::TOO_SKEWED;
 use super::{Factored, Precise, Rows, Steps};
 use crate::error::{Error, Result};
 use crate::graph::Sets;
@@ -14,9 +13,6 @@ use crate::numeric::{Real, Simd, dot, for_each_pair};
 
 /// Up to this squared ratio of a vector's length to its height, its factors keep ten digits.
 const MODERATE_SKEW: f64 = 1e12;
-
-/// Once its integers have grown too large for the factors, a reduction takes those afresh, at most so many times.
-const MAX_ROUNDS: usize = 100;
 
 /// The multiply-adds that either reduction may take: about a minute, which only hundreds of dimensions need.
 const EFFORT: u64 = 200_000_000_000;
@@ -35,49 +31,22 @@ pub(crate) struct Reduced {
 impl Reduced {
     /// `independent` vouches for the vectors, and is asked only if they are skewed.
     pub fn new(basis: &Precise, simd: Simd, independent: impl FnOnce() -> Result<()>) -> Result<Self> {
-        if let Some(reduced) = Self::by_factors(basis, simd)? {
-            return Ok(reduced);
+        let n = basis.count();
+
+        let mut factored = Factored::of_vectors(simd, &basis.high, basis.m)?.0;
+        let is_moderate = |i: usize| {
+            let height_sq = factored.heights_sq[i];
+            height_sq.in_range() && dot(simd, basis.row(i), basis.row(i)) <= MODERATE_SKEW * height_sq
+        };
+        let mut steps = Steps::new(n)?;
+        if (0..n).all(is_moderate) && factored.reduce(simd, 1, &mut steps, &mut effort())? {
+            let vectors = basis.combined(simd, |i, j| steps.forward_row(i)[j])?;
+            return Ok(Self { simd, vectors, steps });
         }
 
         independent()?;
         let (vectors, steps) = on_rows(basis, simd, 1, Rows::reduce)?;
         Ok(Self { simd, vectors, steps })
-    }
-
-    /// `None` if the basis is too skewed for its factors.
-    fn by_factors(basis: &Precise, simd: Simd) -> Result<Option<Self>> {
-        let n = basis.count();
-        let mut effort = effort();
-        let mut so_far: Option<Self> = None;
-        for _ in 0..MAX_ROUNDS {
-            let vectors = so_far.as_ref().map_or(basis, |reduced| &reduced.vectors);
-            let mut factored = Factored::of_vectors(simd, &vectors.high, vectors.m)?.0;
-            let is_moderate = |(i, height_sq): (usize, &f64)| {
-                height_sq.in_range() && dot(simd, vectors.row(i), vectors.row(i)) <= MODERATE_SKEW * height_sq
-            };
-            if !factored.heights_sq.iter().enumerate().all(is_moderate) {
-                break;
-            }
-            let mut steps = Steps::new(n)?;
-            let is_trusted = factored.reduce(simd, 1, &mut steps, &mut effort)?;
-            if let Some(Self { steps: mut earlier, .. }) = so_far {
-                match earlier.append(0, &steps) {
-                    Err(TOO_SKEWED) => break,
-                    other => other?,
-                }
-                steps = earlier;
-            }
-            if !is_trusted && !steps.are_exact() {
-                break;
-            }
-            let reduced =
-                Self { simd, vectors: basis.combined(simd, |i, j| steps.forward_row(i)[j])?, steps };
-            if is_trusted {
-                return Ok(Some(reduced));
-            }
-            so_far = Some(reduced);
-        }
-        Ok(None)
     }
 
     /// The `basis` as it is.

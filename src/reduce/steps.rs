@@ -55,11 +55,6 @@ impl Steps {
         rows.iter().all(|entry| entry.abs() < INTEGER_LIMIT).then_some(self).ok_or(TOO_SKEWED)
     }
 
-    /// Whether no integer has grown too large to be exact.
-    pub fn are_exact(&self) -> bool {
-        self.forward.iter().chain(&self.inverse).all(|entry| entry.abs() < INTEGER_LIMIT)
-    }
-
     pub fn negate(&mut self, i: usize) {
         for matrix in [&mut self.forward, &mut self.inverse] {
             matrix[i * self.width..][..self.width].iter_mut().for_each(|entry| *entry = -*entry);
