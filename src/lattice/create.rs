@@ -164,8 +164,9 @@ pub(crate) fn symmetric(matrix: ArrayView2<'_, f64>, tolerance: f64) -> Result<V
         for i in 0..j {
             let ij = entries[i * size + j];
             let ji = entries[j * size + i];
-            if ij != ji
-                && (ij - ji).abs() > tolerance * matrix[(i, i)].abs().sqrt() * matrix[(j, j)].abs().sqrt()
+            if ij == ji {
+                continue;
+            } else if (ij - ji).abs() > tolerance * matrix[(i, i)].abs().sqrt() * matrix[(j, j)].abs().sqrt()
             {
                 return Err(Error::Asymmetric { i, j, ij, ji });
             }

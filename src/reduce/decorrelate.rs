@@ -7,7 +7,7 @@ use super::DELTA;
 use super::factored::{Factored, Record};
 use crate::error::Result;
 use crate::memory::{collect, push, with_capacity};
-use crate::numeric::{Isa, Random, Real, Simd, dispatch, swap_rows};
+use crate::numeric::{Isa, Random, Real, Simd, Vector, dispatch, swap_rows};
 
 /// The rounding of a conditional variance is in proportion to the variances that it is combined from. Up to this
 /// factor, a squared distance keeps about eight digits.
@@ -76,27 +76,39 @@ impl Decorrelation {
         let log = Log { variables, steps: with_capacity(7 * n)? };
         let mut this = Self { factored: Factored::zeroed(n)?, log, error: 0.0 };
         let delta = if n <= SMALL_DIMENSION { SMALL_DELTA } else { DELTA };
-        let is_reduced = dispatch!(simd, |isa| {
-            Ok(this.factor(isa, covariance)?
-                && this.factored.swap_until_reduced(isa, delta, LONG, &mut this.log)?)
+        let cancellation = dispatch!(simd, |isa| {
+            let is_reduced = this.factor(isa, covariance)?
+                && this.factored.swap_until_reduced(isa, delta, LONG, &mut this.log)?;
+            Ok(is_reduced.then(
+                #[inline(always)]
+                || this.cancellation(isa),
+            ))
         })?;
-
-        let mut cancellation = 0.0;
-        for j in 0..n {
-            // A conditional variance is that of a variable less its regression on the earlier ones, whose factors may
-            // be large.
-            let mut probes = this.log.variables[j];
-            for (earlier, mu) in this.log.variables[..j].iter().zip(this.factored.row(j)) {
-                probes = core::array::from_fn(|i| probes[i] - mu * earlier[i]);
-            }
-            this.log.variables[j][1..].copy_from_slice(&probes[1..]);
-            let size_sq: f64 = probes[1..].iter().map(|probe| probe * probe).sum();
-            cancellation = (size_sq / this.factored.heights_sq[j]).greater(cancellation);
-        }
+        let Some(cancellation) = cancellation else { return Ok(None) };
         // The second term is the rounding of the estimates, against the distance of the second-best point.
         let range = this.factored.height_range()[1] / least_variance;
         this.error = f64::EPSILON * (cancellation + (cancellation * range).sqrt());
-        Ok((is_reduced && this.error < f64::EPSILON * MAX_CANCELLATION).then_some(this))
+        Ok((this.error < f64::EPSILON * MAX_CANCELLATION).then_some(this))
+    }
+
+    /// The most that has cancelled in a conditional variance. That is the variance of a variable less its regression on the earlier
+    /// ones, whose factors may be large.
+    #[inline(always)]
+    fn cancellation(&mut self, isa: impl Isa) -> f64 {
+        let mut most = 0.0;
+        for j in 0..self.factored.n {
+            let (earlier, own) = self.log.variables.split_at_mut(j);
+            let estimate = own[0][0];
+            let mut probes = isa.load(&own[0]);
+            for (earlier, &mu) in earlier.iter().zip(self.factored.row(j)) {
+                probes = probes - isa.splat(mu) * isa.load(earlier);
+            }
+            probes.store(&mut own[0]);
+            own[0][0] = estimate;
+            let size_sq: f64 = own[0][1..].iter().map(|probe| probe * probe).sum();
+            most = (size_sq / self.factored.heights_sq[j]).greater(most);
+        }
+        most
     }
 
     /// The estimate of each new variable.

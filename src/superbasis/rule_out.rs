@@ -23,9 +23,10 @@ const PARTNERS: usize = 5;
 /// If the basis has no such vectors, so many sums of two are tried for each dimension.
 const SUMS: usize = 3;
 
-/// The likely proofs that are tried, and the nodes of all their searches for each n³.
+/// The likely proofs that are tried, and the nodes of all their searches: so many for each n³, up to a few milliseconds.
 const ATTEMPTS: usize = 12;
 const NODES_PER_CUBE: u64 = 8;
+const MOST_NODES: u64 = 200_000;
 
 /// Two vectors whose product passes this fraction of either's squared length have a shorter difference.
 const REDUCED: f64 = 0.52;
@@ -56,7 +57,7 @@ pub(super) fn is_ruled_out(factored: &Factored, gram: &[f64]) -> Result<bool> {
         gram,
         factored,
         attempts: ATTEMPTS,
-        nodes: NODES_PER_CUBE * (n * n * n) as u64,
+        nodes: MOST_NODES.min(NODES_PER_CUBE * (n * n * n) as u64),
         numbers: zeros(3 * n)?,
         bytes: zeros(ALIGN + depth_first::scratch_bytes::<f64>(n))?,
     };

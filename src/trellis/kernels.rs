@@ -43,6 +43,10 @@ pub(super) use specialise;
 pub(super) fn with_constants<T, I: Isa, R>(isa: I, shape: Shape, mut step: impl FnMut(Shape) -> R) -> R {
     match shape {
         _ if !repays_copies::<T, I>(isa) => step(shape),
+        Shape { dropped: 1, kept: 4, levels: 2 } => step(Shape { dropped: 1, kept: 4, levels: 2 }),
+        Shape { dropped: 4, kept: 2, levels: 2 } => step(Shape { dropped: 4, kept: 2, levels: 2 }),
+        Shape { dropped: 1, kept: 16, levels: 2 } => step(Shape { dropped: 1, kept: 16, levels: 2 }),
+        Shape { dropped: 4, kept: 8, levels: 2 } => step(Shape { dropped: 4, kept: 8, levels: 2 }),
         Shape { dropped: 1, kept: kept @ 4.., levels: 2 } => step(Shape { dropped: 1, kept, levels: 2 }),
         Shape { dropped: 4, kept: kept @ 4.., levels: 2 } => step(Shape { dropped: 4, kept, levels: 2 }),
         Shape { dropped: 1, kept, levels: 4 } => step(Shape { dropped: 1, kept, levels: 4 }),

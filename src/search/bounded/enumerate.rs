@@ -117,7 +117,7 @@ impl<'p, T: Real> Problem<'p, T> {
         match padded::<T>(n) / T::LANES {
             _ if !cfg!(hosted) || size_of::<T>() < 8 => 0,
             ..=2 => 2,
-            3..=MAX_REGISTERS => MAX_REGISTERS,
+            count @ 3..=MAX_REGISTERS => count,
             _ => 0,
         }
     }

@@ -78,6 +78,8 @@ impl<T: Real> Search<'_, T> {
         let is_complete = dispatch!(simd, |isa| match Problem::<T>::registers(factors.n) {
             2 if repays_copies::<T, _>(isa) =>
                 problem.search::<_, true, 2>(isa, factors, integers, &mut least, &mut own, scratch),
+            3 if repays_copies::<T, _>(isa) =>
+                problem.search::<_, true, 3>(isa, factors, integers, &mut least, &mut own, scratch),
             MAX_REGISTERS if repays_copies::<T, _>(isa) => problem
                 .search::<_, true, MAX_REGISTERS>(isa, factors, integers, &mut least, &mut own, scratch),
             _ => problem.search::<_, true, 0>(isa, factors, integers, &mut least, &mut own, scratch),
