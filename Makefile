@@ -143,7 +143,7 @@ bench-test: bench-programs
 	build/bench/precoding 1 50 >/dev/null
 	build/bench/graphs 1 image:64:lake grid:48:noisy volume:24:scan >/dev/null
 
-## Measure the library beside its peers, and rewrite the figures in docs/ and the README. It takes about eight minutes, and 6 GB.
+## Measure the library beside its peers, and rewrite the figures in docs/ and the README. It takes about ten minutes, and 6 GB.
 bench: libraries bench-programs build/python/installed
 	$(MAKE) -C benches measure report
 

@@ -1,6 +1,6 @@
 //! LLL on the Gram-Schmidt factors of one real or complex basis in each lane (Gan, Ling and Mow, 2009).
 //!
-//! It is kept beside [`super::factored`], which takes one real basis at a time and is ten times slower for a precoder's. It
+//! It is kept beside [`super::factored`], which takes one real basis at a time and is over five times slower for a precoder's. It
 //! tests the odd and the even pairs in turn, whatever the bases, and a step leaves a lane that passes its test exactly as it
 //! was. So no lane changes another's result.
 
@@ -11,7 +11,7 @@ use crate::numeric::{Packed, Vector, take_records};
 /// A swap size-reduces only one coefficient. The others are size-reduced after so many turns, to keep their digits.
 const TURNS_UNREDUCED: usize = 16;
 
-/// The turns that are allowed for each vector. Gaussian bases take about three.
+/// The turns that are allowed for each vector.
 const TURNS: usize = 32;
 
 /// The integers of a change of basis stay below this, so that their products are exact.

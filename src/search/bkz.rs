@@ -11,11 +11,11 @@ use crate::memory::{ALIGN, Scratch, zeros};
 use crate::numeric::Simd;
 use crate::reduce::{DELTA, Factored, Steps};
 
-/// Up to this dimension, or with a tree of fewer nodes on its widest layer, BKZ saves under a tenth of a decode.
+/// Up to this dimension, or with a tree of fewer nodes on its widest layer, BKZ would take many decodes to repay.
 const MAX_PLAIN_DIMENSION: usize = 12;
 const MAX_PLAIN_WIDTH: f64 = 40.0;
 
-/// BKZ may take this many multiply-adds for each further node of that layer, which is the time of about forty decodes.
+/// BKZ may take this many multiply-adds for each further node of that layer, so its cost grows with that of a decode.
 const EFFORT_PER_NODE: f64 = 4000.0;
 
 /// Blocks grow by this much, up to the largest. Each size leaves the next a smaller tree.

@@ -29,7 +29,7 @@ const FIRST_FRACTION: f64 = 0.25;
 /// If the budget runs out, one part in so many of it was kept for last passes, within the best distance so far.
 const RESERVE: u64 = 16;
 
-/// A proof costs more than the pruned pass, and from this many layers over ten times as much. So if that pass takes half the budget,
+/// A proof costs more than the pruned pass, and from this many layers several times as much. So if that pass takes half the budget,
 /// or there one part in so many, the last passes start at once.
 const HOPELESS_LAYERS: usize = 36;
 const HOPELESS_PARTS: u64 = 8;

@@ -13,7 +13,7 @@ use crate::graph::members;
 use crate::lattice::entry::write_real_vectors;
 use crate::memory::{Memory, Scratch, Source, measure};
 
-/// About as many nodes as take the time of making a general lattice twenty times over.
+/// The nodes of a plain search. They take longer than making a general lattice, which allocates and so is a last resort.
 pub(super) fn worthwhile_nodes(n: usize) -> u64 {
     (64 * n * n * n).max(1 << 16) as u64
 }

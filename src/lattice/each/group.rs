@@ -57,7 +57,7 @@ fn decode_on<I: Isa>(isa: I, lattices: &mut Lattices<'_>, scratch: Scratch<'_>) 
     let Job { n, m, parts, .. } = *lattices.job;
     match parts {
         1 => Group::<I::F64, 1>::decode_all::<0>(isa, lattices, scratch),
-        // Constant sizes make two users twice as fast.
+        // With two users, the loops would cost more than their arithmetic.
         _ if I::IS_NATIVE && [n, m] == [4; 2] => Group::<I::F64, 2>::decode_all::<2>(isa, lattices, scratch),
         _ => Group::<I::F64, 2>::decode_all::<0>(isa, lattices, scratch),
     }

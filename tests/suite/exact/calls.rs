@@ -168,9 +168,13 @@ impl Trial<'_> {
         // Such a box may be a hard problem. In the caller's memory, a skewed basis has only the working precision.
         let is_skewed = self.is_placed && self.truth.skew() > if T::DIGITS > 10.0 { 2e4 } else { 50.0 };
         let is_true = problem.is_true();
+        let is_box_far = second.iter().any(|value| value.unsigned_abs() as f64 > T::COEFFICIENT_LIMIT);
         if outcome != Err(BASIS_NOT_OBTUSE)
             && let Some((found, _)) = self.tally.accept(&call, outcome, |status| {
-                is_true(status) || status == NOT_PROVED || status == UNSUPPORTED && is_skewed
+                is_true(status)
+                    || status == TOO_FAR && is_box_far
+                    || status == NOT_PROVED
+                    || status == UNSUPPORTED && is_skewed
             })
         {
             self.tally.expect((0..found.len()).all(|i| (lower[i]..=upper[i]).contains(&found[i])), || {
