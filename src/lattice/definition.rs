@@ -181,15 +181,13 @@ impl Lattice {
     #[inline(always)]
     pub fn decode_into<T: Scalar>(&self, target: &[T], mut outputs: Outputs<'_, T>) -> Result<()> {
         let typed = self.precisions()?.typed::<T>()?;
-        if let (Some(small), Some(coefficients)) = (&typed.small, outputs.only_coefficients())
+        if let Some(coefficients) = outputs.only_coefficients()
             && (coefficients.len(), target.len()) == (typed.decoder.n, typed.decoder.m)
-            && small.decode(target, coefficients)
-        {
-            return Ok(());
-        }
-        if let (Some(small), Some(coefficients)) = (&typed.small_search, outputs.only_coefficients())
-            && (coefficients.len(), target.len()) == (typed.decoder.n, typed.decoder.m)
-            && small.decode(target, coefficients)
+            && match (&typed.small, &typed.small_search) {
+                (Some(small), _) => small.decode(target, coefficients),
+                (_, Some(small)) => small.decode(target, coefficients),
+                _ => false,
+            }
         {
             return Ok(());
         }

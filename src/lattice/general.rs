@@ -134,13 +134,14 @@ pub(super) fn general(source: Source, settings: Settings<f64>, limit: NodeLimit)
         highest = highest.max(high);
         let found = if high <= CUTS_RANGE * low { decode_by_cuts(&part, &factored, settings)? } else { None };
         let (superbasis, cuts) = found.unzip();
-        let effort = bkz::worthwhile_effort(&factored);
         let steps = match superbasis {
-            None if effort > 0 => bkz::reduce(simd, factored, effort)?,
-            None => {
-                whole = (range.len() == n).then_some((factored, orthogonal));
-                None
-            }
+            None => match bkz::worthwhile_effort(&factored) {
+                0 => {
+                    whole = (range.len() == n).then_some((factored, orthogonal));
+                    None
+                }
+                effort => bkz::reduce(simd, factored, effort)?,
+            },
             steps => steps,
         };
         if let Some(steps) = steps {

@@ -46,49 +46,6 @@ impl<T: Real> Trellis<'_, T> {
 }
 
 impl<T: Real> Bcjr<'_, T> {
-    /// `step` gives the shape and the table of each phase of the `period`.
-    #[inline(always)]
-    fn advance_run<'t, I: Isa>(
-        &mut self,
-        isa: I,
-        run: &Run<'_, T>,
-        period: usize,
-        step: impl Fn(usize) -> (Shape, Table<'t, T>),
-        metrics: &mut [T],
-    ) {
-        let records = &mut self.records[run.place * self.row..];
-        let mut old = &*metrics;
-        let mut phase = 0;
-        for (&output, new) in self.outputs[run.steps.clone()].iter().zip(records.chunks_exact_mut(self.row)) {
-            let (shape, table) = step(phase);
-            with_constants::<T, I, _>(
-                isa,
-                shape,
-                #[inline(always)]
-                |shape| advance::<T, I, false>(isa, shape, table, output, old, new, &mut []),
-            );
-            old = new;
-            phase = if phase + 1 < period { phase + 1 } else { 0 };
-        }
-        metrics.copy_from_slice(&records[(run.steps.len() - 1) * self.row..][..self.row]);
-    }
-
-    #[inline(always)]
-    fn advance_small<I: Isa>(&mut self, isa: I, run: &Run<'_, T>, shape: Shape, metrics: &mut [T]) {
-        let records = self.records[run.place * self.row..].chunks_exact_mut(self.row);
-        let [dropped, kept] = &run.tables.get(0).to_local(shape);
-        let table = Table { dropped, kept, ..run.tables.get(0) };
-        let states = shape.states();
-        let mut old = to_local(metrics, states);
-        for (&output, record) in self.outputs[run.steps.clone()].iter().zip(records) {
-            let mut new = [T::ZERO; SMALL];
-            advance::<T, I, false>(isa, shape, table, output, &old, &mut new, &mut []);
-            record[..states].copy_from_slice(&new[..states]);
-            old = new;
-        }
-        metrics[..states].copy_from_slice(&old[..states]);
-    }
-
     #[inline(always)]
     fn retreat_run<'t, I: Isa>(
         &mut self,
@@ -166,26 +123,46 @@ fn differences_by_bit<T: Real>(least: &mut [T], differences: &mut [T]) {
 impl<T: Real> Passes<T> for Bcjr<'_, T> {
     const REVISITS_COSTS: bool = true;
 
-    fn forward(&mut self, run: Run<'_, T>, metrics: &mut [T]) {
-        let tables = run.tables;
-        let first = tables.get(0);
-        dispatch!(self.simd, |isa| specialise!(
-            isa,
-            T,
-            tables,
-            |shape, IS_SMALL| if IS_SMALL && !shape.is_one_register() {
-                self.advance_small(isa, &run, shape, metrics)
-            } else {
-                self.advance_run(isa, &run, 1, |_| (shape, first), metrics)
-            },
-            otherwise = self.advance_run(
+    #[inline(always)]
+    fn advance_run<'t, I: Isa>(
+        &mut self,
+        isa: I,
+        run: &Run<'_, T>,
+        period: usize,
+        step: impl Fn(usize) -> (Shape, Table<'t, T>),
+        metrics: &mut [T],
+    ) {
+        let records = &mut self.records[run.place * self.row..];
+        let mut old = &*metrics;
+        let mut phase = 0;
+        for (&output, new) in self.outputs[run.steps.clone()].iter().zip(records.chunks_exact_mut(self.row)) {
+            let (shape, table) = step(phase);
+            with_constants::<T, I, _>(
                 isa,
-                &run,
-                tables.period(),
-                |phase| (tables.shape(phase), tables.get(phase)),
-                metrics
-            )
-        ));
+                shape,
+                #[inline(always)]
+                |shape| advance::<T, I, false>(isa, shape, table, output, old, new, &mut []),
+            );
+            old = new;
+            phase = if phase + 1 < period { phase + 1 } else { 0 };
+        }
+        metrics.copy_from_slice(&records[(run.steps.len() - 1) * self.row..][..self.row]);
+    }
+
+    #[inline(always)]
+    fn advance_small<I: Isa>(&mut self, isa: I, run: &Run<'_, T>, shape: Shape, metrics: &mut [T]) {
+        let records = self.records[run.place * self.row..].chunks_exact_mut(self.row);
+        let [dropped, kept] = &run.tables.get(0).to_local(shape);
+        let table = Table { dropped, kept, ..run.tables.get(0) };
+        let states = shape.states();
+        let mut old = to_local(metrics, states);
+        for (&output, record) in self.outputs[run.steps.clone()].iter().zip(records) {
+            let mut new = [T::ZERO; SMALL];
+            advance::<T, I, false>(isa, shape, table, output, &old, &mut new, &mut []);
+            record[..states].copy_from_slice(&new[..states]);
+            old = new;
+        }
+        metrics[..states].copy_from_slice(&old[..states]);
     }
 
     fn turn(&mut self, _: &[T]) {

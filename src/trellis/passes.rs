@@ -5,9 +5,10 @@
 
 use core::ops::Range;
 
+use super::kernels::specialise;
 use super::plan::{Output, Plan, Shape, Trellis};
 use crate::memory::{Scratch, Source, measure};
-use crate::numeric::{Real, padded};
+use crate::numeric::{Isa, Real, Simd, dispatch, padded};
 
 /// Records up to this size are kept whole. Past it they leave the caches, and making them twice costs little more.
 const WHOLE_BYTES: usize = 16 << 20;
@@ -80,12 +81,45 @@ pub(super) struct Run<'r, T> {
     pub tables: &'r Tables<'r, T>,
 }
 
-pub(super) trait Passes<T> {
+pub(super) trait Passes<T: Real> {
     /// Whether [`Passes::backward`] needs more of the tables than the shapes.
     const REVISITS_COSTS: bool;
 
-    /// Advances the `metrics` over a run, and records its steps.
-    fn forward(&mut self, run: Run<'_, T>, metrics: &mut [T]);
+    /// Advances the `metrics` over a run, and records its steps. `step` gives the shape and the table of each phase of the `period`.
+    fn advance_run<'t, I: Isa>(
+        &mut self,
+        isa: I,
+        run: &Run<'_, T>,
+        period: usize,
+        step: impl Fn(usize) -> (Shape, Table<'t, T>),
+        metrics: &mut [T],
+    );
+    /// The same for steps of one small `shape`, with the metrics in registers.
+    fn advance_small<I: Isa>(&mut self, isa: I, run: &Run<'_, T>, shape: Shape, metrics: &mut [T]);
+
+    /// Whichever of those two suits the run.
+    fn forward(&mut self, simd: Simd, run: Run<'_, T>, metrics: &mut [T]) {
+        let tables = run.tables;
+        let first = tables.get(0);
+        dispatch!(simd, |isa| specialise!(
+            isa,
+            T,
+            tables,
+            |shape, IS_SMALL| if IS_SMALL && !shape.is_one_register() {
+                self.advance_small(isa, &run, shape, metrics)
+            } else {
+                self.advance_run(isa, &run, 1, |_| (shape, first), metrics)
+            },
+            otherwise = self.advance_run(
+                isa,
+                &run,
+                tables.period(),
+                |phase| (tables.shape(phase), tables.get(phase)),
+                metrics
+            )
+        ));
+    }
+
     /// Sees the metrics of the last step.
     fn turn(&mut self, metrics: &[T]);
     fn backward(&mut self, run: Run<'_, T>);
@@ -208,7 +242,7 @@ impl<T: Real> Trellis<'_, T> {
             arrays.starts[runs] = start as u32;
             arrays.tables.fill(self, start..end, true);
             let run = Run { steps: start..end, place: start - segment.start, tables: &arrays.tables };
-            passes.forward(run, arrays.metrics);
+            passes.forward(self.simd, run, arrays.metrics);
             runs += 1;
             start = end;
         }

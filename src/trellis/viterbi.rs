@@ -42,7 +42,33 @@ impl<T: Real> Trellis<'_, T> {
 }
 
 impl<T: Real> Viterbi<'_, T> {
-    /// `step` gives the shape and the table of each phase of the `period`.
+    #[inline(always)]
+    fn trace_run<I: Isa>(&mut self, isa: I, run: &Run<'_, T>, period: usize, shape: impl Fn(usize) -> Shape) {
+        let count = run.steps.len();
+        let records =
+            self.decisions[run.place * self.stride..][..count * self.stride].rchunks_exact(self.stride);
+        let own = self.coefficients[run.steps.clone()].iter_mut().zip(&self.lower[run.steps.clone()]);
+        let mut state = self.state;
+        let mut phase = (count - 1) % period;
+        for ((coefficient, lower), decisions) in own.rev().zip(records) {
+            state = with_constants::<T, I, _>(
+                isa,
+                shape(phase),
+                #[inline(always)]
+                |shape| {
+                    *coefficient = lower + (state % shape.levels) as i64;
+                    shape.predecessor(T::LANES, state, decisions)
+                },
+            );
+            phase = phase.checked_sub(1).unwrap_or(period - 1);
+        }
+        self.state = state;
+    }
+}
+
+impl<T: Real> Passes<T> for Viterbi<'_, T> {
+    const REVISITS_COSTS: bool = false;
+
     #[inline(always)]
     fn advance_run<'t, I: Isa>(
         &mut self,
@@ -92,55 +118,6 @@ impl<T: Real> Viterbi<'_, T> {
             old = new;
         }
         metrics[..shape.states()].copy_from_slice(&old[..shape.states()]);
-    }
-
-    #[inline(always)]
-    fn trace_run<I: Isa>(&mut self, isa: I, run: &Run<'_, T>, period: usize, shape: impl Fn(usize) -> Shape) {
-        let count = run.steps.len();
-        let records =
-            self.decisions[run.place * self.stride..][..count * self.stride].rchunks_exact(self.stride);
-        let own = self.coefficients[run.steps.clone()].iter_mut().zip(&self.lower[run.steps.clone()]);
-        let mut state = self.state;
-        let mut phase = (count - 1) % period;
-        for ((coefficient, lower), decisions) in own.rev().zip(records) {
-            state = with_constants::<T, I, _>(
-                isa,
-                shape(phase),
-                #[inline(always)]
-                |shape| {
-                    *coefficient = lower + (state % shape.levels) as i64;
-                    shape.predecessor(T::LANES, state, decisions)
-                },
-            );
-            phase = phase.checked_sub(1).unwrap_or(period - 1);
-        }
-        self.state = state;
-    }
-}
-
-impl<T: Real> Passes<T> for Viterbi<'_, T> {
-    const REVISITS_COSTS: bool = false;
-
-    fn forward(&mut self, run: Run<'_, T>, metrics: &mut [T]) {
-        let tables = run.tables;
-        let first = tables.get(0);
-        dispatch!(self.simd, |isa| specialise!(
-            isa,
-            T,
-            tables,
-            |shape, IS_SMALL| if IS_SMALL && !shape.is_one_register() {
-                self.advance_small(isa, &run, shape, metrics)
-            } else {
-                self.advance_run(isa, &run, 1, |_| (shape, first), metrics)
-            },
-            otherwise = self.advance_run(
-                isa,
-                &run,
-                tables.period(),
-                |phase| (tables.shape(phase), tables.get(phase)),
-                metrics
-            )
-        ));
     }
 
     fn turn(&mut self, metrics: &[T]) {

@@ -176,8 +176,6 @@ impl Job {
             return Ok(Ok(()));
         }
         let verdict = Mutex::default();
-        let Outputs { coefficients, distances_sq, .. } = outputs;
-        let outputs = Outputs { coefficients, points: None, distances_sq };
         let all = Lattices { job: self, first: 0, bases, targets, outputs, verdict: &verdict };
         let is_small =
             self.n < SMALL_DIMENSION && (bases.len() + targets.len()).saturating_mul(self.n) < SMALL_CALL;
