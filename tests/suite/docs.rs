@@ -61,3 +61,18 @@ fn every_link_and_name_exists() {
         }
     }
 }
+
+#[test]
+fn every_table_has_a_heading_and_even_rows() {
+    let cells = |row: &str| row.replace("\\|", "").matches('|').count();
+    for page in pages() {
+        let text = read(&page);
+        let lines = Vec::from_iter(text.lines());
+        for table in lines.split(|line| !line.starts_with('|')).filter(|table| !table.is_empty()) {
+            assert!(table[1].starts_with("| --- |"), "{page:?} has no rule under {}", table[0]);
+            for row in table {
+                assert_eq!(cells(row), cells(table[0]), "{page:?}: {row}");
+            }
+        }
+    }
+}
