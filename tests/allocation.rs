@@ -6,7 +6,7 @@ use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
 use ndarray::{Array1, Array2};
-use vfk::{Error, Lattice, Outputs, Result, Scalar};
+use vfk::{Bounds, Error, Lattice, Outputs, Result, Scalar};
 
 thread_local! {
     static COUNT: Cell<usize> = const { Cell::new(0) };
@@ -89,6 +89,23 @@ fn decoding_does_not_allocate() {
             assert_no_allocation(lattice, target.mapv(|entry| entry as f32).as_slice().unwrap());
         }
     }
+}
+
+/// Its noise is wide enough for a coarse start.
+#[test]
+fn nor_does_decoding_in_a_raster() {
+    let side = 90;
+    let along = (0..side * side).filter(|at| at % side > 0).map(|at| [at - 1, at]);
+    let ends = Vec::from_iter(along.chain((side..side * side).map(|at| [at - side, at])));
+    let lattice = Lattice::from_graph((side * side) as usize, &ends, &vec![1.0; ends.len()]).unwrap();
+    let target = scattered(ends.len()).mapv(|entry| (1e3 * entry).fract()).to_vec();
+    assert_no_allocation(&lattice, &target);
+
+    let bounds = Bounds { lower: &vec![0; lattice.dimension()], upper: &vec![1; lattice.dimension()] };
+    let workspace = &mut vec![0; 1 << 21];
+    let bounded =
+        || lattice.decode_bounded_with_workspace(&target, bounds, Outputs::default(), workspace).unwrap();
+    assert_eq!(allocations(bounded), 0);
 }
 
 /// Lets each allocation of `call` be the first to fail, in turn.

@@ -7,6 +7,7 @@
 
 use super::engines::matrix;
 use super::engines::method::{FREE_RANGE, Start};
+use super::generators::Descend;
 use super::{Decoder, Generator, Outputs, Work};
 use crate::error::{Error, Result};
 use crate::flow::sparse;
@@ -65,9 +66,10 @@ impl<T: Real> Decoder<'_, T> {
     /// The bytes that [`Decoder::decode_bounded`] and [`Decoder::solve_within`] need.
     pub fn bounded_workspace_bytes(&self) -> Result<usize> {
         self.generator.check_listable()?;
-        let flow = match self.generator.network() {
-            Some(network) => sparse::scratch_bytes::<T>(self.n + 1, network.ends.len()),
-            None => matrix::descent_bytes::<T>(self.n + 1),
+        let flow = if self.has_coordinates() {
+            matrix::descent_bytes::<T>(self.n + 1)
+        } else {
+            sparse::scratch_bytes::<T>(self.n + 1, self.m)
         };
         let descent = measure(|tally| self.take_descent(tally)) + flow;
         Ok(measure(|tally| take_bounds::<T>(self.n, tally)) + self.workspace_bytes_with(descent))
@@ -168,15 +170,12 @@ impl<T: Real> Decoder<'_, T> {
         descent: &mut Descent<'_, T>,
         scratch: Scratch<'_>,
     ) {
-        if let Some(network) = self.generator.network() {
-            let inverse = T::ONE / size;
-            let offset =
-                |edge: usize, from: usize, to: usize| (view[edge] - (values[from] - values[to])) * inverse;
-            let ranges = &*descent.ranges;
-            sparse::minimise(network, offset, sparse::own_pull, &[], descent.steps, ranges, scratch);
-        } else {
+        if self.has_coordinates() {
             let weights = self.plan.whole_matrix(self.n).unwrap_or(descent.weights);
             matrix::descend(self.simd, weights, start, descent.p, descent.steps, &*descent.ranges, scratch);
+        } else {
+            let Descent { ranges, steps, .. } = descent;
+            self.generator.descend(Descend { offsets: view, values, size, ranges, steps }, scratch);
         }
         for (value, &step) in values.iter_mut().zip(&*descent.steps) {
             *value += size * step;

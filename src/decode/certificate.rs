@@ -15,8 +15,8 @@ use super::{Choice, Decoder, Generator};
 use crate::error::{Error, Result, check_length};
 use crate::flow::duality_gap;
 use crate::flow::{planar, sparse};
-use crate::graph::{Adjacency, Blocks, Lists, Network, along};
-use crate::memory::{ALIGN, Memory, Scratch, collect, with_capacity, zeros};
+use crate::graph::{Adjacency, Blocks, Drawing, Lists, Network, along};
+use crate::memory::{ALIGN, Scratch, collect, with_capacity, zeros};
 use crate::numeric::{Real, check_exact, check_finite, dot, padded};
 
 /// The promised accuracy. The imbalances in a block may sum to this fraction of its squared distance.
@@ -50,7 +50,7 @@ fn certify_block(
     let vertices = network.vertices();
     let edges = mismatches.len();
     if let Some(faces) = faces(network)? {
-        let mut bytes = zeros(ALIGN + planar::scratch_bytes::<f64>(vertices, edges))?;
+        let mut bytes = zeros(ALIGN + planar::scratch_bytes::<f64>(faces.faces(), edges))?;
         if planar::certify(&faces, network, mismatches, &mut carry, Scratch::new(&mut bytes)).is_some() {
             return Ok(());
         }
@@ -96,8 +96,7 @@ impl Decoder<'_, f64> {
         let mismatches = self.mismatches(target, values)?.along_edges;
         let lists = Lists::new(self.generator.to_edges(self.n + 1)?)?;
         let graph = lists.network();
-        let mut blocks = Blocks::empty(self.n, &mut Memory::Heap)?;
-        blocks.find(&graph, &mut Memory::Heap)?;
+        let blocks = Blocks::of_graph(&graph)?;
         let mut certificate = zeros(mismatches.len())?;
         for block in blocks.of(&graph) {
             let shape = Survey::of(&block, Choice::Any).shape;

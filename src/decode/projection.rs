@@ -76,7 +76,7 @@ impl Decoder<'_, f64> {
 
 /// Sends the inner products along a spanning tree, and leaves the other axes 0.
 fn by_tree(generator: &Incidence<f64>, point: &[f64]) -> Result<Vec<f64>> {
-    let graph = &generator.lists.edges;
+    let graph = &generator.edges;
     let mut products = zeros::<DoubleDouble<f64>>(graph.vertices)?;
     for (axis, (from, to, _)) in graph.iter().enumerate() {
         let term = DoubleDouble::new(generator.lengths[axis]) * DoubleDouble::new(point[axis]);

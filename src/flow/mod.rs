@@ -33,7 +33,8 @@ cfg_if::cfg_if! {
         pub(crate) mod min_cut;
         pub(crate) mod planar;
 
-        pub(crate) use dual::{Dual, Torus, balance, next_ceiling, wind, words_for};
+        pub(crate) use dual::{Dual, Sheet, Torus, balance, coarse, next_ceiling, wind, words_for};
         pub(crate) use gap::{duality_gap, route};
+        pub(crate) use topology::RasterNetwork;
     }
 }

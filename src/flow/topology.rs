@@ -1,6 +1,8 @@
 //! What the sparse flow asks of a graph, whose lists of arcs need not be stored.
 
 use crate::graph::Network;
+#[cfg(hosted)]
+use crate::graph::{Edges, Raster, planar::raster};
 use crate::numeric::Real;
 
 /// An arc's label is twice its edge's number, plus 1 if it runs against the edge. An edge may weigh nothing.
@@ -43,5 +45,36 @@ impl<'a, T: Real> Topology<T> for Network<'a, T> {
 
     fn tail(&self, label: u32) -> usize {
         self.ends.as_flattened()[label as usize] as usize
+    }
+}
+
+/// A [`Raster`] with its edges.
+#[cfg(hosted)]
+#[derive(Clone, Copy)]
+pub(crate) struct RasterNetwork<'a, T> {
+    pub raster: &'a Raster,
+    pub edges: &'a Edges<T>,
+    pub lightest: T,
+}
+
+#[cfg(hosted)]
+impl<T: Real> Topology<T> for RasterNetwork<'_, T> {
+    type Arcs = raster::Arcs;
+
+    fn all_edges(&self) -> impl ExactSizeIterator<Item = (usize, usize, T)> {
+        self.edges.iter()
+    }
+
+    fn least_weight(&self) -> T {
+        self.lightest
+    }
+
+    #[inline(always)]
+    fn arcs_from(&self, vertex: usize) -> Self::Arcs {
+        self.raster.out_of(vertex)
+    }
+
+    fn tail(&self, label: u32) -> usize {
+        self.edges.ends.as_flattened()[label as usize] as usize
     }
 }

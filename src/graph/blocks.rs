@@ -85,14 +85,12 @@ impl<'a> Blocks<'a> {
         Ok(())
     }
 
-    /// In place of [`Blocks::find`], for a graph that is known to be 2-connected.
+    /// The blocks of `graph`, on the heap.
     #[cfg(hosted)]
-    pub fn make_one(&mut self) {
-        let n = self.links.len() as u32;
-        self.links.iter_mut().zip(0..).for_each(|(link, vertex)| *link = [vertex, n]);
-        self.coordinates.iter_mut().zip(0..).for_each(|(coordinate, vertex)| *coordinate = vertex);
-        self.first[1] = n;
-        self.count = 1;
+    pub fn of_graph<T>(graph: &impl Adjacency<T>) -> Result<Self> {
+        let mut blocks = Self::empty(graph.vertices() - 1, &mut Memory::Heap)?;
+        blocks.find(graph, &mut Memory::Heap)?;
+        Ok(blocks)
     }
 
     /// The single block of a graph that is known to be 2-connected. It takes no memory.

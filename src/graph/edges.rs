@@ -27,6 +27,13 @@ impl<T: Real> Edges<T> {
         self.ends.len()
     }
 
+    /// The adjacency lists of a [`Network`].
+    pub fn index(&self) -> Result<Vec<u32>> {
+        let mut index = zeros(index_length(self.vertices, self.len()))?;
+        write_index(&self.ends, &mut index);
+        Ok(index)
+    }
+
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (usize, usize, T)> + Clone {
         self.ends.iter().zip(&self.weights).map(|(&[i, j], &weight)| (i as usize, j as usize, weight))
     }
@@ -41,9 +48,7 @@ pub(crate) struct Lists<T> {
 
 impl<T: Real> Lists<T> {
     pub fn new(edges: Edges<T>) -> Result<Self> {
-        let mut index = zeros(index_length(edges.vertices, edges.len()))?;
-        write_index(&edges.ends, &mut index);
-        Ok(Self { lightest: lightest(&edges.weights), edges, index })
+        Ok(Self { lightest: lightest(&edges.weights), index: edges.index()?, edges })
     }
 
     pub fn network(&self) -> Network<'_, T> {

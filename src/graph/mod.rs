@@ -28,13 +28,13 @@ cfg_if::cfg_if! {
         pub(crate) mod edges;
         pub(crate) mod global_cut;
         mod local_cuts;
-pub(crate) mod planar;
+        pub(crate) mod planar;
         pub(crate) mod sets;
         pub(crate) mod trees;
 
         pub(crate) use bonds::Bonds;
         pub(crate) use edges::{Edges, Lists};
-        pub(crate) use planar::Embedding;
+        pub(crate) use planar::{Drawing, Embedding, Raster};
         pub(crate) use sets::{Sets, first_apart};
     }
 }

@@ -6,10 +6,10 @@ use super::definition::Lattice;
 use super::first_kind::Problem;
 use crate::decode::{AnyGenerator, Choice, Decoder, Given, Incidence, Parts, Settings};
 use crate::error::{Error, Result, check_length};
-use crate::graph::{Adjacency, Blocks, Edges, Lists, Triangle, eliminate, first_apart, pairs, position};
+use crate::graph::{Adjacency, Edges, Triangle, eliminate, first_apart, pairs, position};
 use crate::limits::{check_graph_shape, check_shape};
 use crate::memory::{Memory, collect, copy, flat, with_capacity, zeros};
-use crate::numeric::{Real, Simd, check_finite};
+use crate::numeric::{Real, Simd, check_finite, dispatch};
 use crate::reduce::{DEFAULT_TOLERANCE, Digits, Precise, Rule};
 use crate::search::NodeLimit;
 use crate::superbasis::{Products, selling_graph};
@@ -205,30 +205,42 @@ impl Lattice {
 
     pub(crate) fn from_edges(edges: Edges<f64>) -> Result<Self> {
         let vertices = edges.vertices;
-        for (edge, (from, to, weight)) in edges.iter().enumerate() {
-            if from.max(to) >= vertices {
-                return Err(Error::BadVertex { edge, vertex: from.max(to), vertices });
-            } else if from == to {
-                return Err(Error::Loop { edge, vertex: from });
-            } else if !(weight > 0.0 && weight.is_finite()) {
-                return Err(Error::BadWeight { index: edge, weight, rule: "positive and finite" });
-            } else if !weight.in_range() {
-                return Err(Error::Scale { what: "the weight of edge", index: edge, precision: f64::NAME });
-            }
-        }
+        let simd = Simd::detect();
+        check_edges(simd, &edges)?;
         // Too few edges must be found out before anything is allocated for each vertex.
         if edges.len() + 1 < vertices {
             return Err(Error::Disconnected { vertex: first_apart(&edges.ends, vertices as u32 - 1)? });
         }
         let n = vertices - 1;
         let m = edges.weights.len();
-        let heap = &mut Memory::Heap;
         let mut lengths = with_capacity(m)?;
         lengths.extend(edges.weights.iter().map(|weight| weight.sqrt()));
-        let lists = Lists::new(edges)?;
-        let mut blocks = Blocks::empty(n, heap)?;
-        let (generator, plan) = Incidence::with_blocks(lists, lengths, &mut blocks)?;
+        let (generator, blocks, plan) = Incidence::new(edges, [lengths, Vec::new()])?;
         let generator = AnyGenerator::Edges(generator);
-        Self::from_decoder(Decoder { n, m, simd: Simd::detect(), generator, blocks, plan, deviation: 0.0 })
+        Self::from_decoder(Decoder { n, m, simd, generator, blocks, plan, deviation: 0.0 })
     }
+}
+
+fn check_edges(simd: Simd, edges: &Edges<f64>) -> Result<()> {
+    let vertices = edges.vertices;
+    // The usual graph passes in vector registers.
+    if dispatch!(simd, |_isa| {
+        let is_sound = |&[from, to]: &[u32; 2]| (from.max(to) < vertices as u32) & (from != to);
+        edges.ends.iter().fold(true, |all, ends| all & is_sound(ends))
+            & edges.weights.iter().fold(true, |all, weight| all & weight.in_range())
+    }) {
+        return Ok(());
+    }
+    for (edge, (from, to, weight)) in edges.iter().enumerate() {
+        if from.max(to) >= vertices {
+            return Err(Error::BadVertex { edge, vertex: from.max(to), vertices });
+        } else if from == to {
+            return Err(Error::Loop { edge, vertex: from });
+        } else if !(weight > 0.0 && weight.is_finite()) {
+            return Err(Error::BadWeight { index: edge, weight, rule: "positive and finite" });
+        } else if !weight.in_range() {
+            return Err(Error::Scale { what: "the weight of edge", index: edge, precision: f64::NAME });
+        }
+    }
+    Ok(())
 }

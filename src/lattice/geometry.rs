@@ -7,8 +7,7 @@ use super::definition::{Closest, Lattice};
 use super::shortest::shortest;
 use crate::decode::{AnyGenerator, Generator, Outputs, Simplex};
 use crate::error::{Error, Result};
-
-use crate::graph::trees;
+use crate::graph::{Blocks, Lists, trees};
 use crate::memory::{collect, flat, zeros};
 use crate::numeric::{Random, padded};
 use crate::search::Best;
@@ -65,8 +64,10 @@ impl Lattice {
             AnyGenerator::Explicit(generator) => {
                 trees::log_count(decoder.simd, &generator.graph, &decoder.blocks)?
             }
-            AnyGenerator::Edges(generator) => {
-                trees::log_count(decoder.simd, &generator.lists.network(), &decoder.blocks)?
+            AnyGenerator::Edges(_) => {
+                // A raster keeps neither its lists nor its blocks.
+                let lists = Lists::new(decoder.generator.to_edges(n + 1)?)?;
+                trees::log_count(decoder.simd, &lists.network(), &Blocks::of_graph(&lists.network())?)?
             }
             &AnyGenerator::Simplex(Simplex { vertices, weight, .. }) => {
                 n as f64 * (weight * vertices as f64).ln() - (vertices as f64).ln()

@@ -46,8 +46,8 @@ impl Lattice {
                         .high;
                 }
             }
-            AnyGenerator::Edges(Incidence { lists, lengths, .. }) => {
-                for (axis, (from, to, _)) in lists.edges.iter().enumerate() {
+            AnyGenerator::Edges(Incidence { edges, lengths, .. }) => {
+                for (axis, (from, to, _)) in edges.iter().enumerate() {
                     (vectors[(from, axis)], vectors[(to, axis)]) = (lengths[axis], -lengths[axis]);
                 }
             }

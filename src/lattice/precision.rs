@@ -98,9 +98,7 @@ fn in_range_magnitude<T: Real>(decoder: &Decoder<'_, T>) -> T {
         AnyGenerator::Explicit(vectors) => m * largest_magnitude(vectors.dual.entries()).to_f64(),
         AnyGenerator::Simplex(Simplex { scale, .. }) => 2.0 / scale.to_f64(),
         // No edge is asked for more than the length of the whole target.
-        AnyGenerator::Edges(Incidence { lengths, .. }) => {
-            2.0 * m.sqrt() / lengths.iter().fold(T::INFINITY, |a, &b| a.lesser(b)).to_f64()
-        }
+        AnyGenerator::Edges(Incidence { lightest, .. }) => 2.0 * (m / lightest.to_f64()).sqrt(),
     };
     let growth = match decoder.generator.change() {
         Change::Matrix { forward: matrix, .. } => {

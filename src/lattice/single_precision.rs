@@ -6,14 +6,14 @@ use crate::decode::{
     uncertainty,
 };
 use crate::error::{Error, Result};
-use crate::graph::{Blocks, Edges, Lists, Spread, Triangle};
+use crate::graph::{Blocks, Edges, Spread, Triangle};
 use crate::memory::{Memory, collect, copy};
 use crate::numeric::{Matrix, Real, lost};
 
 #[cold]
 pub(super) fn to_single(wide: &Decoder<'_, f64>) -> Result<Decoder<'static, f32>> {
     let Decoder { n, m, simd, .. } = *wide;
-    let blocks = wide.blocks.copy_to(&mut Memory::Heap)?;
+    let mut blocks = wide.blocks.copy_to(&mut Memory::Heap)?;
     let (generator, plan) = match &wide.generator {
         AnyGenerator::Explicit(explicit) => {
             let explicit = explicit_to_single(explicit, &blocks)?;
@@ -21,13 +21,13 @@ pub(super) fn to_single(wide: &Decoder<'_, f64>) -> Result<Decoder<'static, f32>
             (AnyGenerator::Explicit(explicit), plan)
         }
         AnyGenerator::Edges(generator) => {
-            let Edges { vertices, ends, weights } = &generator.lists.edges;
+            let Edges { vertices, ends, weights } = &generator.edges;
             check_weights(weights, 0.0)?;
-            let lists =
-                Lists::new(Edges { vertices: *vertices, ends: copy(ends)?, weights: rounded(weights)? })?;
+            let edges = Edges { vertices: *vertices, ends: copy(ends)?, weights: rounded(weights)? };
             let lows = collect(generator.lengths.iter().copied().map(lost))?;
-            let (generator, plan) =
-                Incidence::new(lists, [rounded(&generator.lengths)?, lows], &blocks, None)?;
+            let lengths = rounded(&generator.lengths)?;
+            let (generator, own_blocks, plan) = Incidence::new(edges, [lengths, lows])?;
+            blocks = own_blocks;
             (AnyGenerator::Edges(generator), plan)
         }
         &AnyGenerator::Simplex(Simplex { vertices, scale, weight, .. }) => {

@@ -9,7 +9,7 @@ use core::ops::Range;
 
 use super::grid::{Sample, Samples, offset};
 use crate::error::{Error, Result};
-use crate::flow::{Dual, Torus};
+use crate::flow::{Dual, Sheet, Torus};
 use crate::memory::zeros;
 use crate::numeric::{Real, dispatch};
 use crate::parallel::{Progress, STRETCH};
@@ -141,11 +141,6 @@ impl<'a> Faces<'a> {
         side.offset().to_integer() + i64::from(self.changes[side.start][1 - index % 2])
     }
 
-    /// The sum of the integers around a face.
-    pub fn circulation(&self, face: usize) -> i64 {
-        (0..SIDES).map(|index| SENSES[index] as i64 * self.steps_beside(face, index)).sum()
-    }
-
     /// How many more units must cross the seam of each axis of a torus, for the integers to cancel along the other.
     pub fn lacking(&self) -> [i64; 2] {
         let grid = &self.samples.grid;
@@ -241,35 +236,6 @@ impl<'a> Faces<'a> {
         Ok(())
     }
 
-    /// The faces before this one along each axis, and the weights of the edges between.
-    #[inline(always)]
-    pub fn first_edges(&self, face: usize) -> [(usize, f64); 2] {
-        let [one, other, ..] = self.sides(face);
-        [(one.beyond, one.weight()), (other.beyond, other.weight())]
-    }
-
-    pub fn is_ground(&self, face: usize) -> bool {
-        self.words[face] & GROUND != 0
-    }
-
-    /// Moves each edge to the integer at which neither of its arcs costs less than these `potentials` rise along it.
-    /// They are equal across each weightless edge.
-    pub fn follow(&mut self, potentials: &[f64], progress: &mut Progress<'_>) {
-        for face in 0..self.samples.grid.count {
-            for (index, side) in
-                self.sides(face)[..2].iter().enumerate().filter(|(_, side)| side.weight() > 0.0)
-            {
-                let rest = SENSES[index] * (side.offset() - side.offset().nearest());
-                let amount =
-                    ((potentials[side.beyond] - potentials[face]) / (2.0 * side.weight()) - rest).nearest();
-                if amount != 0.0 {
-                    self.shift(face, index, amount as i32);
-                }
-            }
-            progress.tick(1);
-        }
-    }
-
     /// Holds the edges above `ceiling` rigid, and puts the others back at their nearest integers.
     pub fn restart(&mut self, ceiling: f64, progress: &mut Progress<'_>) {
         self.ceiling = ceiling;
@@ -321,10 +287,9 @@ impl Dual for Faces<'_> {
         (self.words[face] & -UNIT != 0) & !self.absorbs(face)
     }
 
-    fn first_source(&self, faces: Range<usize>) -> Option<usize> {
+    fn skip_quiet(&self, faces: Range<usize>) -> usize {
         let is_quiet = |words: &[i32]| words.iter().fold(0, |any, word| any | word) & -UNIT == 0;
-        let quiet = self.words[faces.clone()].chunks_exact(16).take_while(|words| is_quiet(words)).count();
-        (faces.start + 16 * quiet..faces.end).find(|&face| self.is_source(face))
+        faces.start + 16 * self.words[faces].chunks_exact(16).take_while(|words| is_quiet(words)).count()
     }
 
     #[inline(always)]
@@ -342,10 +307,9 @@ impl Dual for Faces<'_> {
 
     #[inline(always)]
     fn for_each_marked(&mut self, face: usize, mut visit: impl FnMut(&mut Self, u32, usize)) {
-        let ([left, right], [up, down], _) = self.neighbours(face);
-        for (side, head) in [left, up, right, down].into_iter().enumerate() {
+        for (arc, head) in self.arcs_from(face) {
             if self.is_marked(head) {
-                visit(self, (SIDES * face + side) as u32, head);
+                visit(self, arc, head);
             }
         }
     }
@@ -395,7 +359,59 @@ impl Dual for Faces<'_> {
     }
 }
 
+impl Sheet for Faces<'_> {
+    fn lengths(&self) -> [usize; 2] {
+        [0, 1].map(|axis| self.samples.grid.axes[axis].length)
+    }
+
+    fn is_periodic(&self, axis: usize) -> bool {
+        self.samples.grid.axes[axis].is_periodic
+    }
+
+    fn weight_range(&self) -> [f64; 2] {
+        [if self.samples.has_mask { 0.0 } else { self.samples.lightest }, self.samples.heaviest]
+    }
+
+    /// The sum of the integers around a face.
+    fn circulation(&self, face: usize) -> i64 {
+        (0..SIDES).map(|index| SENSES[index] as i64 * self.steps_beside(face, index)).sum()
+    }
+
+    #[inline(always)]
+    fn first_edges(&self, face: usize) -> [(usize, f64); 2] {
+        let [one, other, ..] = self.sides(face);
+        [(one.beyond, one.weight()), (other.beyond, other.weight())]
+    }
+
+    fn is_ground(&self, face: usize) -> bool {
+        self.words[face] & GROUND != 0
+    }
+
+    fn follow(&mut self, potentials: &[f64], progress: &mut Progress<'_>) {
+        for face in 0..self.samples.grid.count {
+            for (index, side) in
+                self.sides(face)[..2].iter().enumerate().filter(|(_, side)| side.weight() > 0.0)
+            {
+                let rest = SENSES[index] * (side.offset() - side.offset().nearest());
+                let amount =
+                    ((potentials[side.beyond] - potentials[face]) / (2.0 * side.weight()) - rest).nearest();
+                if amount != 0.0 {
+                    self.shift(face, index, amount as i32);
+                }
+            }
+            progress.tick(1);
+        }
+    }
+}
+
 impl Torus for Faces<'_> {
+    #[inline(always)]
+    fn arcs_from(&self, face: usize) -> [(u32, usize); SIDES] {
+        let ([left, right], [up, down], _) = self.neighbours(face);
+        let first = (SIDES * face) as u32;
+        [(first, left), (first + 1, up), (first + 2, right), (first + 3, down)]
+    }
+
     #[inline(always)]
     fn crossing(&self, arc: u32, head: usize) -> [i32; 2] {
         let side = arc as usize % SIDES;

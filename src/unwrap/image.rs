@@ -3,12 +3,11 @@
 //! With two periodic axes the image is a torus. Its integers must then cancel round each axis too, which may take
 //! units that go all the way round.
 
-use super::coarse;
 use super::faces::Faces;
 use super::fill::fill;
 use super::grid::Samples;
 use crate::error::Result;
-use crate::flow::{balance, next_ceiling, wind, words_for};
+use crate::flow::{balance, coarse, next_ceiling, wind, words_for};
 use crate::memory::zeros;
 use crate::numeric::largest_magnitude;
 use crate::parallel::{Progress, STRETCH};
@@ -20,7 +19,7 @@ pub(super) fn unwrap(samples: Samples<'_>, progress: &mut Progress<'_>) -> Resul
     let mut potentials = zeros(count + 1)?;
     let mut words = zeros(words_for(count / 3, 2 * count / 3 + 2))?;
     let mut faces = Faces::new(samples, &mut words, progress)?;
-    coarse::start(&samples, &mut faces, &mut potentials, &mut words, progress)?;
+    coarse::start(samples.simd, &mut faces, &mut potentials, &mut words, progress);
     let mut ceiling = f64::INFINITY;
     loop {
         progress.begin(0.9);

@@ -7,7 +7,6 @@
 //! | --- | --- |
 //! | [`grid`] | the samples, and which are neighbours |
 //! | [`image`], [`faces`] | a grid of two axes, by the flow between its faces |
-//! | [`coarse`], [`poisson`], [`level`] | a start for that flow, where there is a sea of noise |
 //! | [`circle`] | one periodic axis alone |
 //! | [`volume`], [`mesh`] | any other grid, by the sparse flow |
 //! | [`align`], [`relax`], [`pyramid`] | a start for the sparse flow, and a better one |
@@ -19,14 +18,11 @@ mod align;
 pub(crate) mod calls;
 mod centre;
 mod circle;
-mod coarse;
 mod faces;
 mod fill;
 pub(crate) mod grid;
 mod image;
-mod level;
 mod mesh;
-mod poisson;
 mod pyramid;
 mod relax;
 mod volume;

@@ -1,7 +1,7 @@
 //! The planar engine: which graphs get it, and that its answers are certified.
 
 use ndarray::Array1;
-use vfk::{Engine, Lattice};
+use vfk::{Bounds, Engine, Lattice};
 
 use crate::support::assert_close;
 use crate::support::random::Random;
@@ -115,7 +115,6 @@ fn a_circulation_round_a_long_face_is_certified() {
     }
 }
 
-/// The faces of a grid that is numbered row by row are found before its blocks are.
 #[test]
 fn parts_of_a_grid_keep_their_blocks() {
     let random = &mut Random(4);
@@ -137,4 +136,92 @@ fn parts_of_a_grid_keep_their_blocks() {
         }
     }
     assert!((100..200).contains(&connected));
+}
+
+/// Reorders the edges, and turns half of them round.
+fn scrambled(random: &mut Random, mut ends: Ends) -> Ends {
+    (1..ends.len()).for_each(|index| ends.swap(index, random.below(index + 1)));
+    ends.iter_mut().filter(|_| random.below(2) == 0).for_each(|edge| edge.reverse());
+    ends
+}
+
+/// The same lattice, with its first two vertices swapped so that it is no raster.
+fn disguised(ends: &Ends, weights: &[f64]) -> Lattice {
+    lattice(&ends.iter().map(|edge| edge.map(|end| if end < 2 { 1 - end } else { end })).collect(), weights)
+}
+
+#[test]
+fn a_raster_decodes_as_its_graph_does() {
+    let random = &mut Random(5);
+    for trial in 0..300 {
+        let [rows, columns] = [2 + trial % 7, 8 + trial % 11].map(|length| length as u32);
+        let ends = scrambled(
+            random,
+            if trial % 2 == 0 { grid(rows, columns, false) } else { grid(columns, rows, false) },
+        );
+        let decades = [0.0, 2.0, 12.0, 24.0][trial % 4];
+        let weights: Vec<_> = ends.iter().map(|_| 10_f64.powf(random.uniform(-0.5, 0.5) * decades)).collect();
+        let raster = lattice(&ends, &weights);
+        let listed = disguised(&ends, &weights);
+        assert_eq!(raster.engine(), Engine::Planar);
+        assert_close(raster.log_volume().unwrap(), listed.log_volume().unwrap(), 1e-9);
+
+        let spread = [0.3, 1.0, 30.0, 1e4, 1e9][trial % 5];
+        let target = Array1::from_iter(weights.iter().map(|weight| weight.sqrt() * spread * random.normal()));
+        let (closest, flow) = raster.decode_certified(target.view()).unwrap();
+        assert_eq!(
+            raster.verify(target.view(), closest.coefficients.view(), flow.view()),
+            Ok(()),
+            "trial {trial}"
+        );
+        if spread < 1e9 {
+            let single = raster.decode(target.mapv(|entry| entry as f32).view()).unwrap();
+            let miss = &target - &raster.point(single.coefficients.view()).unwrap();
+            assert_close(miss.dot(&miss), closest.distance_sq, 1e-3);
+        }
+
+        let bounds = Bounds { lower: &vec![-1; raster.dimension()], upper: &vec![2; raster.dimension()] };
+        let [one, other] =
+            [&raster, &listed].map(|lattice| lattice.decode_bounded(target.view(), bounds).unwrap());
+        assert_close(one.distance_sq, other.distance_sq, 1e-9);
+    }
+}
+
+#[test]
+fn a_graph_with_the_counts_of_a_raster_is_decoded_as_itself() {
+    let random = &mut Random(6);
+    // A second copy of an edge, one that joins two rows' ends, and one of another length.
+    for stranger in [[8, 9], [8, 15], [6, 7], [8, 16], [3, 5]] {
+        let mut ends = grid(6, 7, false);
+        let replaced = ends.iter().position(|&edge| edge == [22, 23]).unwrap();
+        ends[replaced] = stranger;
+        let lattice = lattice(&ends, &vec![1.0; ends.len()]);
+        for _ in 0..20 {
+            let target = random.normals(ends.len());
+            let (closest, flow) = lattice.decode_certified(target.view()).unwrap();
+            assert_eq!(lattice.verify(target.view(), closest.coefficients.view(), flow.view()), Ok(()));
+        }
+    }
+}
+
+/// These start from a coarse solution.
+#[test]
+fn a_raster_with_a_sea_of_noise_is_certified() {
+    let random = &mut Random(7);
+    for (decades, is_gradient) in [(0.0, true), (1.0, true), (6.0, true), (14.0, true), (1.0, false)] {
+        let [rows, columns] = [90, 130];
+        let ends = scrambled(random, grid(rows, columns, false));
+        let weights: Vec<_> = ends.iter().map(|_| 10_f64.powf(-random.uniform(0.0, decades))).collect();
+        let mut turns = |at: u32| {
+            if at % columns < 60 { f64::from(at / columns) / 9.0 } else { random.uniform(0.0, 1.0) }
+        };
+        let turns = Vec::from_iter((0..rows * columns).map(&mut turns));
+        let target = Array1::from_shape_fn(ends.len(), |edge| {
+            let [from, to] = ends[edge].map(|end| turns[end as usize]);
+            weights[edge].sqrt() * if is_gradient { to - from } else { random.normal() }
+        });
+        let lattice = lattice(&ends, &weights);
+        let (closest, flow) = lattice.decode_certified(target.view()).unwrap();
+        assert_eq!(lattice.verify(target.view(), closest.coefficients.view(), flow.view()), Ok(()));
+    }
 }

@@ -4,31 +4,30 @@ use super::method::Shape;
 use super::sparse;
 use crate::error::Result;
 use crate::flow::planar;
-use crate::graph::{Adjacency, Embedding, Network};
+use crate::graph::{Adjacency, Edges, Embedding, Network, Raster};
 use crate::memory::Scratch;
 use crate::numeric::Real;
 
 /// A smaller block does not repay the search for its faces.
 const MIN_VERTICES: usize = 16;
 
-/// Whether a block repays its faces. Its flow must fit the workspace of the sparse flow, which only a great many parallel
-/// edges can prevent.
-fn may_suit<T: Real>(network: Network<'_, T>) -> bool {
-    let vertices = network.vertices();
-    let edges = network.ends.len();
-    let room = sparse::matching_bytes::<T>(Shape { dimension: vertices - 1, edges });
-    vertices >= MIN_VERTICES && edges > vertices && planar::scratch_bytes::<T>(vertices, edges) <= room
+/// Whether a block repays its faces. Its flow must fit the workspace of the sparse flow, which programs may have set aside.
+fn suits<T: Real>(shape: Shape, faces: usize) -> bool {
+    let fits = planar::scratch_bytes::<T>(faces, shape.edges) <= sparse::matching_bytes::<T>(shape);
+    shape.vertices() >= MIN_VERTICES && shape.edges > shape.vertices() && fits
 }
 
 /// The faces of a block, if it is planar.
 pub(crate) fn faces<T: Real>(network: Network<'_, T>) -> Result<Option<Embedding>> {
-    if may_suit(network) { Embedding::find(network) } else { Ok(None) }
+    let shape = Shape { dimension: network.vertices() - 1, edges: network.ends.len() };
+    let faces = (shape.edges + 1).saturating_sub(shape.dimension);
+    if suits::<T>(shape, faces) { Embedding::find(network) } else { Ok(None) }
 }
 
-/// The faces of a whole graph, if it is one block and is numbered as an image is. They save the search for its blocks.
-pub(crate) fn raster_faces<T: Real>(network: Network<'_, T>) -> Result<Option<Embedding>> {
-    let faces = if may_suit(network) { Embedding::of_raster(network)? } else { None };
-    Ok(faces.filter(|faces| faces.is_one_block(network)))
+/// A whole graph as a raster, if it is one.
+pub(crate) fn raster<T: Real>(graph: &Edges<T>) -> Result<Option<Raster>> {
+    let shape = Shape { dimension: graph.vertices - 1, edges: graph.len() };
+    if suits::<T>(shape, graph.vertices + 1) { Raster::find(graph.vertices, &graph.ends) } else { Ok(None) }
 }
 
 /// Finds the coordinates whose differences best match `offsets`, by the faces if there are any.

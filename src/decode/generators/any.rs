@@ -1,8 +1,8 @@
 //! Any of the generators.
 
-use super::{Cosets, Explicit, Generator, Incidence, Job, ReducedBasis, Simplex, View};
+use super::{Cosets, Descend, Explicit, Generator, Incidence, Job, ReducedBasis, Simplex, View};
 use crate::error::Result;
-use crate::graph::{Edges, Network};
+use crate::graph::Edges;
 use crate::memory::Scratch;
 use crate::numeric::{Isa, Matrix, Real, Simd, largest_magnitude};
 use crate::reduce::{Change, rounding};
@@ -103,7 +103,7 @@ impl<T: Real> Generator<T> for AnyGenerator<'_, T> {
         fn edge_count() -> usize;
         fn check_listable() -> Result<()>;
         fn change() -> &Change<'static>;
-        fn network() -> Option<Network<'_, T>>;
+        fn descend(descend: Descend<'_, T>, scratch: Scratch<'_>);
         fn coefficients(simd: Simd, values: &[T], out: &mut [i64], buffer: &mut [T], scratch: Scratch<'_>) -> Result<()>;
         fn kind_of_view() -> View;
         fn solve<I>(isa: I, job: Job<'_, T>, view: &[T], coordinates: &mut [T]) -> Result<bool>;

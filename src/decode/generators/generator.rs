@@ -2,7 +2,6 @@
 
 use crate::decode::plan::Plan;
 use crate::error::{Error, Result};
-use crate::graph::Network;
 use crate::memory::Scratch;
 use crate::numeric::{Isa, Real, Simd};
 use crate::reduce::Change;
@@ -49,9 +48,9 @@ pub(crate) trait Generator<T: Real> {
         &Change::None
     }
 
-    /// The graph, if targets are viewed as offsets along its edges, and not as coordinates.
-    fn network(&self) -> Option<Network<'_, T>> {
-        None
+    /// For a view of offsets: finds the best steps within bounds.
+    fn descend(&self, _: Descend<'_, T>, _: Scratch<'_>) {
+        unreachable!("the dense flow moves coordinates")
     }
 
     /// Writes the caller's coefficients for `values`, or nothing if one would overflow. `buffer` is padded.
@@ -107,6 +106,16 @@ pub(crate) struct Job<'j, T> {
     pub scratch: Scratch<'j>,
     /// The nodes that searches have visited for this target.
     pub nodes: &'j mut u64,
+}
+
+/// The problem of moving the `values` at the vertices by so many `steps` of one `size`, each within its range.
+#[cfg_attr(not(hosted), expect(dead_code, reason = "firmware has no graph lattices"))]
+pub(crate) struct Descend<'d, T> {
+    pub offsets: &'d [T],
+    pub values: &'d [T],
+    pub size: T,
+    pub ranges: &'d [[T; 2]],
+    pub steps: &'d mut [T],
 }
 
 /// [`Generator::near`] for a generator whose view of size `s` changes squared distances by `EPSILON s` times

@@ -3,20 +3,35 @@
 //! Targets are viewed as the differences that they ask of the edges, which needs no inverse. A view or a
 //! point takes O(m).
 
-use super::generator::{Generator, Job, View};
+use super::generator::{Descend, Generator, Job, View};
 use crate::decode::engines::method::{Choice, Shape};
 use crate::decode::engines::{Engine, planar, sparse};
 use crate::decode::plan::{Plan, is_bridge};
 use crate::error::Result;
-use crate::graph::{Blocks, Embedding, Lists, Network, along};
-use crate::memory::{Memory, push};
+use crate::flow::planar::{Problem, match_raster, scratch_bytes};
+use crate::flow::{RasterNetwork, Topology, minimise, own_pull};
+use crate::graph::{Blocks, Drawing, Edges, Embedding, Network, Raster, along, lightest};
+use crate::memory::{Memory, Scratch, push};
 use crate::numeric::{Isa, Real, Simd, largest_magnitude, minus_product};
 
 pub(crate) struct Incidence<T> {
-    pub lists: Lists<T>,
+    pub edges: Edges<T>,
+    pub lightest: T,
     pub lengths: Vec<T>,
     /// What rounding to `T` took from each length; empty if nothing.
     lows: Vec<T>,
+    layout: Layout,
+}
+
+enum Layout {
+    Raster(Raster),
+    Listed(Listed),
+}
+
+/// Any graph but a raster.
+struct Listed {
+    /// The adjacency lists.
+    index: Vec<u32>,
     /// The coordinate of each bridge, and the label of its arc to the root.
     bridges: Vec<[u32; 2]>,
     /// The faces of each planar block, in the order of the plan.
@@ -25,59 +40,47 @@ pub(crate) struct Incidence<T> {
     is_whole: bool,
 }
 
-impl<T: Real> Incidence<T> {
-    /// The generator and the plan of a graph whose `blocks` are still to be found.
-    pub fn with_blocks(
-        lists: Lists<T>,
-        lengths: Vec<T>,
-        blocks: &mut Blocks<'_>,
-    ) -> Result<(Self, Plan<'static, T>)> {
-        let faces = planar::raster_faces(lists.network())?;
-        match faces {
-            Some(_) => blocks.make_one(),
-            None => blocks.find(&lists.network(), &mut Memory::Heap)?,
-        }
-        Self::new(lists, [lengths, Vec::new()], blocks, faces)
-    }
-
-    /// The generator, and the plan that goes with it. The `faces` of the whole graph may be known.
-    pub fn new(
-        lists: Lists<T>,
-        [lengths, lows]: [Vec<T>; 2],
-        blocks: &Blocks<'_>,
-        mut faces: Option<Embedding>,
-    ) -> Result<(Self, Plan<'static, T>)> {
-        let network = lists.network();
-        let shape = Shape { dimension: lists.edges.vertices - 1, edges: lists.edges.len() };
+impl Listed {
+    fn new<T: Real>(edges: &Edges<T>, lightest: T) -> Result<(Self, Blocks<'static>, Plan<'static, T>)> {
+        let heap = &mut Memory::Heap;
+        let index = edges.index()?;
+        let network = Network::new(&edges.ends, &edges.weights, lightest, &index);
+        let shape = Shape { dimension: edges.vertices - 1, edges: edges.len() };
+        let blocks = Blocks::of_graph(&network)?;
         let is_whole = blocks.is_single() && shape.edges > shape.vertices();
         let mut plan = if is_whole {
-            let bytes = sparse::matching_bytes::<T>(shape);
-            Plan::without_table(Engine::SparseFlow, shape.dimension, bytes, &mut Memory::Heap)?
+            Plan::without_table(
+                Engine::SparseFlow,
+                shape.dimension,
+                sparse::matching_bytes::<T>(shape),
+                heap,
+            )?
         } else {
-            Plan::new(&network, blocks, Choice::Any, &mut Memory::Heap)?
+            Plan::new(&network, &blocks, Choice::Any, heap)?
         };
         let mut embeddings = Vec::new();
         plan.choose_planar(|table, shape| {
-            if faces.is_none() {
-                faces = planar::faces(if is_whole { network } else { sparse::read_table(table, shape).0 })?;
-            }
-            faces.take().map_or(Ok(false), |faces| push(&mut embeddings, faces).map(|()| true))
+            let faces = planar::faces(if is_whole { network } else { sparse::read_table(table, shape).0 })?;
+            faces.map_or(Ok(false), |faces| push(&mut embeddings, faces).map(|()| true))
         })?;
         let mut bridges = Vec::new();
         for block in blocks.of(&network).filter(is_bridge) {
             let arc = block.arcs(0).next().expect("a bridge is an edge");
             push(&mut bridges, [block.range.start as u32, arc.label])?;
         }
-        Ok((Self { lists, lengths, lows, bridges, embeddings, is_whole }, plan))
+        Ok((Self { index, bridges, embeddings, is_whole }, blocks, plan))
     }
 
-    #[inline(never)]
-    fn match_offsets(&self, mut job: Job<'_, T>, offsets: &[T], coordinates: &mut [T]) {
+    fn match_offsets<T: Real>(
+        &self,
+        whole: Network<'_, T>,
+        mut job: Job<'_, T>,
+        offsets: &[T],
+        coordinates: &mut [T],
+    ) {
         let mut embeddings = self.embeddings.iter();
         if self.is_whole {
-            let network = self.lists.network();
-            let offsets = &offsets[..self.lengths.len()];
-            return planar::match_offsets(embeddings.next(), network, offsets, coordinates, job.scratch);
+            return planar::match_offsets(embeddings.next(), whole, offsets, coordinates, job.scratch);
         }
         for &[coordinate, label] in &self.bridges {
             coordinates[coordinate as usize] = along(offsets, label).nearest();
@@ -93,12 +96,48 @@ impl<T: Real> Incidence<T> {
             }
         }
     }
+}
+
+impl<T: Real> Incidence<T> {
+    /// The generator, and the blocks and the plan that go with it.
+    pub fn new(
+        edges: Edges<T>,
+        [lengths, lows]: [Vec<T>; 2],
+    ) -> Result<(Self, Blocks<'static>, Plan<'static, T>)> {
+        let lightest = lightest(&edges.weights);
+        let (layout, blocks, plan) = if let Some(raster) = planar::raster(&edges)? {
+            let bytes = scratch_bytes::<T>(raster.faces(), edges.len());
+            let plan = Plan::without_table(Engine::Planar, edges.vertices - 1, bytes, &mut Memory::Heap)?;
+            (Layout::Raster(raster), Blocks::single(), plan)
+        } else {
+            let (listed, blocks, plan) = Listed::new(&edges, lightest)?;
+            (Layout::Listed(listed), blocks, plan)
+        };
+        Ok((Self { edges, lightest, lengths, lows, layout }, blocks, plan))
+    }
+
+    fn network<'a>(&'a self, listed: &'a Listed) -> Network<'a, T> {
+        Network::new(&self.edges.ends, &self.edges.weights, self.lightest, &listed.index)
+    }
+
+    #[inline(never)]
+    fn match_offsets(&self, job: Job<'_, T>, offsets: &[T], coordinates: &mut [T]) {
+        let Edges { ends, weights, .. } = &self.edges;
+        let offsets = &offsets[..ends.len()];
+        match &self.layout {
+            Layout::Raster(drawing) => {
+                let problem = Problem { drawing, ends, weights, lightest: self.lightest, offsets };
+                match_raster(job.simd, problem, coordinates, job.scratch);
+            }
+            Layout::Listed(listed) => listed.match_offsets(self.network(listed), job, offsets, coordinates),
+        }
+    }
 
     /// The difference of the integers along each edge.
     fn steps(&self, values: &[T]) -> impl Iterator<Item = T> {
-        let values = &values[..self.lists.edges.vertices - 1];
+        let values = &values[..self.edges.vertices - 1];
         let value = |vertex: u32| values.get(vertex as usize).copied().unwrap_or(T::ZERO);
-        self.lists.edges.ends.iter().map(move |&[from, to]| value(from) - value(to))
+        self.edges.ends.iter().map(move |&[from, to]| value(from) - value(to))
     }
 }
 
@@ -128,7 +167,7 @@ impl<T: Real> Generator<T> for Incidence<T> {
 
     #[inline(never)]
     fn for_each_edge(&self, visit: &mut dyn FnMut(usize, usize, T)) {
-        for (i, j, weight) in self.lists.edges.iter() {
+        for (i, j, weight) in self.edges.iter() {
             visit(i, j, weight);
         }
     }
@@ -137,8 +176,20 @@ impl<T: Real> Generator<T> for Incidence<T> {
         self.lengths.len()
     }
 
-    fn network(&self) -> Option<Network<'_, T>> {
-        Some(self.lists.network())
+    fn descend(&self, descend: Descend<'_, T>, scratch: Scratch<'_>) {
+        fn on<T: Real>(graph: impl Topology<T>, descend: Descend<'_, T>, scratch: Scratch<'_>) {
+            let Descend { offsets, values, size, ranges, steps } = descend;
+            let inverse = T::ONE / size;
+            let offset =
+                |edge: usize, from: usize, to: usize| (offsets[edge] - (values[from] - values[to])) * inverse;
+            minimise(graph, offset, own_pull, &[], steps, ranges, scratch);
+        }
+        match &self.layout {
+            Layout::Raster(raster) => {
+                on(RasterNetwork { raster, edges: &self.edges, lightest: self.lightest }, descend, scratch)
+            }
+            Layout::Listed(listed) => on(self.network(listed), descend, scratch),
+        }
     }
 
     fn kind_of_view(&self) -> View {

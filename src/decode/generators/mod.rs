@@ -7,7 +7,7 @@ mod explicit;
 mod generator;
 
 pub(crate) use explicit::Explicit;
-pub(crate) use generator::{Generator, Job, NO_GRAPH, View, near_limit};
+pub(crate) use generator::{Descend, Generator, Job, NO_GRAPH, View, near_limit};
 
 cfg_if::cfg_if! {
     if #[cfg(hosted)] {

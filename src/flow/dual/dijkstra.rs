@@ -19,9 +19,8 @@ pub(crate) trait Dual {
     fn unit(&self) -> i64 {
         1
     }
-    fn first_source(&self, mut faces: Range<usize>) -> Option<usize> {
-        faces.find(|&face| self.is_source(face))
-    }
+    /// One of these `faces`, or their end, with no source before it. It may pass many at a time.
+    fn skip_quiet(&self, faces: Range<usize>) -> usize;
 
     /// Visits each arc from `face` to one not marked, with its head and the cost of sending a unit of the
     /// given `sign` along it. The visitor is handed `self` back.

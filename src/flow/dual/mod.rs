@@ -10,6 +10,8 @@
 //!
 //! **Long paths.** Once a round fails to halve the sources, they have far to go. One [`forest`] then serves them all.
 //!
+//! **A sea of noise** in an image gives first potentials, from a [`coarse`] grid.
+//!
 //! **Wide faces,** such as holes, would cost each passing search their whole border. At first they absorb any
 //! amount, and only what they then hold is sent on. One face, the *ground*, absorbs to the end.
 //!
@@ -18,12 +20,14 @@
 //! **Weights over many decades.** A cost is lost beside a far greater potential. So the edges that light are
 //! solved again, with the heavier ones held rigid.
 
+pub(crate) mod coarse;
 mod dijkstra;
 mod forest;
 mod queue;
 mod steering;
 mod torus;
 
+pub(crate) use coarse::Sheet;
 pub(crate) use dijkstra::Dual;
 pub(crate) use queue::words_for;
 pub(crate) use torus::{Torus, wind};
@@ -99,7 +103,7 @@ fn next_source(
 ) -> Option<usize> {
     while *start < faces {
         let stretch = *start..faces.min(*start + STRETCH);
-        let found = dual.first_source(stretch.clone());
+        let found = (dual.skip_quiet(stretch.clone())..stretch.end).find(|&face| dual.is_source(face));
         *start = found.map_or(stretch.end, |face| face + 1);
         progress.tick(*start - stretch.start);
         if found.is_some() {

@@ -25,6 +25,8 @@ const ARCS: usize = 4;
 
 /// The faces of a grid that is drawn on a torus.
 pub(crate) trait Torus: Dual {
+    /// Each arc from a face, with its head. Its edge may be rigid, or not be there.
+    fn arcs_from(&self, face: usize) -> [(u32, usize); ARCS];
     /// The class of a path that is one arc.
     fn crossing(&self, arc: u32, head: usize) -> [i32; 2];
 }
@@ -89,7 +91,7 @@ impl Paths<'_> {
     }
 
     /// Goes on in a `direction`, from time 0 and with a new queue.
-    fn turn(&mut self, torus: &mut impl Torus, direction: [f64; 2], progress: &mut Progress<'_>) {
+    fn turn(&mut self, torus: &impl Torus, direction: [f64; 2], progress: &mut Progress<'_>) {
         self.bounty = self.bounty();
         self.direction = direction;
         self.time = 0.0;
@@ -111,8 +113,12 @@ impl Paths<'_> {
     ) -> Option<Falling> {
         let tail = torus.tail(arc);
         let crossing = torus.crossing(arc, head);
-        let class = [0, 1].map(|seam| self.classes[tail][seam] + crossing[seam] - self.classes[head][seam]);
-        let worth = |bounty: [f64; 2]| [0, 1].map(|seam| bounty[seam] * f64::from(class[seam]));
+        let lead = |seam: usize| self.classes[tail][seam] + crossing[seam] - self.classes[head][seam];
+        let class = [lead(0), lead(1)];
+        if class == [0; 2] {
+            return None;
+        }
+        let worth = |bounty: [f64; 2]| [bounty[0] * f64::from(class[0]), bounty[1] * f64::from(class[1])];
         let rate = worth(self.direction)[0] + worth(self.direction)[1];
         if rate <= 0.0 {
             return None;
@@ -133,18 +139,11 @@ impl Paths<'_> {
         }
     }
 
-    fn offer_arcs_from(&mut self, torus: &mut impl Torus, face: usize) {
-        torus.for_each_arc(
-            face,
-            1.0,
-            #[inline(always)]
-            |torus, arc, head, cost| self.offer(self.falling(torus, arc, head, || Some(cost))),
-        );
-        torus.for_each_marked(
-            face,
-            #[inline(always)]
-            |torus, arc, head| self.offer(self.falling(torus, arc, head, || torus.cost(arc, 1.0))),
-        );
+    #[inline(always)]
+    fn offer_arcs_from(&mut self, torus: &impl Torus, face: usize) {
+        for (arc, head) in torus.arcs_from(face) {
+            self.offer(self.falling(torus, arc, head, || torus.cost(arc, 1.0)));
+        }
     }
 
     /// Lets time pass until an arc costs nothing. One that has become dearer is queued again.
@@ -217,7 +216,7 @@ impl Paths<'_> {
     fn follow(&mut self, torus: &mut impl Torus, falling: Falling) {
         let Falling { arc, head, class, potential, .. } = falling;
         self.potentials[head] = potential;
-        self.classes[head] = [0, 1].map(|seam| self.classes[head][seam] + class[seam]);
+        (0..2).for_each(|seam| self.classes[head][seam] += class[seam]);
         torus.mark(head, arc);
         self.queue.settle(head);
     }

@@ -1,50 +1,34 @@
 //! The faces of a graph that is drawn without crossings.
 
+use super::Drawing;
 use super::left_right::Search;
 use crate::error::Result;
 use crate::graph::{Adjacency, Network};
 use crate::memory::{push, with_capacity, zeros};
 use crate::numeric::Real;
 
-/// Each arc lies on the border of one face.
+/// A drawing that is written down. Its arcs are their labels.
 pub(crate) struct Embedding {
-    pub(crate) face_of: Vec<u32>,
+    face_of: Vec<u32>,
     /// The border of face `f` is `borders[starts[f]..starts[f + 1]]`.
     starts: Vec<u32>,
     borders: Vec<u32>,
     /// The face with the longest border.
-    pub(crate) ground: usize,
+    ground: usize,
     /// The arcs of a spanning tree from the last vertex, each after that into its tail.
-    pub(crate) tree: Vec<u32>,
+    tree: Vec<u32>,
 }
 
 impl Embedding {
     /// The faces of a 2-connected graph, if it is planar.
     pub fn find<T: Real>(network: Network<'_, T>) -> Result<Option<Self>> {
-        if let Some(embedding) = Self::of_raster(network)? {
+        if let Some(next) = raster_rotations(network)?
+            && let Some(embedding) = Self::trace(network, next)?
+        {
             return Ok(Some(embedding));
         }
         let mut search = Search::new(network)?;
         if search.choose_sides()? { Self::trace(network, search.rotations()?) } else { Ok(None) }
-    }
-
-    /// The faces of any graph, if it is connected and [`raster_rotations`] draws it without crossings.
-    pub fn of_raster<T: Real>(network: Network<'_, T>) -> Result<Option<Self>> {
-        raster_rotations(network)?.map_or(Ok(None), |next| Self::trace(network, next))
-    }
-
-    /// Whether the graph is 2-connected, as it is if no border passes a vertex twice.
-    pub fn is_one_block<T: Real>(&self, network: Network<'_, T>) -> bool {
-        (0..network.vertices()).all(|vertex| {
-            unrolled(
-                network.out_of(vertex),
-                #[inline(always)]
-                |arcs| {
-                    let face = |index: usize| self.face_of[arcs[index][1] as usize];
-                    arcs.len() > 1 && (1..arcs.len()).all(|i| (0..i).all(|j| face(i) != face(j)))
-                },
-            )
-        })
     }
 
     /// The faces, given the next arc around the tail of each, unless that drawing has crossings.
@@ -74,15 +58,42 @@ impl Embedding {
         }
         push(&mut starts, borders.len() as u32)?;
         let ground = (0..starts.len() - 1).max_by_key(|&face| starts[face + 1] - starts[face]).unwrap_or(0);
-        Ok(spanning_tree(network)?.map(|tree| Self { face_of: entries, starts, borders, ground, tree }))
+        Ok(Some(Self { face_of: entries, starts, borders, ground, tree: spanning_tree(network)? }))
     }
+}
 
-    pub(crate) fn faces(&self) -> usize {
+impl Drawing for Embedding {
+    fn faces(&self) -> usize {
         self.starts.len() - 1
     }
 
-    pub(crate) fn border(&self, face: usize) -> &[u32] {
-        &self.borders[self.starts[face] as usize..self.starts[face + 1] as usize]
+    #[inline]
+    fn is_ground(&self, face: usize) -> bool {
+        face == self.ground
+    }
+
+    #[inline]
+    fn border(&self, face: usize) -> impl ExactSizeIterator<Item = u32> {
+        self.borders[self.starts[face] as usize..self.starts[face + 1] as usize].iter().copied()
+    }
+
+    #[inline]
+    fn face_of(&self, arc: u32) -> usize {
+        self.face_of[arc as usize] as usize
+    }
+
+    #[inline]
+    fn label(&self, arc: u32) -> u32 {
+        arc
+    }
+
+    fn edges(&self) -> impl Iterator<Item = u32> {
+        (0..self.face_of.len() as u32).step_by(2)
+    }
+
+    fn tree(&self, ends: &[[u32; 2]]) -> impl Iterator<Item = (usize, usize, u32)> {
+        let tail = |arc: u32| ends.as_flattened()[arc as usize] as usize;
+        self.tree.iter().map(move |&arc| (tail(arc), tail(arc ^ 1), arc))
     }
 }
 
@@ -127,8 +138,7 @@ fn unrolled<R>(arcs: &[[u32; 2]], mut work: impl FnMut(&[[u32; 2]]) -> R) -> R {
     }
 }
 
-/// `None` if the graph is not connected.
-fn spanning_tree<T: Real>(network: Network<'_, T>) -> Result<Option<Vec<u32>>> {
+fn spanning_tree<T: Real>(network: Network<'_, T>) -> Result<Vec<u32>> {
     let vertices = network.vertices();
     let ends = network.ends.as_flattened();
     let mut tree = with_capacity(vertices)?;
@@ -138,15 +148,12 @@ fn spanning_tree<T: Real>(network: Network<'_, T>) -> Result<Option<Vec<u32>>> {
     };
     tree.extend((0..vertices - 1).rev().map_while(from_later));
     if tree.len() == vertices - 1 {
-        return Ok(Some(tree));
+        return Ok(tree);
     }
     tree.clear();
     let mut is_reached = zeros(vertices)?;
     is_reached[vertices - 1] = true;
     for done in 0..vertices {
-        if done > tree.len() {
-            return Ok(None);
-        }
         let vertex = if done == 0 { vertices - 1 } else { ends[tree[done - 1] as usize ^ 1] as usize };
         for &[head, arc] in network.out_of(vertex) {
             if !core::mem::replace(&mut is_reached[head as usize], true) {
@@ -154,5 +161,5 @@ fn spanning_tree<T: Real>(network: Network<'_, T>) -> Result<Option<Vec<u32>>> {
             }
         }
     }
-    Ok(Some(tree))
+    Ok(tree)
 }

@@ -5,17 +5,19 @@
 //! weight `c` moves `d / 2c` units across it, as if they were a current. The potentials of that current leave only
 //! residues that cancel nearby. Any potentials are a valid start, so all this decides only the speed.
 
+mod level;
+mod poisson;
+mod sheet;
+
+pub(crate) use sheet::Sheet;
+
 use core::ops::Range;
 
-use super::faces::Faces;
-use super::grid::Samples;
-use super::level::{bears, level};
-use super::poisson::{Circuit, corners};
-use crate::error::Result;
-use crate::flow::Dual;
-use crate::memory::{collect, zeros};
+use crate::memory::{Scratch, Source};
 use crate::numeric::Simd;
 use crate::parallel::Progress;
+use level::{bears, level};
+use poisson::{Circuit, corners};
 
 /// The least side of a cell, and the most cells along the side of a square image.
 const CELL: usize = 20;
@@ -48,7 +50,8 @@ struct Coarse {
 }
 
 /// What the faces of a cell add up to.
-#[derive(Clone, Copy, bytemuck::Zeroable)]
+#[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
 struct Cell {
     /// Of the faces that do not absorb: how many there are, and how many have a residue.
     faces: f64,
@@ -66,41 +69,44 @@ impl Cell {
     }
 }
 
-/// Sets the `potentials`, which are 0, and moves the edges' integers to suit them. Most images need none.
-pub(super) fn start(
-    samples: &Samples<'_>,
-    faces: &mut Faces<'_>,
+/// Sets the `potentials`, which are 0, and moves the edges' integers to suit them. Most images need none. There are two `words`
+/// for each, which is far more than the coarse grid takes.
+pub(crate) fn start(
+    simd: Simd,
+    faces: &mut impl Sheet,
     potentials: &mut [f64],
     words: &mut [u32],
     progress: &mut Progress<'_>,
-) -> Result<()> {
-    let lengths = [0, 1].map(|axis| samples.grid.axes[axis].length);
-    let side = CELL.max(samples.grid.count.isqrt() / MOST_CELLS);
+) {
+    let lengths = faces.lengths();
+    let side = CELL.max((lengths[0] * lengths[1]).isqrt() / MOST_CELLS);
     let coarse = Coarse { lengths, side, cells: lengths.map(|length| length / side) };
-    if coarse.cells.iter().any(|&cells| cells < 4) {
-        return Ok(());
+    if coarse.cells.iter().any(|&cells| cells < 4) || !coarse.may_have_sea(faces) {
+        return;
     }
-    let cells = coarse.count_residues(faces, progress)?;
+    let mut scratch = Scratch::new(bytemuck::cast_slice_mut(words));
+    let cells = scratch.filled(coarse.nodes(), Cell::default());
+    coarse.count_residues(faces, cells, progress);
     if cells.iter().filter(|cell| cell.is_sea()).count() * CELLS_PER_SEA < cells.len() {
-        return Ok(());
+        return;
     }
-    let mut weights =
-        collect((0..coarse.nodes()).map(|cell| coarse.typical_weight(samples, faces, cell, progress)))?;
-    lighten_land(&cells, &mut weights);
-    let circuit = coarse.survey(samples, faces, progress)?;
-    let levels = coarse.levels(samples.simd, circuit, &cells, &weights, progress)?;
+    let [lightest, heaviest] = faces.weight_range();
+    let weights = scratch.take(coarse.nodes());
+    for (cell, weight) in weights.iter_mut().enumerate() {
+        *weight = coarse.typical_weight(faces, heaviest, cell, progress);
+    }
+    lighten_land(cells, weights);
+    let circuit = coarse.survey(faces, &mut scratch, progress);
+    let levels = coarse.levels(simd, circuit, cells, weights, scratch, progress);
     coarse.for_each_face(progress, |face, corners| {
-        potentials[face] =
-            samples.heaviest * corners.iter().map(|&(node, part)| part * levels[node]).sum::<f64>();
+        potentials[face] = heaviest * corners.iter().map(|&(node, part)| part * levels[node]).sum::<f64>();
     });
-    let least_weight = if samples.has_mask { 0.0 } else { samples.lightest / samples.heaviest };
-    let fits = (0..coarse.nodes()).all(|cell| bears(least_weight, coarse.slope(&levels, cell)));
+    let fits = (0..coarse.nodes()).all(|cell| bears(lightest / heaviest, coarse.slope(levels, cell)));
     if levels.iter().all(|level| level.is_finite()) && (fits || level(faces, potentials, words, progress)) {
         faces.follow(potentials, progress);
     } else {
         potentials.fill(0.0);
     }
-    Ok(())
 }
 
 /// Takes no land for heavier than the typical sea. It could bear steep potentials, but the sea in the cells along its shore could not.
@@ -155,52 +161,50 @@ impl Coarse {
     }
 
     /// Whether a few faces have half the residues that the least sea would give them.
-    fn may_have_sea(&self, faces: &Faces<'_>) -> bool {
+    fn may_have_sea(&self, faces: &impl Sheet) -> bool {
         let count = self.lengths[0] * self.lengths[1];
         let probes = (0..count).step_by(PROBE_STRIDE);
         6 * CELLS_PER_SEA * probes.clone().filter(|&face| faces.is_source(face)).count() >= probes.len()
     }
 
-    fn count_residues(&self, faces: &Faces<'_>, progress: &mut Progress<'_>) -> Result<Vec<Cell>> {
-        let mut cells = zeros::<Cell>(self.nodes())?;
-        if self.may_have_sea(faces) {
-            self.for_each_run(progress, |run, [cell, ..], _| {
-                cells[cell].faces += run.clone().filter(|&face| !faces.absorbs(face)).count() as f64;
-                cells[cell].residues += run.filter(|&face| faces.is_source(face)).count() as f64;
-            });
-        }
-        Ok(cells)
+    fn count_residues(&self, faces: &impl Sheet, cells: &mut [Cell], progress: &mut Progress<'_>) {
+        self.for_each_run(progress, |run, [cell, ..], _| {
+            cells[cell].faces += run.clone().filter(|&face| !faces.absorbs(face)).count() as f64;
+            cells[cell].residues += run.filter(|&face| faces.is_source(face)).count() as f64;
+        });
     }
 
     /// Shares each residue among the corners of its cell.
-    fn survey(
+    fn survey<'c>(
         &self,
-        samples: &Samples<'_>,
-        faces: &Faces<'_>,
+        faces: &impl Sheet,
+        scratch: &mut Scratch<'c>,
         progress: &mut Progress<'_>,
-    ) -> Result<Circuit> {
-        let mut currents = zeros(self.nodes())?;
-        let is_border = |axis: usize, position: usize| position == 0 && !samples.grid.axes[axis].is_periodic;
-        let mut is_grounded = collect(
-            (0..self.nodes())
-                .map(|node| is_border(0, node % self.cells[0]) || is_border(1, node / self.cells[0])),
-        )?;
+    ) -> Circuit<'c> {
+        let [currents, freedoms, conductances] = scratch.parts([self.nodes(); 3]);
+        currents.fill(0.0);
+        let is_border = |axis: usize, position: usize| position == 0 && !faces.is_periodic(axis);
+        for (node, freedom) in freedoms.iter_mut().enumerate() {
+            *freedom = f64::from(!is_border(0, node % self.cells[0]) && !is_border(1, node / self.cells[0]));
+        }
         self.for_each_face(progress, |face, corners| {
             let residue = if faces.absorbs(face) { faces.circulation(face) } else { faces.residue(face) };
             for (node, part) in corners {
                 currents[node] -= part * residue as f64;
-                is_grounded[node] |= faces.is_ground(face) & (part > 0.0);
+                if faces.is_ground(face) && part > 0.0 {
+                    freedoms[node] = 0.0;
+                }
             }
         });
-        Ok(Circuit { cells: self.cells, currents, is_grounded, conductances: zeros(self.nodes())? })
+        Circuit { cells: self.cells, currents, freedoms, conductances }
     }
 
-    /// The one weight at which a cell would conduct as it does, over the heaviest sample's. Some of its edges stand for all. In
+    /// The one weight at which a cell would conduct as it does, over the `heaviest`. Some of its edges stand for all. In
     /// a random mixture on a square grid, that weight's share of its sum with an edge's is a half on average (Bruggeman, 1935).
     fn typical_weight(
         &self,
-        samples: &Samples<'_>,
-        faces: &Faces<'_>,
+        faces: &impl Sheet,
+        heaviest: f64,
         cell: usize,
         progress: &mut Progress<'_>,
     ) -> f64 {
@@ -210,7 +214,7 @@ impl Coarse {
                 spans[axis].start + (2 * part + 1) * spans[axis].len() / (2 * PROBES)
             };
             let face = place(1, probe / PROBES) * self.lengths[0] + place(0, probe % PROBES);
-            faces.first_edges(face)[probe % 2].1 / samples.heaviest
+            faces.first_edges(face)[probe % 2].1 / heaviest
         });
         let [mut low, mut high] = [LIGHTEST, 1.0];
         for _ in 0..BISECTIONS {
@@ -229,26 +233,27 @@ impl Coarse {
         (a - b).abs().max((a - c).abs()).max((b - d).abs()).max((c - d).abs()) / self.side as f64
     }
 
-    /// The potential of each node, over the heaviest sample's weight.
-    fn levels(
+    /// The potential of each node, over the heaviest weight.
+    fn levels<'s>(
         &self,
         simd: Simd,
-        mut circuit: Circuit,
+        circuit: Circuit<'_>,
         cells: &[Cell],
         weights: &[f64],
+        mut scratch: Scratch<'s>,
         progress: &mut Progress<'_>,
-    ) -> Result<Vec<f64>> {
+    ) -> &'s [f64] {
         for ((conductance, cell), weight) in circuit.conductances.iter_mut().zip(cells).zip(weights) {
             *conductance = (cell.noisiness() / 0.9).powi(4).clamp(LAND, 1.0) * 0.5 / weight;
         }
-        let mut levels = zeros(self.nodes())?;
+        let levels = scratch.filled(self.nodes(), 0.0);
         for _ in 0..ROUNDS {
-            circuit.solve(simd, &mut levels, progress)?;
+            circuit.solve(simd, levels, scratch.rest(), progress);
             for (cell, (conductance, weight)) in circuit.conductances.iter_mut().zip(weights).enumerate() {
-                let excess = self.slope(&levels, cell) / (STEEPEST * weight);
+                let excess = self.slope(levels, cell) / (STEEPEST * weight);
                 *conductance = (*conductance * excess.max(1.0)).min(0.5 / weight);
             }
         }
-        Ok(levels)
+        levels
     }
 }

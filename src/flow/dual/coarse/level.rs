@@ -3,7 +3,7 @@
 //! A difference of potential moves units across an edge in inverse proportion to its weight, and a weightless edge bears none at
 //! all. So the faces on the two sides of an edge that is too light are joined, and each set takes its mean potential.
 
-use super::faces::Faces;
+use super::Sheet;
 use crate::graph::Sets;
 use crate::parallel::{Progress, STRETCH};
 
@@ -20,7 +20,7 @@ pub(super) fn bears(weight: f64, rise: f64) -> bool {
 
 /// Returns whether the `potentials` now fit. There are two `words` for each.
 pub(super) fn level(
-    faces: &Faces<'_>,
+    faces: &impl Sheet,
     potentials: &mut [f64],
     words: &mut [u32],
     progress: &mut Progress<'_>,
