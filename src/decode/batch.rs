@@ -1,11 +1,10 @@
 //! Several targets at once, on one thread. The results are those of decoding each alone, bit for bit.
 
-use super::solve::all_near;
-use super::{AnyGenerator, Decoder, Outputs, ReducedBasis, Small, Work};
+use super::{AnyGenerator, Decoder, Generator, Outputs, ReducedBasis, Small, Work, all_near};
 use crate::error::{Error, Result};
 use crate::graph::members;
 use crate::memory::{Scratch, Source, measure};
-use crate::numeric::{GROUP, Matrix, Real, dispatch, padded};
+use crate::numeric::{GROUP, Matrix, Real, all_below, dispatch, padded};
 use crate::search::{BATCH_SIZE, GramSchmidt, batch};
 
 impl<T: Real> Decoder<'_, T> {
@@ -36,36 +35,57 @@ impl<T: Real> Decoder<'_, T> {
 
     /// Decodes consecutive targets, stopping at the first that fails. The error names it. A search that gives up
     /// is no such failure, and is reported in the end.
+    ///
+    /// In single precision, it leaves out the far ones among up to 128 targets if it is given a bit for each, which it then sets.
+    /// That is only for a generator with a viewer.
     pub fn decode_many(
         &self,
         small: Option<&Small<T>>,
-        mut targets: &[T],
+        targets: &[T],
         mut outputs: Outputs<'_, T>,
+        left_out: Option<&mut u128>,
         mut scratch: Scratch<'_>,
     ) -> Result<()> {
         let n = self.n;
         let m = self.m;
         let outputs = &mut outputs;
-        let count = targets.len() / m;
         let views = self.take_views(&mut scratch);
-        let progress = &mut Tally::default();
+        let progress = &mut Tally { done: 0, has_given_up: false, left_out };
         if let Some(viewer) = self.generator.viewer() {
-            let mut work = self.work(scratch.rest());
-            targets = match (n, small) {
-                (2, Some(small)) => self.decode_lanes::<2>(small, targets, outputs, &mut work),
-                (3, Some(small)) => self.decode_lanes::<3>(small, targets, outputs, &mut work),
-                (4, Some(small)) => self.decode_lanes::<4>(small, targets, outputs, &mut work),
+            let work = &mut self.work(scratch);
+            let rest = match (n, small) {
+                (2, Some(small)) => self.decode_lanes::<2>(small, targets, outputs, work, progress),
+                (3, Some(small)) => self.decode_lanes::<3>(small, targets, outputs, work, progress),
+                (4, Some(small)) => self.decode_lanes::<4>(small, targets, outputs, work, progress),
                 _ => {
-                    let rest = self.decode_batches(targets, outputs, views, &mut work, progress)?;
-                    self.decode_groups(viewer, rest, outputs, views, &mut work, progress)
+                    let rest = self.decode_batches(targets, outputs, views, work, progress)?;
+                    self.decode_groups(viewer, rest, outputs, views, work, progress)
                 }
             }?;
-        }
-        progress.done = count - targets.len() / m;
-        for target in targets.chunks_exact(m) {
-            progress.note(self.decode(target, &mut outputs.split_off(1, n, m), scratch.rest()))?;
+            for target in rest.chunks_exact(m) {
+                self.decode_next(target, &mut outputs.split_off(1, n, m), work, progress)?;
+            }
+        } else {
+            for target in targets.chunks_exact(m) {
+                progress.note(self.decode(target, &mut outputs.split_off(1, n, m), scratch.rest()))?;
+            }
         }
         if progress.has_given_up { Err(Error::NotProved) } else { Ok(()) }
+    }
+
+    /// One target of a batch, alone.
+    pub(super) fn decode_next(
+        &self,
+        target: &[T],
+        outputs: &mut Outputs<'_, T>,
+        work: &mut Work<'_, T>,
+        progress: &mut Tally<'_>,
+    ) -> Result<()> {
+        self.view(target, work.view);
+        if progress.leaves_out::<T>(|| !all_below(self.simd, work.view, self.generator.near())) {
+            return Ok(());
+        }
+        progress.note(self.decode_in(target, true, outputs, work))
     }
 
     /// Searches for a batch of targets at a time, if the lattice suits that. Returns the targets left over.
@@ -75,7 +95,7 @@ impl<T: Real> Decoder<'_, T> {
         outputs: &mut Outputs<'_, T>,
         views: &mut [T],
         work: &mut Work<'_, T>,
-        progress: &mut Tally,
+        progress: &mut Tally<'_>,
     ) -> Result<&'t [T]> {
         let Some((generator, factors)) = self.batch_search() else { return Ok(targets) };
         let n = self.n;
@@ -118,6 +138,9 @@ impl<T: Real> Decoder<'_, T> {
                         progress.done = first + index;
                         let target = &targets[index * m..][..m];
                         let outputs = &mut outputs.split_off(1, n, m);
+                        if progress.leaves_out::<T>(|| near >> index & 1 == 0) {
+                            continue;
+                        }
                         progress.note(if settled >> index & 1 == 0 {
                             self.decode_in(target, false, outputs, work)
                         } else {
@@ -141,7 +164,7 @@ impl<T: Real> Decoder<'_, T> {
         outputs: &mut Outputs<'_, T>,
         views: &mut [T],
         work: &mut Work<'_, T>,
-        progress: &mut Tally,
+        progress: &mut Tally<'_>,
     ) -> Result<&'t [T]> {
         let n = self.n;
         let m = self.m;
@@ -155,7 +178,17 @@ impl<T: Real> Decoder<'_, T> {
                         let view = &mut views[index * padded::<T>(n)..][..padded::<T>(n)];
                         let target = &group[index * m..][..m];
                         let outputs = &mut outputs.split_off(1, n, m);
-                        progress.note(self.decode_in(target, true, outputs, &mut work.with_view(view)))?;
+                        if !progress.leaves_out::<T>(
+                            #[inline(always)]
+                            || !all_near(isa, view, self.generator.near()),
+                        ) {
+                            progress.note(self.decode_in(
+                                target,
+                                true,
+                                outputs,
+                                &mut work.with_view(view),
+                            ))?;
+                        }
                     }
                 }
                 Ok(groups.remainder())
@@ -166,15 +199,28 @@ impl<T: Real> Decoder<'_, T> {
 }
 
 /// How a batch has gone so far.
-#[derive(Default)]
-struct Tally {
-    done: usize,
+pub(super) struct Tally<'t> {
+    pub done: usize,
     has_given_up: bool,
+    left_out: Option<&'t mut u128>,
 }
 
-impl Tally {
+impl Tally<'_> {
+    /// Whether the next target is left out, and so counted.
+    #[inline(always)]
+    fn leaves_out<T>(&mut self, is_far: impl FnOnce() -> bool) -> bool {
+        let is_single = size_of::<T>() < size_of::<f64>();
+        let Some(bits) = self.left_out.as_mut().filter(|_| is_single) else { return false };
+        let is_far = is_far();
+        if is_far {
+            **bits |= 1 << self.done;
+            self.done += 1;
+        }
+        is_far
+    }
+
     /// Counts one target, and fails if it did.
-    fn note(&mut self, outcome: Result<()>) -> Result<()> {
+    pub fn note(&mut self, outcome: Result<()>) -> Result<()> {
         match outcome {
             Ok(()) => {}
             Err(Error::NotProved) => self.has_given_up = true,

@@ -41,6 +41,7 @@ cfg_if::cfg_if! {
 
         pub(crate) use generators::{Cosets, Incidence, ReducedBasis, Simplex, reduced::{Part, Scales}};
         pub(crate) use small::Small;
+        pub(crate) use solve::all_near;
         pub(crate) use small_search::SmallSearch;
     } else {
         mod low_dimension;

@@ -81,6 +81,15 @@ impl<'a, T> Outputs<'a, T> {
         }
     }
 
+    #[cfg(hosted)]
+    pub(crate) fn reborrow(&mut self) -> Outputs<'_, T> {
+        Outputs {
+            coefficients: self.coefficients.as_deref_mut(),
+            points: self.points.as_deref_mut(),
+            distances_sq: self.distances_sq.as_deref_mut(),
+        }
+    }
+
     /// Removes and returns the part for the first `count` targets.
     #[inline(always)]
     pub(crate) fn split_off(&mut self, count: usize, n: usize, m: usize) -> Self {

@@ -1,6 +1,7 @@
 //! One block of dimension 2 to 4, decoded in registers: a lone target without a workspace, and a batch
 //! with one target in each lane.
 
+use super::batch::Tally;
 use super::engines::lanes;
 use super::{Decoder, Engine, Generator, Outputs, Work};
 use crate::error::Result;
@@ -115,13 +116,13 @@ impl<T: Real> Decoder<'_, T> {
         mut targets: &'t [T],
         outputs: &mut Outputs<'_, T>,
         work: &mut Work<'_, T>,
+        progress: &mut Tally<'_>,
     ) -> Result<&'t [T]> {
         let m = self.m;
-        let mut done = 0;
         if let (true, Some(coefficients)) = (small.is_direct && m == N, outputs.only_coefficients()) {
-            done = small.square_batch::<N>(targets, coefficients);
-            targets = &targets[done * N..];
-            outputs.split_off(done, N, N);
+            progress.done = small.square_batch::<N>(targets, coefficients);
+            targets = &targets[progress.done * N..];
+            outputs.split_off(progress.done, N, N);
         }
         let mut groups = targets.chunks_exact(T::LANES * m);
         for group in &mut groups {
@@ -131,12 +132,12 @@ impl<T: Real> Decoder<'_, T> {
             for (lane, target) in group.chunks_exact(m).enumerate() {
                 let outputs = &mut outputs.split_off(1, N, m);
                 match columns.as_ref().map(|columns| columns.each_ref().map(|column| column[lane])) {
-                    Some(values) => self.emit(target, &values, outputs, work.residual, work.engine.rest()),
-                    None => self.decode_in(target, false, outputs, work),
-                }
-                .map_err(|error| error.after_targets(done + lane))?;
+                    Some(values) => {
+                        progress.note(self.emit(target, &values, outputs, work.residual, work.engine.rest()))
+                    }
+                    None => self.decode_next(target, outputs, work, progress),
+                }?;
             }
-            done += T::LANES;
         }
         Ok(groups.remainder())
     }

@@ -249,7 +249,7 @@ impl<T: Real> Decoder<'_, T> {
 
 /// Whether every magnitude in a padded array is below `near`, which NaN is not.
 #[inline(always)]
-pub(super) fn all_near<T: Real, I: Isa>(isa: I, view: &[T], near: T) -> bool {
+pub(crate) fn all_near<T: Real, I: Isa>(isa: I, view: &[T], near: T) -> bool {
     let every_lane = (1 << T::LANES) - 1;
     let mut lanes = every_lane;
     for entries in view.chunks_exact(T::LANES) {

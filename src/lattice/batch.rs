@@ -45,7 +45,7 @@ pub(super) fn decode<'b, T: Real>(
     let typed = precisions.typed::<T>()?;
     let double = &precisions.double;
     // One pass over the entries settles the usual batch.
-    let is_plain = all_below(typed.decoder.simd, entries, typed.safe.lesser(typed.widened.start));
+    let is_plain = all_below(typed.decoder.simd, entries, typed.safe.lesser(typed.far.likely));
     let may_widen = size_of::<T>() < size_of::<f64>() && !is_plain;
     let decoder = &typed.decoder;
     let bytes = if may_widen { widened::batch_bytes(typed, double) } else { decoder.batch_workspace_bytes() };
@@ -64,7 +64,7 @@ pub(super) fn decode<'b, T: Real>(
             let outcome = if may_widen {
                 widened::decode_many(typed, double, piece.entries, piece.outputs, scratch)
             } else {
-                decoder.decode_many(typed.small.as_ref(), piece.entries, piece.outputs, scratch)
+                decoder.decode_many(typed.small.as_ref(), piece.entries, piece.outputs, None, scratch)
             };
             match outcome {
                 Err(Error::NotProved) => {
@@ -75,8 +75,8 @@ pub(super) fn decode<'b, T: Real>(
             }
         })
     };
-    let safe = if may_widen && typed.widened.start <= typed.safe {
-        typed.safe.greater(typed.widened.end)
+    let safe = if may_widen && typed.far.likely <= typed.safe {
+        typed.safe.greater(typed.far.end)
     } else {
         typed.safe
     };

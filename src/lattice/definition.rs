@@ -194,7 +194,7 @@ impl Lattice {
             return Ok(());
         }
         let decoder = self.checked(target, &outputs)?;
-        if widened::suits(typed, target) {
+        if typed.far.includes(decoder, target) {
             let double = &precisions.double;
             return self
                 .pool
@@ -224,7 +224,7 @@ impl Lattice {
             return unreduced.decode_with_workspace(target, outputs, workspace);
         }
         let precisions = self.precisions()?;
-        if widened::suits(precisions.typed()?, target) && workspace.len() >= needed {
+        if precisions.typed()?.far.includes(decoder, target) && workspace.len() >= needed {
             return widened::decode_within(decoder, &precisions.double, target, outputs, workspace);
         }
         decoder.decode(target, &mut outputs, Scratch::checked("the workspace", workspace, needed)?)

@@ -9,6 +9,7 @@ pub(crate) mod decorrelation;
 pub(crate) mod definition;
 pub(crate) mod each;
 pub(crate) mod entry;
+mod far_targets;
 mod first_kind;
 mod general;
 pub(crate) mod geometry;
@@ -24,7 +25,6 @@ pub(crate) mod reduction;
 mod relevant;
 mod shortest;
 mod single_precision;
-
 pub(crate) mod unproved;
 pub(crate) mod voronoi;
 mod widened;

@@ -1,10 +1,9 @@
 //! The two precisions of a lattice. The single one is rounded from the double one when first needed.
 
 use core::any::Any;
-use core::ops::Range;
 
+use super::far_targets::FarTargets;
 use super::single_precision::to_single;
-use super::widened;
 use crate::decode::{
     AnyGenerator, Decoder, Generator, Incidence, ReducedBasis, Simplex, Small, SmallSearch, View,
 };
@@ -38,7 +37,7 @@ impl Precisions {
     fn make_single(&self) -> Result<Typed<f32>> {
         let single = Typed::new(to_single(&self.double.decoder)?);
         let end = in_range_magnitude(&single.decoder).min(self.double.safe as f32);
-        Ok(Typed { widened: widened::least_far(&single.decoder)?..end, ..single })
+        Ok(Typed { far: FarTargets::new(&single.decoder, single.small.is_some(), end)?, ..single })
     }
 }
 
@@ -46,8 +45,7 @@ pub(super) struct Typed<T: Real> {
     pub(crate) decoder: Decoder<'static, T>,
     /// No target whose entries are below this can fail.
     pub(super) safe: T,
-    /// A target whose greatest magnitude is one of these is [`widened`].
-    pub(super) widened: Range<T>,
+    pub(super) far: FarTargets<T>,
     pub(super) small: Option<Small<T>>,
     pub(super) small_search: Option<SmallSearch<T>>,
     /// The decoder's, kept because counting them shows in the time of a small decode.
@@ -59,7 +57,7 @@ impl<T: Real> Typed<T> {
         let workspace_bytes = decoder.workspace_bytes();
         Self {
             safe: safe_magnitude(&decoder),
-            widened: T::INFINITY..T::INFINITY,
+            far: FarTargets::NONE,
             small: Small::of(&decoder),
             small_search: SmallSearch::of(&decoder),
             workspace_bytes,

@@ -4,57 +4,16 @@
 //! must then be subtracted in twice the precision, and an ill-conditioned lattice takes a second pass as well. That is up
 //! to five times the work of a decode in double precision, which needs neither.
 
-use core::ops::Range;
-
+use super::far_targets::places;
 use super::precision::Typed;
 use crate::decode::{Decoder, Generator, Outputs};
 use crate::error::{Error, Result};
-use crate::graph::members;
-use crate::memory::{ALIGN, Scratch, Source, measure, zeros};
-use crate::numeric::{Isa, Random, Real, Vector, dispatch, largest_magnitude, padded};
+use crate::memory::{ALIGN, Scratch, Source, measure};
+use crate::numeric::{Real, padded};
 
 /// A batch is widened so many targets at a time, or fewer if they have over so many entries.
 const MOST_TARGETS: usize = 120;
 const MOST_ENTRIES: usize = 1 << 14;
-
-/// The size of entries from which a view would likely be far, judged by a target of random signs.
-pub(super) fn least_far<T: Real>(decoder: &Decoder<'_, T>) -> Result<T> {
-    if decoder.generator.uncertainty() > T::ZERO {
-        return Ok(T::ZERO);
-    }
-    let mut random = Random::new(0);
-    let mut target = zeros(decoder.m)?;
-    target.fill_with(|| if random.unit() < 0.5 { T::ONE } else { -T::ONE });
-    let mut view = zeros(padded::<T>(decoder.view_length()))?;
-    decoder.view(&target, &mut view);
-    Ok(decoder.generator.near() / largest_magnitude(&view))
-}
-
-/// Whether this is a target for [`decode`].
-#[inline(always)]
-pub(super) fn suits<T: Real>(typed: &Typed<T>, target: &[T]) -> bool {
-    size_of::<T>() < size_of::<f64>()
-        && dispatch!(typed.decoder.simd, |isa| is_in(isa, &typed.widened, target))
-}
-
-/// Whether the greatest magnitude is in a range, which it is not if any entry is NaN.
-#[inline(always)]
-fn is_in<T: Real, I: Isa>(isa: I, sizes: &Range<T>, target: &[T]) -> bool {
-    let Some(last) = target.len().checked_sub(T::LANES) else {
-        let below = |limit: T| target.iter().fold(true, |all, entry| all & (entry.abs() < limit));
-        return below(sizes.end) & !below(sizes.start);
-    };
-    let every_lane = (1 << T::LANES) - 1;
-    let mut below = [every_lane; 2];
-    for first in (0..target.len()).step_by(T::LANES) {
-        let magnitudes = isa.load(&target[first.min(last)..]).abs();
-        below = [
-            below[0] & magnitudes.less(isa.splat(sizes.start)),
-            below[1] & magnitudes.less(isa.splat(sizes.end)),
-        ];
-    }
-    (below[1] == every_lane) & (below[0] != every_lane)
-}
 
 /// The targets, the points and the distances.
 fn take_copies<'a, U: Real>(count: usize, m: usize, source: &mut impl Source<'a>) -> [&'a mut [U]; 3] {
@@ -150,15 +109,31 @@ pub(super) fn decode_many<T: Real>(
         let count = run.len() / m;
         let outputs = &mut outputs.split_off(count, n, m);
         let all = u128::MAX >> (128 - count);
-        let wide = suited(typed, run);
+        // Where the entries leave doubt, single precision goes first, and leaves out the targets that it finds far.
+        let mut open = all;
+        let mut first = Ok(());
+        let wide = if typed.far.leaves_doubt(&typed.decoder, run) {
+            open = 0;
+            first = typed.decoder.decode_many(
+                typed.small.as_ref(),
+                run,
+                outputs.reborrow(),
+                Some(&mut open),
+                scratch.rest(),
+            );
+            typed.far.among_far_views(&typed.decoder, run, open)
+        } else {
+            typed.far.among(&typed.decoder, run)
+        };
         let results = if wide == all {
             let decode = |run: &[f64], outputs: Outputs<'_, f64>, scratch: Scratch<'_>| {
-                double.decoder.decode_many(double.small.as_ref(), run, outputs, scratch)
+                double.decoder.decode_many(double.small.as_ref(), run, outputs, None, scratch)
             };
-            [on_copies(&double.decoder, run, outputs.split_off(count, n, m), scratch.rest(), decode), Ok(())]
+            [first, on_copies(&double.decoder, run, outputs.reborrow(), scratch.rest(), decode), Ok(())]
         } else {
             [
-                decode_picked(typed, run, all & !wide, outputs, scratch.rest()),
+                first,
+                decode_picked(typed, run, open & !wide, outputs, scratch.rest()),
                 decode_picked(double, run, wide, outputs, scratch.rest()),
             ]
         };
@@ -174,17 +149,6 @@ pub(super) fn decode_many<T: Real>(
     outcome
 }
 
-/// A bit for each of the `targets` that [`suits`].
-fn suited<T: Real>(typed: &Typed<T>, targets: &[T]) -> u128 {
-    dispatch!(typed.decoder.simd, |isa| {
-        let mut bits = 0;
-        for target in targets.chunks_exact(typed.decoder.m).rev() {
-            bits = bits << 1 | u128::from(is_in(isa, &typed.widened, target));
-        }
-        bits
-    })
-}
-
 /// Decodes copies, in the precision `U`, of the `targets` whose bits are `picked`.
 fn decode_picked<T: Real, U: Real>(
     typed: &Typed<U>,
@@ -195,7 +159,10 @@ fn decode_picked<T: Real, U: Real>(
 ) -> Result<()> {
     let Decoder { n, m, .. } = typed.decoder;
     let count = picked.count_ones() as usize;
-    let places = || members(0, picked as u64).chain(members(1, (picked >> 64) as u64));
+    if count == 0 {
+        return Ok(());
+    }
+    let places = || places(picked);
     let coefficients = scratch.take(count * n);
     let [copies, points, distances_sq] = take_copies(count, m, &mut scratch);
     for (copy, place) in copies.chunks_exact_mut(m).zip(places()) {
@@ -206,7 +173,7 @@ fn decode_picked<T: Real, U: Real>(
         points: outputs.points.is_some().then_some(&mut *points),
         distances_sq: outputs.distances_sq.is_some().then_some(&mut *distances_sq),
     };
-    let outcome = typed.decoder.decode_many(typed.small.as_ref(), copies, own, scratch.rest());
+    let outcome = typed.decoder.decode_many(typed.small.as_ref(), copies, own, None, scratch.rest());
     if !matches!(outcome, Ok(()) | Err(Error::NotProved)) {
         // The error must number the target as the caller does.
         return places()

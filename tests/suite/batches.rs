@@ -49,6 +49,10 @@ fn so_it_has_where_only_some_targets_are_widened() {
         let searched = (n < 20).then(|| Lattice::general(random.matrix(n, n + 1).view()).unwrap());
         for lattice in searched.into_iter().chain([Lattice::new(superbasis.view()).unwrap()]) {
             let mut targets = random.matrix(300, n + 1).mapv(|entry| entry as f32);
+            // Among these, some batches are so near the boundary that only each target's view tells.
+            for octaves in 0..12 {
+                assert_same_as_single(&lattice, (&targets * 2_f32.powi(octaves)).view());
+            }
             targets
                 .rows_mut()
                 .into_iter()

@@ -1,0 +1,116 @@
+//! Tells which targets in single precision are to be [`widened`](super::widened).
+//!
+//! The size of a target's entries only hints at the size of its view. In a large lattice that is enough, since a needless copy
+//! costs little beside the decode. In a small one it would cost half as much again, so there the view itself settles any doubt.
+
+use crate::decode::{Decoder, Generator, all_near};
+use crate::error::Result;
+use crate::graph::members;
+use crate::memory::zeros;
+use crate::numeric::{Isa, Random, Real, Vector, all_below, dispatch, largest_magnitude, padded};
+
+/// Up to this dimension the view is consulted, for entries up to so many times the least that are likely to be far. That
+/// covers the views that are still near in the benchmark's families.
+const SMALL: usize = 24;
+const DOUBT: f64 = 6.0;
+
+/// Each is a size of a target's greatest entry.
+pub(super) struct FarTargets<T> {
+    /// From here its view is likely to be far, and from here it is taken to be.
+    pub likely: T,
+    certain: T,
+    /// From here it is left to single precision, which may have to refuse it.
+    pub end: T,
+}
+
+impl<T: Real> FarTargets<T> {
+    pub const NONE: Self = Self { likely: T::INFINITY, certain: T::INFINITY, end: T::INFINITY };
+
+    /// Judges by a target of random signs. A lattice that `has_registers` to decode in goes by its view there, so it must here.
+    pub fn new(decoder: &Decoder<'_, T>, has_registers: bool, end: T) -> Result<Self> {
+        if decoder.generator.uncertainty() > T::ZERO {
+            return Ok(Self { likely: T::ZERO, certain: T::ZERO, end });
+        }
+        let mut random = Random::new(0);
+        let mut target = zeros(decoder.m)?;
+        target.fill_with(|| if random.unit() < 0.5 { T::ONE } else { -T::ONE });
+        let mut view = zeros(padded::<T>(decoder.view_length()))?;
+        decoder.view(&target, &mut view);
+        let likely = decoder.generator.near() / largest_magnitude(&view);
+        let is_small = decoder.n <= SMALL && decoder.generator.viewer().is_some();
+        let doubt = if has_registers { T::INFINITY } else { T::of(if is_small { DOUBT } else { 1.0 }) };
+        Ok(Self { likely, certain: doubt * likely, end })
+    }
+
+    #[inline(always)]
+    pub fn includes(&self, decoder: &Decoder<'_, T>, target: &[T]) -> bool {
+        size_of::<T>() < size_of::<f64>() && self.among(decoder, target) != 0
+    }
+
+    /// Whether only its view can make any of the `targets` far, and none can be refused.
+    pub fn leaves_doubt(&self, decoder: &Decoder<'_, T>, targets: &[T]) -> bool {
+        self.likely < self.certain && all_below(decoder.simd, targets, self.certain.lesser(self.end))
+    }
+
+    /// [`FarTargets::among`] targets that leave doubt, given a bit for each whose view is far.
+    pub fn among_far_views(&self, decoder: &Decoder<'_, T>, targets: &[T], far_views: u128) -> u128 {
+        dispatch!(decoder.simd, |isa| {
+            let mut bits = 0;
+            for place in places(far_views) {
+                bits |= u128::from(self.reached(isa, &targets[place * decoder.m..], decoder.m)[0]) << place;
+            }
+            bits
+        })
+    }
+
+    /// A bit for each of up to 128 `targets` that is far.
+    #[inline(never)]
+    pub fn among(&self, decoder: &Decoder<'_, T>, targets: &[T]) -> u128 {
+        let m = decoder.m;
+        let viewer = decoder.generator.viewer();
+        let near = decoder.generator.near();
+        let view = &mut [T::ZERO; SMALL][..padded::<T>(decoder.n).min(SMALL)];
+        dispatch!(decoder.simd, |isa| {
+            let mut bits = 0;
+            let mut first = targets.len();
+            while first > 0 {
+                first -= m;
+                let [reaches_likely, reaches_certain, reaches_end] = self.reached(isa, &targets[first..], m);
+                let mut is_far = reaches_likely & !reaches_end;
+                if let Some(viewer) = viewer.filter(|_| is_far & !reaches_certain) {
+                    viewer.multiply(isa, &targets[first..], view);
+                    is_far = !all_near(isa, view, near);
+                }
+                bits = bits << 1 | u128::from(is_far);
+            }
+            bits
+        })
+    }
+
+    /// Whether any of the first `m` of some `entries` reaches each of the three sizes, as NaN does.
+    #[inline(always)]
+    fn reached<I: Isa>(&self, isa: I, entries: &[T], m: usize) -> [bool; 3] {
+        let sizes = [self.likely, self.certain, self.end];
+        let mut reached = [0; 3];
+        if entries.len() < T::LANES {
+            for k in 0..3 {
+                reached[k] =
+                    u32::from(!entries[..m].iter().fold(true, |all, entry| all & (entry.abs() < sizes[k])));
+            }
+        } else {
+            // A register reaches past a short target's end, or else the last one overlaps the one before.
+            let lanes = (1 << m.min(T::LANES)) - 1;
+            for first in (0..m).step_by(T::LANES) {
+                let magnitudes = isa.load(&entries[first.min(m.saturating_sub(T::LANES))..]).abs();
+                for k in 0..3 {
+                    reached[k] |= lanes & !magnitudes.less(isa.splat(sizes[k]));
+                }
+            }
+        }
+        [reached[0] != 0, reached[1] != 0, reached[2] != 0]
+    }
+}
+
+pub(super) fn places(bits: u128) -> impl Iterator<Item = usize> {
+    members(0, bits as u64).chain(members(1, (bits >> 64) as u64))
+}
