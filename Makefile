@@ -51,7 +51,7 @@ test-platforms: build/python/installed
 	@tools/need $(CROSS_PACKAGES) $(CORTEX_PACKAGES) $(RISCV_PACKAGES) $(MEX_PACKAGES) rust-web-clippy \
 	    $(aarch64_PACKAGES) $(armv7_PACKAGES) $(windows_PACKAGES)
 	+$(call side_by_side,aarch64-test armv7-test cortex-m33-test,windows-test cortex-m0plus-test cortex-m7-test rv32imafc-test)
-	+$(call side_by_side,dist-test,neighbour-test lint-platforms)
+	+$(call side_by_side,dist-test lint-platforms,neighbour-test)
 
 libraries:
 	@tools/need $(PROGRAM_PACKAGES) $(MEX_PACKAGES)

@@ -1,5 +1,6 @@
 import itertools
 import pickle
+import re
 import tracemalloc
 
 import numpy as np
@@ -114,3 +115,18 @@ def test_errors_and_flawed_answers():
     ]:
         with pytest.raises(vfk.Error, match=text):
             call()
+
+
+@pytest.mark.parametrize("bad", [(), (4, 2), (1, 0, 2, 1, 1)])
+def test_an_erased_element_is_named_by_its_index_in_the_batch(bad):
+    detector = vfk.Detector([2], antennas=1)
+    # Reversed axes cannot be merged, so five of them take several grids.
+    y = np.ones((1, *[5] * len(bad)), complex).T
+    y[bad] = np.nan
+    with pytest.raises(vfk.Erased, match=re.escape(f"at {list(bad)}")):
+        detector.llrs(y, [[1]], 0.1)
+
+
+def test_one_number_is_not_taken_for_the_streams():
+    with pytest.raises(TypeError, match="an entry for each stream"):
+        vfk.Detector(4, antennas=2)

@@ -3,6 +3,7 @@
 import ctypes
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from ._arrays import Array, batch_shape, numbers, packed, stretched
 from ._errors import Error, Outcome, outcome_of
-from ._grids import grids, readable
+from ._grids import grids, readable, with_batch_index
 from ._library import FIXED_TIME, INVALID_ARGUMENT, DetectorHandle, call, count
 
 
@@ -29,6 +30,8 @@ class Detector:
         llr_limit: float = math.inf,
         node_limit: int = 0,
     ) -> None:
+        if np.ndim(bits_per_symbol) != 1:
+            raise TypeError("bits_per_symbol must be a list, with an entry for each stream")
         self.__setstate__((tuple(bits_per_symbol), antennas, float(llr_limit), node_limit))
 
     def __getstate__(self) -> tuple[Any, ...]:
@@ -105,6 +108,8 @@ class Detector:
         fixed_time: bool,
         threads: int,
     ) -> Array:
+        if variance is None and covariance is None and (output == "llrs" or priors is not None):
+            raise Error("LLRs and priors need a noise_variance or a noise_covariance", INVALID_ARGUMENT)
         antennas = self._antennas
         mask = np.ma.getmask(y) if np.ma.is_masked(y) else None
         received = readable(numbers(y if mask is None else np.ma.filled(y, 0), "y", antennas), True)
@@ -123,7 +128,7 @@ class Detector:
         if "noise_variances" in arrays:
             arrays["noise_variances"] = np.broadcast_to(arrays["noise_variances"], (*batch, antennas))
         if mask is not None:
-            if covariance is not None or variance is None and (output == "llrs" or priors is not None):
+            if covariance is not None:
                 raise Error("a masked y needs a noise_variance, and no noise_covariance", INVALID_ARGUMENT)
             arrays["noise_variances"] = stretched(
                 np.where(mask, np.inf, arrays.get("noise_variances", 1.0)), batch, 1
@@ -132,8 +137,8 @@ class Detector:
         arrays[output] = np.empty((*batch, self._bits), received.real.dtype if output == "llrs" else np.uint8)
         arrays["proved"] = np.empty(batch, np.uint8)
         outcome = Outcome()
-        for place, grid in grids(batch, arrays) if math.prod(batch) else ():
+        for first, grid in grids(batch, arrays) if math.prod(batch) else ():
             grid.flags = FIXED_TIME * bool(fixed_time)
             grid.threads = count(threads, "threads")
-            outcome.add(call("detect_grid", self._handle, grid), place)
+            outcome.add(call("detect_grid", self._handle, grid), reword=partial(with_batch_index, batch, first))
         return outcome.deliver(arrays[output], arrays["proved"].view(np.bool_))

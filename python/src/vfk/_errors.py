@@ -1,5 +1,6 @@
 """The library's statuses, as exceptions."""
 
+from collections.abc import Callable
 from typing import Any, TypeVar
 
 from . import _library
@@ -40,11 +41,11 @@ class Outcome:
     def __init__(self) -> None:
         self._flaw: _Answered | None = None
 
-    def add(self, status: int, place: tuple[int, ...] = ()) -> None:
+    def add(self, status: int, place: tuple[int, ...] = (), reword: Callable[[str], str] = str) -> None:
         """Raises at once if the call left no answer. `place` is the call's index in a batch."""
         if status == _library.OK:
             return
-        message = _library.last_error().replace("vfk_create_general", "vfk.Lattice")
+        message = reword(_library.last_error()).replace("vfk_create_general", "vfk.Lattice")
         message = f"at index {place}: {message}" if place else message
         if status == _library.OUT_OF_MEMORY:
             raise MemoryError(message)

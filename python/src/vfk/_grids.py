@@ -1,6 +1,8 @@
 """Describes a batch of any shape as grids of three axes, with each array where it lies."""
 
 import ctypes
+import math
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -33,12 +35,12 @@ def _merge_axes(batch: Shape, arrays: list[Array]) -> list[tuple[int, int]]:
     return runs
 
 
-def grids(batch: Shape, arrays: dict[str, Array]) -> Iterator[tuple[Shape, Grid]]:
-    """Grids that cover the `batch`, each with its number among them. The `arrays` are the fields of a vfk_grid."""
+def grids(batch: Shape, arrays: dict[str, Array]) -> Iterator[tuple[int, Grid]]:
+    """Grids that cover the `batch`, each after the flat index of its first element. The `arrays` are the fields of a vfk_grid."""
     runs = _merge_axes(batch, list(arrays.values()))
     outer, inner = runs[:-3], runs[-3:]
     padding = 3 - len(inner)
-    for place in np.ndindex(*(length for length, _ in outer)):
+    for number, place in enumerate(np.ndindex(*(length for length, _ in outer))):
         grid = Grid(ctypes.sizeof(Grid), (*[1] * padding, *(length for length, _ in inner)))
         for name, array in arrays.items():
             offset = sum(index * array.strides[axis] for index, (_, axis) in zip(place, outer, strict=True))
@@ -47,4 +49,14 @@ def grids(batch: Shape, arrays: dict[str, Array]) -> Iterator[tuple[Shape, Grid]
             setattr(
                 grid, name, Strided(array.ctypes.data + offset, TYPES[array.dtype.char], 1, tuple(strides))
             )
-        yield place, grid
+        yield number * math.prod(grid.shape), grid
+
+
+def with_batch_index(batch: Shape, first: int, message: str) -> str:
+    """A message about the grid that starts at the flat index `first`, with the element's place given in the `batch`."""
+
+    def in_batch(found: re.Match[str]) -> str:
+        index = first + int(found[1])
+        return f"element {index}, at {[int(k) for k in np.unravel_index(index, batch)]}"
+
+    return re.sub(r"element (\d+), at \[[^]]*\]", in_batch, message)
