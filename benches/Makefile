@@ -8,7 +8,8 @@ ROWS := $(call rows,dense,2 3 5 8 12 16 21 32 50 64 128 256 500,uniform channel)
         $(call rows,spread,8 10 12 16 64,uniform) $(call rows,ring,5 16 50 500,uniform) \
         $(call rows,gauss,4 8 16 24 32 40,uniform) $(call rows,gauss,8 16 32,channel) $(call rows,gauss-bkz,24 32 40,uniform)
 GRAPHS := $(call rows,image,256 1024,clean noisy) $(call rows,image,512,vortex lake white) $(call rows,grid,256 1024,clean noisy) \
-          $(call rows,volume,64 128,scan) volume:64:noisy $(call rows,lone-image,324 1024,vortex white coast weighted cylinder torus wound) \
+          $(call rows,volume,64 128,scan) volume:64:noisy $(call rows,lone-image,324 1024,vortex white coast weighted cylinder torus wound helix) \
+          $(call rows,lone-grid,324 1024,coast) \
           $(call rows,lone-volume,56 120,scan white) $(call rows,ladder,20000 200000,-) $(call rows,hubs,10000 100000,-) \
           $(call rows,prism,4000 40000,circulation shortest) $(call rows,wheel,4000 40000,shortest) $(call rows,torus,3969 40000,shortest)
 # Each has a run of its own, so that its memory can be measured.

@@ -26,6 +26,11 @@ static double peak_bytes() {
     return 1024 * double(usage.ru_maxrss);
 }
 
+static Vector target_of(const Graph &graph, Vector offsets) {
+    for (size_t e = 0; e < offsets.size(); e++) offsets[e] *= std::sqrt(graph.weights[e]);
+    return offsets;
+}
+
 // A graph is decoded once, so creating and freeing count too.
 static void decode(const Graph &graph, const Vector &target, Integers &turns) {
     vfk::lattice::from_graph(graph.vertices, graph.ends, graph.weights)
@@ -41,8 +46,8 @@ static void unwrap(const Scene &scene, size_t threads, Vector &unwrapped) {
 
 static Result compare(const Scene &scene, bool as_graph) {
     const auto &[graph, offsets] = scene.graph();
-    Vector target = offsets, unwrapped(graph.vertices);
-    for (size_t e = 0; e < target.size(); e++) target[e] *= std::sqrt(graph.weights[e]);
+    const Vector target = target_of(graph, offsets);
+    Vector unwrapped(graph.vertices);
     Integers theirs(graph.vertices), ours(graph.vertices);
     const Vector times = race({
         [&, &graph = graph, &offsets = offsets] {
@@ -74,6 +79,13 @@ static Result alone(const Scene &scene) {
     if (scene.shape[0] > 1)
         result.threads = race({[&] { unwrap(scene, 2, two); }})[0], insist(one == two, "the threads differ");
     return result;
+}
+
+static Result alone_as_graph(const Scene &scene) {
+    const auto [graph, offsets] = scene.graph();
+    const Vector target = target_of(graph, offsets);
+    Integers turns(graph.vertices);
+    return {graph.vertices, INFINITY, race({[&, &graph = graph] { decode(graph, target, turns); }})[0]};
 }
 
 // A ladder, or many paths of two edges between two hubs, with a Gaussian target.
@@ -126,7 +138,7 @@ int main(int argc, char **argv) {
                                   ? plain_graph(family == "ladder", size, dice)
                               : family == "prism" || family == "wheel" || family == "torus"
                                   ? round_graph(family, size, kind == std::string("shortest"))
-                              : is_lone ? alone(scene())
+                              : is_lone ? (family == "grid" ? alone_as_graph : alone)(scene())
                                         : compare(scene(), family == "grid");
         std::printf("%s,%zu,%s,%zu,%.5g,%.5g,%.5g,%.4g\n", name, size, kind, result.samples,
                     result.peer / 1e3, result.vfk / 1e3, result.threads / 1e3, result.bytes);

@@ -102,9 +102,10 @@ def write_graphs(graphs: Results, large: Results) -> None:
     for (family, _, kind), small in graphs.items():
         for (other, _, other_kind), big in (graphs | large).items():
             if (other, other_kind) == (family, kind) and 9 < big["samples"] / small["samples"] < 11:
-                label = family.removeprefix("lone-") + ("" if kind == "-" else f", {kind}")
+                label = family.removeprefix("lone-").replace("grid", "raster")
+                label += "" if kind == "-" else f", {kind}"
                 counts = [f"{t['samples']:,.0f}" for t in (small, big)]
-                rows.append(row(label, *counts, number(big["vfk"] / small["vfk"])))
+                rows.append(row(label, *counts, number(big["vfk"]), number(big["vfk"] / small["vfk"])))
     fill("unwrapping.md", "scaling", rows)
 
 

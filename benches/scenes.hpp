@@ -10,9 +10,9 @@ struct Scene {
     Scene(size_t slices, size_t side, const std::string &kind, Dice &dice) : shape{slices, side, side} {
         radians.reserve(slices * side * side), weights.reserve(slices * side * side);
         const bool is_scan = kind == "scan", is_lake = kind == "lake", is_vortex = kind == "vortex",
-                   is_white = kind == "white", is_torus = kind == "torus", is_wound = kind == "wound",
-                   is_weighted = kind == "weighted", is_coast = kind == "coast" || is_weighted,
-                   is_cylinder = kind == "cylinder" || is_wound;
+                   is_white = kind == "white", is_torus = kind == "torus", is_helix = kind == "helix",
+                   is_wound = kind == "wound" || is_helix, is_weighted = kind == "weighted",
+                   is_coast = kind == "coast" || is_weighted, is_cylinder = kind == "cylinder" || is_wound;
         periodic_axes = is_torus || is_wound ? 6 : is_cylinder ? 4 : 0;
         const double noise = kind == "noisy" || is_torus ? 0.17 : is_scan ? 0.04 : 0.08;
         for (size_t line = 0; line < slices * side; line++)
@@ -24,12 +24,11 @@ struct Scene {
                     is_white || (is_coast && x > 0) || (is_scan && std::hypot(y / 0.48, x / 0.4) > 1);
                 const double hill = double(side) / 24 * std::exp(-12 * y * y - 24 * x * x) +
                                     double(line / side) * (0.45 + y / 10);
+                const double windings = x * double(side / 50) + (is_helix ? y * double(side / 80) : 0);
+                const double land = is_coast ? y * double(side) / 20 : is_cylinder ? windings : hill;
                 const double turns = is_vortex            ? std::atan2(y, x) / (2 * M_PI)
                                      : is_water || is_air ? dice.uniform(0, 1)
-                                                          : (is_coast      ? y * double(side) / 20
-                                                             : is_cylinder ? x * double(side / 50)
-                                                                           : hill) +
-                                                                noise * dice.normal();
+                                                          : land + noise * dice.normal();
                 radians.push_back(2 * M_PI * (turns - std::round(turns)));
                 const auto uneven = [&] { return std::max(0.0, dice.uniform(-0.002, 0.1)); };
                 weights.push_back(is_weighted && is_air ? uneven()

@@ -36,8 +36,8 @@ impl<T: Real> Decoder<'_, T> {
     /// Decodes consecutive targets, stopping at the first that fails. The error names it. A search that gives up
     /// is no such failure, and is reported in the end.
     ///
-    /// In single precision, it leaves out the far ones among up to 128 targets if it is given a bit for each, which it then sets.
-    /// That is only for a generator with a viewer.
+    /// Given `left_out`, it skips each target whose view is far, and sets that target's bit there. That takes single precision, a
+    /// generator with a viewer, and at most 128 targets.
     pub fn decode_many(
         &self,
         small: Option<&Small<T>>,
@@ -178,17 +178,13 @@ impl<T: Real> Decoder<'_, T> {
                         let view = &mut views[index * padded::<T>(n)..][..padded::<T>(n)];
                         let target = &group[index * m..][..m];
                         let outputs = &mut outputs.split_off(1, n, m);
-                        if !progress.leaves_out::<T>(
+                        if progress.leaves_out::<T>(
                             #[inline(always)]
                             || !all_near(isa, view, self.generator.near()),
                         ) {
-                            progress.note(self.decode_in(
-                                target,
-                                true,
-                                outputs,
-                                &mut work.with_view(view),
-                            ))?;
+                            continue;
                         }
+                        progress.note(self.decode_in(target, true, outputs, &mut work.with_view(view)))?;
                     }
                 }
                 Ok(groups.remainder())

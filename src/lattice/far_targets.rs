@@ -9,10 +9,14 @@ use crate::graph::members;
 use crate::memory::zeros;
 use crate::numeric::{Isa, Random, Real, Vector, all_below, dispatch, largest_magnitude, padded};
 
-/// Up to this dimension the view is consulted, for entries up to so many times the least that are likely to be far. That
-/// covers the views that are still near in the benchmark's families.
-const SMALL: usize = 24;
+/// The view is consulted up to this dimension, and for entries up to so many times the least that are likely to be far. With
+/// a factor of 1, the benchmark's batches of dimension 5 to 12 take up to 1.7 times as long as in double precision.
+const MAX_DIMENSION: usize = 24;
 const DOUBT: f64 = 6.0;
+
+/// A batch is slowest where it mixes near views and far ones, as ordinary coefficients would if views were far from below this
+/// size. Such a lattice goes by the entries, which widen nearly all of that batch.
+const LEAST_NEAR: f64 = 64.0;
 
 /// Each is a size of a target's greatest entry.
 pub(super) struct FarTargets<T> {
@@ -26,8 +30,9 @@ pub(super) struct FarTargets<T> {
 impl<T: Real> FarTargets<T> {
     pub const NONE: Self = Self { likely: T::INFINITY, certain: T::INFINITY, end: T::INFINITY };
 
-    /// Judges by a target of random signs. A lattice that `has_registers` to decode in goes by its view there, so it must here.
-    pub fn new(decoder: &Decoder<'_, T>, has_registers: bool, end: T) -> Result<Self> {
+    /// Judges by a target of random signs. A lattice that `is_small` is decoded in registers whenever its view is near, so
+    /// only the view can make its targets far.
+    pub fn new(decoder: &Decoder<'_, T>, is_small: bool, end: T) -> Result<Self> {
         if decoder.generator.uncertainty() > T::ZERO {
             return Ok(Self { likely: T::ZERO, certain: T::ZERO, end });
         }
@@ -37,8 +42,10 @@ impl<T: Real> FarTargets<T> {
         let mut view = zeros(padded::<T>(decoder.view_length()))?;
         decoder.view(&target, &mut view);
         let likely = decoder.generator.near() / largest_magnitude(&view);
-        let is_small = decoder.n <= SMALL && decoder.generator.viewer().is_some();
-        let doubt = if has_registers { T::INFINITY } else { T::of(if is_small { DOUBT } else { 1.0 }) };
+        let has_viewer = decoder.generator.viewer().is_some();
+        let consults_view =
+            has_viewer && decoder.n <= MAX_DIMENSION && decoder.generator.near() >= T::of(LEAST_NEAR);
+        let doubt = if is_small { T::INFINITY } else { T::of(if consults_view { DOUBT } else { 1.0 }) };
         Ok(Self { likely, certain: doubt * likely, end })
     }
 
@@ -69,7 +76,7 @@ impl<T: Real> FarTargets<T> {
         let m = decoder.m;
         let viewer = decoder.generator.viewer();
         let near = decoder.generator.near();
-        let view = &mut [T::ZERO; SMALL][..padded::<T>(decoder.n).min(SMALL)];
+        let view = &mut [T::ZERO; MAX_DIMENSION][..padded::<T>(decoder.n).min(MAX_DIMENSION)];
         dispatch!(decoder.simd, |isa| {
             let mut bits = 0;
             let mut first = targets.len();

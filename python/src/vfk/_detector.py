@@ -140,5 +140,7 @@ class Detector:
         for first, grid in grids(batch, arrays) if math.prod(batch) else ():
             grid.flags = FIXED_TIME * bool(fixed_time)
             grid.threads = count(threads, "threads")
-            outcome.add(call("detect_grid", self._handle, grid), reword=partial(with_batch_index, batch, first))
+            outcome.add(
+                call("detect_grid", self._handle, grid), reword=partial(with_batch_index, batch, first)
+            )
         return outcome.deliver(arrays[output], arrays["proved"].view(np.bool_))

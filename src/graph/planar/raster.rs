@@ -1,7 +1,7 @@
 //! A whole rectangular grid whose vertices are numbered row by row, as an image's are. Its edges may come in any order.
 //!
 //! Its neighbours and its faces follow from the numbers, so it needs no adjacency lists, no search for blocks and no
-//! [`Embedding`](super::Embedding). With those, creating and decoding a clean image takes over twice as long.
+//! [`Embedding`](super::Embedding). With those, creating and decoding a clean image takes about twice as long.
 
 use super::Drawing;
 use crate::error::Result;
