@@ -89,22 +89,26 @@ impl<T: Real> Small<T> {
 
     /// The commonest batch, in a tight loop: `m = n`, and only coefficients. Returns how many targets it did.
     fn square_batch<const N: usize>(&self, targets: &[T], coefficients: &mut [i64]) -> usize {
-        let size = T::LANES * N;
-        let mut done = 0;
         dispatch!(
             self.simd,
             |isa| {
+                // Outside the kernel this would be no constant, and each entry would have its bounds checked.
+                let size = T::LANES * N;
+                let mut done = 0;
                 for (group, coefficients) in
                     targets.chunks_exact(size).zip(coefficients.chunks_exact_mut(size))
                 {
                     let Some(columns) = self.together::<_, N>(isa, group, N) else { break };
-                    (0..T::LANES * N).for_each(|k| coefficients[k] = columns[k % N][k / N].to_integer());
+                    // Two short loops, since CMake's build unrolls none of over eight turns.
+                    for lane in 0..T::LANES {
+                        (0..N).for_each(|i| coefficients[lane * N + i] = columns[i][lane].to_integer());
+                    }
                     done += T::LANES;
                 }
+                done
             },
-            otherwise = ()
-        );
-        done
+            otherwise = 0
+        )
     }
 }
 

@@ -103,7 +103,21 @@ pub(crate) fn add_multiple(
 /// Whether every magnitude is below `limit`, which NaN is not.
 #[inline]
 pub(crate) fn all_below<T: Real>(simd: Simd, values: &[T], limit: T) -> bool {
-    dispatch!(simd, |_isa| values.iter().fold(true, |all, value| all & (value.abs() < limit)))
+    let one_by_one = |values: &[T]| values.iter().fold(true, |all, value| all & (value.abs() < limit));
+    if !cfg!(hosted) {
+        return one_by_one(values);
+    }
+    // The compiler's own vector loop takes twice the instructions, which shows in a batch of small decodes.
+    let pairs = values.chunks_exact(2 * T::LANES);
+    one_by_one(pairs.remainder())
+        & dispatch!(simd, |isa| {
+            let mut lanes = u32::MAX;
+            for pair in pairs {
+                lanes &= isa.load(pair).abs().less(isa.splat(limit));
+                lanes &= isa.load(&pair[T::LANES..]).abs().less(isa.splat(limit));
+            }
+            lanes.trailing_ones() as usize >= T::LANES
+        })
 }
 
 /// The greatest magnitude, leaving NaN aside.
