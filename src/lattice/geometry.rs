@@ -7,7 +7,7 @@ use super::definition::{Closest, Lattice};
 use super::shortest::shortest;
 use crate::decode::{AnyGenerator, Generator, Outputs, Simplex};
 use crate::error::{Error, Result};
-use crate::graph::{Blocks, Lists, trees};
+use crate::graph::trees;
 use crate::memory::{collect, flat, zeros};
 use crate::numeric::{Random, padded};
 use crate::search::Best;
@@ -64,11 +64,7 @@ impl Lattice {
             AnyGenerator::Explicit(generator) => {
                 trees::log_count(decoder.simd, &generator.graph, &decoder.blocks)?
             }
-            AnyGenerator::Edges(_) => {
-                // A raster keeps neither its lists nor its blocks.
-                let lists = Lists::new(decoder.generator.to_edges(n + 1)?)?;
-                trees::log_count(decoder.simd, &lists.network(), &Blocks::of_graph(&lists.network())?)?
-            }
+            AnyGenerator::Edges(generator) => generator.log_tree_count(decoder.simd, &decoder.blocks)?,
             &AnyGenerator::Simplex(Simplex { vertices, weight, .. }) => {
                 n as f64 * (weight * vertices as f64).ln() - (vertices as f64).ln()
             }

@@ -16,7 +16,7 @@ cfg_if::cfg_if! {
         pub(crate) mod arrays;
         mod heap;
         mod once;
-mod pages;
+        mod pages;
 
         pub(crate) use arrays::{flat, rows};
         pub(crate) use heap::*;

@@ -53,7 +53,6 @@ impl<T: Real> Method<T> for Subsets {
         block.for_each_edge(|i, arc| {
             let j = arc.head;
             let doubled = T::TWO * arc.weight;
-
             laplacian[i * stride + i] += doubled;
             if j < dimension {
                 laplacian[j * stride + j] += doubled;

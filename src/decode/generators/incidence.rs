@@ -10,7 +10,7 @@ use crate::decode::plan::{Plan, is_bridge};
 use crate::error::Result;
 use crate::flow::planar::{Problem, match_raster, scratch_bytes};
 use crate::flow::{RasterNetwork, Topology, minimise, own_pull};
-use crate::graph::{Blocks, Drawing, Edges, Embedding, Network, Raster, along, lightest};
+use crate::graph::{Blocks, Drawing, Edges, Embedding, Network, Raster, along, lightest, trees};
 use crate::memory::{Memory, Scratch, push};
 use crate::numeric::{Isa, Real, Simd, largest_magnitude, minus_product};
 
@@ -138,6 +138,21 @@ impl<T: Real> Incidence<T> {
         let values = &values[..self.edges.vertices - 1];
         let value = |vertex: u32| values.get(vertex as usize).copied().unwrap_or(T::ZERO);
         self.edges.ends.iter().map(move |&[from, to]| value(from) - value(to))
+    }
+}
+
+impl Incidence<f64> {
+    /// [`trees::log_count`], given the `blocks` from [`Incidence::new`].
+    pub fn log_tree_count(&self, simd: Simd, blocks: &Blocks<'_>) -> Result<f64> {
+        match &self.layout {
+            Layout::Listed(listed) => trees::log_count(simd, &self.network(listed), blocks),
+            // It keeps no lists, and its one block names no members.
+            Layout::Raster(_) => {
+                let index = self.edges.index()?;
+                let network = Network::new(&self.edges.ends, &self.edges.weights, self.lightest, &index);
+                trees::log_count(simd, &network, &Blocks::of_graph(&network)?)
+            }
+        }
     }
 }
 
