@@ -99,6 +99,25 @@ fn graph_lattices_are_exact() {
     }
 }
 
+/// Three hubs, each joined to the whole of one ring.
+#[test]
+fn a_graph_with_hubs_is_exact() {
+    let random = &mut Random(14);
+    for (rim, decades) in [(33, 0.0), (70, 2.0), (120, 6.0)] {
+        let spokes = (0..rim).flat_map(|i| [(i + 1) % rim, rim, rim + 1, rim + 2].map(|j| [i, j]));
+        let ends: Vec<_> = spokes.collect();
+        let weights = ends.iter().map(|_| libm::pow(10.0, -random.uniform(0.0, decades))).collect();
+        let graph = Graph { n: rim as usize + 2, ends, weights };
+        let lattice = graph.lattice();
+        let vectors = graph.incidence();
+        assert_eq!(lattice.engine(), Engine::SparseFlow);
+        for kind in TARGETS.into_iter().cycle().take(9) {
+            let target = target(basis(&vectors), kind, 50.0, random) + random.normals(graph.ends.len()) * 0.3;
+            assert_exact(&lattice, basis(&vectors), target.view());
+        }
+    }
+}
+
 #[test]
 fn selling_parameters_give_the_lattice_that_has_them() {
     let random = &mut Random(9);

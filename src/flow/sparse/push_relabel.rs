@@ -11,7 +11,6 @@ use core::hint::select_unpredictable as select;
 
 use super::state::{SparseFlow, signed};
 use crate::flow::{Topology, VertexBounds, most_steps};
-use crate::graph::members;
 use crate::memory::{Scratch, Source, measure};
 use crate::numeric::Real;
 
@@ -20,8 +19,12 @@ const UNREACHED: u32 = u32::MAX / 2;
 /// The height of a vertex that no edge of the pass joins to a deficit.
 const ASIDE: u32 = UNREACHED + 1;
 
-/// After the first pass, the heights are measured afresh once one vertex in this many has had a turn.
-const RELABEL_PERIOD: usize = 6;
+/// After the first pass, the heights are measured afresh once one vertex in this many has had a turn. From 1 to 2
+/// the time is about the same, and with 6 the benchmark's sparse lattices take a tenth longer.
+const RELABEL_PERIOD: usize = 2;
+
+/// A vertex with more arcs pushes to all its lowest neighbours in one turn, or its scans would take quadratic time.
+const HUB_ARCS: usize = 32;
 
 struct PushRelabel<'s, 'a, const UP: bool, T, G, B> {
     flow: &'s mut SparseFlow<'a, T, G, B>,
@@ -219,38 +222,53 @@ impl<const UP: bool, T: Real, G: Topology<T>, B: VertexBounds<T>> PushRelabel<'_
         count
     }
 
-    /// Pushes an excess downhill, listing the vertices that it wakes, and lifts `tail` if some is left.
-    /// Returns whether another turn could move that.
+    /// Lifts `tail` to just above its lowest neighbour along an open arc, and pushes there. Returns whether some excess is
+    /// left for another turn.
+    ///
+    /// One push a turn (Hong, 2008) leaves no branch to mispredict but the end of the scan.
     #[inline(always)]
     fn discharge(&mut self, tail: usize, next: &mut [u32], count: &mut usize) -> bool {
-        let flow = &mut *self.flow;
-        let own = self.heights[tail];
-        let mut left = flow.supply::<UP>(tail);
-        let mut lowest = UNREACHED;
-        'arcs: for arcs in flow.network.arcs_from(tail).as_ref().chunks(64) {
-            let mut downhill = 0;
-            for (bit, &[head, label]) in arcs.iter().enumerate() {
-                let height = select(flow.room::<UP>(label) > T::ZERO, self.heights[head as usize], UNREACHED);
-                downhill |= u64::from(height < own) << bit;
-                lowest = lowest.min(select(height < own, UNREACHED, height));
-            }
-            for [head, label] in members(0, downhill).map(|bit| arcs[bit]) {
-                let amount = left.lesser(flow.room::<UP>(label));
-                flow.push::<UP>(label, amount);
-                flow.excess[head as usize] += signed::<UP, T>(amount);
-                let wakes = (self.listed[head as usize] == 0)
-                    & (flow.supply::<UP>(head as usize) > flow.rounding_excess);
-                self.listed[head as usize] |= u8::from(wakes);
-                next[*count] = head;
-                *count += usize::from(wakes);
-                left -= amount;
-                if left == T::ZERO {
-                    break 'arcs;
+        let arcs = self.flow.network.arcs_from(tail);
+        let arcs = arcs.as_ref();
+        let mut lowest = u64::from(UNREACHED) << 32;
+        for (&arc, slot) in arcs.iter().zip(0..) {
+            lowest = lowest.min(u64::from(self.height_along(arc)) << 32 | slot);
+        }
+        let height = (lowest >> 32) as u32;
+        let slot = lowest as u32 as usize;
+        self.heights[tail] = UNREACHED.min(height + 1);
+        if height == UNREACHED {
+            return false;
+        }
+        let mut left = self.push(self.flow.supply::<UP>(tail), arcs[slot], next, count);
+        if arcs.len() > HUB_ARCS {
+            for &arc in &arcs[slot + 1..] {
+                if left > T::ZERO && self.height_along(arc) == height {
+                    left = self.push(left, arc, next, count);
                 }
             }
         }
-        flow.excess[tail] = signed::<UP, T>(left);
-        self.heights[tail] = select(left > flow.rounding_excess, UNREACHED.min(lowest + 1), own);
-        (left > flow.rounding_excess) & (lowest < UNREACHED)
+        self.flow.excess[tail] = signed::<UP, T>(left);
+        left > self.flow.rounding_excess
+    }
+
+    #[inline(always)]
+    fn height_along(&self, [head, label]: [u32; 2]) -> u32 {
+        select(self.flow.room::<UP>(label) > T::ZERO, self.heights[head as usize], UNREACHED)
+    }
+
+    /// Sends what fits of a `supply` along an arc, and lists its head if that wakes it. Returns what is left.
+    #[inline(always)]
+    fn push(&mut self, supply: T, [head, label]: [u32; 2], next: &mut [u32], count: &mut usize) -> T {
+        let flow = &mut *self.flow;
+        let amount = supply.lesser(flow.room::<UP>(label));
+        flow.push::<UP>(label, amount);
+        flow.excess[head as usize] += signed::<UP, T>(amount);
+        let wakes =
+            (self.listed[head as usize] == 0) & (flow.supply::<UP>(head as usize) > flow.rounding_excess);
+        self.listed[head as usize] |= u8::from(wakes);
+        next[*count] = head;
+        *count += usize::from(wakes);
+        supply - amount
     }
 }
