@@ -5,6 +5,8 @@
 //! So a start reads the weights at most once and writes only bits, and a step changes nothing but bits. With all the
 //! rooms written down, dense lattices take 1.5 to 3 times as long.
 
+use core::hint::select_unpredictable as select;
+
 use super::augment::{Flow, Index, Rooms};
 use super::bounds::Unbounded;
 use super::dense::BitSets;
@@ -14,6 +16,9 @@ use crate::numeric::{Isa, Real, Vector, padded};
 
 /// The registers of excesses that one pass down the rows keeps.
 const STRIP: usize = 3;
+
+/// The keys that order the vertices span this much, so that single precision holds each exactly.
+const KEY_RANGE: f64 = (1 << 22) as f64;
 
 /// `WORDS` is the length of a bit set where that is known at compile time, and otherwise 0.
 pub(crate) type ImpliedFlow<'a, T, const WORDS: usize, const GENTLE: bool> =
@@ -42,19 +47,26 @@ impl<T: Real, const GENTLE: bool> Implied<'_, T, GENTLE> {
     #[inline(always)]
     fn arc<const WORDS: usize>(&self, index: &BitSets<'_, WORDS>, tail: usize, head: usize) -> [T; 2] {
         let weight = self.weights[tail * self.p.len() + head];
-        let place = pairs(tail.max(head)) + tail.min(head);
+        let place = place(tail, head);
         let mut flow = self.flows[place] * sense(tail, head);
         if GENTLE && !contains(self.changed, place) {
             flow = weight * (T::TWO * (self.p[tail] - self.p[head]));
         }
         let is_two_way = index.is_open(head, tail);
-        [weight, core::hint::select_unpredictable(is_two_way, flow, -weight)]
+        [weight, select(is_two_way, flow, -weight)]
     }
 }
 
+/// Where an edge lies in the triangle.
+#[inline(always)]
+fn place(tail: usize, head: usize) -> usize {
+    pairs(tail.max(head)) + tail.min(head)
+}
+
+/// 1 along the triangle's flow, and -1 against it. A selection would compile to a branch that cannot be predicted.
 #[inline(always)]
 fn sense<T: Real>(tail: usize, head: usize) -> T {
-    [-T::ONE, T::ONE][usize::from(tail > head)]
+    (T::from_count(tail) - T::from_count(head)).lesser(T::ONE).greater(-T::ONE)
 }
 
 impl<T: Real, const WORDS: usize, const GENTLE: bool> Rooms<T, BitSets<'_, WORDS>>
@@ -69,7 +81,7 @@ impl<T: Real, const WORDS: usize, const GENTLE: bool> Rooms<T, BitSets<'_, WORDS
     #[inline(always)]
     fn push(&mut self, index: &mut BitSets<'_, WORDS>, tail: usize, head: usize, amount: T) {
         let [weight, flow] = self.arc(index, tail, head);
-        let place = pairs(tail.max(head)) + tail.min(head);
+        let place = place(tail, head);
         self.flows[place] = (flow + amount) * sense(tail, head);
         if GENTLE {
             insert_if(self.changed, place, true);
@@ -150,9 +162,8 @@ impl<'a, T: Real, const WORDS: usize, const GENTLE: bool> ImpliedFlow<'a, T, WOR
         }
     }
 
-    /// Clears the excesses of these `sources`, which are all that have any.
     #[inline(always)]
-    fn finish<I: Isa>(&mut self, isa: I, sources: &[u32]) {
+    fn find_sinks<I: Isa>(&mut self, isa: I) {
         let words = self.index.words();
         let excess = &*self.excess;
         write_bits::<T>(
@@ -161,7 +172,6 @@ impl<'a, T: Real, const WORDS: usize, const GENTLE: bool> ImpliedFlow<'a, T, WOR
             #[inline(always)]
             |column| isa.load(&excess[column..]).less(isa.splat(T::ZERO)),
         );
-        self.drain_sources(sources);
     }
 }
 
@@ -221,27 +231,29 @@ impl<T: Real, const WORDS: usize> ImpliedFlow<'_, T, WORDS, true> {
             sources[listed] = vertex as u32;
             listed += usize::from(self.excess[vertex] > T::ZERO);
         }
-        self.finish(isa, &sources[..listed]);
+        self.find_sinks(isa);
+        self.drain_sources(&sources[..listed]);
     }
 }
 
 impl<T: Real, const WORDS: usize> ImpliedFlow<'_, T, WORDS, false> {
-    /// Runs the flow from each edge saturated from the earlier vertex of `order` to the later. No arc then leaves an initial
-    /// part of the order, and stepping one gains its excess. So the best is stepped first. The order is lost.
+    /// Runs the flow from each edge saturated from the greater residual to the lesser. No arc then leaves the vertices above
+    /// any threshold, and stepping those gains their excess. So the best such set is stepped first. The residual lies within
+    /// 1/2 of 0, and `sources` has room for every vertex.
     #[inline(always)]
-    pub fn run_saturated<I: Isa>(&mut self, isa: I, order: &mut [u32]) {
+    pub fn run_saturated<I: Isa>(&mut self, isa: I, sources: &mut [u32]) {
         self.find_neighbours(isa);
         let Implied { weights, p, is_complete, .. } = self.rooms;
-        let ranks = &mut self.rooms.flows[..p.len()];
-        ranks[p.len() - T::LANES..].fill(T::ZERO);
-        order.iter().enumerate().for_each(|(rank, &vertex)| ranks[vertex as usize] = T::from_count(rank));
+        let keys = &mut self.rooms.flows[..p.len()];
+        write_keys(isa, p, keys);
+        let order = &mut *self.queue;
         let mut column = 0;
         while column < p.len() {
             let excess = &mut self.excess[column..];
             column += match (p.len() - column) / T::LANES {
-                1 => saturated_excesses::<T, I, 1>(isa, weights, [p, ranks], column, excess),
-                2 | 4 => saturated_excesses::<T, I, 2>(isa, weights, [p, ranks], column, excess),
-                _ => saturated_excesses::<T, I, STRIP>(isa, weights, [p, ranks], column, excess),
+                1 => saturate::<T, I, 1>(isa, weights, [p, keys], column, excess, order),
+                2 | 4 => saturate::<T, I, 2>(isa, weights, [p, keys], column, excess, order),
+                _ => saturate::<T, I, STRIP>(isa, weights, [p, keys], column, excess, order),
             };
         }
 
@@ -250,21 +262,17 @@ impl<T: Real, const WORDS: usize> ImpliedFlow<'_, T, WORDS, false> {
         let mut raised = 0;
         for (index, &vertex) in order.iter().enumerate() {
             gain += self.excess[vertex as usize];
-            raised = core::hint::select_unpredictable(gain > best_gain, index + 1, raised);
+            raised = select(gain > best_gain, index + 1, raised);
             best_gain = gain.greater(best_gain);
         }
-        for (value, &rank) in self.values.iter_mut().zip(&*ranks) {
-            *value = if rank < T::from_count(raised) { T::ONE } else { T::ZERO };
-        }
-        self.queue.copy_from_slice(order);
-        let sources = order;
         let mut listed = 0;
         let words = self.index.words();
         let mut in_registers = [0; WORDS];
         let earlier = if WORDS == 0 { &mut *self.index.seen } else { &mut in_registers };
         earlier.fill(0);
-        for part in [&self.queue[raised..], &self.queue[..raised]] {
+        for (part, value) in [(&order[raised..], T::ZERO), (&order[..raised], T::ONE)] {
             for vertex in part.iter().map(|&vertex| vertex as usize) {
+                self.values[vertex] = value;
                 let open = &mut self.index.open[vertex * words..][..words];
                 for (word, (open, earlier)) in open.iter_mut().zip(&mut *earlier).enumerate() {
                     *open = *earlier;
@@ -281,39 +289,105 @@ impl<T: Real, const WORDS: usize> ImpliedFlow<'_, T, WORDS, false> {
                 .zip(&*self.rooms.neighbours)
                 .for_each(|(open, neighbours)| *open &= neighbours);
         }
-        self.finish(isa, &sources[..listed]);
+        self.find_sinks(isa);
+        for source in &sources[..listed] {
+            if self.serve_directly(*source as usize) {
+                self.drain_sources(core::slice::from_ref(source));
+            }
+        }
+    }
+
+    /// Sends what it can from `source` to the sinks next to it, along the edges that are saturated the other way. Returns
+    /// whether any excess is left.
+    ///
+    /// Those are most of a decode's pushes, and need no flow to be read. The search could make them too, but a dense
+    /// decode would take a twentieth longer.
+    #[inline(always)]
+    fn serve_directly(&mut self, source: usize) -> bool {
+        let Implied { weights, p, ref mut flows, .. } = self.rooms;
+        let row = &weights[source * p.len()..][..p.len()];
+        let excess = &mut self.excess[..p.len()];
+        let words = self.index.words();
+        let mut left = excess[source];
+        for word in 0..words {
+            let mut open = self.index.open[source * words + word];
+            let mut sinks = self.index.sinks[word];
+            let mut heads = open & sinks;
+            while (heads != 0) & (left > T::ZERO) {
+                let sink = 64 * word + heads.trailing_zeros() as usize;
+                let bit = heads & heads.wrapping_neg();
+                heads ^= bit;
+                if self.index.is_open(sink, source) {
+                    continue;
+                }
+                let room = row[sink] + row[sink];
+                let need = -excess[sink];
+                let most = room.lesser(need);
+                let amount = left.lesser(most);
+                flows[place(source, sink)] = (amount - row[sink]) * sense(source, sink);
+                excess[sink] = amount - need;
+                open ^= select(amount < room, 0, bit);
+                sinks ^= select(amount < need, 0, bit);
+                Index::<T>::open_if(&mut self.index, sink, source, true);
+                left -= most;
+            }
+            self.index.open[source * words + word] = open;
+            self.index.sinks[word] = sinks;
+        }
+        excess[source] = left.greater(T::ZERO);
+        left > T::ZERO
     }
 }
 
-/// Writes `Σ_j c_ij (2 (p_i - p_j) - sign(rank_j - rank_i))` for `R` registers of vertices from `column`, and counts them.
+/// Gives each vertex a whole number that rises as its residual falls. The vertices' own numbers break ties.
 #[inline(always)]
-fn saturated_excesses<T: Real, I: Isa, const R: usize>(
+fn write_keys<T: Real, I: Isa>(isa: I, p: &[T], keys: &mut [T]) {
+    let width = isa.splat(T::from_count(p.len()));
+    let scale = isa.splat(T::of(-KEY_RANGE)) / width;
+    let mut numbers = T::Vector::from_fn(isa, T::from_count);
+    for (p, keys) in p.chunks_exact(T::LANES).zip(keys.chunks_exact_mut(T::LANES)) {
+        (isa.load(p) * scale).nearest().mul_add(width, numbers).store(keys);
+        numbers = numbers + isa.splat(T::from_count(T::LANES));
+    }
+}
+
+/// Writes `Σ_j c_ij (2 (p_i - p_j) - sign(key_j - key_i))` for `R` registers of vertices from `column`, and counts them.
+///
+/// That compares every two keys. So it also gives each vertex its place in the `order` of the keys, for less than a sort.
+#[inline(always)]
+fn saturate<T: Real, I: Isa, const R: usize>(
     isa: I,
     weights: &[T],
-    [p, ranks]: [&[T]; 2],
+    [p, keys]: [&[T]; 2],
     column: usize,
     excess: &mut [T],
+    order: &mut [u32],
 ) -> usize {
     let zero = isa.splat(T::ZERO);
     let one = isa.splat(T::ONE);
-    let mut own_ranks = [zero; R];
-    for r in 0..R {
-        own_ranks[r] = isa.load(&ranks[column + r * T::LANES..]);
-    }
+    let own_keys = &keys[column..][..R * T::LANES];
+    let mut ranks = [zero; R];
     let mut degrees = [zero; R];
     let mut sums = [zero; R];
-    for (row, (&other, &rank)) in weights.chunks_exact(p.len()).zip(p.iter().zip(ranks)) {
+    for (row, (&other, &key)) in weights.chunks_exact(p.len()).zip(p.iter().zip(keys)) {
         let row = &row[column..][..R * T::LANES];
-        let other = isa.splat(other);
         for r in 0..R {
             let weight = isa.load(&row[r * T::LANES..]);
-            sums[r] = weight.mul_add(isa.splat(rank).if_less(own_ranks[r], other - one, other), sums[r]);
+            let is_earlier = isa.splat(key).one_if_less(isa.load(&own_keys[r * T::LANES..]));
+            sums[r] = weight.mul_add(isa.splat(other) - is_earlier, sums[r]);
             degrees[r] = degrees[r] + weight;
+            ranks[r] = ranks[r] + is_earlier;
         }
     }
     for r in 0..R {
-        let own = isa.load(&p[column + r * T::LANES..]);
+        let first = column + r * T::LANES;
+        let own = isa.load(&p[first..]);
         degrees[r].mul_add(own + own - one, -(sums[r] + sums[r])).store(&mut excess[r * T::LANES..]);
+        for lane in 0..T::LANES {
+            if first + lane < order.len() {
+                order[ranks[r].lane(lane).to_integer() as usize] = (first + lane) as u32;
+            }
+        }
     }
     R * T::LANES
 }

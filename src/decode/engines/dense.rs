@@ -54,7 +54,7 @@ impl<T: Real> Method<T> for Dense {
 
     fn scratch_bytes(shape: Shape) -> usize {
         let vertices = shape.vertices();
-        let flow = measure(|tally| take_order(vertices, tally)) + implied::scratch_bytes::<T>(vertices);
+        let flow = measure(|tally| tally.take::<u32>(vertices)) + implied::scratch_bytes::<T>(vertices);
         // The header promises that twice the workspace serves bounds, whose flow stores every room.
         measure(|tally| take_start::<T>(vertices, tally)) + flow.max(descent_bytes::<T>(vertices))
     }
@@ -105,7 +105,7 @@ fn run_freely<T: Real, I: Isa, const WORDS: usize>(
     mut scratch: Scratch<'_>,
 ) {
     let vertices = values.len();
-    let [order, first] = take_order(vertices, &mut scratch);
+    let sources = scratch.take(vertices);
     let [sum, squares] = moments(isa, p);
     let is_scattered = start == Start::Rounded && has_scattered_variance(sum, squares, vertices);
     if start == Start::Rounded && !is_scattered {
@@ -122,12 +122,11 @@ fn run_freely<T: Real, I: Isa, const WORDS: usize>(
     let is_complete = task.shape.edges == task.shape.pairs();
     let scratch = &mut scratch.rest();
     if is_scattered {
-        sort(|vertex| p[vertex], order, first);
         ImpliedFlow::<T, WORDS, false>::implied(vertices, [weights, p], is_complete, values, scratch)
-            .run_saturated(isa, order);
+            .run_saturated(isa, sources);
     } else {
         ImpliedFlow::<T, WORDS, true>::implied(vertices, [weights, p], is_complete, values, scratch)
-            .run_gently(isa, order);
+            .run_gently(isa, sources);
     }
 }
 

@@ -134,6 +134,11 @@ macro_rules! vector {
                 Self(self.0, cast(in_register(self.0, cast(self.0.avx.$blend(otherwise.1, then.1, mask)))))
             }
             #[inline(always)]
+            fn one_if_less(self, other: Self) -> Self {
+                let mask = self.0.avx.$cmp::<_CMP_LT_OQ>(self.1, other.1);
+                Self(self.0, cast(self.0.avx._mm256_and_ps(cast(mask), cast(self.constant(1.0).1))))
+            }
+            #[inline(always)]
             fn sum(self) -> $t {
                 pulp::Simd::$sum(self.0, cast(self.1))
             }

@@ -121,6 +121,12 @@ pub trait Vector:
         self.less(other) != 0
     }
 
+    /// 1 where `self < other`, and 0 elsewhere.
+    #[inline(always)]
+    fn one_if_less(self, other: Self) -> Self {
+        self.if_less(other, self.constant(1.0), self.constant(0.0))
+    }
+
     /// [`Vector::min`], for numbers that are not negative.
     #[inline(always)]
     fn min_positive(self, other: Self) -> Self {
