@@ -6,7 +6,9 @@ use super::generators::Job;
 use super::{Decoder, Generator, Outputs, View, Work};
 use crate::error::{Error, Result};
 use crate::memory::Scratch;
-use crate::numeric::{Isa, Real, Vector, add, check_exact, check_finite, dispatch, dot, largest_magnitude};
+use crate::numeric::{
+    Isa, Real, Vector, add, all_below, check_exact, check_finite, dispatch, dot, largest_magnitude,
+};
 
 /// Each round of subtracting a nearby point leaves an error of about the unit roundoff times the condition number,
 /// relative to the last. After this many, the rounds go on only while they halve the distance, as where lengths are
@@ -20,15 +22,44 @@ const MAX_REFINING_PASSES: usize = 4;
 
 impl<T: Real> Decoder<'_, T> {
     /// Decodes one target. On any failure but [`Error::NotProved`] the outputs are untouched.
+    #[inline(always)]
     pub fn decode(&self, target: &[T], outputs: &mut Outputs<'_, T>, scratch: Scratch<'_>) -> Result<()> {
+        self.decode_or_leave(target, outputs, None, scratch)
+    }
+
+    /// The same. But given `is_left_out`, it skips a target in single precision whose view is far, and says so there.
+    pub fn decode_or_leave(
+        &self,
+        target: &[T],
+        outputs: &mut Outputs<'_, T>,
+        is_left_out: Option<&mut bool>,
+        scratch: Scratch<'_>,
+    ) -> Result<()> {
+        let is_left_out = || is_left_out.filter(|_| cfg!(hosted) && size_of::<T>() < size_of::<f64>());
         dispatch!(
             self.simd,
             |isa| {
                 let mut work = self.work(scratch);
                 self.generator.view(isa, target, work.view);
+                if let Some(is_left_out) = is_left_out()
+                    && !all_near(isa, work.view, self.generator.near())
+                {
+                    *is_left_out = true;
+                    return Ok(());
+                }
                 self.finish(isa, target, outputs, &mut work)
             },
-            otherwise = self.decode_in(target, false, outputs, &mut self.work(scratch))
+            otherwise = {
+                let work = &mut self.work(scratch);
+                self.view(target, work.view);
+                if let Some(is_left_out) = is_left_out()
+                    && !all_below(self.simd, work.view, self.generator.near())
+                {
+                    *is_left_out = true;
+                    return Ok(());
+                }
+                self.decode_in(target, true, outputs, work)
+            }
         )
     }
 

@@ -3,6 +3,7 @@
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
 
 use super::bounded::{Chain, Parts};
+use super::far_targets::Verdict;
 use super::first_kind::Choice;
 use super::precision::Precisions;
 use super::unproved::excuse;
@@ -185,22 +186,28 @@ impl Lattice {
         let typed = precisions.typed::<T>()?;
         if let Some(coefficients) = outputs.only_coefficients()
             && (coefficients.len(), target.len()) == (typed.decoder.n, typed.decoder.m)
-            && match (&typed.small, &typed.small_search) {
+            && match (&typed.small, &precisions.small_search) {
                 (Some(small), _) => small.decode(target, coefficients),
-                (_, Some(small)) => small.decode(target, coefficients),
+                (_, Some(small)) => typed.lets_double_answer(target) && small.decode(target, coefficients),
                 _ => false,
             }
         {
             return Ok(());
         }
         let decoder = self.checked(target, &outputs)?;
-        if typed.far.includes(decoder, target) {
-            let double = &precisions.double;
-            return self
-                .pool
-                .with(widened::bytes(double), |scratch| widened::decode(double, target, outputs, scratch));
-        }
-        self.pool.with(typed.workspace_bytes, |scratch| decoder.decode(target, &mut outputs, scratch))
+        let double = &precisions.double;
+        let verdict = typed.far.judge(decoder, target);
+        let bytes = if verdict == Verdict::Near { 0 } else { widened::bytes(double) };
+        self.pool.with(
+            bytes.max(typed.workspace_bytes),
+            #[inline(always)]
+            |mut scratch| {
+                if verdict.decode_if_near(decoder, target, &mut outputs, scratch.rest())? {
+                    return Ok(());
+                }
+                widened::decode(double, target, outputs, scratch)
+            },
+        )
     }
 
     /// The bytes of workspace that [`Lattice::decode_with_workspace`] needs for targets of type `T`.
@@ -224,10 +231,12 @@ impl Lattice {
             return unreduced.decode_with_workspace(target, outputs, workspace);
         }
         let precisions = self.precisions()?;
-        if precisions.typed()?.far.includes(decoder, target) && workspace.len() >= needed {
-            return widened::decode_within(decoder, &precisions.double, target, outputs, workspace);
+        let scratch = Scratch::checked("the workspace", workspace, needed)?;
+        let verdict = precisions.typed()?.far.judge(decoder, target);
+        if verdict.decode_if_near(decoder, target, &mut outputs, scratch)? {
+            return Ok(());
         }
-        decoder.decode(target, &mut outputs, Scratch::checked("the workspace", workspace, needed)?)
+        widened::decode_within(decoder, &precisions.double, target, outputs, workspace)
     }
 
     /// The closest point to each row of `targets`, on at most `threads` threads (0: one for each core).

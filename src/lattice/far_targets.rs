@@ -3,10 +3,10 @@
 //! The size of a target's entries only hints at the size of its view. In a large lattice that is enough, since a needless copy
 //! costs little beside the decode. In a small one it would cost half as much again, so there the view itself settles any doubt.
 
-use crate::decode::{Decoder, Generator, all_near};
+use crate::decode::{Decoder, Generator, Outputs, all_near};
 use crate::error::Result;
 use crate::graph::members;
-use crate::memory::zeros;
+use crate::memory::{Scratch, zeros};
 use crate::numeric::{Isa, Random, Real, Vector, all_below, dispatch, largest_magnitude, padded};
 
 /// The view is consulted up to this dimension, and for entries up to so many times the least that are likely to be far. With
@@ -17,6 +17,38 @@ const DOUBT: f64 = 6.0;
 /// A batch is slowest where it mixes near views and far ones, as ordinary coefficients would if views were far from below this
 /// size. Such a lattice goes by the entries, which widen nearly all of that batch.
 const LEAST_NEAR: f64 = 64.0;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Verdict {
+    /// It stays in its own precision.
+    Near,
+    /// Its view decides.
+    InDoubt,
+    Far,
+}
+
+impl Verdict {
+    /// Decodes the `target` in its own precision and returns true, unless it is far.
+    #[inline(always)]
+    pub fn decode_if_near<T: Real>(
+        self,
+        decoder: &Decoder<'_, T>,
+        target: &[T],
+        outputs: &mut Outputs<'_, T>,
+        scratch: Scratch<'_>,
+    ) -> Result<bool> {
+        let mut is_far = self == Self::Far;
+        if !is_far {
+            decoder.decode_or_leave(
+                target,
+                outputs,
+                (self == Self::InDoubt).then_some(&mut is_far),
+                scratch,
+            )?;
+        }
+        Ok(!is_far)
+    }
+}
 
 /// Each is a size of a target's greatest entry.
 pub(super) struct FarTargets<T> {
@@ -49,9 +81,17 @@ impl<T: Real> FarTargets<T> {
         Ok(Self { likely, certain: doubt * likely, end })
     }
 
+    /// What a lone target's entries say. It agrees with [`FarTargets::among`].
     #[inline(always)]
-    pub fn includes(&self, decoder: &Decoder<'_, T>, target: &[T]) -> bool {
-        size_of::<T>() < size_of::<f64>() && self.among(decoder, target) != 0
+    pub fn judge(&self, decoder: &Decoder<'_, T>, target: &[T]) -> Verdict {
+        if size_of::<T>() == size_of::<f64>() {
+            return Verdict::Near;
+        }
+        match dispatch!(decoder.simd, |isa| self.reached(isa, target, target.len())) {
+            [false, _, _] | [_, _, true] => Verdict::Near,
+            [_, false, _] => Verdict::InDoubt,
+            _ => Verdict::Far,
+        }
     }
 
     /// Whether only its view can make any of the `targets` far, and none can be refused.
@@ -98,23 +138,24 @@ impl<T: Real> FarTargets<T> {
     #[inline(always)]
     fn reached<I: Isa>(&self, isa: I, entries: &[T], m: usize) -> [bool; 3] {
         let sizes = [self.likely, self.certain, self.end];
-        let mut reached = [0; 3];
+        // Taking the lesser of each magnitude and infinity makes NaN infinite.
         if entries.len() < T::LANES {
-            for k in 0..3 {
-                reached[k] =
-                    u32::from(!entries[..m].iter().fold(true, |all, entry| all & (entry.abs() < sizes[k])));
-            }
-        } else {
-            // A register reaches past a short target's end, or else the last one overlaps the one before.
-            let lanes = (1 << m.min(T::LANES)) - 1;
-            for first in (0..m).step_by(T::LANES) {
-                let magnitudes = isa.load(&entries[first.min(m.saturating_sub(T::LANES))..]).abs();
-                for k in 0..3 {
-                    reached[k] |= lanes & !magnitudes.less(isa.splat(sizes[k]));
-                }
-            }
+            let magnitudes = entries[..m].iter().map(|entry| entry.abs().lesser(T::INFINITY));
+            let largest = magnitudes.fold(T::ZERO, T::greater);
+            return sizes.map(|size| largest >= size);
         }
-        [reached[0] != 0, reached[1] != 0, reached[2] != 0]
+        // A register reaches past a short target's end, or else the last one overlaps the one before.
+        let lanes = (1 << m.min(T::LANES)) - 1;
+        let mut largest = isa.splat(T::ZERO);
+        for first in (0..m).step_by(T::LANES) {
+            let magnitudes = isa.load(&entries[first.min(m.saturating_sub(T::LANES))..]).abs();
+            largest = largest.max(magnitudes.min(isa.splat(T::INFINITY)));
+        }
+        let mut reached = [false; 3];
+        for k in 0..3 {
+            reached[k] = lanes & !largest.less(isa.splat(sizes[k])) != 0;
+        }
+        reached
     }
 }
 

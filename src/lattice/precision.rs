@@ -16,11 +16,12 @@ pub(super) struct Precisions {
     pub(super) double: Typed<f64>,
     /// Made by the first call in single precision.
     single: Once<Typed<f32>>,
+    pub(super) small_search: Option<SmallSearch>,
 }
 
 impl Precisions {
     pub(super) fn new(decoder: Decoder<'static, f64>) -> Self {
-        Self { double: Typed::new(decoder), single: Once::new() }
+        Self { small_search: SmallSearch::of(&decoder), double: Typed::new(decoder), single: Once::new() }
     }
 
     #[inline(always)]
@@ -47,7 +48,6 @@ pub(super) struct Typed<T: Real> {
     pub(super) safe: T,
     pub(super) far: FarTargets<T>,
     pub(super) small: Option<Small<T>>,
-    pub(super) small_search: Option<SmallSearch<T>>,
     /// The decoder's, kept because counting them shows in the time of a small decode.
     pub(super) workspace_bytes: usize,
 }
@@ -59,10 +59,15 @@ impl<T: Real> Typed<T> {
             safe: safe_magnitude(&decoder),
             far: FarTargets::NONE,
             small: Small::of(&decoder),
-            small_search: SmallSearch::of(&decoder),
             workspace_bytes,
             decoder,
         }
+    }
+
+    /// Whether a short cut in double precision may answer for a `target`, since this precision would not refuse it.
+    #[inline(always)]
+    pub(super) fn lets_double_answer(&self, target: &[T]) -> bool {
+        size_of::<T>() == size_of::<f64>() || largest_magnitude(target) < self.safe
     }
 }
 

@@ -1,7 +1,7 @@
 //! Batches and threads: the same bits as single calls, and all or nothing.
 
 use ndarray::{Array2, ArrayView2};
-use vfk::{Error, Lattice, Options, Outputs, Scalar};
+use vfk::{Engine, Error, Lattice, Options, Outputs, Scalar};
 
 use crate::support::assert_close;
 use crate::support::lattices::{FAMILIES, Family, Graph, basis, targets};
@@ -16,6 +16,11 @@ fn assert_same_as_single<T: Scalar>(lattice: &Lattice, targets: ArrayView2<T>) {
             (single.point.view(), single.distance_sq),
             (batch.points.row(index), batch.distances_sq[index])
         );
+        // A call for the coefficients alone has short cuts of its own.
+        let mut alone = vec![0; lattice.dimension()];
+        let outputs = Outputs { coefficients: Some(&mut alone), ..Outputs::default() };
+        lattice.decode_into(target.as_slice().unwrap(), outputs).unwrap();
+        assert_eq!(alone, single.coefficients.as_slice().unwrap(), "{lattice:?}");
     }
     let mut alone = vec![0; batch.coefficients.len()];
     let outputs = Outputs { coefficients: Some(&mut alone), ..Outputs::default() };
@@ -81,6 +86,28 @@ fn so_it_has_where_only_some_targets_are_widened() {
             ));
         }
     }
+}
+
+/// A lone target of dimension 4 may be searched for in double precision, while its batch is not.
+#[test]
+fn so_it_has_beside_the_ties_of_a_small_search() {
+    let random = &mut Random(46);
+    let mut searched = 0;
+    for _ in 0..40 {
+        let vectors = random.matrix(4, 4);
+        let lattice = Lattice::general(vectors.view()).unwrap();
+        searched += usize::from(lattice.engine() == Engine::Search);
+        let halves = random.matrix(200, 4).mapv(|entry| (8.0 * entry).round() / 2.0);
+        for noise in [0.0, 1e-7, 1e-5, 1e-3] {
+            let targets = (halves.dot(&vectors) + random.matrix(200, 4) * noise).mapv(|entry| entry as f32);
+            assert_same_as_single(&lattice, targets.view());
+        }
+        let beyond = vectors.row(0).mapv(|entry| (entry * 1e8) as f32);
+        let outputs = Outputs { coefficients: Some(&mut [0; 4]), ..Outputs::default() };
+        let refusal = lattice.decode(beyond.view()).unwrap_err();
+        assert_eq!(lattice.decode_into(beyond.as_slice().unwrap(), outputs), Err(refusal));
+    }
+    assert!(searched >= 10, "{searched}");
 }
 
 #[test]
