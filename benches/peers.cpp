@@ -77,7 +77,7 @@ static Vector compare_vectors(const std::string &family, size_t n, bool channel,
     Sphere sphere(reduced);
     Fplll fplll(reduced);
 
-    enum { CUT, SPHERE, FPLLL, SINGLE, BATCH, THREADS, F32, RIVALS };
+    enum { CUT, SPHERE, FPLLL, SINGLE, BATCH, THREADS, SINGLE_F32, BATCH_F32, RIVALS };
     std::vector<Integers> found(RIVALS, Integers(count * n));
     const long budget = is_general ? LONG_MAX : std::max<long>(2000000, long(200 * n * n));
     bool ends = true; // fplll has no budget, so it runs only where the sphere decoder ends.
@@ -105,7 +105,12 @@ static Vector compare_vectors(const std::string &family, size_t n, bool channel,
         batch(BATCH, 1),
         batch(THREADS, 2),
         [&] {
-            ok(vfk_decode_batch_f32(lattice, narrow.data(), count, found[F32].data(), nullptr, nullptr, 1));
+            for (size_t t = 0; t < count; t++)
+                ok(vfk_decode_f32(lattice, &narrow[t * n], &found[SINGLE_F32][t * n], nullptr, nullptr));
+        },
+        [&] {
+            ok(vfk_decode_batch_f32(lattice, narrow.data(), count, found[BATCH_F32].data(), nullptr, nullptr,
+                                    1));
         },
     });
     if (is_general) times[CUT] = INFINITY;
@@ -119,7 +124,7 @@ static Vector compare_vectors(const std::string &family, size_t n, bool channel,
         for (int rival = SPHERE; rival < RIVALS; rival++)
             insist(std::isinf(times[rival]) ||
                        std::abs(distance(rival) / distance(is_general ? SPHERE : CUT) - 1) <=
-                           (rival == F32 ? 1e-3 : 1e-9),
+                           (rival >= SINGLE_F32 ? 1e-3 : 1e-9),
                    "the answers differ");
     }
     for (double &time : times) time /= double(count);
@@ -131,7 +136,8 @@ static Vector compare_vectors(const std::string &family, size_t n, bool channel,
 
 int main(int argc, char **argv) {
     insist(argc > 2, "usage: peers SEED FAMILY:SIZE:TARGETS...");
-    std::puts("family,size,targets,graph_cut,sphere,fplll,single,batch,threads,f32,slowest,products");
+    std::puts("family,size,targets,graph_cut,sphere,fplll,single,batch,threads,single_f32,batch_f32,slowest,"
+              "products");
     for (int k = 2; k < argc; k++) {
         char words[2][16];
         size_t size;

@@ -43,7 +43,8 @@ def write_tables(results: Results) -> None:
     for (family, size, targets), t in results.items():
         peer = min(t[name] for name in PEERS)
         times = [t[name] for name in [*PEERS, "single", "slowest"]]
-        ratios = [peer / t["single"], peer / t["batch"], t["batch"] / t["threads"], t["batch"] / t["f32"]]
+        ratios = [peer / t["single"], peer / t["batch"], t["batch"] / t["threads"]]
+        ratios += [t["single"] / t["single_f32"], t["batch"] / t["batch_f32"]]
         if family.startswith("gauss"):
             general.append(row(f"{family}, {targets}", str(size), *map(number, times[1:] + ratios)))
         else:

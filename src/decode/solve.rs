@@ -6,9 +6,7 @@ use super::generators::Job;
 use super::{Decoder, Generator, Outputs, View, Work};
 use crate::error::{Error, Result};
 use crate::memory::Scratch;
-use crate::numeric::{
-    Isa, Real, Vector, add, all_below, check_exact, check_finite, dispatch, dot, largest_magnitude,
-};
+use crate::numeric::{Isa, Real, Vector, add, check_exact, check_finite, dispatch, dot, largest_magnitude};
 
 /// Each round of subtracting a nearby point leaves an error of about the unit roundoff times the condition number,
 /// relative to the last. After this many, the rounds go on only while they halve the distance, as where lengths are
@@ -35,16 +33,12 @@ impl<T: Real> Decoder<'_, T> {
         is_left_out: Option<&mut bool>,
         scratch: Scratch<'_>,
     ) -> Result<()> {
-        let is_left_out = || is_left_out.filter(|_| cfg!(hosted) && size_of::<T>() < size_of::<f64>());
         dispatch!(
             self.simd,
             |isa| {
                 let mut work = self.work(scratch);
                 self.generator.view(isa, target, work.view);
-                if let Some(is_left_out) = is_left_out()
-                    && !all_near(isa, work.view, self.generator.near())
-                {
-                    *is_left_out = true;
+                if self.leaves_out(isa, work.view, is_left_out) {
                     return Ok(());
                 }
                 self.finish(isa, target, outputs, &mut work)
@@ -52,15 +46,20 @@ impl<T: Real> Decoder<'_, T> {
             otherwise = {
                 let work = &mut self.work(scratch);
                 self.view(target, work.view);
-                if let Some(is_left_out) = is_left_out()
-                    && !all_below(self.simd, work.view, self.generator.near())
-                {
-                    *is_left_out = true;
+                if self.leaves_out(crate::numeric::Portable, work.view, is_left_out) {
                     return Ok(());
                 }
                 self.decode_in(target, true, outputs, work)
             }
         )
+    }
+
+    #[inline(always)]
+    fn leaves_out(&self, isa: impl Isa, view: &[T], is_left_out: Option<&mut bool>) -> bool {
+        let is_single = cfg!(hosted) && size_of::<T>() < size_of::<f64>();
+        let Some(is_left_out) = is_left_out.filter(|_| is_single) else { return false };
+        *is_left_out = !all_near(isa, view, self.generator.near());
+        *is_left_out
     }
 
     /// The same in arrays that are carved already. If it `has_view`, then `work.view` is filled too. A lone

@@ -301,7 +301,7 @@ impl<T: Real, const WORDS: usize> ImpliedFlow<'_, T, WORDS, false> {
     /// whether any excess is left.
     ///
     /// Those are most of a decode's pushes, and need no flow to be read. The search could make them too, but a dense
-    /// decode would take a twentieth longer.
+    /// decode at n = 32 or 64 would take about a twentieth longer.
     #[inline(always)]
     fn serve_directly(&mut self, source: usize) -> bool {
         let Implied { weights, p, ref mut flows, .. } = self.rooms;

@@ -18,6 +18,7 @@ const DOUBT: f64 = 6.0;
 /// size. Such a lattice goes by the entries, which widen nearly all of that batch.
 const LEAST_NEAR: f64 = 64.0;
 
+/// What a lone target's entries say of it.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Verdict {
     /// It stays in its own precision.
@@ -39,12 +40,8 @@ impl Verdict {
     ) -> Result<bool> {
         let mut is_far = self == Self::Far;
         if !is_far {
-            decoder.decode_or_leave(
-                target,
-                outputs,
-                (self == Self::InDoubt).then_some(&mut is_far),
-                scratch,
-            )?;
+            let is_left_out = (self == Self::InDoubt).then_some(&mut is_far);
+            decoder.decode_or_leave(target, outputs, is_left_out, scratch)?;
         }
         Ok(!is_far)
     }
@@ -81,7 +78,7 @@ impl<T: Real> FarTargets<T> {
         Ok(Self { likely, certain: doubt * likely, end })
     }
 
-    /// What a lone target's entries say. It agrees with [`FarTargets::among`].
+    /// The verdict, and then the view, widen the same targets as [`FarTargets::among`].
     #[inline(always)]
     pub fn judge(&self, decoder: &Decoder<'_, T>, target: &[T]) -> Verdict {
         if size_of::<T>() == size_of::<f64>() {

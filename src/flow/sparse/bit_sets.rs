@@ -1,7 +1,7 @@
 //! A first stage for a small graph in which most vertices have work to do: the flow of [`crate::flow::augment`], with
 //! its rooms on the adjacency lists, so that the workspace is linear in the edges.
 //!
-//! Without it, the benchmark's sparse lattices at n = 64 and 128 take twice as long.
+//! Without it, the benchmark's sparse lattices at n = 64 and 128 take about 1.6 times as long.
 
 use super::state::SparseFlow;
 use crate::flow::augment::{Flow, Index};
