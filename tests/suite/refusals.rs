@@ -111,3 +111,18 @@ fn a_voronoi_code_keeps_its_message_or_refuses() {
     assert_eq!(code.decode(array![0.5 + 1e-7].view()), Ok(array![(1 << 30) + 1]));
     assert_close(code.encode(array![5].view()).unwrap()[0], 5.0 - dither[0], 0.0);
 }
+
+#[test]
+fn cosets_refuse_entries_of_any_size_beyond_their_range() {
+    let random = &mut Random(77);
+    for lattice in [Lattice::dn(8, 1.0), Lattice::dn_star(8, 1e-30), Lattice::e8(1.0)].map(Result::unwrap) {
+        for decades in (17..300).step_by(7) {
+            let target = random.normals(8) * 10_f64.powi(decades);
+            assert_eq!(
+                lattice.decode(target.view()),
+                Err(Error::TooFar { index: 0 }),
+                "{lattice:?} {decades}"
+            );
+        }
+    }
+}

@@ -68,8 +68,10 @@ impl<T: Real> Cosets<T> {
         let halves = self.has_halves.then(|| self.round(view, T::HALF));
         let Rounding { shift, flipped, .. } =
             halves.filter(|halves| halves.distance_sq < whole.distance_sq).unwrap_or(whole);
+        // A first approach to a far target may have entries of any size. These bounds keep its integers from overflowing.
+        let limit = T::HALF / T::EPSILON;
         let integer = |axis: usize| {
-            let entry = view[axis] - shift;
+            let entry = (view[axis] - shift).lesser(limit).greater(-limit);
             let other_way = if entry < entry.nearest() { -1 } else { 1 };
             entry.to_integer() + if flipped == Some(axis) { other_way } else { 0 }
         };
