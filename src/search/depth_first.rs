@@ -151,6 +151,8 @@ pub(crate) fn enumerate<C: Centre>(
         [untried(layer, centre, floor, -1.0), untried(layer, centre, floor + 1.0, 1.0)]
     };
 
+    // A goal that has no limit yet may overdraw the nodes, by one descent for each point. Only overflow would need more.
+    let mut overdraft = 0;
     let mut layer = n - 1;
     states[layer].sides = first_sides(layer, centres[layer]);
     states[layer].so_far = 0.0;
@@ -160,8 +162,11 @@ pub(crate) fn enumerate<C: Centre>(
         let Untried { integer, cost } = state.sides[side];
         let cost = state.so_far + cost;
         if cost < goal.limit() {
-            if *nodes == 0 && goal.limit().finite() {
-                return false;
+            if *nodes == 0 {
+                overdraft += 1;
+                if goal.limit().finite() || overdraft > n {
+                    return false;
+                }
             }
             *nodes = nodes.saturating_sub(1);
             let direction = [-1.0, 1.0][side];
@@ -171,6 +176,7 @@ pub(crate) fn enumerate<C: Centre>(
             factors[layer] = if tree.is_dual { centre.miss(integer) } else { integer };
             if layer == 0 {
                 goal.keep(integers, cost);
+                overdraft = 0;
                 continue;
             }
             layer -= 1;

@@ -104,7 +104,8 @@ impl Input<'_> {
                 options.general(lattice.basis().unwrap().view()).ok()?.decode_bounded(target.view(), bounds),
             )?;
             assert!(
-                (other.distance_sq - found.distance_sq).abs() <= 2e-9 * found.distance_sq,
+                other.distance_sq == found.distance_sq
+                    || (other.distance_sq / found.distance_sq - 1.0).abs() <= 2e-9,
                 "{target} in {:?}",
                 lattice.basis()
             );

@@ -135,6 +135,10 @@ fn single_precision_and_far_targets_keep_their_accuracy() {
         }
         let too_far = basis.row(0).mapv(|entry| entry * 1e19);
         assert!(matches!(lattice.decode(too_far.view()), Err(Error::TooFar { .. })));
+        for size in [1e20, -1e150, 1e300] {
+            let target = random.normals(too_far.len()) * size;
+            assert!(matches!(lattice.decode(target.view()), Err(Error::TooFar { .. })));
+        }
     }
 }
 

@@ -123,7 +123,7 @@ impl<'p, T: Real> Problem<'p, T> {
     }
 
     /// Looks for a point that costs less than `least`, which it lowers, and writes that point to `best`. Returns false if
-    /// the `nodes` ran out. While `least` is infinite it goes on past them.
+    /// the `nodes` ran out. The first descent is made without any, and finds a point unless its cost overflows.
     ///
     /// If it is `PLAIN`, the factors are a triangle and the penalties are not read. `REGISTERS` may then be
     /// [`Problem::registers`]. Every lane of a number below holds the same, which gives it fused products and rounding.
@@ -207,7 +207,7 @@ impl<'p, T: Real> Problem<'p, T> {
                         break state;
                     }
                 };
-                if left <= 0 && limit.lane(0) < T::INFINITY {
+                if left <= 0 {
                     break false;
                 }
                 integer = isa.splat(state[NEXT]);

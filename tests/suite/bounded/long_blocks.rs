@@ -143,3 +143,17 @@ fn a_huge_sample_spoils_nothing_beyond_its_neighbours() {
     target[200] = 1e200;
     assert_eq!(lattice.decode_bounded(target.view(), ranges.bounds()), Err(Error::TooFar { index: 0 }));
 }
+
+/// Such a target overflows the cost of some layers only, so every path through the layers above them is a dead end.
+#[test]
+fn a_search_whose_costs_overflow_ends() {
+    let random = &mut Random(36);
+    let vectors = random.matrix(40, 40);
+    let ranges = Ranges::pam(40, 4);
+    let lattice = Options::new().node_limit(20_000).general(vectors.view()).unwrap();
+    for vector in vectors.rows() {
+        let target = &vector * 1e160;
+        assert_eq!(lattice.decode_bounded(target.view(), ranges.bounds()), Err(Error::TooFar { index: 0 }));
+        assert_eq!(lattice.decode_soft(target.view(), ranges.bounds(), 0.5), Err(Error::TooFar { index: 0 }));
+    }
+}
