@@ -10,7 +10,7 @@ use core::hint::select_unpredictable as select;
 use super::augment::{Flow, Index, Rooms};
 use super::bounds::Unbounded;
 use super::dense::BitSets;
-use crate::graph::{contains, insert_if, pairs, remove_if, words_for};
+use crate::graph::{contains, insert_if, pairs, position, remove_if, words_for};
 use crate::memory::{Source, measure};
 use crate::numeric::{Isa, Real, Vector, padded};
 
@@ -47,7 +47,7 @@ impl<T: Real, const GENTLE: bool> Implied<'_, T, GENTLE> {
     #[inline(always)]
     fn arc<const WORDS: usize>(&self, index: &BitSets<'_, WORDS>, tail: usize, head: usize) -> [T; 2] {
         let weight = self.weights[tail * self.p.len() + head];
-        let place = place(tail, head);
+        let place = position(tail, head);
         let mut flow = self.flows[place] * sense(tail, head);
         if GENTLE && !contains(self.changed, place) {
             flow = weight * (T::TWO * (self.p[tail] - self.p[head]));
@@ -55,12 +55,6 @@ impl<T: Real, const GENTLE: bool> Implied<'_, T, GENTLE> {
         let is_two_way = index.is_open(head, tail);
         [weight, select(is_two_way, flow, -weight)]
     }
-}
-
-/// Where an edge lies in the triangle.
-#[inline(always)]
-fn place(tail: usize, head: usize) -> usize {
-    pairs(tail.max(head)) + tail.min(head)
 }
 
 /// 1 along the triangle's flow, and -1 against it. A selection would compile to a branch that cannot be predicted.
@@ -81,7 +75,7 @@ impl<T: Real, const WORDS: usize, const GENTLE: bool> Rooms<T, BitSets<'_, WORDS
     #[inline(always)]
     fn push(&mut self, index: &mut BitSets<'_, WORDS>, tail: usize, head: usize, amount: T) {
         let [weight, flow] = self.arc(index, tail, head);
-        let place = place(tail, head);
+        let place = position(tail, head);
         self.flows[place] = (flow + amount) * sense(tail, head);
         if GENTLE {
             insert_if(self.changed, place, true);
@@ -324,7 +318,7 @@ impl<T: Real, const WORDS: usize> ImpliedFlow<'_, T, WORDS, false> {
                 let need = -excess[sink];
                 let most = room.lesser(need);
                 let amount = left.lesser(most);
-                flows[place(source, sink)] = (amount - row[sink]) * sense(source, sink);
+                flows[position(source, sink)] = (amount - row[sink]) * sense(source, sink);
                 excess[sink] = amount - need;
                 open ^= select(amount < room, 0, bit);
                 sinks ^= select(amount < need, 0, bit);

@@ -3,7 +3,7 @@
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
 
 use super::bounded::{Chain, Parts};
-use super::far_targets::Verdict;
+use super::far_targets::Hint;
 use super::first_kind::Choice;
 use super::precision::Precisions;
 use super::unproved::excuse;
@@ -196,13 +196,13 @@ impl Lattice {
         }
         let decoder = self.checked(target, &outputs)?;
         let double = &precisions.double;
-        let verdict = typed.far.judge(decoder, target);
-        let bytes = if verdict == Verdict::Near { 0 } else { widened::bytes(double) };
+        let hint = typed.far.hint(decoder, target);
+        let bytes = if hint == Hint::Near { 0 } else { widened::bytes(double) };
         self.pool.with(
             bytes.max(typed.workspace_bytes),
             #[inline(always)]
             |mut scratch| {
-                if verdict.decode_if_near(decoder, target, &mut outputs, scratch.rest())? {
+                if hint.decode_if_near(decoder, target, &mut outputs, scratch.rest())? {
                     return Ok(());
                 }
                 widened::decode(double, target, outputs, scratch)
@@ -232,8 +232,8 @@ impl Lattice {
         }
         let precisions = self.precisions()?;
         let scratch = Scratch::checked("the workspace", workspace, needed)?;
-        let verdict = precisions.typed()?.far.judge(decoder, target);
-        if verdict.decode_if_near(decoder, target, &mut outputs, scratch)? {
+        let hint = precisions.typed()?.far.hint(decoder, target);
+        if hint.decode_if_near(decoder, target, &mut outputs, scratch)? {
             return Ok(());
         }
         widened::decode_within(decoder, &precisions.double, target, outputs, workspace)

@@ -20,7 +20,7 @@ const LEAST_NEAR: f64 = 64.0;
 
 /// What a lone target's entries say of it.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Verdict {
+pub(super) enum Hint {
     /// It stays in its own precision.
     Near,
     /// Its view decides.
@@ -28,7 +28,7 @@ pub(super) enum Verdict {
     Far,
 }
 
-impl Verdict {
+impl Hint {
     /// Decodes the `target` in its own precision and returns true, unless it is far.
     #[inline(always)]
     pub fn decode_if_near<T: Real>(
@@ -78,16 +78,16 @@ impl<T: Real> FarTargets<T> {
         Ok(Self { likely, certain: doubt * likely, end })
     }
 
-    /// The verdict, and then the view, widen the same targets as [`FarTargets::among`].
+    /// The hint, and then the view, widen the same targets as [`FarTargets::among`].
     #[inline(always)]
-    pub fn judge(&self, decoder: &Decoder<'_, T>, target: &[T]) -> Verdict {
+    pub fn hint(&self, decoder: &Decoder<'_, T>, target: &[T]) -> Hint {
         if size_of::<T>() == size_of::<f64>() {
-            return Verdict::Near;
+            return Hint::Near;
         }
         match dispatch!(decoder.simd, |isa| self.reached(isa, target, target.len())) {
-            [false, _, _] | [_, _, true] => Verdict::Near,
-            [_, false, _] => Verdict::InDoubt,
-            _ => Verdict::Far,
+            [false, _, _] | [_, _, true] => Hint::Near,
+            [_, false, _] => Hint::InDoubt,
+            _ => Hint::Far,
         }
     }
 

@@ -34,8 +34,7 @@ impl<V: Vector<Scalar: Real>> Budget<V> {
     /// Pays for a node in each lane where its `distance` is within the `bound`, or lowers the bound.
     #[inline(always)]
     pub fn spend(&mut self, distance: V, bound: &mut V) {
-        self.portion =
-            self.portion - distance.if_less(*bound, distance.constant(1.0), distance.constant(0.0));
+        self.portion = self.portion - distance.one_if_less(*bound);
         if self.portion.any_less(distance.constant(0.0)) {
             (self.portion, self.ceiling) = refill(self.portion, self.ceiling, &mut self.reserves);
             *bound = self.bound(*bound);

@@ -201,7 +201,7 @@ fn scale_regularisation<V: Vector<Scalar: Real>>(
         sorted_ldl::read_plain(layers, streams, |_| zero);
         sorted_ldl::factor_any(layers, Order::Sorted);
         sorted_ldl::set_centres::<V, false>(layers, streams, |stream| stream.matched);
-        let residual = take_nearer(streams, layers, large.if_less(size, radius.constant(1.0), zero));
+        let residual = take_nearer(streams, layers, large.one_if_less(size));
         sorted_ldl::keep_best(layers, streams, large, size);
 
         let least = gram::least_regularisation(streams.len(), zero);
@@ -213,11 +213,7 @@ fn scale_regularisation<V: Vector<Scalar: Real>>(
         }
         factor(streams, layers);
         sorted_ldl::set_centres::<V, false>(layers, streams, |stream| stream.shifted);
-        large.if_less(
-            size,
-            take_nearer(streams, layers, large.if_less(size, radius.constant(1.0), zero)),
-            radius,
-        )
+        large.if_less(size, take_nearer(streams, layers, large.one_if_less(size)), radius)
     })
 }
 

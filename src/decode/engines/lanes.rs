@@ -192,7 +192,7 @@ fn descend<T: Real, I: Isa, const N: usize>(
                 for k in 0..i {
                     bits[pair][k] = first.if_less(second, bits[2 * pair + 1][k], bits[2 * pair][k]);
                 }
-                bits[pair][i] = first.if_less(second, one, zero);
+                bits[pair][i] = first.one_if_less(second);
                 sums[pair] = first.if_less(second, sums[2 * pair + 1], sums[2 * pair]);
                 gains[pair] = first.max(second);
             }

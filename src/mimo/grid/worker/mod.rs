@@ -153,7 +153,7 @@ impl<'w, V: Vector<Scalar: Real>> Worker<'w, V> {
                 for ((symbol, stream), qam) in word.iter().zip(&*self.streams).zip(&shape.qams) {
                     let folds = [folds(symbol.re, stream.half.re), folds(symbol.im, stream.half.im)];
                     for (bit, register) in (0..qam.bits_per_symbol()).zip(&mut registers) {
-                        *register = folds[bit % 2][bit / 2].if_less(zero, zero.constant(1.0), zero);
+                        *register = folds[bit % 2][bit / 2].one_if_less(zero);
                     }
                 }
             }
